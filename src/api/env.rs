@@ -1,0 +1,140 @@
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::bytecode::DEFAULT_SCALE;
+use crate::error::fail;
+use crate::vm::Machine;
+use crate::{Dialect, Limits, Result, Text, Value, Vector};
+
+/// Variables by name. It serves any program of its dialect, and owns EDEN's formulas.
+///
+/// ```
+/// use dialex::{Dialect, Env, Value};
+///
+/// let mut env = Env::new(Dialect::Eden);
+/// dialex::compile(Dialect::Eden, "area is width * height")?.eval(&mut env)?;
+/// env.set("width", 3)?;
+/// env.set("height", 4)?;
+/// assert_eq!(env.get("area"), Some(&Value::Int(12)));
+/// # Ok::<(), dialex::Error>(())
+/// ```
+pub struct Env {
+    id: u64,
+    dialect: Dialect,
+    limits: Limits,
+    pub(super) machine: Machine,
+}
+
+/// A variable of one [`Env`], looked up once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Handle {
+    env: u64,
+    cell: u32,
+}
+
+impl Env {
+    /// An empty environment.
+    pub fn new(dialect: Dialect) -> Env {
+        Env::with_limits(dialect, Limits::default())
+    }
+
+    /// An empty environment with its own limits on what the host does: the nesting of the values
+    /// that it sets, and the formula updates that follow. A program runs under the compiler's limits.
+    pub fn with_limits(dialect: Dialect, limits: Limits) -> Env {
+        static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+        let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
+        Env { id, dialect, limits, machine: Machine::new(dialect.language().rules) }
+    }
+
+    /// The dialect of the programs that it serves.
+    #[inline]
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+
+    /// Sets a variable, and recomputes the formulas that depend on it.
+    ///
+    /// An int becomes a float in a dialect without ints, and NaN becomes missing in PSPP. It fails
+    /// for a value that the dialect lacks and for a formula variable. If a dependent formula fails,
+    /// so does this, but the variable is set.
+    pub fn set(&mut self, name: impl AsRef<str>, value: impl Into<Value>) -> Result<()> {
+        let handle = self.handle(name);
+        self.set_at(handle, value)
+    }
+
+    /// The value of a variable, or `None` if it is unset or a formula that has yet to be computed.
+    pub fn get(&self, name: impl AsRef<[u8]>) -> Option<&Value> {
+        let variables = &self.machine.variables;
+        variables.peek(variables.find(name.as_ref())?)
+    }
+
+    /// Reads a variable as a program would: this computes a formula, and asks the resolver.
+    pub fn read(&mut self, name: impl AsRef<[u8]>) -> Result<Value> {
+        let cell = self.machine.variables.cell(name.as_ref());
+        self.machine.read(cell, &self.limits)
+    }
+
+    /// Takes away a variable's value or formula.
+    pub fn remove(&mut self, name: impl AsRef<[u8]>) {
+        if let Some(cell) = self.machine.variables.find(name.as_ref()) {
+            self.machine.remove(cell);
+        }
+    }
+
+    /// The names of the variables that have been given a value or a formula.
+    pub fn names(&self) -> impl Iterator<Item = &Text> {
+        let variables = &self.machine.variables;
+        (0..variables.len() as u32)
+            .filter(|&cell| variables.is_assigned(cell))
+            .map(|cell| variables.name(cell))
+            .filter(|name| name.as_bytes() != DEFAULT_SCALE.as_bytes())
+    }
+
+    /// Looks a variable up, whether or not it is set, so that later uses need no hashing.
+    pub fn handle(&mut self, name: impl AsRef<str>) -> Handle {
+        Handle { env: self.id, cell: self.machine.variables.cell(name.as_ref().as_bytes()) }
+    }
+
+    /// Like [`Env::set`], by handle. It fails for a handle of another environment.
+    #[inline]
+    pub fn set_at(&mut self, handle: Handle, value: impl Into<Value>) -> Result<()> {
+        if handle.env != self.id {
+            fail!(UnknownName, "the handle belongs to another environment");
+        }
+        self.machine.set(handle.cell, value.into(), &self.limits)
+    }
+
+    /// Like [`Env::get`], by handle. It gives `None` for a handle of another environment.
+    pub fn get_at(&self, handle: Handle) -> Option<&Value> {
+        (handle.env == self.id).then(|| self.machine.variables.peek(handle.cell))?
+    }
+
+    /// Sets WRspice's default scale, which serves vectors that have none. Without this it is the
+    /// variable `time`, or failing that `frequency`.
+    pub fn set_default_scale(&mut self, scale: Vec<f64>) -> Result<()> {
+        self.set(DEFAULT_SCALE, Vector::real(scale))
+    }
+
+    /// Supplies the variables that are not set.
+    ///
+    /// The callback gets a name as it was first spelt. What it gives holds for one evaluation, so
+    /// the next one asks again. An EDEN formula does not follow such a variable; set it instead.
+    ///
+    /// ```
+    /// use dialex::{Dialect, Env, Value};
+    ///
+    /// let mut env = Env::new(Dialect::Pspp);
+    /// env.set_resolver(|name| name.strip_prefix('q')?.parse::<f64>().ok().map(Value::Float));
+    /// assert_eq!(dialex::compile(Dialect::Pspp, "q1 + q20")?.eval(&mut env)?, Value::Float(21.0));
+    /// # Ok::<(), dialex::Error>(())
+    /// ```
+    pub fn set_resolver(&mut self, resolver: impl FnMut(&str) -> Option<Value> + Send + 'static) {
+        self.machine.variables.set_resolver(Box::new(resolver));
+    }
+}
+
+impl fmt::Debug for Env {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_map().entries(self.names().map(|name| (name, self.get(name)))).finish()
+    }
+}

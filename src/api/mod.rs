@@ -1,0 +1,25 @@
+//! The public types, each a thin cover over the stages below.
+
+mod compiler;
+mod env;
+mod host;
+mod numeric;
+mod program;
+
+pub use compiler::Compiler;
+pub use env::{Env, Handle};
+pub use host::HostFunction;
+pub use numeric::Numeric;
+pub use program::Program;
+
+use crate::{Dialect, Result, Value};
+
+/// Compiles a source text whose variables have no declared types.
+pub fn compile(dialect: Dialect, source: &str) -> Result<Program> {
+    Compiler::new(dialect).compile(source)
+}
+
+/// Compiles a source text, and runs it once in an empty environment.
+pub fn eval(dialect: Dialect, source: &str) -> Result<Value> {
+    compile(dialect, source)?.eval(&mut Env::new(dialect))
+}

@@ -1,0 +1,33 @@
+use std::fmt;
+
+use crate::vm::NumericExecutor;
+use crate::{Result, Value};
+
+/// A program loaded for a hot loop, made by [`Program::numeric`](crate::Program::numeric).
+///
+/// It holds its own working memory, so each thread makes its own. Evaluating to a real number
+/// allocates nothing.
+pub struct Numeric(pub(crate) NumericExecutor);
+
+impl Numeric {
+    /// Evaluates the program. `inputs` has a value for each declared variable, in their order.
+    ///
+    /// Here NaN stands for PSPP's missing and EDEN's `@`, in the inputs and in the result. An input
+    /// declared as an int must be whole. A result that is no real number, such as WRspice's
+    /// `sqrt(-1)`, is an error of kind [`NotReal`](crate::ErrorKind::NotReal).
+    #[inline]
+    pub fn eval(&mut self, inputs: &[f64]) -> Result<f64> {
+        self.0.eval(inputs)
+    }
+
+    /// Like [`Numeric::eval`], but gives the result with its type: an int, undefined, or complex.
+    pub fn eval_value(&mut self, inputs: &[f64]) -> Result<Value> {
+        self.0.eval_value(inputs)
+    }
+}
+
+impl fmt::Debug for Numeric {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Numeric").finish_non_exhaustive()
+    }
+}

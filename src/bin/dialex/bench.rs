@@ -1,0 +1,88 @@
+//! `dialex bench`.
+
+use std::hint::black_box;
+use std::io::{self, Write};
+use std::time::{Duration, Instant};
+
+use crate::failure::Outcome;
+use crate::options::{LanguageOptions, SourceOptions, VariableOptions};
+
+/// Time how long an expression takes to compile and to evaluate
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  dialex bench -d spec '2 * d * sin(theta)' -v d=3.14 -v theta=0.25"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    language: LanguageOptions,
+    #[command(flatten)]
+    source: SourceOptions,
+    #[command(flatten)]
+    variables: VariableOptions,
+
+    /// How long to time the evaluation for, in milliseconds
+    #[arg(long, value_name = "N", default_value_t = 200)]
+    millis: u32,
+
+    /// Print the figures as a JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let source = arguments.source.read()?;
+    let mut session = arguments.language.session();
+    arguments.variables.apply(&mut session)?;
+    let compiler = session.compiler();
+    let fail = |error| source.failure(error);
+    let program = compiler.compile(&source.text).map_err(fail)?;
+    source.print_warnings(&program);
+
+    let budget = Duration::from_millis(arguments.millis.into());
+    // A result that is no real number, such as a complex one, is the general executor's.
+    let numeric = session.numeric(&program).and_then(|(mut numeric, inputs)| {
+        numeric.eval(&inputs).is_ok().then_some((numeric, inputs))
+    });
+    let is_numeric = numeric.is_some();
+    let evaluating = match numeric {
+        Some((mut numeric, inputs)) => time(budget, || numeric.eval(black_box(&inputs))),
+        None => time(budget, || program.eval(black_box(&mut session.env))),
+    };
+    let evaluating = evaluating.map_err(fail)?;
+    let compiling = time(budget / 4, || {
+        let program = compiler.compile(black_box(&source.text))?;
+        is_numeric.then(|| program.numeric()).transpose()
+    });
+    let compiling = compiling.map_err(fail)?;
+
+    let path = if is_numeric { "numeric" } else { "general" };
+    let report = if arguments.json {
+        format!(r#"{{"ns_per_eval":{evaluating:.2},"compile_ns":{compiling:.0},"path":"{path}"}}"#)
+    } else {
+        format!("evaluate  {evaluating:.2} ns\ncompile   {compiling:.0} ns\npath      {path}")
+    };
+    Ok(writeln!(io::stdout(), "{report}")?)
+}
+
+/// The nanoseconds that one call takes in the fastest batch, which noise can only slow down.
+#[inline(never)]
+fn time<T>(budget: Duration, mut call: impl FnMut() -> dialex::Result<T>) -> dialex::Result<f64> {
+    const BATCH: Duration = Duration::from_micros(200);
+    let (start, mut turns, mut best) = (Instant::now(), 1u32, f64::INFINITY);
+    loop {
+        let batch = Instant::now();
+        for _ in 0..turns {
+            black_box(call()?);
+        }
+        let elapsed = batch.elapsed();
+        let each = elapsed.as_secs_f64() * 1e9 / f64::from(turns);
+        if elapsed < BATCH && best.is_infinite() {
+            turns = turns.saturating_mul(2);
+            continue;
+        }
+        best = best.min(each);
+        if start.elapsed() >= budget {
+            return Ok(best);
+        }
+    }
+}

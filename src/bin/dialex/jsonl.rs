@@ -1,0 +1,44 @@
+//! `dialex jsonl`.
+
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+
+use crate::failure::Outcome;
+use crate::protocol::{self, MOST_REQUEST_BYTES, Settings};
+
+/// Answer requests, one JSON object a line, from standard input
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  echo '{\"dialect\":\"eden\",\"expr\":\"x++ + 1\",\"vars\":{\"x\":2}}' | dialex jsonl"
+)]
+pub struct Arguments {
+    /// Declare no types, and run unoptimised bytecode on the general executor
+    #[arg(long)]
+    no_opt: bool,
+
+    /// Give EDEN the `==` and `!=` of the tkeden program, with which `x == @` tests for undefined
+    #[arg(long)]
+    tkeden_equality: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let settings =
+        Settings { optimize: !arguments.no_opt, tkeden_equality: arguments.tkeden_equality };
+    let mut input = BufReader::with_capacity(1 << 16, io::stdin().lock());
+    let mut out = BufWriter::new(io::stdout().lock());
+    let mut line = Vec::new();
+    loop {
+        // The caller may be waiting for a reply before it sends the rest of the next request.
+        if !input.buffer().contains(&b'\n') {
+            out.flush()?;
+        }
+        line.clear();
+        if (&mut input).take(MOST_REQUEST_BYTES as u64 + 1).read_until(b'\n', &mut line)? == 0 {
+            return Ok(out.flush()?);
+        }
+        protocol::answer(&mut out, &line, settings)?;
+        if !line.ends_with(b"\n") {
+            out.flush()?;
+            input.skip_until(b'\n')?;
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! The `dialex` command. Each subcommand has a file of its own.
+
+mod bench;
+mod disasm;
+mod eval;
+mod failure;
+mod json;
+mod jsonl;
+mod options;
+mod protocol;
+mod session;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Reading and writing JSON recurse as deep as the nesting limit, and some systems give the main
+/// thread too little stack for that.
+const STACK_BYTES: usize = 16 << 20;
+
+/// Compiles and runs expressions of GENESIS, PSPP, EDEN, WRspice and spec.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Example:\n  dialex eval -d pspp 'weight / height ** 2' -v weight=70 -v height=1.8"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Eval(eval::Arguments),
+    Disasm(disasm::Arguments),
+    Bench(bench::Arguments),
+    Jsonl(jsonl::Arguments),
+}
+
+fn run() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Eval(arguments) => eval::run(&arguments),
+        Command::Disasm(arguments) => disasm::run(&arguments),
+        Command::Bench(arguments) => bench::run(&arguments),
+        Command::Jsonl(arguments) => jsonl::run(&arguments),
+    };
+    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+}
+
+fn main() -> ExitCode {
+    match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(_) => run(),
+    }
+}

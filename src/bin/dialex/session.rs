@@ -1,0 +1,61 @@
+//! An environment, and programs compiled for the variables that it holds.
+
+use dialex::{Compiler, Dialect, Env, Numeric, Program, Result, Type, Value};
+
+pub struct Session {
+    pub env: Env,
+    pub optimize: bool,
+    /// Whether the compiler learns the variables' types, or only their names.
+    pub declare_types: bool,
+    tkeden_equality: bool,
+}
+
+impl Session {
+    pub fn new(dialect: Dialect, tkeden_equality: bool) -> Session {
+        Session { env: Env::new(dialect), optimize: true, declare_types: true, tkeden_equality }
+    }
+
+    /// A compiler that knows the variables as they are now.
+    pub fn compiler(&self) -> Compiler {
+        let compiler = Compiler::new(self.env.dialect())
+            .optimize(self.optimize)
+            .tkeden_equality(self.tkeden_equality);
+        self.variables()
+            .fold(compiler, |compiler, (name, value)| compiler.declare(name, self.type_of(value)))
+    }
+
+    fn variables(&self) -> impl Iterator<Item = (&str, Option<&Value>)> {
+        self.env.names().filter_map(|name| Some((name.to_str()?, self.env.get(name))))
+    }
+
+    fn type_of(&self, value: Option<&Value>) -> Type {
+        match value.filter(|_| self.declare_types) {
+            Some(Value::Int(_)) => Type::Int,
+            // As an input of the numeric path, NaN could stand for undefined.
+            Some(Value::Float(number)) if !number.is_nan() => Type::Float,
+            Some(Value::Undefined)
+                if matches!(self.env.dialect(), Dialect::Pspp | Dialect::Eden) =>
+            {
+                Type::Float
+            }
+            Some(Value::Str(_)) => Type::Str,
+            _ => Type::Any,
+        }
+    }
+
+    /// The numeric executor and its inputs, if a program from [`Session::compiler`] qualifies.
+    pub fn numeric(&self, program: &Program) -> Option<(Numeric, Vec<f64>)> {
+        let numeric = self.declare_types.then(|| program.numeric().ok())??;
+        let inputs =
+            self.variables().map(|(_, value)| value.and_then(Value::as_f64).unwrap_or(f64::NAN));
+        Some((numeric, inputs.collect()))
+    }
+
+    /// Runs a program from [`Session::compiler`] on the fastest path that it qualifies for.
+    pub fn run(&mut self, program: &Program) -> Result<Value> {
+        match self.numeric(program) {
+            Some((mut numeric, inputs)) => numeric.eval_value(&inputs),
+            None => program.eval(&mut self.env),
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! A compiled program: its instructions and the tables that they index.
+
+use smallvec::SmallVec;
+
+use super::{BinaryOperator, Callee, Instruction, Rules, TableInput, Type, UnaryOperator};
+use crate::error::{Span, Warning};
+use crate::limits::Limits;
+use crate::value::{Text, Value};
+
+pub(crate) struct Chunk {
+    /// Unique in the process. An environment remembers its binding of a chunk by it.
+    pub id: u64,
+    pub rules: &'static Rules,
+    pub limits: Limits,
+    pub code: Vec<Instruction>,
+    /// The source of each instruction, read only to report an error.
+    pub spans: Vec<Span>,
+    pub constants: SmallVec<[Value; 4]>,
+    pub variables: SmallVec<[Variable; 2]>,
+    pub unary: SmallVec<[&'static UnaryOperator; 2]>,
+    pub binary: SmallVec<[&'static BinaryOperator; 6]>,
+    pub calls: Vec<CallSite>,
+    pub places: Vec<Place>,
+    pub definitions: Vec<Definition>,
+    pub max_depth: usize,
+    pub result: Type,
+    /// How many values the `f64` interface takes.
+    pub input_count: usize,
+    /// The slots of the inputs that come after the declared ones, and what each is.
+    pub table_inputs: Vec<(u32, TableInput)>,
+    pub warnings: Vec<Warning>,
+}
+
+/// A variable that the program names. Its index in the chunk is its slot.
+#[derive(Clone)]
+pub(crate) struct Variable {
+    pub name: Text,
+    pub ty: Type,
+    /// Its position among the inputs of the `f64` interface, if it was declared.
+    pub input: Option<u32>,
+    /// Where the source first names it.
+    pub span: Span,
+    pub is_read: bool,
+    pub is_written: bool,
+}
+
+pub(crate) struct CallSite {
+    pub callee: Callee,
+    /// The static type of each argument.
+    pub arguments: SmallVec<[Type; 16]>,
+    pub result: Type,
+}
+
+/// The target of an assignment.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    pub root: Root,
+    /// How many indexes lie on the stack.
+    pub indexes: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Root {
+    Variable(u32),
+    /// A pointer lies on the stack, below the indexes.
+    Pointer,
+}
+
+impl Place {
+    /// How many values on the stack belong to the place.
+    #[inline]
+    pub fn operands(self) -> usize {
+        self.indexes as usize + usize::from(self.root == Root::Pointer)
+    }
+}
+
+/// A formula. Its code follows its `Define` instruction, and ends in a `Return`.
+pub(crate) struct Definition {
+    /// The slots of the variables that it depends on.
+    pub sources: Vec<u32>,
+    /// The values on the stack that it keeps, and starts each run with.
+    pub captures: std::ops::Range<usize>,
+    /// The instruction after its code.
+    pub end: u32,
+}

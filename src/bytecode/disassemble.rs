@@ -1,0 +1,80 @@
+//! The listing of a chunk. Users snapshot the unoptimised one, so its text must not change.
+
+use std::fmt::Write;
+
+use super::opcode::Argument;
+use super::{Chunk, Instruction, Opcode, Root, Source};
+use crate::value::display::Style;
+
+impl Chunk {
+    pub fn disassemble(&self) -> String {
+        let mut listing = String::new();
+        for (address, &instruction) in self.code.iter().enumerate() {
+            let (mnemonic, operator) = self.mnemonic(instruction);
+            let argument = self.argument(instruction);
+            let comma = if operator.is_empty() || argument.is_empty() { "" } else { ", " };
+            let line = format!("{address:04}  {mnemonic:<12} {operator}{comma}{argument}");
+            let _ = writeln!(listing, "{}", line.trim_end());
+        }
+        listing
+    }
+
+    /// An operator shows as its primitive if its types are known, and as `dynamic` with its name if not.
+    fn mnemonic(&self, instruction: Instruction) -> (&'static str, &'static str) {
+        let (index, typing) = (usize::from(instruction.operator), instruction.typing);
+        let (primitive, name) = match instruction.opcode {
+            Opcode::Unary | Opcode::QuickUnary => {
+                let operator = self.unary[index];
+                (operator.primitive(typing).map(|primitive| primitive.name()), operator.name)
+            }
+            opcode if opcode.argument() == Argument::Operand => {
+                let operator = self.binary[index];
+                (operator.primitive(typing).map(|primitive| primitive.name()), operator.name)
+            }
+            opcode @ (Opcode::Update | Opcode::PostUpdate) => {
+                return (opcode.name(), self.binary[index].name);
+            }
+            opcode => return (opcode.name(), ""),
+        };
+        primitive.map_or(("dynamic", name), |primitive| (primitive, ""))
+    }
+
+    fn argument(&self, instruction: Instruction) -> String {
+        let index = instruction.index();
+        match (instruction.opcode.argument(), instruction.source) {
+            (Argument::None, _) | (Argument::Operand, Source::Stack) => String::new(),
+            (Argument::Constant, _) | (Argument::Operand, Source::Constant) => {
+                Style::NEUTRAL.literal(&self.constants[index]).to_string()
+            }
+            (Argument::Variable, _) | (Argument::Operand, Source::Variable) => {
+                self.variable_name(instruction.argument)
+            }
+            (Argument::Count, _) => index.to_string(),
+            (Argument::Target, _) => format!("-> {index:04}"),
+            (Argument::Call, _) => {
+                let site = &self.calls[index];
+                format!("{}/{}", site.callee.name(), site.arguments.len())
+            }
+            (Argument::Place, _) => {
+                let place = self.places[index];
+                let root = match place.root {
+                    Root::Variable(slot) => self.variable_name(slot),
+                    Root::Pointer => "*".to_owned(),
+                };
+                root + &"[]".repeat(place.indexes as usize)
+            }
+            (Argument::Definition, _) => {
+                let definition = &self.definitions[index];
+                let sources: Vec<_> =
+                    definition.sources.iter().map(|&slot| self.variable_name(slot)).collect();
+                format!("({}) -> {:04}", sources.join(", "), definition.end)
+            }
+        }
+    }
+
+    /// Escapes control characters, so that an instruction keeps to its line.
+    fn variable_name(&self, slot: u32) -> String {
+        let name = &self.variables[slot as usize].name;
+        if name.iter().any(u8::is_ascii_control) { format!("{name:?}") } else { name.to_string() }
+    }
+}

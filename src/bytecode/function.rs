@@ -1,0 +1,334 @@
+//! Functions: the rows of a dialect's table, and closures made by a host or at compile time.
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::primitive::Unary;
+use super::{Rules, Type};
+use crate::error::{ErrorKind, Result, fail};
+use crate::limits::Meter;
+use crate::value::Value;
+
+pub(crate) type Body = fn(&[Value], &mut Meter) -> Result<Value>;
+
+/// A function from `f64`s to an `f64`. It neither allocates nor takes long.
+#[derive(Clone, Copy)]
+pub(crate) enum Kernel {
+    /// One that the executors run in line.
+    Primitive(Unary),
+    /// C's `pow`, which the executors specialise for a constant exponent.
+    Power,
+    One(fn(f64) -> f64),
+    Two(fn(f64, f64) -> f64),
+    Many(fn(&[f64]) -> f64),
+}
+
+impl Kernel {
+    #[inline]
+    pub fn call(self, arguments: &[f64]) -> f64 {
+        match self {
+            Kernel::Primitive(primitive) => primitive.apply(arguments[0]).unwrap_or(f64::NAN),
+            Kernel::Power => super::power::pow(arguments[0], arguments[1]),
+            Kernel::One(function) => function(arguments[0]),
+            Kernel::Two(function) => function(arguments[0], arguments[1]),
+            Kernel::Many(function) => function(arguments),
+        }
+    }
+}
+
+/// What a parameter takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Takes {
+    Number,
+    Int,
+    Str,
+    List,
+    Any,
+    /// A variable that the function assigns to.
+    Variable,
+    /// A format name of PSPP.
+    Format,
+    /// A vector of WRspice, real or complex.
+    Vector,
+}
+
+impl Takes {
+    fn name(self) -> &'static str {
+        match self {
+            Takes::Number => "number",
+            Takes::Int => "int",
+            Takes::Str => "string",
+            Takes::List => "list",
+            Takes::Any => "any",
+            Takes::Variable => "variable",
+            Takes::Format => "format",
+            Takes::Vector => "vector",
+        }
+    }
+
+    /// A required parameter of this type.
+    pub const fn named(self, name: &'static str) -> Parameter {
+        Parameter { name, takes: self, optional: false, repeats: false }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Parameter {
+    pub name: &'static str,
+    pub takes: Takes,
+    optional: bool,
+    repeats: bool,
+}
+
+impl Parameter {
+    pub const fn optional(self) -> Parameter {
+        Parameter { optional: true, ..self }
+    }
+
+    /// Lets the last parameter take any number of arguments.
+    pub const fn repeated(self) -> Parameter {
+        Parameter { repeats: true, ..self }
+    }
+}
+
+/// The parameter of most functions.
+pub(crate) const X: Parameter = Takes::Number.named("x");
+pub(crate) const Y: Parameter = Takes::Number.named("y");
+
+/// One row of a dialect's function table.
+///
+/// With only a `kernel`, that is the whole meaning, and [`Rules::lift`] applies it to values. With
+/// only a `body`, likewise; the numeric path calls it with `Int`s and `Float`s if `returns` is
+/// numeric, so it must not allocate for those. With both, `body` is the meaning and `kernel` a
+/// short cut that must agree with it whenever the arguments and its own result are finite.
+#[derive(Clone, Copy)]
+pub(crate) struct Function {
+    pub name: &'static str,
+    pub parameters: &'static [Parameter],
+    pub about: &'static str,
+    /// The result's type when the arguments are numbers. `Number` means the arguments' own type,
+    /// and then `kernel` serves only arguments that are all `Float`s.
+    pub returns: Type,
+    /// Whether equal arguments always give the same result. Only such calls are folded.
+    pub pure: bool,
+    /// The most work that one call of `kernel` takes, in [`Meter`] steps.
+    pub cost: u32,
+    pub kernel: Option<Kernel>,
+    pub body: Option<Body>,
+}
+
+impl Function {
+    /// A row for a function from numbers to a float.
+    pub const fn numeric(
+        name: &'static str,
+        parameters: &'static [Parameter],
+        kernel: Kernel,
+        about: &'static str,
+    ) -> Function {
+        let (returns, kernel) = (Type::Float, Some(kernel));
+        Function { name, parameters, about, returns, pure: true, cost: 20, kernel, body: None }
+    }
+
+    /// A row for a function on values.
+    pub const fn general(
+        name: &'static str,
+        parameters: &'static [Parameter],
+        returns: Type,
+        body: Body,
+        about: &'static str,
+    ) -> Function {
+        let body = Some(body);
+        Function { name, parameters, about, returns, pure: true, cost: 20, kernel: None, body }
+    }
+
+    pub const fn with_kernel(self, kernel: Kernel) -> Function {
+        Function { kernel: Some(kernel), ..self }
+    }
+
+    pub const fn costing(self, cost: u32) -> Function {
+        Function { cost, ..self }
+    }
+
+    pub fn arity(&self) -> Arity {
+        let repeats = self.parameters.last().is_some_and(|last| last.repeats);
+        Arity {
+            least: self.parameters.iter().filter(|parameter| !parameter.optional).count(),
+            most: if repeats { usize::MAX } else { self.parameters.len() },
+        }
+    }
+
+    /// The parameter that takes the argument at `position`.
+    pub fn parameter(&self, position: usize) -> Option<&Parameter> {
+        self.parameters.get(position).or(self.parameters.last().filter(|last| last.repeats))
+    }
+
+    /// How a call is written, such as `SUBSTR(s: string, p: int, [n: int])`.
+    pub fn signature(&self, rules: &Rules) -> String {
+        let (open, between, close) =
+            if rules.calls_in_braces { (" ", " ", "}") } else { ("(", ", ", ")") };
+        let mut text =
+            format!("{}{}{open}", if rules.calls_in_braces { "{" } else { "" }, self.name);
+        for (position, parameter) in self.parameters.iter().enumerate() {
+            let separator = if position > 0 { between } else { "" };
+            let (left, right) = if parameter.optional { ("[", "]") } else { ("", "") };
+            let colon = if rules.calls_in_braces { ":" } else { ": " };
+            let more = if parameter.repeats { "…" } else { "" };
+            let (name, takes) = (parameter.name, parameter.takes.name());
+            let _ = write!(text, "{separator}{left}{name}{colon}{takes}{more}{right}");
+        }
+        text + close
+    }
+}
+
+/// How many arguments a function takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Arity {
+    pub least: usize,
+    pub most: usize,
+}
+
+impl Arity {
+    fn describe(self) -> String {
+        let plural = |count| if count == 1 { "argument" } else { "arguments" };
+        match self {
+            Arity { least, most } if least == most => format!("{least} {}", plural(least)),
+            Arity { least, most: usize::MAX } => format!("at least {least} {}", plural(least)),
+            Arity { least, most } => format!("{least} to {most} arguments"),
+        }
+    }
+}
+
+/// A function that is made at run time: a host's, or a built-in specialised for a constant argument.
+pub(crate) struct Closure {
+    pub name: String,
+    pub arity: Arity,
+    pub returns: Type,
+    pub pure: bool,
+    pub body: ClosureBody,
+}
+
+type NumericClosure = dyn Fn(&[f64]) -> f64 + Send + Sync;
+type GeneralClosure = dyn Fn(&[Value], &mut Meter) -> Result<Value> + Send + Sync;
+
+pub(crate) enum ClosureBody {
+    /// Like a [`Kernel`] that stands alone.
+    Numeric(Box<NumericClosure>),
+    /// It never runs on the numeric path.
+    General(Box<GeneralClosure>),
+}
+
+#[derive(Clone)]
+pub(crate) enum Callee {
+    Builtin(&'static Function),
+    Closure(Arc<Closure>),
+}
+
+impl From<&'static Function> for Callee {
+    fn from(function: &'static Function) -> Callee {
+        Callee::Builtin(function)
+    }
+}
+
+impl From<Closure> for Callee {
+    fn from(closure: Closure) -> Callee {
+        Callee::Closure(Arc::new(closure))
+    }
+}
+
+impl Callee {
+    pub fn name(&self) -> &str {
+        match self {
+            Callee::Builtin(function) => function.name,
+            Callee::Closure(closure) => &closure.name,
+        }
+    }
+
+    pub fn arity(&self) -> Arity {
+        match self {
+            Callee::Builtin(function) => function.arity(),
+            Callee::Closure(closure) => closure.arity,
+        }
+    }
+
+    pub fn is_pure(&self) -> bool {
+        match self {
+            Callee::Builtin(function) => function.pure,
+            Callee::Closure(closure) => closure.pure,
+        }
+    }
+
+    pub fn returns(&self) -> Type {
+        match self {
+            Callee::Builtin(function) => function.returns,
+            Callee::Closure(closure) => closure.returns,
+        }
+    }
+
+    /// The work of a call with `count` numbers, in [`Meter`] steps.
+    pub fn cost(&self, count: usize) -> usize {
+        match self {
+            Callee::Builtin(function) => function.cost as usize + count,
+            Callee::Closure(_) => count,
+        }
+    }
+
+    /// Fails with the signature unless the function takes `count` arguments.
+    pub fn check_count(&self, count: usize, rules: &Rules) -> Result<()> {
+        let arity = self.arity();
+        if (arity.least..=arity.most).contains(&count) {
+            return Ok(());
+        }
+        let written = match self {
+            Callee::Builtin(function) => function.signature(rules),
+            Callee::Closure(closure) => closure.name.clone(),
+        };
+        fail!(Arity, "`{written}` takes {}, but got {count}", arity.describe())
+    }
+
+    /// The meaning of a call, for the general executor and the folder.
+    pub fn call(&self, arguments: &[Value], rules: &Rules, meter: &mut Meter) -> Result<Value> {
+        let cost = self.cost(arguments.len());
+        meter.spend(cost)?;
+        let lift = |kernel: &dyn Fn(&[f64]) -> f64, meter: &mut Meter| {
+            (rules.lift)(&Lifted { name: self.name(), kernel, cost }, arguments, meter)
+        };
+        match self {
+            Callee::Builtin(Function { body: Some(body), .. }) => body(arguments, meter),
+            Callee::Builtin(Function { kernel: Some(kernel), .. }) => {
+                lift(&|numbers| kernel.call(numbers), meter)
+            }
+            Callee::Builtin(function) => {
+                Err(ErrorKind::Type.error(format!("`{}` cannot be called here", function.name)))
+            }
+            Callee::Closure(closure) => match &closure.body {
+                ClosureBody::Numeric(kernel) => lift(kernel, meter),
+                ClosureBody::General(body) => body(arguments, meter),
+            },
+        }
+    }
+}
+
+/// A numeric function that a dialect is asked to apply to values.
+pub(crate) struct Lifted<'a> {
+    pub name: &'a str,
+    pub kernel: &'a dyn Fn(&[f64]) -> f64,
+    /// The work of one call. The first is already paid for.
+    pub cost: usize,
+}
+
+impl Lifted<'_> {
+    /// Calls the function on what `convert` makes of each argument.
+    pub fn call_with(
+        &self,
+        arguments: &[Value],
+        mut convert: impl FnMut(&Value) -> Result<f64>,
+    ) -> Result<f64> {
+        let mut numbers = SmallVec::<[f64; 64]>::new();
+        for argument in arguments {
+            numbers.push(convert(argument)?);
+        }
+        Ok((self.kernel)(&numbers))
+    }
+}

@@ -1,0 +1,23 @@
+//! The bytecode, and everything that an instruction can point at.
+//!
+//! A dialect describes itself here as data: its [`Operator`]s, its [`Function`]s and its [`Rules`].
+//! The compiler and the executors read those, and never ask which dialect they serve.
+
+mod chunk;
+mod disassemble;
+pub(crate) mod function;
+mod opcode;
+mod operator;
+pub(crate) mod power;
+pub(crate) mod primitive;
+mod rules;
+mod table_input;
+mod types;
+
+pub(crate) use chunk::{CallSite, Chunk, Definition, Place, Root, Variable};
+pub(crate) use function::{Callee, Closure, ClosureBody, Function, Kernel};
+pub(crate) use opcode::{Instruction, Opcode, Source};
+pub(crate) use operator::{BinaryOperator, Operator, Typing, UnaryOperator};
+pub(crate) use rules::{DEFAULT_SCALE, Nan, Parts, Rules};
+pub use table_input::TableInput;
+pub use types::Type;

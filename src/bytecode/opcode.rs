@@ -1,0 +1,123 @@
+//! The instruction set.
+//!
+//! In the stack effects, the top is on the right. `…` is a place's own operands: a pointer, unless
+//! it names a variable, and then its indexes.
+
+use super::Typing;
+
+/// What an instruction's argument is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Argument {
+    None,
+    Constant,
+    Variable,
+    Count,
+    Target,
+    /// The right operand, if [`Instruction::source`] says that it is not on the stack.
+    Operand,
+    Call,
+    Place,
+    Definition,
+}
+
+macro_rules! opcodes {
+    ($($opcode:ident $name:literal $argument:ident $effect:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Opcode {
+            $(#[doc = $effect] $opcode,)*
+        }
+
+        impl Opcode {
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Opcode::$opcode => $name,)*
+                }
+            }
+
+            pub fn argument(self) -> Argument {
+                match self {
+                    $(Opcode::$opcode => Argument::$argument,)*
+                }
+            }
+        }
+    };
+}
+
+opcodes! {
+    Constant    "const"       Constant   "→ k",
+    Load        "load"        Variable   "→ v",
+    Pick        "pick"        Count      "→ a copy of the nth value from the bottom",
+    Pop         "pop"         None       "a →",
+    Nip         "nip"         Count      "a1 … an b → b",
+
+    Unary       "unary"       None       "a → op a",
+    Binary      "binary"      Operand    "a b → a op b",
+    Call        "call"        Call       "a1 … an → f(a1, …, an)",
+
+    Jump        "jump"        Target     "→",
+    JumpUnless  "jump_unless" Target     "t → ; jumps unless t is 1",
+    AndThen     "and_then"    Target     "t → if t is 1; otherwise keeps t and jumps",
+    OrElse      "or_else"     Target     "t → if t is 0; otherwise keeps t and jumps",
+    Return      "return"      None       "a → ; ends the program or the formula with a",
+
+    Deref       "deref"       None       "p → what p points at",
+    Locate      "locate"      Place      "… → … ; fails unless the place exists",
+    Address     "address"     Place      "… → a pointer to the place",
+    Fetch       "fetch"       Place      "… → … v",
+    Store       "store"       Place      "… a → the value stored",
+    Update      "update"      Place      "… a → the value stored, which is v op a",
+    PostUpdate  "post_update" Place      "… a → v ; stores v op a",
+    Scatter     "scatter"     None       "(r, p1, a1, …) → r ; stores each a through its p",
+    Define      "define"      Definition "p → undefined ; makes p the formula that follows, and skips it",
+
+    // The optimiser puts these in place of `Unary`, `Binary` and `Call`. They do the same, but the
+    // general executor tries the primitive in line before it calls the dialect.
+    QuickUnary  "unary"       None       "a → op a",
+    QuickBinary "binary"      Operand    "a b → a op b",
+    QuickCall   "call"        Call       "a1 … an → f(a1, …, an)",
+    Add         "binary"      Operand    "a b → a + b",
+    Subtract    "binary"      Operand    "a b → a - b",
+    Multiply    "binary"      Operand    "a b → a * b",
+    Divide      "binary"      Operand    "a b → a / b",
+}
+
+/// Where a binary instruction finds its right operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Source {
+    Stack,
+    Variable,
+    Constant,
+}
+
+#[derive(Clone, Copy, Debug)]
+#[repr(align(8))]
+pub(crate) struct Instruction {
+    pub opcode: Opcode,
+    pub source: Source,
+    /// An index into the chunk's unary or binary operators.
+    pub operator: u8,
+    pub typing: Typing,
+    pub argument: u32,
+}
+
+impl Instruction {
+    pub fn new(opcode: Opcode, argument: u32) -> Instruction {
+        Instruction {
+            opcode,
+            source: Source::Stack,
+            operator: 0,
+            typing: Typing::Dynamic,
+            argument,
+        }
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        self.argument as usize
+    }
+}
+
+#[test]
+fn an_instruction_is_eight_bytes() {
+    assert_eq!(size_of::<Instruction>(), 8);
+}

@@ -1,0 +1,102 @@
+//! Operators: a dialect's function on values, and the primitives that do the same on numbers.
+
+use super::Type;
+use super::primitive::{Binary, Unary};
+use crate::error::Result;
+use crate::limits::Meter;
+use crate::value::Value;
+
+/// The left operand is owned, so that an operator can build its result in it.
+pub(crate) type BinaryOperator = Operator<Binary, fn(Value, &Value, &mut Meter) -> Result<Value>>;
+pub(crate) type UnaryOperator = Operator<Unary, fn(Value, &mut Meter) -> Result<Value>>;
+
+/// One operator of one dialect.
+///
+/// `apply` is its meaning. Where it names a primitive, `apply` must give what that gives for
+/// `Int`s and `Float`s, as a value of type `returns`, whenever the primitive does not trap.
+pub(crate) struct Operator<Primitive, Apply> {
+    /// As the disassembly shows it, such as `eden.add`.
+    pub name: &'static str,
+    pub apply: Apply,
+    /// The primitive for numbers, unless `ints` takes them.
+    pub floats: Option<Primitive>,
+    /// The primitive for operands that are all `Int`s.
+    pub ints: Option<Primitive>,
+    /// The type of a primitive's result, where `Number` means `Int` from `ints` and `Float` from
+    /// `floats`. `Str` says that the result is a string whatever the operands are.
+    pub returns: Type,
+    /// Whether the result is always 1, 0 or undefined.
+    pub gives_truth: bool,
+}
+
+/// Which of an operator's meanings its operands' static types select.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Typing {
+    Floats,
+    Ints,
+    /// The operands are numbers, but only their values tell which primitive applies.
+    Numbers,
+    Dynamic,
+}
+
+impl<Primitive: Copy, Apply: Copy> Operator<Primitive, Apply> {
+    pub const fn new(name: &'static str, apply: Apply) -> Self {
+        Operator { name, apply, floats: None, ints: None, returns: Type::Any, gives_truth: false }
+    }
+
+    pub const fn floats(self, primitive: Primitive, returns: Type) -> Self {
+        Operator { floats: Some(primitive), returns, ..self }
+    }
+
+    pub const fn ints(self, primitive: Primitive) -> Self {
+        let returns = if self.floats.is_some() { Type::Number } else { Type::Int };
+        Operator { ints: Some(primitive), returns, ..self }
+    }
+
+    pub const fn giving_string(self) -> Self {
+        Operator { returns: Type::Str, ..self }
+    }
+
+    pub const fn giving_truth(self) -> Self {
+        Operator { gives_truth: true, ..self }
+    }
+
+    /// The meaning for operands of these types; a unary operator passes its one type twice.
+    pub fn typing(&self, left: Type, right: Type) -> Typing {
+        let may_be_ints = self.ints.is_some() && left != Type::Float && right != Type::Float;
+        match (left, right) {
+            _ if !left.is_numeric() || !right.is_numeric() => Typing::Dynamic,
+            (Type::Int, Type::Int) if may_be_ints => Typing::Ints,
+            _ if may_be_ints => Typing::Numbers,
+            _ if self.floats.is_some() => Typing::Floats,
+            _ => Typing::Dynamic,
+        }
+    }
+
+    pub fn primitive(&self, typing: Typing) -> Option<Primitive> {
+        match typing {
+            Typing::Floats => self.floats,
+            Typing::Ints => self.ints,
+            Typing::Numbers | Typing::Dynamic => None,
+        }
+    }
+
+    pub fn result(&self, typing: Typing) -> Type {
+        match (self.returns, typing) {
+            (Type::Str, _) => Type::Str,
+            (_, Typing::Dynamic) => Type::Any,
+            (Type::Number, Typing::Floats) => Type::Float,
+            (Type::Number, Typing::Ints) => Type::Int,
+            (returns, _) => returns,
+        }
+    }
+
+    /// The primitive for numbers that are, or are not, all `Int`s, and whether it gives an `Int`.
+    #[inline]
+    pub fn select(&self, all_ints: bool) -> Option<(Primitive, bool)> {
+        match self.ints {
+            Some(primitive) if all_ints => Some((primitive, true)),
+            _ => Some((self.floats?, self.returns == Type::Int)),
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! What the compiler and the executors need to know about a dialect, as data.
+
+use super::function::Lifted;
+use crate::error::{Result, fail};
+use crate::limits::{Limits, Meter};
+use crate::value::Value;
+use crate::value::display::Style;
+
+/// The hidden variable that holds the scale for vectors that have none of their own.
+pub(crate) const DEFAULT_SCALE: &str = "(scale)";
+
+pub(crate) struct Rules {
+    /// The dialect's name in lower case.
+    pub name: &'static str,
+    pub style: Style,
+    /// Whether there is an integer type.
+    pub has_ints: bool,
+    /// Whether names of variables and functions ignore case.
+    pub ignores_case: bool,
+    /// Whether a call is written `{f x y}`.
+    pub calls_in_braces: bool,
+    /// Whether an operator or function has its declared result type whatever its operands are.
+    pub static_types: bool,
+    /// Whether every variable that a program names must exist. If not, an unset one reads as undefined.
+    pub requires_variables: bool,
+    /// What NaN stands for on the `f64` interface.
+    pub nan: Nan,
+    /// Says what a value that is no number is, if the dialect has no such values.
+    pub refuses: fn(&Value) -> Option<&'static str>,
+    /// Applies a numeric function to values.
+    pub lift: fn(&Lifted, &[Value], &mut Meter) -> Result<Value>,
+    /// The value of a name that nobody has set.
+    pub predefined: fn(&[u8]) -> Option<Value>,
+    /// Other variables that stand in for an unset one, ahead of `predefined`.
+    pub aliases: fn(&[u8]) -> Vec<Vec<u8>>,
+    /// Whether a program may not assign to this name.
+    pub is_read_only: fn(&[u8]) -> bool,
+    pub parts: Parts,
+}
+
+/// The meaning of NaN in an `f64` input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Nan {
+    /// It is a float like any other.
+    Itself,
+    /// It is undefined, and the dialect's primitives and kernels treat it so.
+    Missing,
+    /// It is undefined, which differs from a NaN that arises inside the program.
+    Undefined,
+}
+
+impl Nan {
+    /// The value that a float from the `f64` interface stands for.
+    #[inline]
+    pub fn value_of(self, number: f64) -> Value {
+        if number.is_nan() && self != Nan::Itself { Value::Undefined } else { Value::Float(number) }
+    }
+}
+
+type Store = fn(&mut Value, &[Value], Value, &mut Meter) -> Result<Value>;
+
+/// How a dialect with assignment reads and writes the parts of a variable.
+pub(crate) struct Parts {
+    /// Whether a part must exist before it is assigned to or pointed at.
+    pub must_exist: bool,
+    /// The part of a value at one index.
+    pub index: fn(&Value, &Value) -> Result<Value>,
+    /// Writes the part at a path, or with an empty one the whole, and gives what is now stored there.
+    pub store: Store,
+}
+
+impl Rules {
+    /// A value from the host, in the form that the dialect holds it.
+    pub fn admit(&self, value: Value, limits: &Limits) -> Result<Value> {
+        limits.check_nesting(value.depth())?;
+        match value {
+            Value::Int(number) if !self.has_ints => Ok(Value::Float(number.into())),
+            Value::Float(number) if number.is_nan() && self.nan == Nan::Missing => {
+                Ok(Value::Undefined)
+            }
+            Value::Int(_) | Value::Float(_) => Ok(value),
+            _ => match (self.refuses)(&value) {
+                Some(what) => fail!(Type, "{what} is not a value of {}", self.name),
+                None => Ok(value),
+            },
+        }
+    }
+
+    /// The commonest answers, for a dialect to override.
+    pub const BASIC: Rules = Rules {
+        name: "",
+        style: Style { undefined: "undefined", marks_floats: false },
+        has_ints: false,
+        ignores_case: false,
+        calls_in_braces: false,
+        static_types: false,
+        requires_variables: true,
+        nan: Nan::Itself,
+        refuses: |value| Some(value.kind()),
+        lift: |function, arguments, _| {
+            let number = |argument: &Value| match argument.as_f64() {
+                Some(number) => Ok(number),
+                None => fail!(Type, "`{}` needs a number, not {}", function.name, argument.kind()),
+            };
+            function.call_with(arguments, number).map(Value::Float)
+        },
+        predefined: |_| None,
+        aliases: |_| Vec::new(),
+        is_read_only: |_| false,
+        parts: Parts {
+            must_exist: false,
+            index: |whole, _| fail!(Type, "{} has no parts", whole.kind()),
+            store: |_, _, _, _| fail!(ReadOnly, "this dialect has no assignment"),
+        },
+    };
+}

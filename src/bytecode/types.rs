@@ -1,0 +1,58 @@
+//! Static types.
+
+use std::fmt;
+
+use crate::value::Value;
+
+/// What is known of a value before the program runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Type {
+    /// A double, which may be PSPP's missing or EDEN's `@`.
+    Float,
+    /// A 32-bit integer of GENESIS or EDEN. In the other dialects it means `Float`.
+    Int,
+    /// An `Int` or a `Float`, such as the value of EDEN's `c ? 1 : 0.5`.
+    Number,
+    /// A string.
+    Str,
+    /// Nothing is known.
+    Any,
+}
+
+impl Type {
+    #[inline]
+    pub(crate) fn is_numeric(self) -> bool {
+        matches!(self, Type::Float | Type::Int | Type::Number)
+    }
+
+    pub(crate) fn of(value: &Value) -> Type {
+        match value {
+            Value::Float(_) | Value::Undefined => Type::Float,
+            Value::Int(_) => Type::Int,
+            Value::Str(_) => Type::Str,
+            _ => Type::Any,
+        }
+    }
+
+    /// The type of something that has one of the two.
+    pub(crate) fn join(self, other: Type) -> Type {
+        match self {
+            _ if self == other => self,
+            _ if self.is_numeric() && other.is_numeric() => Type::Number,
+            _ => Type::Any,
+        }
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Type::Float => "float",
+            Type::Int => "int",
+            Type::Number => "number",
+            Type::Str => "string",
+            Type::Any => "any",
+        })
+    }
+}

@@ -1,0 +1,68 @@
+//! What a compilation knows besides its source.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use crate::bytecode::{Closure, Rules, Type};
+use crate::limits::Limits;
+use crate::value::names::Names;
+
+#[derive(Clone)]
+pub(crate) struct Settings {
+    pub rules: &'static Rules,
+    pub limits: Limits,
+    pub optimize: bool,
+    /// Whether EDEN's `==` and `!=` are those of the program rather than of its manual.
+    pub tkeden_equality: bool,
+    /// Whether the declared variables are the columns of a table, with rows before this one.
+    pub table_mode: bool,
+    /// The declared variables, in the order of the `f64` interface.
+    pub declared: Names,
+    pub declared_types: SmallVec<[Type; 16]>,
+    host_names: Names,
+    hosts: Vec<Arc<Closure>>,
+}
+
+impl Settings {
+    pub fn new(rules: &'static Rules) -> Settings {
+        Settings {
+            rules,
+            limits: Limits::default(),
+            optimize: true,
+            tkeden_equality: false,
+            table_mode: false,
+            declared: Names::new(rules.ignores_case),
+            declared_types: SmallVec::new(),
+            host_names: Names::new(rules.ignores_case),
+            hosts: Vec::new(),
+        }
+    }
+
+    /// Declares a variable. One declared again keeps its position and takes the new type.
+    pub fn declare(&mut self, name: &str, ty: Type) {
+        let ty = if ty.is_numeric() && !self.rules.has_ints { Type::Float } else { ty };
+        let position = self.declared.intern(name.as_bytes()) as usize;
+        match self.declared_types.get_mut(position) {
+            Some(known) => *known = ty,
+            None => self.declared_types.push(ty),
+        }
+    }
+
+    /// Adds a host function, in place of any other of its name.
+    pub fn add_host(&mut self, function: Arc<Closure>) {
+        let position = self.host_names.intern(function.name.as_bytes()) as usize;
+        match self.hosts.get_mut(position) {
+            Some(known) => *known = function,
+            None => self.hosts.push(function),
+        }
+    }
+
+    pub fn host(&self, name: &str) -> Option<&Arc<Closure>> {
+        self.host_names.find(name.as_bytes()).map(|position| &self.hosts[position as usize])
+    }
+
+    pub fn hosts(&self) -> impl Iterator<Item = &str> {
+        self.hosts.iter().map(|function| function.name.as_str())
+    }
+}

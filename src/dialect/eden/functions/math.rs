@@ -1,0 +1,24 @@
+//! The C library's functions. They take ints and floats, and a domain problem is no error.
+
+use crate::bytecode::function::{X, Y};
+use crate::bytecode::primitive::Unary;
+use crate::bytecode::{Function, Kernel};
+
+#[rustfmt::skip]
+pub(super) static FUNCTIONS: &[Function] = &[
+    Function::numeric("sqrt", &[X], Kernel::Primitive(Unary::SquareRoot), "The square root"),
+    Function::numeric("pow", &[X, Y], Kernel::Power, "x to the power y"),
+    Function::numeric("exp", &[X], Kernel::One(f64::exp), "e to the power x"),
+    Function::numeric("log", &[X], Kernel::One(f64::ln), "The natural logarithm"),
+    Function::numeric("log10", &[X], Kernel::One(f64::log10), "The logarithm to base 10"),
+    Function::numeric("sin", &[X], Kernel::One(f64::sin), "The sine of x radians"),
+    Function::numeric("cos", &[X], Kernel::One(f64::cos), "The cosine of x radians"),
+    Function::numeric("tan", &[X], Kernel::One(f64::tan), "The tangent of x radians"),
+    Function::numeric("asin", &[X], Kernel::One(f64::asin), "The arc sine, in radians"),
+    Function::numeric("acos", &[X], Kernel::One(f64::acos), "The arc cosine, in radians"),
+    Function::numeric("atan", &[X], Kernel::One(f64::atan), "The arc tangent, in radians"),
+    Function::numeric("atan2", &[Y, X], Kernel::Two(f64::atan2), "The angle of the point (x, y), in radians"),
+    Function::numeric("sinh", &[X], Kernel::One(f64::sinh), "The hyperbolic sine"),
+    Function::numeric("cosh", &[X], Kernel::One(f64::cosh), "The hyperbolic cosine"),
+    Function::numeric("tanh", &[X], Kernel::One(f64::tanh), "The hyperbolic tangent"),
+];

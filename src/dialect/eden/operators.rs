@@ -1,0 +1,276 @@
+//! EDEN's operators on values.
+
+use super::parts;
+use crate::bytecode::function::Takes;
+use crate::bytecode::primitive::{Binary, Unary, wrapped};
+use crate::bytecode::{BinaryOperator, Function, Type, UnaryOperator};
+use crate::error::{Result, fail};
+use crate::limits::Meter;
+use crate::value::{List, Pointer, Text, Value};
+
+/// The code of an int or a char.
+pub(super) fn integral(value: &Value) -> Option<i32> {
+    match *value {
+        Value::Int(number) => Some(number),
+        Value::Char(code) => Some(code.into()),
+        _ => None,
+    }
+}
+
+/// The value of an int, a char or a float.
+pub(super) fn number(value: &Value) -> Option<f64> {
+    value.as_f64().or_else(|| integral(value).map(f64::from))
+}
+
+/// The bytes of a string or a char. Character 0 is the empty string.
+pub(super) fn bytes(value: &Value) -> Option<&[u8]> {
+    match value {
+        Value::Str(text) => Some(text),
+        Value::Char(0) => Some(&[]),
+        Value::Char(code) => Some(std::slice::from_ref(code)),
+        _ => None,
+    }
+}
+
+fn any_undefined(left: &Value, right: &Value) -> bool {
+    matches!((left, right), (Value::Undefined, _) | (_, Value::Undefined))
+}
+
+fn truth_of(value: &Value) -> Result<Option<bool>> {
+    match (value, number(value)) {
+        (Value::Undefined, _) => Ok(None),
+        (_, Some(number)) => Ok(Some(number != 0.0)),
+        (_, None) => fail!(Type, "{} is neither true nor false", value.kind()),
+    }
+}
+
+fn from_truth(truth: impl Into<Option<bool>>) -> Value {
+    truth.into().map(i32::from).into()
+}
+
+fn on_integrals(symbol: &str, ints: Binary, left: &Value, right: &Value) -> Result<Value> {
+    match (integral(left), integral(right)) {
+        (Some(left), Some(right)) => {
+            Ok(Value::Int(wrapped(ints.apply(left.into(), right.into())?)))
+        }
+        _ => fail!(Type, "`{symbol}` needs two integers, not {} and {}", left.kind(), right.kind()),
+    }
+}
+
+fn arithmetic(
+    symbol: &str,
+    floats: Binary,
+    ints: Binary,
+    left: &Value,
+    right: &Value,
+) -> Result<Value> {
+    match (number(left), number(right)) {
+        _ if any_undefined(left, right) => Ok(Value::Undefined),
+        _ if integral(left).and(integral(right)).is_some() => {
+            on_integrals(symbol, ints, left, right)
+        }
+        (Some(left), Some(right)) => Ok(Value::Float(floats.apply(left, right)?)),
+        _ => fail!(Type, "`{symbol}` needs two numbers, not {} and {}", left.kind(), right.kind()),
+    }
+}
+
+fn relation(primitive: Binary, left: &Value, right: &Value, meter: &mut Meter) -> Result<Value> {
+    match (left, right, number(left).zip(number(right))) {
+        _ if any_undefined(left, right) => Ok(Value::Undefined),
+        (_, _, Some((left, right))) => Ok(from_truth(primitive.apply_or_nan(left, right) == 1.0)),
+        (Value::Str(left), Value::Str(right), _) => {
+            meter.spend(left.len().min(right.len()) / 8)?;
+            Ok(from_truth(primitive.holds_for(left.cmp(right))))
+        }
+        _ => fail!(Type, "{} cannot be compared with {}", left.kind(), right.kind()),
+    }
+}
+
+/// Equality as it holds between the items of lists, where it is never `@` and never an error.
+fn identical(left: &Value, right: &Value) -> bool {
+    match (left, right, number(left).zip(number(right))) {
+        (_, _, Some((left, right))) => left == right,
+        (Value::List(left), Value::List(right), _) => left.equals_by(right, identical),
+        _ => left == right,
+    }
+}
+
+fn tkeden_equality(
+    primitive: Binary,
+    left: &Value,
+    right: &Value,
+    meter: &mut Meter,
+) -> Result<Value> {
+    meter.spend(left.weight().min(right.weight()) / 2)?;
+    Ok(from_truth(identical(left, right) == (primitive == Binary::Equal)))
+}
+
+fn equality(primitive: Binary, left: &Value, right: &Value, meter: &mut Meter) -> Result<Value> {
+    match (left, right) {
+        (Value::List(_), Value::List(_)) | (Value::Pointer(_), Value::Pointer(_)) => {
+            tkeden_equality(primitive, left, right, meter)
+        }
+        _ => relation(primitive, left, right, meter),
+    }
+}
+
+/// Examines the operands of an eager operator, the left one first: `None` if one is `@`.
+fn examined(left: &Value, right: &Value) -> Result<Option<(bool, bool)>> {
+    let Some(left) = truth_of(left)? else { return Ok(None) };
+    Ok(truth_of(right)?.map(|right| (left, right)))
+}
+
+fn logic(primitive: Binary, left: &Value, right: &Value, _: &mut Meter) -> Result<Value> {
+    let combine =
+        |(left, right): (bool, bool)| primitive.apply_or_nan(left.into(), right.into()) == 1.0;
+    Ok(from_truth(examined(left, right)?.map(combine)))
+}
+
+fn bits(symbol: &str, ints: Binary, left: &Value, right: &Value) -> Result<Value> {
+    examined(left, right)?.map_or(Ok(Value::Undefined), |_| on_integrals(symbol, ints, left, right))
+}
+
+fn concat(left: Value, right: &Value, meter: &mut Meter) -> Result<Value> {
+    match (left, right, bytes(right)) {
+        (Value::Undefined, _, _) | (_, Value::Undefined, _) => Ok(Value::Undefined),
+        (Value::Str(head), _, Some(tail)) => Ok(head.append(tail, meter)?.into()),
+        (Value::List(head), Value::List(tail), _) => Ok(head.append(tail, meter)?.into()),
+        (left, _, tail) => match bytes(&left).zip(tail) {
+            Some((head, tail)) => Ok(Text::joined(&[head, tail], meter)?.into()),
+            None => fail!(
+                Type,
+                "`//` joins two strings or two lists, not {} and {}",
+                left.kind(),
+                right.kind()
+            ),
+        },
+    }
+}
+
+macro_rules! arithmetic {
+    ($($operator:ident $name:literal $symbol:literal $floats:ident $ints:ident,)*) => {$(
+        pub(crate) static $operator: BinaryOperator =
+            BinaryOperator::new($name, |left, right, _| arithmetic($symbol, Binary::$floats, Binary::$ints, &left, right))
+                .floats(Binary::$floats, Type::Float)
+                .ints(Binary::$ints);
+    )*};
+}
+
+macro_rules! integral {
+    ($($operator:ident $name:literal $symbol:literal $meaning:ident $ints:ident,)*) => {$(
+        pub(crate) static $operator: BinaryOperator =
+            BinaryOperator::new($name, |left, right, _| $meaning($symbol, Binary::$ints, &left, right)).ints(Binary::$ints);
+    )*};
+}
+
+macro_rules! truths {
+    ($($operator:ident $name:literal $meaning:ident $primitive:ident,)*) => {$(
+        pub(crate) static $operator: BinaryOperator =
+            BinaryOperator::new($name, |left, right, meter| $meaning(Binary::$primitive, &left, right, meter))
+                .floats(Binary::$primitive, Type::Int)
+                .giving_truth();
+    )*};
+}
+
+fn remainder(symbol: &str, ints: Binary, left: &Value, right: &Value) -> Result<Value> {
+    if any_undefined(left, right) {
+        Ok(Value::Undefined)
+    } else {
+        on_integrals(symbol, ints, left, right)
+    }
+}
+
+arithmetic! {
+    ADD       "eden.add"  "+"  Add            AddI32,
+    SUBTRACT  "eden.sub"  "-"  Subtract       SubtractI32,
+    MULTIPLY  "eden.mul"  "*"  Multiply       MultiplyI32,
+    DIVIDE    "eden.div"  "/"  DivideNonZero  DivideI32,
+}
+
+integral! {
+    REMAINDER  "eden.rem"       "%"       remainder     RemainderWrapI32,
+    BIT_AND    "eden.bitand"    "bitand"  bits          AndI32,
+    BIT_OR     "eden.bitor"     "bitor"   bits          OrI32,
+    INCREASE   "eden.increase"  "+="      on_integrals  AddI32,
+    DECREASE   "eden.decrease"  "-="      on_integrals  SubtractI32,
+}
+
+truths! {
+    LESS              "eden.lt"         relation         Less,
+    LESS_EQUAL        "eden.le"         relation         LessEqual,
+    GREATER           "eden.gt"         relation         Greater,
+    GREATER_EQUAL     "eden.ge"         relation         GreaterEqual,
+    EQUAL             "eden.eq"         equality         Equal,
+    NOT_EQUAL         "eden.ne"         equality         NotEqual,
+    TKEDEN_EQUAL      "eden.eq.tkeden"  tkeden_equality  Equal,
+    TKEDEN_NOT_EQUAL  "eden.ne.tkeden"  tkeden_equality  NotEqual,
+    AND               "eden.and"        logic            And,
+    OR                "eden.or"         logic            Or,
+}
+
+pub(crate) static CONCAT: BinaryOperator = BinaryOperator::new("eden.concat", concat);
+
+pub(super) static INDEX: BinaryOperator =
+    BinaryOperator::new("eden.index", |whole, index, _| parts::index(&whole, index));
+
+pub(super) static TRUTH: UnaryOperator =
+    UnaryOperator::new("eden.truth", |operand, _| truth_of(&operand).map(from_truth))
+        .floats(Unary::Truth, Type::Int)
+        .giving_truth();
+
+/// `!`, for which `@` is false.
+pub(crate) static BANG: UnaryOperator =
+    UnaryOperator::new("eden.bang", |operand, _| Ok(from_truth(truth_of(&operand)? != Some(true))))
+        .floats(Unary::Not, Type::Int)
+        .giving_truth();
+
+pub(crate) static NOT: UnaryOperator = UnaryOperator::new("eden.not", |operand, _| {
+    Ok(from_truth(truth_of(&operand)?.map(|truth| !truth)))
+})
+.floats(Unary::Not, Type::Int)
+.giving_truth();
+
+pub(crate) static NEGATE: UnaryOperator =
+    UnaryOperator::new("eden.neg", |operand, _| match (&operand, integral(&operand)) {
+        (Value::Undefined, _) => Ok(operand),
+        (Value::Float(number), _) => Ok(Value::Float(Unary::Negate.apply(*number)?)),
+        (_, Some(number)) => Ok(Value::Int(wrapped(Unary::NegateI32.apply(number.into())?))),
+        _ => fail!(Type, "`-` needs a number, not {}", operand.kind()),
+    })
+    .floats(Unary::Negate, Type::Float)
+    .ints(Unary::NegateI32);
+
+pub(super) static LENGTH: UnaryOperator = UnaryOperator::new("eden.length", |operand, _| {
+    let length = match &operand {
+        Value::Str(text) => text.len(),
+        Value::List(list) => list.len(),
+        Value::Char(_) => 1,
+        _ => return Ok(Value::Undefined),
+    };
+    Ok(Value::Int(crate::bytecode::primitive::truncated(length as f64)?))
+});
+
+/// The pointer that a backquoted string stands for.
+pub(super) static BACKQUOTE: UnaryOperator =
+    UnaryOperator::new("eden.backquote", |operand, meter| match operand {
+        Value::Undefined => Ok(operand),
+        Value::Str(name) => match name.strip_prefix(b"~") {
+            Some(bare) => Ok(Pointer::new(Text::copied(bare, meter)?, []).into()),
+            None => Ok(Pointer::new(name, []).into()),
+        },
+        _ => fail!(Type, "backquotes need a string, not {}", operand.kind()),
+    });
+
+pub(super) static EVAL: UnaryOperator =
+    UnaryOperator::new("eden.eval", |operand, _| match operand {
+        Value::Pointer(_) => fail!(Type, "`eval` cannot make a constant of a pointer"),
+        _ => Ok(operand),
+    });
+
+pub(super) static LIST: Function = Function::general(
+    "[]",
+    &[Takes::Any.named("item").optional().repeated()],
+    Type::Any,
+    |items, meter| Ok(List::joined(&[items], meter)?.into()),
+    "A list of the items",
+);

@@ -1,0 +1,113 @@
+//! What the front ends share: the loop that lowers a tree, and finding a function by its name.
+
+use smallvec::SmallVec;
+
+use super::Language;
+use crate::bytecode::{Callee, Function};
+use crate::compile::{Builder, IrId};
+use crate::error::{Error, ErrorKind, Result, Span, did_you_mean, quoted};
+use crate::syntax::{Form, Node, NodeId, Tree};
+
+/// Includes the parser that the build script made of `grammar/<name>.lalrpop`, as the module `grammar`.
+macro_rules! grammar {
+    ($name:literal) => {
+#[allow(clippy::all, unused)]
+        #[rustfmt::skip]
+        mod grammar {
+            include!(concat!(env!("OUT_DIR"), "/", $name, ".rs"));
+        }
+    };
+}
+pub(super) use grammar;
+
+/// A node whose turn it is to be lowered.
+pub(super) struct Site<'a, F> {
+    pub tree: &'a Tree<'a, F>,
+    pub node: &'a Node<F>,
+    /// The IR of its children.
+    pub operands: &'a [IrId],
+    lowered: &'a [IrId],
+}
+
+impl<'a, F: Form> Site<'a, F> {
+    pub fn span(&self) -> Span {
+        self.node.span
+    }
+
+    pub fn text(&self) -> &'a str {
+        self.tree.text(self.node.span)
+    }
+
+    pub fn children(&self) -> &'a [NodeId] {
+        self.tree.children(self.node)
+    }
+
+    pub fn child(&self, position: usize) -> &'a Node<F> {
+        self.tree.node(self.children()[position])
+    }
+
+    /// The IR of any node below this one.
+    pub fn lowered(&self, id: NodeId) -> IrId {
+        self.lowered[id as usize]
+    }
+}
+
+/// Lowers every node, children first, and gives the IR of the root. An error without a place gets
+/// that of its node.
+pub(super) fn lower_tree<F: Form>(
+    tree: &Tree<F>,
+    builder: &mut Builder,
+    mut lower: impl FnMut(&Site<F>, &mut Builder) -> Result<IrId>,
+) -> Result<IrId> {
+    tree.check_nesting(&builder.settings.limits)?;
+    builder.reserve(tree.nodes().len());
+    let mut lowered = SmallVec::<[IrId; 64]>::with_capacity(tree.nodes().len());
+    let mut operands = SmallVec::<[IrId; 8]>::new();
+    for node in tree.nodes() {
+        operands.clear();
+        for &child in tree.children(node) {
+            operands.push(lowered[child as usize]);
+        }
+        let site = Site { tree, node, operands: &operands, lowered: &lowered };
+        let id = lower(&site, builder).map_err(|error| error.at(node.span))?;
+        lowered.push(id);
+    }
+    Ok(lowered[lowered.len() - 1])
+}
+
+impl Language {
+    /// The built-in function of exactly this name.
+    pub(super) fn builtin(&self, name: &[u8]) -> Option<&'static Function> {
+        let ignores_case = self.rules.ignores_case;
+        self.functions().find(|function| {
+            let known = function.name.as_bytes();
+            if ignores_case { known.eq_ignore_ascii_case(name) } else { known == name }
+        })
+    }
+
+    /// The function of this name. A host's hides a built-in, so that new built-ins break no host.
+    pub(super) fn callee(&self, name: &str, builder: &Builder) -> Option<Callee> {
+        let host = builder.settings.host(name).cloned().map(Callee::Closure);
+        host.or_else(|| self.builtin(name.as_bytes()).map(Callee::Builtin))
+    }
+
+    #[cold]
+    pub(super) fn unknown_function(&self, name: &str, builder: &Builder) -> Error {
+        let what = if self.rules.calls_in_braces { "command" } else { "function" };
+        let known =
+            self.functions().map(|function| function.name as &str).chain(builder.settings.hosts());
+        let error = ErrorKind::UnknownName.error(format!("unknown {what} {}", quoted(name)));
+        error.with_help(did_you_mean(name, known))
+    }
+
+    /// The function whose name stands at `name`, or the error that there is none.
+    pub(super) fn resolve<F: Form>(
+        &self,
+        name: Span,
+        site: &Site<F>,
+        builder: &Builder,
+    ) -> Result<Callee> {
+        let text = site.tree.text(name);
+        self.callee(text, builder).ok_or_else(|| self.unknown_function(text, builder).at(name))
+    }
+}

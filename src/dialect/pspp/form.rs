@@ -1,0 +1,27 @@
+//! The kinds of node in a PSPP tree.
+
+use crate::bytecode::{BinaryOperator, UnaryOperator};
+use crate::error::Span;
+use crate::syntax::{self, Shape};
+use crate::value::Value;
+
+pub(crate) enum Form {
+    Literal(Value),
+    Name,
+    Group,
+    /// With the span of the function's name.
+    Call(Span),
+    Prefix(&'static UnaryOperator),
+    Binary(&'static BinaryOperator),
+}
+
+impl syntax::Form for Form {
+    fn shape(&self) -> Shape {
+        match self {
+            Form::Literal(_) | Form::Name => Shape::Atom,
+            Form::Group | Form::Call(_) => Shape::Bracketed,
+            Form::Prefix(_) => Shape::Nested,
+            Form::Binary(_) => Shape::Chained,
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! PSPP: static types, and a system-missing value that passes through every operator.
+
+mod form;
+mod functions;
+mod lexer;
+mod lower;
+mod operators;
+
+super::front::grammar!("pspp");
+
+use super::Language;
+use crate::bytecode::{Nan, Rules};
+use crate::value::Value;
+use crate::value::display::Style;
+
+pub(super) static LANGUAGE: Language =
+    Language { rules: &RULES, lower: lower::lower, families: functions::FAMILIES };
+
+static RULES: Rules = Rules {
+    name: "pspp",
+    style: Style { undefined: ".", marks_floats: false },
+    ignores_case: true,
+    static_types: true,
+    nan: Nan::Missing,
+    refuses: |value| (!matches!(value, Value::Undefined | Value::Str(_))).then(|| value.kind()),
+    lift: |function, arguments, _| {
+        function.call_with(arguments, operators::number).map(operators::from_number)
+    },
+    ..Rules::BASIC
+};

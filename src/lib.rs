@@ -1,0 +1,57 @@
+//! Compiles the expressions of five scientific languages to one stack bytecode, and runs it fast.
+//!
+//! The languages are the [`Dialect`]s: GENESIS, PSPP, EDEN, WRspice and spec. Each gives the answers
+//! of its original, down to the oddest rule.
+//!
+//! Evaluate once:
+//!
+//! ```
+//! use dialex::Dialect;
+//!
+//! let value = dialex::eval(Dialect::Eden, "[1, 2] // [3]")?;
+//! assert_eq!(value.to_string(), "[1, 2, 3]");
+//! # Ok::<(), dialex::Error>(())
+//! ```
+//!
+//! Compile once and run often, with values of any type in an [`Env`]:
+//!
+//! ```
+//! use dialex::{Dialect, Env, Value};
+//!
+//! let program = dialex::compile(Dialect::Eden, "n++; n * 2")?;
+//! let mut env = Env::new(Dialect::Eden);
+//! env.set("n", 20)?;
+//! assert_eq!(program.eval(&mut env)?, Value::Int(42));
+//! assert_eq!(env.get("n"), Some(&Value::Int(21)));
+//! # Ok::<(), dialex::Error>(())
+//! ```
+//!
+//! Declare the types for a hot loop, which then neither allocates nor hashes:
+//!
+//! ```
+//! use dialex::{Compiler, Dialect};
+//!
+//! let bmi = Compiler::new(Dialect::Pspp).floats(["weight", "height"]).compile("weight / height ** 2")?;
+//! let mut bmi = bmi.numeric()?;
+//! assert_eq!(bmi.eval(&[80.0, 2.0])?, 20.0);
+//! assert!(bmi.eval(&[f64::NAN, 2.0])?.is_nan()); // missing in, missing out
+//! # Ok::<(), dialex::Error>(())
+//! ```
+
+mod api;
+mod bytecode;
+mod compile;
+mod dialect;
+mod error;
+mod limits;
+mod syntax;
+mod value;
+mod vm;
+
+pub use api::{Compiler, Env, Handle, HostFunction, Numeric, Program, compile, eval};
+pub use bytecode::{TableInput, Type};
+pub use dialect::Dialect;
+pub use error::{Error, ErrorKind, HostError, Result, Warning};
+pub use limits::Limits;
+pub use num_complex::Complex64;
+pub use value::{Assoc, List, Pointer, Text, Value, Vector};

@@ -1,0 +1,127 @@
+//! The limits on untrusted input, and the meter that holds an evaluation to them.
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// How much one compilation or evaluation may use. Each limit has its own [`ErrorKind`].
+///
+/// ```
+/// use dialex::{Compiler, Dialect, ErrorKind, Limits};
+///
+/// let mut limits = Limits::default();
+/// limits.nesting = 2;
+/// let error = Compiler::new(Dialect::Pspp).limits(limits).compile("(((1)))").unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::NestingLimit);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The longest source text, in bytes. The default is 1 MiB, and more than 1 GiB counts as 1 GiB.
+    pub source_bytes: usize,
+    /// The deepest nesting, in source text and in values. The default is 1,000.
+    pub nesting: usize,
+    /// The bytes that the values of one evaluation may take, above what the environment already
+    /// holds. The default is 256 MiB.
+    pub memory_bytes: usize,
+    /// The work of one evaluation, in steps of roughly a nanosecond. The default is 500 million.
+    pub work: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Limits { source_bytes: 1 << 20, nesting: 1000, memory_bytes: 256 << 20, work: 500_000_000 }
+    }
+}
+
+impl Limits {
+    pub(crate) fn check_source(&self, source: &str) -> Result<()> {
+        // Spans, slots and jump targets are 32 bits wide.
+        let most = self.source_bytes.min(1 << 30);
+        if source.len() <= most {
+            return Ok(());
+        }
+        let message = format!("the source has {} bytes; the limit is {most}", source.len());
+        Err(ErrorKind::SourceLimit.error(message))
+    }
+
+    pub(crate) fn check_nesting(&self, depth: usize) -> Result<()> {
+        if depth <= self.nesting {
+            return Ok(());
+        }
+        let message = format!("nesting goes deeper than {} levels", self.nesting);
+        Err(ErrorKind::NestingLimit.error(message))
+    }
+}
+
+/// What is left of an evaluation's budgets. An operation asks before it allocates or loops.
+pub(crate) struct Meter<'a> {
+    pub limits: &'a Limits,
+    work: u64,
+    /// Bytes in variables and on the stack when they were last counted.
+    counted: usize,
+    /// Bytes reserved since then, some of which may be free again.
+    fresh: usize,
+}
+
+impl<'a> Meter<'a> {
+    #[inline]
+    pub fn new(limits: &'a Limits) -> Self {
+        Meter { limits, work: 0, counted: 0, fresh: 0 }
+    }
+
+    /// Accounts for `steps` of work, each about a nanosecond.
+    #[inline]
+    pub fn spend(&mut self, steps: usize) -> Result<()> {
+        self.work = self.work.saturating_add(steps as u64);
+        if self.work > self.limits.work {
+            return Err(self.out_of_work());
+        }
+        Ok(())
+    }
+
+    /// Accounts for `bytes` that are about to be allocated, and for the work of filling them.
+    #[inline]
+    pub fn reserve(&mut self, bytes: usize) -> Result<()> {
+        self.hold(bytes)?;
+        self.spend(bytes / 4)
+    }
+
+    /// Accounts for `bytes` that a shared copy stands for.
+    #[inline]
+    pub fn hold(&mut self, bytes: usize) -> Result<()> {
+        let fresh = self.fresh.saturating_add(bytes);
+        if fresh.saturating_add(self.counted) > self.limits.memory_bytes {
+            return Err(self.out_of_memory());
+        }
+        self.fresh = fresh;
+        Ok(())
+    }
+
+    /// Like [`Meter::reserve`], for `count` items of type `T`.
+    #[inline]
+    pub fn reserve_items<T>(&mut self, count: usize) -> Result<()> {
+        self.reserve(count.saturating_mul(size_of::<T>()))
+    }
+
+    /// Whether so much was reserved that it pays to find out how much of it is still in use.
+    #[inline]
+    pub fn wants_recount(&self) -> bool {
+        self.fresh > self.limits.memory_bytes / 16
+    }
+
+    /// Replaces the running estimate with the bytes that are really in use.
+    pub fn recount(&mut self, bytes_in_use: usize) {
+        (self.counted, self.fresh) = (bytes_in_use, 0);
+    }
+
+    #[cold]
+    fn out_of_work(&self) -> Error {
+        let most = self.limits.work;
+        ErrorKind::WorkLimit.error(format!("this takes more than {most} steps of work"))
+    }
+
+    #[cold]
+    fn out_of_memory(&self) -> Error {
+        let most = self.limits.memory_bytes;
+        ErrorKind::MemoryLimit.error(format!("the values would take more than {most} bytes"))
+    }
+}

@@ -1,0 +1,113 @@
+//! The syntax tree, as an arena.
+//!
+//! An LR parser finishes children before their parent, so the arena is in post-order: a pass
+//! over the tree is a loop over the nodes, and never recurses.
+
+use crate::error::{Result, Span};
+use crate::limits::Limits;
+
+pub(crate) type NodeId = u32;
+pub(crate) type Nodes = smallvec::SmallVec<[NodeId; 4]>;
+
+/// How a node stands in the text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    /// A literal or a name.
+    Atom,
+    /// An operator that chains without nesting: a binary or a postfix one.
+    Chained,
+    /// An operator that nests: a prefix one, `?:` or an assignment.
+    Nested,
+    /// Something in brackets of its own: a group, a call, a list or a subscript.
+    Bracketed,
+    /// Parts in a row that parentheses may not enclose, such as statements.
+    Row,
+}
+
+/// The kinds of node in one dialect's tree.
+pub(crate) trait Form {
+    fn shape(&self) -> Shape;
+}
+
+pub(crate) struct Node<F> {
+    pub form: F,
+    pub span: Span,
+    first_child: u32,
+    child_count: u32,
+    /// How deep brackets nest at and below this node, and how deep operators do. They are counted
+    /// apart so that `-(-(x))` is two levels, as it looks.
+    brackets: u32,
+    operators: u32,
+}
+
+pub(crate) struct Tree<'a, F> {
+    source: &'a str,
+    nodes: Vec<Node<F>>,
+    children: Vec<NodeId>,
+}
+
+impl<'a, F: Form> Tree<'a, F> {
+    pub fn new(source: &'a str) -> Self {
+        let capacity = (source.len() / 2 + 1).min(256);
+        Tree { source, nodes: Vec::with_capacity(capacity), children: Vec::with_capacity(capacity) }
+    }
+
+    /// Adds a node that spans the bytes from `start` to `end`.
+    pub fn add(&mut self, form: F, start: u32, end: u32, children: &[NodeId]) -> NodeId {
+        let shape = form.shape();
+        let (mut brackets, mut operators) = (0, 0);
+        let first_child = self.children.len() as u32;
+        for &id in children {
+            let child = self.node(id);
+            // What a subscript follows stands outside its brackets.
+            let enclosed = shape == Shape::Bracketed && child.span.start > start;
+            brackets = brackets.max(child.brackets + u32::from(enclosed));
+            operators = operators.max(child.operators);
+            self.children.push(id);
+        }
+        self.nodes.push(Node {
+            form,
+            span: Span::new(start, end),
+            first_child,
+            child_count: children.len() as u32,
+            brackets: brackets.max(u32::from(shape == Shape::Bracketed)),
+            operators: operators + u32::from(shape == Shape::Nested),
+        });
+        self.nodes.len() as NodeId - 1
+    }
+
+    /// Adds a node that spans its children, of which there is at least one.
+    pub fn join(&mut self, form: F, children: &[NodeId]) -> NodeId {
+        let start = children.first().map_or(0, |&first| self.node(first).span.start);
+        let end = children.last().map_or(0, |&last| self.node(last).span.end);
+        self.add(form, start, end, children)
+    }
+
+    #[inline]
+    pub fn node(&self, id: NodeId) -> &Node<F> {
+        &self.nodes[id as usize]
+    }
+
+    /// Every node, children first. The last one is the root.
+    pub fn nodes(&self) -> &[Node<F>] {
+        &self.nodes
+    }
+
+    #[inline]
+    pub fn children(&self, node: &Node<F>) -> &[NodeId] {
+        &self.children[node.first_child as usize..][..node.child_count as usize]
+    }
+
+    #[inline]
+    pub fn text(&self, span: Span) -> &'a str {
+        &self.source[span.range()]
+    }
+
+    /// Refuses a tree that nests too deep, at the first node that does.
+    pub fn check_nesting(&self, limits: &Limits) -> Result<()> {
+        self.nodes.iter().try_for_each(|node| {
+            let depth = node.brackets.max(node.operators) as usize;
+            limits.check_nesting(depth).map_err(|error| error.at(node.span))
+        })
+    }
+}

@@ -1,0 +1,79 @@
+//! Associative arrays.
+
+use std::sync::Arc;
+
+use ahash::AHashMap;
+
+use super::{HEADER_BYTES, Text, Value};
+use crate::error::{Result, fail};
+
+/// A shared map from strings to numbers and strings.
+///
+/// The key of `a[i][j]` is `i`, the character 28, and `j`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Assoc(Arc<Entries>);
+
+#[derive(Clone, Debug, Default, PartialEq)]
+struct Entries {
+    map: AHashMap<Text, Value>,
+    weight: usize,
+}
+
+/// The weight of an entry apart from its value: its key, and its share of a half-full table.
+fn entry_weight(key: &Text) -> usize {
+    key.weight() + 2 * size_of::<(Text, Value)>()
+}
+
+impl Assoc {
+    /// An empty array.
+    pub fn new() -> Assoc {
+        Assoc::default()
+    }
+
+    /// Sets an element. Fails unless the value is a number, a string or undefined.
+    pub fn insert(&mut self, key: impl Into<Text>, value: impl Into<Value>) -> Result<()> {
+        let value = match value.into() {
+            Value::Int(number) => Value::Float(number.into()),
+            value @ (Value::Float(_) | Value::Str(_) | Value::Undefined) => value,
+            other => fail!(Type, "an element of an array cannot be {}", other.kind()),
+        };
+        let key = key.into();
+        let entries = Arc::make_mut(&mut self.0);
+        let overhead = entry_weight(&key);
+        entries.weight += overhead + value.weight();
+        if let Some(old) = entries.map.insert(key, value) {
+            entries.weight -= overhead + old.weight();
+        }
+        Ok(())
+    }
+
+    /// The element with this key.
+    pub fn get(&self, key: impl AsRef<[u8]>) -> Option<&Value> {
+        self.0.map.get(key.as_ref())
+    }
+
+    /// The number of elements.
+    pub fn len(&self) -> usize {
+        self.0.map.len()
+    }
+
+    /// Whether it has no elements.
+    pub fn is_empty(&self) -> bool {
+        self.0.map.is_empty()
+    }
+
+    /// The elements, in the byte order of their keys.
+    pub fn iter(&self) -> impl Iterator<Item = (&Text, &Value)> {
+        let mut entries: Vec<_> = self.0.map.iter().collect();
+        entries.sort_unstable_by_key(|&(key, _)| key);
+        entries.into_iter()
+    }
+
+    pub(crate) fn weight(&self) -> usize {
+        HEADER_BYTES + self.0.weight
+    }
+
+    pub(crate) fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.0) > 1
+    }
+}

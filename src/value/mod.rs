@@ -1,0 +1,197 @@
+//! The values of all five dialects.
+//!
+//! A [`Value`] is 16 bytes. Scalars live in it; everything else is shared, and copied only when a
+//! shared copy is written to. Nothing here recurses, so any depth of nesting is safe to drop,
+//! compare and print.
+
+mod assoc;
+pub(crate) mod cformat;
+pub(crate) mod display;
+mod list;
+pub(crate) mod names;
+mod pointer;
+pub(crate) mod scan;
+mod text;
+mod vector;
+
+pub use assoc::Assoc;
+pub use list::List;
+pub use pointer::Pointer;
+pub use text::Text;
+pub use vector::Vector;
+
+pub(crate) use vector::Elements;
+
+use num_complex::Complex64;
+
+/// A value of any dialect. Each dialect uses some of the variants.
+///
+/// `==` compares structure, so `Int(1)` differs from `Float(1.0)`; it is no dialect's operator.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// PSPP's system-missing, EDEN's `@`, and spec's unset.
+    #[default]
+    Undefined,
+    /// A 32-bit integer of GENESIS or EDEN.
+    Int(i32),
+    /// A double. It is the only number of PSPP and spec, and WRspice's real scalar.
+    Float(f64),
+    /// A character of EDEN.
+    Char(u8),
+    /// A string of bytes.
+    Str(Text),
+    /// A list of EDEN.
+    List(List),
+    /// A pointer of EDEN.
+    Pointer(Pointer),
+    /// A vector or a complex number of WRspice.
+    Vector(Vector),
+    /// An associative array of spec.
+    Assoc(Assoc),
+}
+
+impl Value {
+    /// The number, if this is an `Int` or a `Float`.
+    #[inline]
+    pub fn as_f64(&self) -> Option<f64> {
+        match *self {
+            Value::Float(number) => Some(number),
+            Value::Int(number) => Some(number.into()),
+            _ => None,
+        }
+    }
+
+    /// The text, if this is a string of valid UTF-8.
+    pub fn as_str(&self) -> Option<&str> {
+        match self {
+            Value::Str(text) => text.to_str(),
+            _ => None,
+        }
+    }
+
+    /// The type, as a message names it.
+    pub(crate) fn kind(&self) -> &'static str {
+        match self {
+            Value::Undefined => "an undefined value",
+            Value::Int(_) => "an integer",
+            Value::Float(_) => "a floating-point number",
+            Value::Char(_) => "a character",
+            Value::Str(_) => "a string",
+            Value::List(_) => "a list",
+            Value::Pointer(_) => "a pointer",
+            Value::Vector(_) => "a vector",
+            Value::Assoc(_) => "an array",
+        }
+    }
+
+    /// The bytes it would take beyond its own 16 if nothing in it were shared. Constant time.
+    #[inline]
+    pub(crate) fn weight(&self) -> usize {
+        match self {
+            Value::Undefined | Value::Int(_) | Value::Float(_) | Value::Char(_) => 0,
+            Value::Str(text) => text.weight(),
+            Value::List(list) => list.weight(),
+            Value::Pointer(pointer) => pointer.weight(),
+            Value::Vector(vector) => vector.weight(),
+            Value::Assoc(array) => array.weight(),
+        }
+    }
+
+    /// Whether another value holds the same storage.
+    pub(crate) fn is_shared(&self) -> bool {
+        match self {
+            Value::Str(text) => text.is_shared(),
+            Value::List(list) => list.is_shared(),
+            Value::Vector(vector) => vector.is_shared(),
+            Value::Assoc(array) => array.is_shared(),
+            _ => false,
+        }
+    }
+
+    #[inline(always)]
+    fn is_scalar(&self) -> bool {
+        matches!(self, Value::Undefined | Value::Int(_) | Value::Float(_) | Value::Char(_))
+    }
+
+    /// Lets go of any storage, which leaves a scalar.
+    #[inline(always)]
+    pub(crate) fn release(&mut self) {
+        if !self.is_scalar() {
+            *self = Value::Undefined;
+        }
+    }
+
+    /// Assigns over a scalar, without the test for something to drop.
+    #[inline(always)]
+    pub(crate) fn overwrite_scalar(&mut self, new: Value) {
+        debug_assert!(self.is_scalar());
+        std::mem::forget(std::mem::replace(self, new));
+    }
+
+    /// How many lists deep it is.
+    #[inline]
+    pub(crate) fn depth(&self) -> usize {
+        match self {
+            Value::List(list) => list.depth(),
+            _ => 0,
+        }
+    }
+}
+
+/// Roughly what the allocator takes for a shared value's header.
+const HEADER_BYTES: usize = 48;
+
+macro_rules! value_from {
+    ($($source:ty => $variant:ident),* $(,)?) => {$(
+        impl From<$source> for Value {
+            #[inline]
+            fn from(source: $source) -> Value {
+                Value::$variant(source.into())
+            }
+        }
+    )*};
+}
+
+value_from! {
+    i32 => Int,
+    f64 => Float,
+    &str => Str,
+    String => Str,
+    Text => Str,
+    Vec<Value> => List,
+    List => List,
+    Pointer => Pointer,
+    Assoc => Assoc,
+}
+
+impl From<Vector> for Value {
+    /// A lone real element with neither scale nor dimensions becomes a `Float`.
+    fn from(vector: Vector) -> Value {
+        match vector.as_real() {
+            Some(&[number]) if vector.scale().is_none() && vector.dims().is_none() => {
+                Value::Float(number)
+            }
+            _ => Value::Vector(vector),
+        }
+    }
+}
+
+impl From<Complex64> for Value {
+    fn from(number: Complex64) -> Value {
+        Value::Vector(Vector::complex(vec![number]))
+    }
+}
+
+impl<T: Into<Value>> From<Option<T>> for Value {
+    /// `None` becomes [`Value::Undefined`].
+    fn from(value: Option<T>) -> Value {
+        value.map_or(Value::Undefined, Into::into)
+    }
+}
+
+#[test]
+fn a_value_is_sixteen_bytes() {
+    assert_eq!(size_of::<Value>(), 16);
+    assert_eq!(size_of::<crate::Result<Value>>(), 16);
+}

@@ -1,0 +1,137 @@
+//! Numbers read from the front of a text, as C's `strtod` and `strtol` read them.
+//!
+//! Each function returns what it read and how many bytes that took.
+
+/// C's `isspace`.
+pub(crate) fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
+}
+
+/// How many bytes at the front of `text` satisfy `test`.
+pub(crate) fn run_of(text: &[u8], test: impl Fn(u8) -> bool) -> usize {
+    text.iter().position(|&byte| !test(byte)).unwrap_or(text.len())
+}
+
+/// How many digits of this radix `text` starts with.
+pub(crate) fn digits(text: &[u8], radix: u32) -> usize {
+    run_of(text, |byte| char::from(byte).is_digit(radix))
+}
+
+/// Reads an optional sign: whether it is a minus, and its length.
+pub(crate) fn sign(text: &[u8]) -> (bool, usize) {
+    let first = text.first();
+    (first == Some(&b'-'), usize::from(matches!(first, Some(b'+' | b'-'))))
+}
+
+/// The length of `12`, `1.`, `1.5` or `.5` in this radix; 0 if there is no digit.
+pub(crate) fn mantissa_length(text: &[u8], radix: u32) -> usize {
+    let whole = digits(text, radix);
+    if text.get(whole) != Some(&b'.') {
+        return whole;
+    }
+    let fraction = digits(&text[whole + 1..], radix);
+    if whole + fraction == 0 { 0 } else { whole + 1 + fraction }
+}
+
+/// The length of an exponent that starts with `mark` in either case; 0 if it has no digit.
+fn exponent_length(text: &[u8], mark: u8) -> usize {
+    match text.split_first() {
+        Some((first, rest)) if first.to_ascii_lowercase() == mark => {
+            let (_, sign_length) = sign(rest);
+            let count = digits(&rest[sign_length..], 10);
+            if count == 0 { 0 } else { 1 + sign_length + count }
+        }
+        _ => 0,
+    }
+}
+
+/// Reads an unsigned decimal number with an optional exponent, correctly rounded.
+pub(crate) fn decimal(text: &[u8]) -> Option<(f64, usize)> {
+    let mantissa = mantissa_length(text, 10);
+    if mantissa == 0 {
+        return None;
+    }
+    let length = mantissa + exponent_length(&text[mantissa..], b'e');
+    let number = std::str::from_utf8(&text[..length]).ok()?.parse().ok()?;
+    Some((number, length))
+}
+
+/// Reads the unsigned digits of this radix. A number beyond 128 bits saturates.
+pub(crate) fn unsigned(text: &[u8], radix: u32) -> Option<(u128, usize)> {
+    let length = digits(text, radix);
+    let number = text[..length].iter().fold(0, |number: u128, &digit| {
+        let digit = char::from(digit).to_digit(radix).unwrap_or(0);
+        number.saturating_mul(radix.into()).saturating_add(digit.into())
+    });
+    (length > 0).then_some((number, length))
+}
+
+/// The text after a leading `0x` or `0X`.
+pub(crate) fn after_hex_mark(text: &[u8]) -> Option<&[u8]> {
+    text.strip_prefix(b"0x").or_else(|| text.strip_prefix(b"0X"))
+}
+
+/// C's `strtol` in base 10: white space, a sign, digits. It saturates at 64 bits.
+pub(crate) fn strtol(text: &[u8]) -> Option<(i64, usize)> {
+    let spaces = run_of(text, is_space);
+    let (negative, sign_length) = sign(&text[spaces..]);
+    let (magnitude, length) = unsigned(&text[spaces + sign_length..], 10)?;
+    let magnitude = i64::try_from(magnitude).unwrap_or(i64::MAX);
+    Some((if negative { -magnitude } else { magnitude }, spaces + sign_length + length))
+}
+
+/// C's `strtod`: white space, a sign, then a decimal or hexadecimal number, `inf`, `infinity` or `nan`.
+pub(crate) fn strtod(text: &[u8]) -> Option<(f64, usize)> {
+    let spaces = run_of(text, is_space);
+    let (negative, sign_length) = sign(&text[spaces..]);
+    let rest = &text[spaces + sign_length..];
+    let word = |word: &str, number: f64| {
+        let front = rest.get(..word.len())?;
+        front.eq_ignore_ascii_case(word.as_bytes()).then_some((number, word.len()))
+    };
+    let (magnitude, length) = hexadecimal(rest)
+        .or_else(|| decimal(rest))
+        .or_else(|| word("infinity", f64::INFINITY))
+        .or_else(|| word("inf", f64::INFINITY))
+        .or_else(|| word("nan", f64::NAN))?;
+    Some((if negative { -magnitude } else { magnitude }, spaces + sign_length + length))
+}
+
+/// Reads `0x1.8p1`.
+fn hexadecimal(text: &[u8]) -> Option<(f64, usize)> {
+    let body = after_hex_mark(text)?;
+    let mantissa = mantissa_length(body, 16);
+    if mantissa == 0 {
+        return None;
+    }
+    let (mut bits, mut shift, mut in_fraction) = (0u64, 0i64, false);
+    for &byte in &body[..mantissa] {
+        let Some(digit) = char::from(byte).to_digit(16) else {
+            in_fraction = true;
+            continue;
+        };
+        if bits >> 60 == 0 {
+            bits = bits << 4 | u64::from(digit);
+        } else {
+            // The lowest bit stands for all that is dropped, so that rounding sees it.
+            bits |= u64::from(digit != 0);
+            shift += 4;
+        }
+        shift -= if in_fraction { 4 } else { 0 };
+    }
+    let exponent = &body[mantissa..][..exponent_length(&body[mantissa..], b'p')];
+    let power = exponent.get(1..).and_then(strtol).map_or(0, |(power, _)| power);
+    let power = power.saturating_add(shift).clamp(-5000, 5000) as i32;
+    Some((libm::ldexp(bits as f64, power), 2 + mantissa + exponent.len()))
+}
+
+#[test]
+fn strtod_takes_the_longest_prefix() {
+    assert_eq!(strtod(b" -3.5e2 mV"), Some((-350.0, 7)));
+    assert_eq!(strtod(b"1e+"), Some((1.0, 1)));
+    assert_eq!(strtod(b"0x1.8p1"), Some((3.0, 7)));
+    assert_eq!(strtod(b"0x"), Some((0.0, 1)));
+    assert_eq!(strtod(b"-INFinite"), Some((f64::NEG_INFINITY, 4)));
+    assert_eq!(strtod(b"."), None);
+    assert_eq!(strtol(b"2.9"), Some((2, 1)));
+}

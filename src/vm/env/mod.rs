@@ -1,0 +1,296 @@
+//! The variables that the general executor runs on.
+//!
+//! Each name has a *cell*, which it keeps for the life of the environment. A cell that is unset, or
+//! holds a stale formula, has the value `Undefined`, so a read looks further only for that value.
+
+mod bindings;
+mod formulas;
+
+pub(super) use bindings::Bindings;
+pub(super) use formulas::Code;
+
+use formulas::Formulas;
+
+use crate::bytecode::Rules;
+use crate::error::{Error, ErrorKind, Result, did_you_mean, fail, quoted};
+use crate::limits::Meter;
+use crate::value::names::Names;
+use crate::value::{Text, Value};
+
+pub(crate) type Resolver = dyn FnMut(&str) -> Option<Value> + Send;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Unset,
+    /// It holds what the host's resolver gave, until the evaluation ends.
+    Resolved,
+    Predefined,
+    Set,
+    Formula,
+}
+
+#[derive(Clone, Copy)]
+struct Cell {
+    state: State,
+    read_only: bool,
+}
+
+pub(crate) struct Variables {
+    rules: &'static Rules,
+    names: Names,
+    cells: Vec<Cell>,
+    pub(super) values: Vec<Value>,
+    pub(super) formulas: Formulas,
+    /// Counts the times that a variable came or went, which outdates bindings.
+    generation: u64,
+    resolver: Option<Box<Resolver>>,
+    resolved: Vec<u32>,
+    /// By how many bytes the variables have grown in this evaluation.
+    pub(super) growth: isize,
+}
+
+/// The outcome of a read.
+pub(super) enum Read<T> {
+    Ready(T),
+    /// This cell's formula has to be computed first.
+    Stale(u32),
+}
+
+impl Variables {
+    pub(super) fn new(rules: &'static Rules) -> Variables {
+        Variables::anonymous(rules, Vec::new())
+    }
+
+    /// Cells with values but no names, for a program that only reads its own slots.
+    pub(super) fn anonymous(rules: &'static Rules, values: Vec<Value>) -> Variables {
+        Variables {
+            rules,
+            names: Names::new(rules.ignores_case),
+            cells: Vec::new(),
+            values,
+            formulas: Formulas::default(),
+            generation: 0,
+            resolver: None,
+            resolved: Vec::new(),
+            growth: 0,
+        }
+    }
+
+    pub fn find(&self, name: &[u8]) -> Option<u32> {
+        self.names.find(name)
+    }
+
+    /// The cell of a name, made if there is none.
+    pub fn cell(&mut self, name: &[u8]) -> u32 {
+        if let Some(cell) = self.names.find(name) {
+            return cell;
+        }
+        self.cells.push(Cell { state: State::Unset, read_only: (self.rules.is_read_only)(name) });
+        self.values.push(Value::Undefined);
+        let cell = self.names.push(name.into());
+        self.reset(cell);
+        cell
+    }
+
+    /// The cell of a name that a program computed, which counts as the program's memory.
+    pub(super) fn metered_cell(&mut self, name: &Text, meter: &mut Meter) -> Result<u32> {
+        meter.spend(name.len())?;
+        if self.find(name).is_none() {
+            meter.reserve(name.weight())?;
+            self.growth += name.weight() as isize;
+        }
+        Ok(self.cell(name))
+    }
+
+    pub fn name(&self, cell: u32) -> &Text {
+        self.names.spelling(cell)
+    }
+
+    pub fn len(&self) -> usize {
+        self.cells.len()
+    }
+
+    fn state(&self, cell: u32) -> State {
+        self.cells.get(cell as usize).map_or(State::Set, |cell| cell.state)
+    }
+
+    /// Whether a host or a program gave the variable a value or a formula.
+    pub fn is_assigned(&self, cell: u32) -> bool {
+        matches!(self.state(cell), State::Set | State::Formula)
+    }
+
+    /// The value, unless the variable is unset or a stale formula.
+    pub fn peek(&self, cell: u32) -> Option<&Value> {
+        let ready = match self.state(cell) {
+            State::Unset | State::Resolved => false,
+            State::Predefined | State::Set => true,
+            State::Formula => self.formulas.is_ready(cell),
+        };
+        ready.then(|| &self.values[cell as usize])
+    }
+
+    pub fn set_resolver(&mut self, resolver: Box<Resolver>) {
+        self.resolver = Some(resolver);
+    }
+
+    /// Forgets what belongs to the last evaluation.
+    #[inline]
+    pub(super) fn begin(&mut self) {
+        self.growth = 0;
+        while let Some(cell) = self.resolved.pop() {
+            if self.state(cell) == State::Resolved {
+                self.reset(cell);
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn read(&mut self, cell: u32, meter: &mut Meter) -> Result<Read<&Value>> {
+        if matches!(self.values[cell as usize], Value::Undefined) {
+            match self.state(cell) {
+                State::Formula if !self.formulas.is_ready(cell) => return Ok(Read::Stale(cell)),
+                State::Unset => self.resolve(cell, meter)?,
+                _ => {}
+            }
+        }
+        Ok(Read::Ready(&self.values[cell as usize]))
+    }
+
+    /// Asks the host for an unset variable.
+    #[cold]
+    fn resolve(&mut self, cell: u32, meter: &mut Meter) -> Result<()> {
+        let name = self.names.spelling(cell).to_str();
+        match self.resolver.as_mut().zip(name).and_then(|(resolver, name)| resolver(name)) {
+            Some(value) => {
+                self.values[cell as usize] = self.rules.admit(value, meter.limits)?;
+                self.cells[cell as usize].state = State::Resolved;
+                self.resolved.push(cell);
+                Ok(())
+            }
+            None if self.rules.requires_variables => Err(self.unknown(cell)),
+            None => Ok(()),
+        }
+    }
+
+    fn unknown(&self, cell: u32) -> Error {
+        let name = self.name(cell);
+        let known = (0..self.len() as u32).filter(|&cell| self.is_assigned(cell));
+        let known = known.filter_map(|cell| self.name(cell).to_str());
+        let error = ErrorKind::UnknownName.error(format!("unknown variable {}", quoted(name)));
+        error.with_help(did_you_mean(&name.to_string(), known))
+    }
+
+    /// Fails unless a program may give this variable a value or a formula.
+    pub(super) fn check_definable(&self, cell: u32) -> Result<()> {
+        if self.cells[cell as usize].read_only {
+            fail!(ReadOnly, "{} is built in, and cannot be assigned", quoted(self.name(cell)));
+        }
+        Ok(())
+    }
+
+    fn check_not_formula(&self, cell: u32) -> Result<()> {
+        if self.state(cell) == State::Formula {
+            fail!(ReadOnly, "{} is a formula, and cannot be assigned", quoted(self.name(cell)));
+        }
+        Ok(())
+    }
+
+    /// A program's assignment to a variable or a part of it. Gives the value now stored.
+    pub(super) fn store(
+        &mut self,
+        cell: u32,
+        path: &[Value],
+        value: Value,
+        meter: &mut Meter,
+    ) -> Result<Value> {
+        self.check_definable(cell)?;
+        self.check_not_formula(cell)?;
+        if !path.is_empty() {
+            self.read(cell, meter)?;
+        }
+        let whole = &mut self.values[cell as usize];
+        let before = whole.weight();
+        // A copy costs nothing now, but whoever prints or changes it later pays in full.
+        if value.is_shared() {
+            meter.hold(value.weight().saturating_sub(if path.is_empty() { before } else { 0 }))?;
+        }
+        let stored = (self.rules.parts.store)(whole, path, value, meter)?;
+        self.growth =
+            self.growth.saturating_add((whole.weight() as isize).wrapping_sub(before as isize));
+        self.mark_set(cell, meter)?;
+        Ok(stored)
+    }
+
+    /// Whether a number can simply take the place of the variable's value.
+    #[inline]
+    pub(super) fn holds_plain_number(&self, cell: u32) -> bool {
+        let is_plain = |cell: &Cell| cell.state == State::Set && !cell.read_only;
+        matches!(self.values[cell as usize], Value::Float(_) | Value::Int(_))
+            && self.cells.get(cell as usize).is_some_and(is_plain)
+            && !self.formulas.involves(cell)
+    }
+
+    /// The host's assignment. It may use a name that is closed to programs, unless that is a constant.
+    pub(super) fn set(&mut self, cell: u32, value: Value, meter: &mut Meter) -> Result<()> {
+        self.check_not_formula(cell)?;
+        if self.state(cell) == State::Predefined {
+            self.check_definable(cell)?;
+        }
+        self.values[cell as usize] = self.rules.admit(value, meter.limits)?;
+        self.mark_set(cell, meter)
+    }
+
+    fn mark_set(&mut self, cell: u32, meter: &mut Meter) -> Result<()> {
+        let state = std::mem::replace(&mut self.cells[cell as usize].state, State::Set);
+        self.generation += u64::from(state != State::Set);
+        meter.spend(self.formulas.changed(cell, true, &mut self.values))
+    }
+
+    /// Takes away a variable's value or formula.
+    pub(super) fn remove(&mut self, cell: u32) {
+        self.formulas.undefine(cell);
+        self.reset(cell);
+        self.generation += 1;
+        let ready = self.state(cell) == State::Predefined;
+        self.formulas.changed(cell, ready, &mut self.values);
+    }
+
+    fn reset(&mut self, cell: u32) {
+        let predefined = (self.rules.predefined)(self.name(cell));
+        self.cells[cell as usize].state =
+            if predefined.is_some() { State::Predefined } else { State::Unset };
+        self.values[cell as usize] = predefined.unwrap_or_default();
+    }
+
+    /// Makes a variable a formula over the cells `sources`.
+    pub(super) fn define(
+        &mut self,
+        cell: u32,
+        code: Code,
+        sources: Vec<u32>,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        self.check_definable(cell)?;
+        let cells = &self.cells;
+        self.formulas
+            .cover(cells.len(), |cell| matches!(cells[cell].state, State::Set | State::Predefined));
+        if self.formulas.would_cycle(cell, &sources, meter)? {
+            fail!(Cycle, "the formula of {} would depend on itself", quoted(self.name(cell)));
+        }
+        self.cells[cell as usize].state = State::Formula;
+        self.values[cell as usize] = Value::Undefined;
+        meter.spend(self.formulas.define(cell, code, sources, &mut self.values))
+    }
+
+    /// Keeps the result of a formula.
+    pub(super) fn computed(&mut self, cell: u32, value: Value, meter: &mut Meter) -> Result<()> {
+        let weight = value.weight();
+        if value.is_shared() {
+            meter.hold(weight)?;
+        }
+        let before = self.formulas.note_weight(cell, weight);
+        self.growth = self.growth.saturating_add((weight as isize).wrapping_sub(before as isize));
+        self.values[cell as usize] = value;
+        meter.spend(self.formulas.changed(cell, true, &mut self.values))
+    }
+}

@@ -1,0 +1,165 @@
+//! The instructions that work on places: variables, their parts, and what pointers lead to.
+
+use std::borrow::Cow;
+use std::mem::take;
+use std::sync::Arc;
+
+use super::step::ready;
+use super::{Bound, Cursor, Pause, Run};
+use crate::bytecode::{Definition, Opcode, Place, Root, Rules};
+use crate::error::{Result, fail};
+use crate::limits::Meter;
+use crate::value::{Pointer, Value};
+use crate::vm::env::{Code, Read, Variables};
+
+/// The work of following one index.
+const INDEX_COST: usize = 20;
+
+/// A place whose variable has been found.
+struct Located<'a> {
+    cell: u32,
+    path: Cow<'a, [Value]>,
+}
+
+impl<'a> Located<'a> {
+    fn new(
+        place: Place,
+        operands: &'a [Value],
+        cells: &[u32],
+        variables: &mut Variables,
+        meter: &mut Meter,
+    ) -> Result<Self> {
+        match place.root {
+            Root::Variable(slot) => {
+                Ok(Located { cell: cells[slot as usize], path: operands.into() })
+            }
+            Root::Pointer => {
+                let mut located = Located::through(&operands[0], variables, meter)?;
+                if place.indexes > 0 {
+                    located.path.to_mut().extend_from_slice(&operands[1..]);
+                }
+                Ok(located)
+            }
+        }
+    }
+
+    fn through(pointer: &'a Value, variables: &mut Variables, meter: &mut Meter) -> Result<Self> {
+        let Value::Pointer(pointer) = pointer else {
+            fail!(Type, "{} does not name a variable", pointer.kind());
+        };
+        Ok(Located {
+            cell: variables.metered_cell(pointer.name(), meter)?,
+            path: pointer.path().into(),
+        })
+    }
+
+    fn read(
+        &self,
+        variables: &mut Variables,
+        rules: &Rules,
+        meter: &mut Meter,
+    ) -> Result<Read<Value>> {
+        meter.spend(INDEX_COST * self.path.len())?;
+        let mut value = match variables.read(self.cell, meter)? {
+            Read::Ready(whole) => Cow::Borrowed(whole),
+            Read::Stale(cell) => return Ok(Read::Stale(cell)),
+        };
+        for index in self.path.iter() {
+            value = Cow::Owned((rules.parts.index)(&value, index)?);
+        }
+        Ok(Read::Ready(value.into_owned()))
+    }
+}
+
+impl Run<'_> {
+    pub(super) fn step_on_place(
+        &mut self,
+        code: Bound,
+        cursor: &mut Cursor,
+    ) -> Result<Option<Pause>> {
+        let Bound { chunk, cells } = code;
+        let instruction = chunk.code[cursor.pc];
+        let (opcode, top, rules) = (instruction.opcode, cursor.top, chunk.rules);
+        let Run { variables, stack, meter, .. } = self;
+        let mut next = cursor.pc + 1;
+        let (taken, result) = match opcode {
+            Opcode::Deref if matches!(stack[top - 1], Value::Undefined) => (0, None),
+            Opcode::Deref => {
+                let place = Located::through(&stack[top - 1], variables, meter)?;
+                (1, Some(ready!(place.read(variables, rules, meter))))
+            }
+            Opcode::Scatter => (1, Some(scatter(take(&mut stack[top - 1]), variables, meter)?)),
+            Opcode::Define => {
+                let definition = &chunk.definitions[instruction.index()];
+                self.define(definition, code, *cursor)?;
+                next = definition.end as usize;
+                (1, Some(Value::Undefined))
+            }
+            Opcode::Locate | Opcode::Fetch | Opcode::Address => {
+                let place = chunk.places[instruction.index()];
+                let operands = &stack[top - place.operands()..top];
+                let located = Located::new(place, operands, cells, variables, meter)?;
+                if opcode == Opcode::Address {
+                    meter.reserve_items::<Value>(located.path.len())?;
+                    let name = variables.name(located.cell).clone();
+                    (
+                        operands.len(),
+                        Some(Pointer::with_path(name, located.path.into_owned()).into()),
+                    )
+                } else {
+                    let value = ready!(located.read(variables, rules, meter));
+                    (0, (opcode == Opcode::Fetch).then_some(value))
+                }
+            }
+            _ => {
+                let place = chunk.places[instruction.index()];
+                let (operands, value) =
+                    stack[top - 1 - place.operands()..top].split_at_mut(place.operands());
+                let located = Located::new(place, operands, cells, variables, meter)?;
+                let (old, new) = if opcode == Opcode::Store {
+                    (None, take(&mut value[0]))
+                } else {
+                    let old = ready!(located.read(variables, rules, meter));
+                    let operator = chunk.binary[usize::from(instruction.operator)];
+                    let new = (operator.apply)(old.clone(), &value[0], meter)?;
+                    ((opcode == Opcode::PostUpdate).then_some(old), new)
+                };
+                let stored = variables.store(located.cell, &located.path, new, meter)?;
+                (place.operands() + 1, old.or(Some(stored)))
+            }
+        };
+        self.replace_top(cursor, taken, result);
+        cursor.pc = next;
+        let writes =
+            !matches!(opcode, Opcode::Deref | Opcode::Locate | Opcode::Fetch | Opcode::Address);
+        Ok((writes && self.variables.formulas.any_due()).then_some(Pause::Changed))
+    }
+
+    fn define(&mut self, definition: &Definition, code: Bound, cursor: Cursor) -> Result<()> {
+        let target =
+            Located::through(&self.stack[cursor.top - 1], self.variables, &mut self.meter)?;
+        let captured = self.stack[cursor.base..][definition.captures.clone()].to_vec();
+        let kept = captured.iter().map(Value::weight).fold(0, usize::saturating_add);
+        self.meter.hold(kept)?;
+        self.variables.growth = self.variables.growth.saturating_add_unsigned(kept);
+        let formula = Code {
+            chunk: Arc::clone(code.chunk),
+            cells: Arc::clone(code.cells),
+            instructions: cursor.pc + 1..definition.end as usize,
+            captured,
+        };
+        let sources = definition.sources.iter().map(|&slot| code.cells[slot as usize]).collect();
+        self.variables.define(target.cell, formula, sources, &mut self.meter)
+    }
+}
+
+/// Carries out the assignments that a function has asked for, and gives its result.
+fn scatter(reply: Value, variables: &mut Variables, meter: &mut Meter) -> Result<Value> {
+    let Value::List(reply) = reply else { return Ok(reply) };
+    let Some((result, assignments)) = reply.split_first() else { return Ok(Value::Undefined) };
+    for assignment in assignments.chunks_exact(2) {
+        let target = Located::through(&assignment[0], variables, meter)?;
+        variables.store(target.cell, &target.path, assignment[1].clone(), meter)?;
+    }
+    Ok(result.clone())
+}

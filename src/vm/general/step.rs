@@ -1,0 +1,139 @@
+//! The meaning of each instruction.
+
+use std::mem::take;
+
+use super::{Bound, Cursor, Pause, Run};
+use crate::bytecode::function::Lifted;
+use crate::bytecode::{CallSite, Opcode, Rules, Source};
+use crate::error::Result;
+use crate::value::Value;
+use crate::vm::env::Read;
+
+/// Unwraps a read, or pauses the frame before the instruction has changed anything.
+macro_rules! ready {
+    ($read:expr) => {
+        match $read? {
+            Read::Ready(value) => value,
+            Read::Stale(cell) => return Ok(Some(Pause::Needs(cell))),
+        }
+    };
+}
+pub(super) use ready;
+
+impl Run<'_> {
+    /// Runs the instruction at the cursor.
+    #[inline(never)]
+    pub(super) fn step(&mut self, code: Bound, cursor: &mut Cursor) -> Result<Option<Pause>> {
+        let Bound { chunk, cells } = code;
+        let instruction = chunk.code[cursor.pc];
+        let (index, operator) = (instruction.index(), usize::from(instruction.operator));
+        let top = cursor.top;
+        if self.meter.wants_recount() {
+            self.recount_memory(top)?;
+        }
+        let stack = self.stack.as_mut_slice();
+        let mut next = cursor.pc + 1;
+        // How many values the instruction takes, and the one that it leaves.
+        let (taken, result) = match instruction.opcode {
+            Opcode::Constant => (0, Some(chunk.constants[index].clone())),
+            Opcode::Load => {
+                (0, Some(ready!(self.variables.read(cells[index], &mut self.meter)).clone()))
+            }
+            Opcode::Pick => (0, Some(stack[cursor.base + index].clone())),
+            Opcode::Pop => (1, None),
+            Opcode::Nip => (index + 1, Some(take(&mut stack[top - 1]))),
+
+            Opcode::Unary | Opcode::QuickUnary => (
+                1,
+                Some((chunk.unary[operator].apply)(take(&mut stack[top - 1]), &mut self.meter)?),
+            ),
+            Opcode::Binary
+            | Opcode::QuickBinary
+            | Opcode::Add
+            | Opcode::Subtract
+            | Opcode::Multiply
+            | Opcode::Divide => {
+                let taken = 1 + usize::from(instruction.source == Source::Stack);
+                let (below, above) = stack.split_at_mut(top - taken + 1);
+                let right = match instruction.source {
+                    Source::Stack => &above[0],
+                    Source::Constant => &chunk.constants[index],
+                    Source::Variable => ready!(self.variables.read(cells[index], &mut self.meter)),
+                };
+                let left = take(&mut below[top - taken]);
+                (taken, Some((chunk.binary[operator].apply)(left, right, &mut self.meter)?))
+            }
+            Opcode::Call | Opcode::QuickCall => {
+                let site = &chunk.calls[index];
+                (site.arguments.len(), Some(self.call(site, top, chunk.rules)?))
+            }
+
+            Opcode::Jump | Opcode::JumpUnless | Opcode::AndThen | Opcode::OrElse => {
+                let truth = top.checked_sub(1).and_then(|top| stack[top].as_f64());
+                let (jumps, pops) = branch(instruction.opcode, truth.unwrap_or(f64::NAN));
+                next = if jumps { index } else { next };
+                (usize::from(pops), None)
+            }
+            Opcode::Return => return Ok(Some(Pause::Finished)),
+
+            Opcode::Deref
+            | Opcode::Locate
+            | Opcode::Address
+            | Opcode::Fetch
+            | Opcode::Store
+            | Opcode::Update
+            | Opcode::PostUpdate
+            | Opcode::Scatter
+            | Opcode::Define => return self.step_on_place(code, cursor),
+        };
+        self.replace_top(cursor, taken, result);
+        cursor.pc = next;
+        Ok(None)
+    }
+
+    #[inline]
+    pub(super) fn replace_top(&mut self, cursor: &mut Cursor, taken: usize, result: Option<Value>) {
+        let stack = self.stack.as_mut_slice();
+        let bottom = cursor.top - taken;
+        for value in &mut stack[bottom..cursor.top] {
+            value.release();
+        }
+        cursor.top = bottom;
+        if let Some(result) = result {
+            stack[bottom].overwrite_scalar(result);
+            cursor.top += 1;
+        }
+    }
+
+    fn call(&mut self, site: &CallSite, top: usize, rules: &Rules) -> Result<Value> {
+        let arguments = &self.stack[top - site.arguments.len()..top];
+        if !site.callee.is_pure()
+            && let Some((&result, later)) = self.replay.split_first()
+        {
+            self.replay = later;
+            let replayed = Lifted { name: site.callee.name(), kernel: &|_| result, cost: 0 };
+            return (rules.lift)(&replayed, arguments, &mut self.meter);
+        }
+        site.callee.call(arguments, rules, &mut self.meter)
+    }
+
+    /// Tells the meter what the evaluation still holds. A shared value on the stack belongs to a
+    /// variable or a constant, and is counted there or not at all.
+    #[cold]
+    fn recount_memory(&mut self, top: usize) -> Result<()> {
+        let own = self.stack[..top].iter().filter(|value| !value.is_shared()).map(Value::weight);
+        self.meter.recount(own.fold(self.variables.growth.max(0) as usize, usize::saturating_add));
+        self.meter.spend(top)
+    }
+}
+
+/// Whether a jump instruction jumps, and whether it pops, for a truth value of 1, 0 or NaN.
+#[inline(always)]
+pub(super) fn branch(opcode: Opcode, truth: f64) -> (bool, bool) {
+    match opcode {
+        Opcode::JumpUnless => (truth != 1.0, true),
+        Opcode::AndThen => (truth != 1.0, truth == 1.0),
+        Opcode::OrElse => (truth != 0.0, truth == 0.0),
+        _ => (true, false),
+    }
+}

@@ -1,0 +1,163 @@
+//! The numeric executor: a plan, fused into steps that tail-call one another on untagged `f64`s.
+
+mod fuse;
+mod handlers;
+mod threaded;
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::general::Fallback;
+use super::plan::{Call, Caller, Doubt, Plan};
+use crate::bytecode::primitive::{as_int, wrapped};
+use crate::bytecode::{Chunk, Nan, Type};
+use crate::error::{Error, ErrorKind, Result, fail, quoted};
+use crate::value::Value;
+
+pub(crate) struct Executor {
+    code: threaded::Code<Context>,
+    context: Context,
+    input_count: usize,
+    /// The position among the inputs of each variable slot, in the order of the slots.
+    inputs: SmallVec<[(u32, u32); 8]>,
+    result: Doubt,
+    fallback: Fallback,
+}
+
+/// What the rarer steps need.
+struct Context {
+    chunk: Arc<Chunk>,
+    calls: Vec<Call>,
+    caller: Caller,
+    /// The step at which a long program goes on, and its check.
+    paused: Option<(usize, f64)>,
+}
+
+impl Context {
+    #[inline(never)]
+    fn call(&mut self, index: u32, slots: &[f64]) -> Option<f64> {
+        self.caller.call(&self.calls[index as usize], &self.chunk, |slot| slots[slot as usize])
+    }
+}
+
+impl Executor {
+    pub fn new(chunk: &Arc<Chunk>) -> Result<Executor> {
+        let Plan { mut actions, mut slots, calls, result } = Plan::load(chunk)?;
+        let steps = fuse::fuse(&mut actions, slots.len() as u32);
+        slots.push(0.0);
+        let variables = chunk.variables.iter().enumerate();
+        Ok(Executor {
+            code: threaded::Code::new(steps, slots),
+            context: Context {
+                chunk: Arc::clone(chunk),
+                caller: Caller::new(&calls),
+                calls,
+                paused: None,
+            },
+            input_count: chunk.input_count,
+            inputs: variables
+                .filter_map(|(slot, variable)| Some((slot as u32, variable.input?)))
+                .collect(),
+            result,
+            fallback: Fallback::new(chunk),
+        })
+    }
+
+    #[inline]
+    pub fn eval(&mut self, inputs: &[f64]) -> Result<f64> {
+        let (result, check) = self.start(inputs)?;
+        // One test for both: the difference is 0 if they are finite, and NaN if not.
+        let sum = result + check;
+        if sum - sum == 0.0 { Ok(result) } else { self.finish_as_number(result, check) }
+    }
+
+    /// Like `eval`, but gives the result with its type.
+    pub fn eval_value(&mut self, inputs: &[f64]) -> Result<Value> {
+        let (ty, nan) = (self.context.chunk.result, self.context.chunk.rules.nan);
+        let (result, check) = self.start(inputs)?;
+        match (self.finish(result, check), ty) {
+            (Some(result), Type::Int) => Ok(Value::Int(wrapped(result))),
+            (Some(result), _) if result.is_nan() && nan == Nan::Missing => Ok(Value::Undefined),
+            (Some(result), _) if ty == Type::Float || as_int(result).is_none() => {
+                Ok(Value::Float(result))
+            }
+            _ => self.hand_over(),
+        }
+    }
+
+    #[inline]
+    fn start(&mut self, inputs: &[f64]) -> Result<(f64, f64)> {
+        if inputs.len() != self.input_count {
+            return Err(self.wrong_count(inputs.len()));
+        }
+        let slots = self.code.slots();
+        for &(slot, input) in &self.inputs {
+            slots[slot as usize] = inputs[input as usize];
+        }
+        self.context.caller.log.clear();
+        Ok(self.code.run(0, &mut self.context, 0.0, 0.0))
+    }
+
+    /// Runs the rest of a long program. Gives the result, if it is sure to be the dialect's.
+    fn finish(&mut self, mut result: f64, mut check: f64) -> Option<f64> {
+        while let Some((step, paused_check)) = self.context.paused.take() {
+            (result, check) = self.code.run(step, &mut self.context, result, paused_check);
+        }
+        (check.is_finite() && self.result.spares(result)).then_some(result)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn finish_as_number(&mut self, result: f64, check: f64) -> Result<f64> {
+        if let Some(result) = self.finish(result, check) {
+            return Ok(result);
+        }
+        let value = self.hand_over()?;
+        let chunk = &self.context.chunk;
+        as_real(&value).map_err(|error| error.at(chunk.spans[chunk.spans.len() - 1]))
+    }
+
+    /// Runs the program on the general executor, with the inputs that are in the slots.
+    fn hand_over(&mut self) -> Result<Value> {
+        let Context { chunk, caller, .. } = &self.context;
+        for &(slot, _) in &self.inputs {
+            let (variable, number) =
+                (&chunk.variables[slot as usize], self.code.slots()[slot as usize]);
+            let value = match (variable.ty, as_int(number), chunk.rules.nan.value_of(number)) {
+                (Type::Int, Some(int), _) => Value::Int(int),
+                (Type::Int, None, Value::Float(_)) => {
+                    let message = format!(
+                        "{} is declared as an int, but is {number}",
+                        quoted(&variable.name)
+                    );
+                    return Err(ErrorKind::Type.error(message).at(variable.span));
+                }
+                (_, _, value) => value,
+            };
+            self.fallback.set(slot as usize, value);
+        }
+        self.fallback.eval(chunk, &caller.log)
+    }
+
+    #[cold]
+    fn wrong_count(&self, given: usize) -> Error {
+        let declared = self.input_count;
+        ErrorKind::Arity
+            .error(format!("{declared} variables are declared, but {given} values are given"))
+    }
+}
+
+/// A result as the `f64` interface gives it.
+pub(super) fn as_real(value: &Value) -> Result<f64> {
+    match (value, value.as_f64()) {
+        (_, Some(number)) => Ok(number),
+        (Value::Undefined, _) => Ok(f64::NAN),
+        (Value::Char(code), _) => Ok((*code).into()),
+        (Value::Vector(vector), _) if vector.len() == 1 => match vector.as_real() {
+            Some(elements) => Ok(elements[0]),
+            None => fail!(NotReal, "the result is the complex number {value}"),
+        },
+        _ => fail!(NotReal, "the result is {}, not a real number", value.kind()),
+    }
+}
