@@ -178,6 +178,13 @@ impl Error {
         self
     }
 
+    /// Renumbers the row of an error in a part of the columns that starts at row `first`.
+    #[cfg(any(feature = "arrow", feature = "parallel"))]
+    pub(crate) fn after_rows(mut self, first: usize) -> Error {
+        self.0.row = self.0.row.map(|row| first + row);
+        self
+    }
+
     /// Says where the error arose, when that is not in the text at hand.
     pub(crate) fn within(mut self, context: &str) -> Error {
         self.0.message = format!("{context}: {}", self.0.message);

@@ -48,10 +48,13 @@ mod syntax;
 mod value;
 mod vm;
 
-pub use api::{Compiler, Env, Handle, HostFunction, Numeric, Program, compile, eval};
+pub use api::{
+    Builtin, Columns, Compiler, Env, Handle, HostFunction, Numeric, Program, compile, eval,
+};
 pub use bytecode::{TableInput, Type};
 pub use dialect::Dialect;
 pub use error::{Error, ErrorKind, HostError, Result, Warning};
 pub use limits::Limits;
 pub use num_complex::Complex64;
 pub use value::{Assoc, List, Pointer, Text, Value, Vector};
+pub use vm::Column;

@@ -1,11 +1,18 @@
 //! The public types, each a thin cover over the stages below.
 
+#[cfg(feature = "arrow")]
+mod arrow;
+mod builtin;
+mod columns;
 mod compiler;
 mod env;
 mod host;
 mod numeric;
 mod program;
+mod rows;
 
+pub use builtin::Builtin;
+pub use columns::Columns;
 pub use compiler::Compiler;
 pub use env::{Env, Handle};
 pub use host::HostFunction;

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::{BinaryOperator, Callee, Instruction, Rules, TableInput, Type, UnaryOperator};
-use crate::error::{Span, Warning};
+use crate::error::{Error, ErrorKind, Span, Warning};
 use crate::limits::Limits;
 use crate::value::{Text, Value};
 
@@ -29,6 +29,19 @@ pub(crate) struct Chunk {
     /// The slots of the inputs that come after the declared ones, and what each is.
     pub table_inputs: Vec<(u32, TableInput)>,
     pub warnings: Vec<Warning>,
+}
+
+impl Chunk {
+    /// Whether it calls a function that may have an effect.
+    pub fn has_impure_call(&self) -> bool {
+        self.calls.iter().any(|site| !site.callee.is_pure())
+    }
+
+    #[cold]
+    pub fn wrong_input_count(&self, given: usize) -> Error {
+        let declared = self.input_count;
+        ErrorKind::Arity.error(format!("the program has {declared} inputs, but got {given}"))
+    }
 }
 
 /// A variable that the program names. Its index in the chunk is its slot.

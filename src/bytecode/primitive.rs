@@ -231,6 +231,12 @@ pub(crate) fn as_int(number: f64) -> Option<i32> {
     (f64::from(int) == number).then_some(int)
 }
 
+/// Zero if `number` is exactly what an integer converts to, which -0 is not.
+#[inline]
+pub(crate) fn bits_beyond_int(number: f64) -> u64 {
+    f64::from(wrapped(number)).to_bits() ^ number.to_bits()
+}
+
 #[inline]
 fn fitting(int: Option<i32>) -> Result<f64, Trap> {
     int.map(f64::from).ok_or(Trap::Beyond32Bits)

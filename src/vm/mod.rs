@@ -1,9 +1,12 @@
 //! The executors. All run the same bytecode, and none knows a dialect.
 
+mod columns;
 mod env;
 mod general;
 mod numeric;
 mod plan;
 
+pub use columns::Column;
+pub(crate) use columns::{Executor as ColumnExecutor, Simd, kernels};
 pub(crate) use general::Machine;
-pub(crate) use numeric::Executor as NumericExecutor;
+pub(crate) use numeric::{Executor as NumericExecutor, as_real, input_value};

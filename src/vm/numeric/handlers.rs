@@ -2,7 +2,7 @@
 
 use super::Context;
 use super::threaded;
-use crate::bytecode::primitive::{Binary, Specialise, Unary, wrapped};
+use crate::bytecode::primitive::{Binary, Specialise, Unary, bits_beyond_int};
 use crate::vm::plan::Arithmetic;
 
 pub(super) type Handler = threaded::Handler<Context>;
@@ -165,8 +165,7 @@ fn require_ints<const COUNT: usize>(
 ) -> (f64, f64) {
     let mut differences = 0;
     for position in 0..COUNT {
-        let number = *thread.slot(position);
-        differences |= f64::from(wrapped(number)).to_bits() ^ number.to_bits();
+        differences |= bits_beyond_int(*thread.slot(position));
     }
     if differences == 0 { thread.next(context, acc, check) } else { GIVE_UP }
 }

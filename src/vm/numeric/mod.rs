@@ -12,7 +12,7 @@ use super::general::Fallback;
 use super::plan::{Call, Caller, Doubt, Plan};
 use crate::bytecode::primitive::{as_int, wrapped};
 use crate::bytecode::{Chunk, Nan, Type};
-use crate::error::{Error, ErrorKind, Result, fail, quoted};
+use crate::error::{ErrorKind, Result, quoted};
 use crate::value::Value;
 
 pub(crate) struct Executor {
@@ -89,7 +89,7 @@ impl Executor {
     #[inline]
     fn start(&mut self, inputs: &[f64]) -> Result<(f64, f64)> {
         if inputs.len() != self.input_count {
-            return Err(self.wrong_count(inputs.len()));
+            return Err(self.context.chunk.wrong_input_count(inputs.len()));
         }
         let slots = self.code.slots();
         for &(slot, input) in &self.inputs {
@@ -113,51 +113,46 @@ impl Executor {
         if let Some(result) = self.finish(result, check) {
             return Ok(result);
         }
-        let value = self.hand_over()?;
-        let chunk = &self.context.chunk;
-        as_real(&value).map_err(|error| error.at(chunk.spans[chunk.spans.len() - 1]))
+        as_real(&self.hand_over()?, &self.context.chunk)
     }
 
     /// Runs the program on the general executor, with the inputs that are in the slots.
     fn hand_over(&mut self) -> Result<Value> {
         let Context { chunk, caller, .. } = &self.context;
         for &(slot, _) in &self.inputs {
-            let (variable, number) =
-                (&chunk.variables[slot as usize], self.code.slots()[slot as usize]);
-            let value = match (variable.ty, as_int(number), chunk.rules.nan.value_of(number)) {
-                (Type::Int, Some(int), _) => Value::Int(int),
-                (Type::Int, None, Value::Float(_)) => {
-                    let message = format!(
-                        "{} is declared as an int, but is {number}",
-                        quoted(&variable.name)
-                    );
-                    return Err(ErrorKind::Type.error(message).at(variable.span));
-                }
-                (_, _, value) => value,
-            };
-            self.fallback.set(slot as usize, value);
+            let slot = slot as usize;
+            self.fallback.set(slot, input_value(chunk, slot, self.code.slots()[slot])?);
         }
         self.fallback.eval(chunk, &caller.log)
     }
+}
 
-    #[cold]
-    fn wrong_count(&self, given: usize) -> Error {
-        let declared = self.input_count;
-        ErrorKind::Arity
-            .error(format!("{declared} variables are declared, but {given} values are given"))
+/// The value that an input of the `f64` interface gives the variable in `slot`.
+pub(crate) fn input_value(chunk: &Chunk, slot: usize, number: f64) -> Result<Value> {
+    let variable = &chunk.variables[slot];
+    match (variable.ty, as_int(number), chunk.rules.nan.value_of(number)) {
+        (Type::Int, Some(int), _) => Ok(Value::Int(int)),
+        (Type::Int, None, Value::Float(_)) => {
+            let message =
+                format!("{} is declared as an int, but is {number}", quoted(&variable.name));
+            Err(ErrorKind::Type.error(message).at(variable.span))
+        }
+        (_, _, value) => Ok(value),
     }
 }
 
 /// A result as the `f64` interface gives it.
-pub(super) fn as_real(value: &Value) -> Result<f64> {
-    match (value, value.as_f64()) {
-        (_, Some(number)) => Ok(number),
-        (Value::Undefined, _) => Ok(f64::NAN),
-        (Value::Char(code), _) => Ok((*code).into()),
+pub(crate) fn as_real(value: &Value, chunk: &Chunk) -> Result<f64> {
+    let what = match (value, value.as_f64()) {
+        (_, Some(number)) => return Ok(number),
+        (Value::Undefined, _) => return Ok(f64::NAN),
+        (Value::Char(code), _) => return Ok((*code).into()),
         (Value::Vector(vector), _) if vector.len() == 1 => match vector.as_real() {
-            Some(elements) => Ok(elements[0]),
-            None => fail!(NotReal, "the result is the complex number {value}"),
+            Some(elements) => return Ok(elements[0]),
+            None => format!("the complex number {value}"),
         },
-        _ => fail!(NotReal, "the result is {}, not a real number", value.kind()),
-    }
+        _ => value.kind().to_owned(),
+    };
+    let error = ErrorKind::NotReal.error(format!("the result is {what}, not a real number"));
+    Err(error.at(chunk.spans[chunk.spans.len() - 1]))
 }

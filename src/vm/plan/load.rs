@@ -26,7 +26,7 @@ impl Plan {
             stack: SmallVec::new(),
             in_accumulator: None,
             jumps: SmallVec::new(),
-            has_effects: chunk.calls.iter().any(|site| !site.callee.is_pure()),
+            has_effects: chunk.has_impure_call(),
         };
         loader.prologue()?;
         for (address, &instruction) in chunk.code.iter().enumerate() {

@@ -1,0 +1,357 @@
+//! A plan run on a *tile* of rows at a time.
+//!
+//! The accumulator of a tile fits the vector registers, so a run of arithmetic touches memory only
+//! for its operands, and the CPU fetches the next rows while it computes these. Lazy branches become
+//! masks of the rows that are active.
+
+use super::kernels::{self, Simd};
+use crate::bytecode::Chunk;
+use crate::bytecode::primitive::{Unary, bits_beyond_int};
+use crate::vm::plan::{Action, Arithmetic, Call, Caller, Doubt, Plan, Slot, When};
+
+/// Eight AVX2 registers.
+pub(super) const ROWS: usize = 32;
+
+type Numbers = [f64; ROWS];
+
+/// One bit for each row of a tile.
+pub(super) type Mask = u32;
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Tile(Numbers);
+
+/// The rows that have taken a jump, with their accumulator.
+#[derive(Clone, Copy)]
+struct Waiting {
+    rows: Mask,
+    acc: Tile,
+}
+
+#[derive(Clone, Copy)]
+enum Op {
+    Load(Slot),
+    Store(Slot),
+    Add(Slot),
+    Subtract(Slot),
+    Multiply(Slot),
+    Divide(Slot),
+    SubtractFrom(Slot),
+    DivideInto(Slot),
+    Square,
+    SquareRoot,
+    /// An index into the plan's actions, for one that works on the accumulator in memory.
+    Other(u32),
+    /// The rows that took the jump at this index of the plan's actions become active again.
+    Land(u32),
+}
+
+pub(super) struct Tiles {
+    ops: Vec<Op>,
+    state: State,
+    /// The value of each slot that is not a column.
+    slots: Vec<Tile>,
+    result: Doubt,
+}
+
+/// What the operations outside the registers work on.
+struct State {
+    simd: Simd,
+    actions: Vec<Action>,
+    calls: Vec<Call>,
+    caller: Caller,
+    /// By the index of a jump among the actions: its place in `waiting`, and the op where it lands.
+    jumps: Vec<(usize, usize)>,
+    waiting: Vec<Waiting>,
+    active: Mask,
+    /// The rows that need the scalar executor.
+    doubtful: Mask,
+}
+
+/// Where a tile's operands are.
+#[derive(Clone, Copy)]
+struct Operands<'a> {
+    /// By slot: the whole tiles of its column, or none.
+    columns: &'a [&'a [Numbers]],
+    slots: &'a [Tile],
+    tile: usize,
+}
+
+impl<'a> Operands<'a> {
+    #[inline(always)]
+    fn get(self, slot: Slot) -> &'a Numbers {
+        let column = self.columns.get(slot as usize).and_then(|column| column.get(self.tile));
+        column.unwrap_or_else(|| &self.slots[slot as usize].0)
+    }
+}
+
+impl Tiles {
+    pub fn new(plan: Plan) -> Tiles {
+        let mut ops = Vec::with_capacity(plan.actions.len());
+        let mut jumps = vec![(0, 0); plan.actions.len()];
+        // Jumps nest, apart from the one that ends the first branch of `?:`.
+        let mut open: Vec<(usize, usize)> = Vec::new();
+        let mut jump_count = 0;
+        for (index, &action) in plan.actions.iter().enumerate() {
+            while let Some(place) =
+                open.iter().rev().take(2).position(|&(_, target)| target == index)
+            {
+                let (jump, _) = open.remove(open.len() - 1 - place);
+                jumps[jump].1 = ops.len();
+                ops.push(Op::Land(jump as u32));
+            }
+            ops.push(match action {
+                Action::Return => break,
+                Action::Load(slot) => Op::Load(slot),
+                Action::Store(slot) => Op::Store(slot),
+                Action::Arithmetic(Arithmetic::Add, slot) => Op::Add(slot),
+                Action::Arithmetic(Arithmetic::Subtract, slot) => Op::Subtract(slot),
+                Action::Arithmetic(Arithmetic::Multiply, slot) => Op::Multiply(slot),
+                Action::Arithmetic(Arithmetic::Divide, slot) => Op::Divide(slot),
+                Action::Arithmetic(Arithmetic::SubtractFrom, slot) => Op::SubtractFrom(slot),
+                Action::Arithmetic(Arithmetic::DivideInto, slot) => Op::DivideInto(slot),
+                Action::Square => Op::Square,
+                Action::Unary { primitive: Unary::SquareRoot, guarded: false } => Op::SquareRoot,
+                _ => Op::Other(index as u32),
+            });
+            if let Action::Jump(_, target) = action {
+                open.push((index, target as usize));
+                jumps[index].0 = jump_count;
+                jump_count += 1;
+            }
+        }
+        let state = State {
+            simd: Simd::Detected,
+            actions: plan.actions.into_vec(),
+            caller: Caller::new(&plan.calls),
+            calls: plan.calls,
+            jumps,
+            waiting: vec![Waiting { rows: 0, acc: Tile([0.0; ROWS]) }; jump_count],
+            active: 0,
+            doubtful: 0,
+        };
+        Tiles {
+            ops,
+            state,
+            slots: plan.slots.iter().map(|&value| Tile([value; ROWS])).collect(),
+            result: plan.result,
+        }
+    }
+
+    pub fn use_simd(&mut self, simd: Simd) {
+        self.state.simd = simd;
+    }
+
+    /// Gives a variable the same value in every row.
+    pub fn set_scalar(&mut self, slot: usize, value: f64) {
+        self.slots[slot] = Tile([value; ROWS]);
+    }
+
+    /// Computes the tiles of `out` from `first` on, up to one that has rows for the scalar executor.
+    /// Gives that tile and those rows.
+    pub fn run(
+        &mut self,
+        chunk: &Chunk,
+        columns: &[&[Numbers]],
+        out: &mut [Numbers],
+        first: usize,
+    ) -> Option<(usize, Mask)> {
+        self.state.simd.run(
+            #[inline(always)]
+            || {
+                for (tile, out) in out.iter_mut().enumerate().skip(first) {
+                    self.tile(chunk, columns, tile, out);
+                    if self.state.doubtful != 0 {
+                        return Some((tile, self.state.doubtful));
+                    }
+                }
+                None
+            },
+        )
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn tile(&mut self, chunk: &Chunk, columns: &[&[Numbers]], tile: usize, out: &mut Numbers) {
+        let Tiles { ops, state, slots, result } = self;
+        (state.active, state.doubtful) = (Mask::MAX, 0);
+        let mut acc = [0.0; ROWS];
+        let mut next = 0;
+        while let Some(&op) = ops.get(next) {
+            next += 1;
+            let operands = Operands { columns, slots, tile };
+            match op {
+                Op::Load(slot) => acc = each(|row| operands.get(slot)[row]),
+                Op::Store(slot) => slots[slot as usize].0 = acc,
+                Op::Add(slot) => acc = arithmetic(Arithmetic::Add, acc, operands.get(slot)),
+                Op::Subtract(slot) => {
+                    acc = arithmetic(Arithmetic::Subtract, acc, operands.get(slot))
+                }
+                Op::Multiply(slot) => {
+                    acc = arithmetic(Arithmetic::Multiply, acc, operands.get(slot))
+                }
+                Op::SubtractFrom(slot) => {
+                    acc = arithmetic(Arithmetic::SubtractFrom, acc, operands.get(slot))
+                }
+                Op::Divide(slot) => {
+                    state.guard(*operands.get(slot), Doubt::Any);
+                    acc = arithmetic(Arithmetic::Divide, acc, operands.get(slot));
+                }
+                Op::DivideInto(slot) => {
+                    state.guard(acc, Doubt::Any);
+                    acc = arithmetic(Arithmetic::DivideInto, acc, operands.get(slot));
+                }
+                Op::Square => acc = arithmetic(Arithmetic::Multiply, acc, &acc),
+                Op::SquareRoot => {
+                    acc = each(|row| Unary::SquareRoot.apply(acc[row]).unwrap_or(f64::NAN))
+                }
+                Op::Other(_) | Op::Land(_) => {
+                    let mut spilled = Tile(acc);
+                    next = state.operate(op, chunk, operands, &mut spilled.0).unwrap_or(next);
+                    acc = spilled.0;
+                }
+            }
+        }
+        *out = acc;
+        state.guard(acc, *result);
+    }
+}
+
+impl State {
+    /// Marks the active rows in which a value with this doubt cannot be believed.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn guard(&mut self, numbers: Numbers, doubt: Doubt) {
+        // A sum is finite only if all its terms are.
+        let quarter = |lane: usize| {
+            (0..ROWS / 4).map(|vector| numbers[4 * vector + lane]).reduce(|a, b| a + b)
+        };
+        let sums: [f64; 4] = std::array::from_fn(|lane| quarter(lane).unwrap_or(0.0));
+        if doubt != Doubt::None && !((sums[0] + sums[2]) + (sums[1] + sums[3])).is_finite() {
+            self.mark(&Tile(numbers).0, doubt);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn mark(&mut self, numbers: &Numbers, doubt: Doubt) {
+        self.doubtful |= self.active & rows_where(|row| !doubt.spares(numbers[row]));
+    }
+
+    /// Does an operation outside the registers. Gives the op to go on with, if it is not the next.
+    #[inline(never)]
+    fn operate(
+        &mut self,
+        op: Op,
+        chunk: &Chunk,
+        operands: Operands,
+        acc: &mut Numbers,
+    ) -> Option<usize> {
+        self.simd.run(
+            #[inline(always)]
+            || match op {
+                Op::Other(index) => self.act(index as usize, chunk, operands, acc),
+                Op::Land(jump) => {
+                    let waiting = &mut self.waiting[self.jumps[jump as usize].0];
+                    let rows = std::mem::take(&mut waiting.rows);
+                    *acc = each(
+                        |row| if rows >> row & 1 == 1 { waiting.acc.0[row] } else { acc[row] },
+                    );
+                    self.active |= rows;
+                    None
+                }
+                _ => None,
+            },
+        )
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn act(
+        &mut self,
+        index: usize,
+        chunk: &Chunk,
+        operands: Operands,
+        acc: &mut Numbers,
+    ) -> Option<usize> {
+        let (old, action) = (*acc, self.actions[index]);
+        if let Action::Guard
+        | Action::Binary { guarded: true, .. }
+        | Action::Unary { guarded: true, .. }
+        | Action::Function { guarded: true, .. } = action
+        {
+            self.guard(old, Doubt::Any);
+        }
+        let mut all_right = true;
+        match action {
+            Action::Binary { primitive, operand, reversed, guarded } => {
+                let operand = operands.get(operand);
+                self.guard(*operand, if guarded { Doubt::Any } else { Doubt::None });
+                let (left, right) = if reversed { (operand, &old) } else { (&old, operand) };
+                all_right = kernels::binary(self.simd, primitive, left, right, acc);
+            }
+            Action::Unary { primitive, .. } => {
+                all_right = kernels::unary(self.simd, primitive, &old, acc)
+            }
+            Action::Function { function, .. } => {
+                rows_in(self.active).for_each(|row| acc[row] = function(old[row]))
+            }
+            Action::Call(call) => {
+                for row in rows_in(self.active & !self.doubtful) {
+                    match self
+                        .caller
+                        .call(&self.calls[call as usize], chunk, |slot| operands.get(slot)[row])
+                    {
+                        Some(result) => acc[row] = result,
+                        None => self.doubtful |= 1 << row,
+                    }
+                }
+            }
+            Action::RequireInt(slot) => {
+                self.doubtful |= rows_where(|row| bits_beyond_int(operands.get(slot)[row]) != 0)
+            }
+            Action::Jump(when, _) => {
+                let jumping = match when {
+                    When::Always => Mask::MAX,
+                    When::Zero => rows_where(|row| old[row] == 0.0),
+                    When::NonZero => rows_where(|row| old[row] != 0.0),
+                };
+                let (place, landing) = self.jumps[index];
+                self.waiting[place] = Waiting { rows: self.active & jumping, acc: Tile(old) };
+                self.active &= !jumping;
+                return (when != When::Always && self.active == 0).then_some(landing);
+            }
+            _ => {}
+        }
+        if !all_right {
+            self.mark(acc, Doubt::Any);
+        }
+        None
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn each(number: impl Fn(usize) -> f64) -> Numbers {
+    let mut numbers = [0.0; ROWS];
+    for (row, slot) in numbers.iter_mut().enumerate() {
+        *slot = number(row);
+    }
+    numbers
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn arithmetic(operation: Arithmetic, acc: Numbers, operand: &Numbers) -> Numbers {
+    each(|row| operation.apply(acc[row], operand[row]).0)
+}
+
+#[inline(always)]
+fn rows_where(holds: impl Fn(usize) -> bool) -> Mask {
+    (0..ROWS).fold(0, |mask, row| mask | Mask::from(holds(row)) << row)
+}
+
+/// The rows of a mask, in order.
+#[inline(always)]
+pub(super) fn rows_in(mut mask: Mask) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let row = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        row
+    })
+}

@@ -1,0 +1,14 @@
+//! Seeded property tests. `DIALEX_SEED` picks another seed, and `DIALEX_CASES` more or fewer cases.
+
+mod executors;
+mod generate;
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().expect("a whole number"))
+}
+
+/// A generator of random numbers for each case, so that one case does not depend on the others.
+fn cases(default_count: u64) -> impl Iterator<Item = fastrand::Rng> {
+    let mut seeds = fastrand::Rng::with_seed(setting("DIALEX_SEED", 1));
+    (0..setting("DIALEX_CASES", default_count)).map(move |_| seeds.fork())
+}
