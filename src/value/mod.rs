@@ -20,7 +20,7 @@ pub use pointer::Pointer;
 pub use text::Text;
 pub use vector::Vector;
 
-pub(crate) use vector::Elements;
+pub(crate) use vector::{Elements, Layout};
 
 use num_complex::Complex64;
 

@@ -22,8 +22,14 @@ pub struct Vector(Arc<Parts>);
 #[derive(Clone, Debug, PartialEq)]
 struct Parts {
     elements: Elements,
-    scale: Option<Arc<[f64]>>,
-    dims: Option<Arc<[usize]>>,
+    layout: Layout,
+}
+
+/// What a result shares with its operand. Each part agrees with the number of elements.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Layout {
+    pub scale: Option<Arc<[f64]>>,
+    pub dims: Option<Arc<[usize]>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -49,7 +55,7 @@ impl Vector {
         if scale.len() != length {
             fail!(Domain, "a vector of {length} elements cannot have a scale of {}", scale.len());
         }
-        Arc::make_mut(&mut self.0).scale = Some(scale);
+        Arc::make_mut(&mut self.0).layout.scale = Some(scale);
         Ok(self)
     }
 
@@ -60,7 +66,7 @@ impl Vector {
         {
             fail!(Domain, "the dimensions do not multiply to the vector's length, {length}");
         }
-        Arc::make_mut(&mut self.0).dims = (dims.len() > 1).then(|| dims.into());
+        Arc::make_mut(&mut self.0).layout.dims = (dims.len() > 1).then(|| dims.into());
         Ok(self)
     }
 
@@ -95,16 +101,24 @@ impl Vector {
 
     /// The abscissa of each element.
     pub fn scale(&self) -> Option<&[f64]> {
-        self.0.scale.as_deref()
+        self.0.layout.scale.as_deref()
     }
 
     /// The shape, if it has more than one dimension.
     pub fn dims(&self) -> Option<&[usize]> {
-        self.0.dims.as_deref()
+        self.0.layout.dims.as_deref()
     }
 
     pub(crate) fn new(elements: Elements) -> Vector {
-        Vector(Arc::new(Parts { elements, scale: None, dims: None }))
+        Vector::laid_out(elements, Layout::default())
+    }
+
+    pub(crate) fn laid_out(elements: Elements, layout: Layout) -> Vector {
+        Vector(Arc::new(Parts { elements, layout }))
+    }
+
+    pub(crate) fn layout(&self) -> &Layout {
+        &self.0.layout
     }
 
     pub(crate) fn elements(&self) -> &Elements {

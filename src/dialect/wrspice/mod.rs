@@ -1,11 +1,35 @@
-//! The place of wrspice in the table of dialects.
+//! WRspice: every value is a vector, real or complex, and operators work element by element.
+
+mod complex;
+mod form;
+mod functions;
+mod lexer;
+mod lower;
+mod names;
+mod number;
+mod operand;
+mod operators;
+mod probe;
+mod subscript;
+
+super::front::grammar!("wrspice");
 
 use super::Language;
 use crate::bytecode::Rules;
-use crate::error::fail;
+use crate::value::Value;
 
-pub(super) static LANGUAGE: Language = Language {
-    rules: &Rules { name: "wrspice", ..Rules::BASIC },
-    lower: |_, _| fail!(Syntax, "wrspice has no front end yet"),
-    families: &[],
+pub(super) static LANGUAGE: Language =
+    Language { rules: &RULES, lower: lower::lower, families: functions::FAMILIES };
+
+static RULES: Rules = Rules {
+    name: "wrspice",
+    ignores_case: true,
+    refuses: |value| match value {
+        Value::Vector(vector) => vector.is_empty().then_some("an empty vector"),
+        _ => Some(value.kind()),
+    },
+    lift: functions::lift,
+    predefined: names::predefined,
+    aliases: names::aliases,
+    ..Rules::BASIC
 };

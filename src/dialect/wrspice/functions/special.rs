@@ -1,0 +1,89 @@
+//! Bessel, error and gamma functions, all of the real part.
+
+use super::{X, elementwise, scalar};
+use crate::bytecode::function::{Parameter, Takes};
+use crate::bytecode::{Function, Kernel};
+use crate::dialect::wrspice::operand::{Operand, combined, tabulate};
+use crate::dialect::wrspice::operators::comma;
+use crate::error::{Result, fail};
+use crate::limits::Meter;
+use crate::value::Value;
+
+const X_AND_ORDER: &[Parameter] = &[X, Takes::Vector.named("n").optional()];
+
+#[rustfmt::skip]
+pub(super) static FUNCTIONS: &[Function] = &[
+    elementwise!("erf", libm::erf, |z| libm::erf(z.re), "The error function"),
+    elementwise!("erfc", libm::erfc, |z| libm::erfc(z.re), "1 minus the error function"),
+    scalar("gamma", &[X], Kernel::One(libm::tgamma), |x, meter| of_real_part(x, meter, gamma), "The gamma function"),
+    scalar("j0", &[X], Kernel::One(libm::j0), |x, meter| of_real_part(x, meter, |x| Ok(libm::j0(x))), "The Bessel function of the first kind, of order 0"),
+    scalar("j1", &[X], Kernel::One(libm::j1), |x, meter| of_real_part(x, meter, |x| Ok(libm::j1(x))), "The Bessel function of the first kind, of order 1"),
+    scalar("y0", &[X], Kernel::One(libm::y0), |x, meter| of_real_part(x, meter, |x| positive(x).map(libm::y0)), "The Bessel function of the second kind, of order 0"),
+    scalar("y1", &[X], Kernel::One(libm::y1), |x, meter| of_real_part(x, meter, |x| positive(x).map(libm::y1)), "The Bessel function of the second kind, of order 1"),
+    scalar("jn", X_AND_ORDER, Kernel::Many(|x| low_order(x, libm::jn)), jn, "The Bessel function of the first kind, of order n").costing(KERNEL_COST),
+    scalar("yn", X_AND_ORDER, Kernel::Many(|x| low_order(x, libm::yn)), yn, "The Bessel function of the second kind, of order n").costing(KERNEL_COST),
+];
+
+/// The work of one element, and for a Bessel function that of each step up to its order.
+const ELEMENT_COST: usize = 80;
+const ORDER_COST: usize = 12;
+
+/// Higher orders go to the body, which has a meter.
+const KERNEL_ORDERS: usize = 200;
+const KERNEL_COST: u32 = (ELEMENT_COST + KERNEL_ORDERS * ORDER_COST) as u32;
+
+fn of_real_part(
+    arguments: &[Value],
+    meter: &mut Meter,
+    function: impl Fn(f64) -> Result<f64>,
+) -> Result<Value> {
+    let x = Operand::of(&arguments[0])?;
+    x.like(ELEMENT_COST, meter, |index| function(x.at(index).re))
+}
+
+fn gamma(x: f64) -> Result<f64> {
+    if x <= 0.0 && x.floor() == x {
+        fail!(Domain, "`gamma` has no value at 0 and the negative integers");
+    }
+    Ok(libm::tgamma(x))
+}
+
+fn positive(x: f64) -> Result<f64> {
+    if x > 0.0 {
+        return Ok(x);
+    }
+    fail!(Domain, "a Bessel function of the second kind needs a real part above 0")
+}
+
+fn low_order(arguments: &[f64], bessel: fn(i32, f64) -> f64) -> f64 {
+    let order = arguments.get(1).copied().unwrap_or(0.0);
+    if order.abs() <= KERNEL_ORDERS as f64 { bessel(order as i32, arguments[0]) } else { f64::NAN }
+}
+
+fn jn(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    any_order(arguments, meter, |order, x| Ok(libm::jn(order, x)))
+}
+
+fn yn(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    any_order(arguments, meter, |order, x| Ok(libm::yn(order, positive(x)?)))
+}
+
+/// The arguments are one complex vector, whose imaginary parts are the orders.
+fn any_order(
+    arguments: &[Value],
+    meter: &mut Meter,
+    bessel: impl Fn(i32, f64) -> Result<f64>,
+) -> Result<Value> {
+    let x = Operand::of(&arguments[0])?;
+    let n = Operand::of(arguments.get(1).unwrap_or(&Value::Float(0.0)))?;
+    let (length, layout) = combined(&[x, n]);
+    let pair = |index| comma(x.at(index), n.at(index));
+    for index in 0..length {
+        let steps = (pair(index).im.abs() as usize).saturating_mul(ORDER_COST);
+        meter.spend(steps.saturating_add(ELEMENT_COST))?;
+    }
+    tabulate(length, layout, 0, meter, |index| match pair(index) {
+        pair if pair.im.abs() < f64::from(i32::MAX) => bessel(pair.im as i32, pair.re),
+        _ => fail!(Domain, "the order of a Bessel function must fit a 32-bit integer"),
+    })
+}

@@ -1,0 +1,86 @@
+//! Circular and hyperbolic functions. The branches of their inverses are not those of C99.
+
+use std::f64::consts::FRAC_PI_2;
+
+use num_complex::Complex64;
+
+use super::{X, elementwise, going_complex, scalar};
+use crate::bytecode::{Function, Kernel};
+use crate::dialect::wrspice::complex::{above_cut, divide, ln, times_j};
+use crate::dialect::wrspice::operand::Operand;
+use crate::error::{Result, fail};
+use crate::limits::Meter;
+use crate::value::Value;
+
+#[rustfmt::skip]
+pub(super) static FUNCTIONS: &[Function] = &[
+    elementwise!("sin", f64::sin, Complex64::sin, "The sine of x radians"),
+    elementwise!("cos", f64::cos, Complex64::cos, "The cosine of x radians"),
+    elementwise!("tan", f64::tan, |z| -times_j(complex_tanh(times_j(z))), "The tangent of x radians"),
+    scalar("asin", &[X], Kernel::One(f64::asin), asin, "The arc sine; complex outside -1 to 1"),
+    scalar("acos", &[X], Kernel::One(f64::acos), acos, "The arc cosine; complex outside -1 to 1"),
+    scalar("atan", &[X], Kernel::One(f64::atan), atan, "The arc tangent"),
+    elementwise!("sinh", f64::sinh, Complex64::sinh, "The hyperbolic sine"),
+    elementwise!("cosh", f64::cosh, Complex64::cosh, "The hyperbolic cosine"),
+    elementwise!("tanh", f64::tanh, complex_tanh, "The hyperbolic tangent"),
+    elementwise!("asinh", libm::asinh, |z| -times_j(complex_asin(times_j(z))), "The inverse hyperbolic sine"),
+    scalar("acosh", &[X], Kernel::One(real_acosh), acosh, "The inverse hyperbolic cosine; complex below 1"),
+    scalar("atanh", &[X], Kernel::One(libm::atanh), atanh, "The inverse hyperbolic tangent; complex outside -1 to 1"),
+];
+
+fn complex_tanh(z: Complex64) -> Complex64 {
+    // Out here the textbook quotient overflows, and its value is 1 or -1.
+    if z.re.abs() > 300.0 { z.re.signum().into() } else { z.tanh() }
+}
+
+fn real_acosh(x: f64) -> f64 {
+    if x < 1.0 { f64::NAN } else { libm::acosh(x) }
+}
+
+/// ln(z + √(z² - 1)), from which the other inverses follow.
+fn complex_acosh(z: Complex64) -> Complex64 {
+    ln(z + above_cut(z * z - 1.0).sqrt())
+}
+
+fn complex_asin(z: Complex64) -> Complex64 {
+    FRAC_PI_2 - times_j(complex_acosh(z))
+}
+
+fn beyond_one(x: f64) -> bool {
+    x.abs() > 1.0
+}
+
+fn asin(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    going_complex(arguments, meter, beyond_one, f64::asin, |z| Ok(complex_asin(z)))
+}
+
+fn acos(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    going_complex(arguments, meter, beyond_one, f64::acos, |z| Ok(-times_j(complex_acosh(z))))
+}
+
+fn acosh(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    going_complex(arguments, meter, |x| x < 1.0, real_acosh, |z| Ok(complex_acosh(z)))
+}
+
+/// ln((1 + z) / (1 - z)) / 2, or `pole` as the error at 1 and -1.
+fn half_log_ratio(z: Complex64, pole: &str) -> Result<Complex64> {
+    if z.im == 0.0 && z.re.abs() == 1.0 {
+        fail!(Domain, "{pole}");
+    }
+    Ok(ln(divide(1.0 + z, 1.0 - z)?) / 2.0)
+}
+
+fn atan(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    let complex = |z| Ok(-times_j(half_log_ratio(times_j(z), "`atan` has no value at j and -j")?));
+    Operand::of(&arguments[0])?.map(meter, |x| Ok(x.atan()), complex)
+}
+
+fn atanh(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    going_complex(
+        arguments,
+        meter,
+        |x| x.abs() >= 1.0,
+        libm::atanh,
+        |z| Ok(-half_log_ratio(-z, "`atanh` has no value at 1 and -1")?),
+    )
+}

@@ -1,0 +1,72 @@
+//! Names with raw text in parentheses: `v(a,b)`, `i(d)`, `vdb(out)` and `tran1.v(1)`.
+
+use super::operators::{NEGATE, SUBTRACT};
+use super::{LANGUAGE, functions};
+use crate::bytecode::{self, Callee};
+use crate::compile::{Builder, IrId};
+use crate::error::{Result, Span};
+
+/// A function whose arguments are the names of nodes or of a device.
+pub(super) struct Function(&'static bytecode::Function);
+
+impl Function {
+    pub fn named(name: &[u8]) -> Option<Function> {
+        let mut rows = functions::node::FUNCTIONS.iter();
+        rows.find(|row| row.name.as_bytes().eq_ignore_ascii_case(name)).map(Function)
+    }
+
+    fn lower(self, inside: &str, span: Span, builder: &mut Builder) -> Result<IrId> {
+        let Function(row) = self;
+        Callee::Builtin(row).check_count(inside.split(',').count(), LANGUAGE.rules)?;
+        let (first, second) = inside.split_once(',').unwrap_or((inside, GROUND));
+        let (first, second) = (trimmed(first), trimmed(second));
+        let measured = if row.name.starts_with('v') {
+            voltage(first, second, span, builder)
+        } else {
+            current(first, span, builder)
+        };
+        // `v` and `i` give the vector as it is.
+        if row.name.len() == 1 { Ok(measured) } else { builder.call(row, &[measured], span) }
+    }
+}
+
+const GROUND: &str = "0";
+
+fn trimmed(text: &str) -> &str {
+    text.trim_matches(|letter| u8::try_from(letter).is_ok_and(crate::value::scan::is_space))
+}
+
+fn voltage(node: &str, reference: &str, span: Span, builder: &mut Builder) -> IrId {
+    let mut load = |node| (node != GROUND).then(|| builder.load(&["v(", node, ")"].concat(), span));
+    match (load(node), load(reference)) {
+        (None, None) => builder.constant(0.0, span),
+        (Some(node), None) => node,
+        (None, Some(reference)) => builder.unary(&NEGATE, reference, span),
+        (Some(node), Some(reference)) => builder.binary(&SUBTRACT, node, reference, span),
+    }
+}
+
+fn current(device: &str, span: Span, builder: &mut Builder) -> IrId {
+    const BRANCH: &str = "#branch";
+    let end = device.get(device.len().saturating_sub(BRANCH.len())..);
+    let suffix = if end.is_some_and(|end| end.eq_ignore_ascii_case(BRANCH)) { "" } else { BRANCH };
+    builder.load(&[device, suffix].concat(), span)
+}
+
+/// Lowers the text of a probe, which the lexer has checked.
+pub(super) fn lower(text: &str, span: Span, builder: &mut Builder) -> Result<IrId> {
+    let (name, inside) = text[..text.len() - 1].split_once('(').unwrap_or_default();
+    let name = trimmed(name);
+    if let Some(function) = Function::named(name.as_bytes()) {
+        return function.lower(inside, span, builder);
+    }
+    let variable = [name, "(", trimmed(inside), ")"].concat();
+    // Without a plot's name or a declaration, what is close to a function is taken for a slip.
+    if !name.contains('.') && !builder.is_declared(&variable) {
+        let error = LANGUAGE.unknown_function(name, builder);
+        if error.help().is_some() {
+            return Err(error.at(Span::new(span.start, span.start + name.len() as u32)));
+        }
+    }
+    Ok(builder.load(&variable, span))
+}
