@@ -149,6 +149,7 @@ primitives! {
         FiniteOrMissing     "finite"        => if_finite(a, a, a + 0.0),
         SquareRoot          "sqrt"          => a.sqrt(),
         Absolute            "abs"           => a.abs(),
+        AbsoluteKeepZero    "abs.keepzero"  => if a >= 0.0 { a } else { -a },
     }
 }
 

@@ -251,7 +251,8 @@ impl Loader<'_> {
             return self.binary(binary);
         }
         self.fetch_top();
-        let passes_doubt_on = matches!(primitive, Unary::SquareRoot | Unary::Absolute);
+        let passes_doubt_on =
+            matches!(primitive, Unary::SquareRoot | Unary::Absolute | Unary::AbsoluteKeepZero);
         let in_doubt = top.doubt != Doubt::None;
         self.emit(Action::Unary { primitive, guarded: in_doubt && !passes_doubt_on });
         self.push_accumulator(
