@@ -11,6 +11,8 @@ pub(crate) enum Form {
     Group,
     /// With the span of the function's name.
     Call(Span),
+    /// `a TO b`, which is a whole argument of a call.
+    To,
     Prefix(&'static UnaryOperator),
     Binary(&'static BinaryOperator),
 }
@@ -20,6 +22,7 @@ impl syntax::Form for Form {
         match self {
             Form::Literal(_) | Form::Name => Shape::Atom,
             Form::Group | Form::Call(_) => Shape::Bracketed,
+            Form::To => Shape::Row,
             Form::Prefix(_) => Shape::Nested,
             Form::Binary(_) => Shape::Chained,
         }

@@ -2,11 +2,12 @@
 
 use super::form::Form;
 use super::lexer::Lexer;
-use super::{LANGUAGE, grammar, operators};
-use crate::bytecode::Type;
+use super::{call, functions, grammar, lookup, operators, table, warnings};
+use crate::bytecode::{Callee, Type};
 use crate::compile::{Builder, IrId, Op};
 use crate::dialect::front::{Site, lower_tree};
 use crate::error::{ErrorKind, Result, Span, fail, quoted};
+use crate::limits::Meter;
 use crate::syntax::{Lexer as _, Tree, syntax_error};
 use crate::value::Value;
 
@@ -14,75 +15,83 @@ pub(super) fn lower(source: &str, builder: &mut Builder) -> Result<IrId> {
     let mut tree = Tree::new(source);
     let parsed = grammar::SourceParser::new().parse(&mut tree, Lexer::new(source).tokens());
     parsed.map_err(|error| syntax_error(source, error))?;
-    let result = lower_tree(&tree, builder, lower_node)?;
-    if builder.type_of(result) == Type::Str || is_boolean(result, builder) {
+    let mut meter = Meter::new(&builder.settings.limits);
+    let mut visited = 0;
+    let result = lower_tree(&tree, builder, |site, builder| {
+        visited += 1;
+        lower_node(site, visited, builder, &mut meter)
+    })?;
+    if builder.type_of(result) == Type::Str || is_boolean(result, &tree, builder) {
         return Ok(result);
     }
     Ok(builder.unary(&operators::FINISH, result, builder.span_of(result)))
 }
 
-fn lower_node(site: &Site<Form>, builder: &mut Builder) -> Result<IrId> {
+/// `next` is the position in the tree of the node after this one.
+fn lower_node(
+    site: &Site<Form>,
+    next: usize,
+    builder: &mut Builder,
+    meter: &mut Meter,
+) -> Result<IrId> {
     let (span, operands) = (site.span(), site.operands);
     Ok(match &site.node.form {
         Form::Literal(value) => builder.constant(value.clone(), span),
-        Form::Name if site.text().starts_with('$') => {
-            builder.constant(system_variable(site.text())?, span)
-        }
+        Form::Name if site.text().starts_with('$') => system_variable(site.text(), span, builder)?,
+        Form::Name if call::is_format(site, next, builder) => builder.constant(site.text(), span),
         Form::Name => builder.load(site.text(), span),
-        Form::Group => operands[0],
-        Form::Call(name) => call(*name, site, builder)?,
+        // The call expands a range.
+        Form::Group | Form::To => operands[0],
+        Form::Call(name) => call::lower(*name, site, builder, meter)?,
         Form::Prefix(operator) => {
-            require_numbers(operands, builder)?;
+            require(Type::Float, operands[0], builder)?;
             builder.unary(operator, operands[0], span)
         }
         Form::Binary(operator) => {
             let types = [builder.type_of(operands[0]), builder.type_of(operands[1])];
             if !operator.gives_truth {
-                require_numbers(operands, builder)?;
+                require(Type::Float, operands[0], builder)?;
+                require(Type::Float, operands[1], builder)?;
             } else if types.contains(&Type::Str) && types.contains(&Type::Float) {
                 fail!(Type, "{}", operators::MIXED_COMPARISON);
             }
+            warnings::check(operator, site, builder);
             builder.binary(operator, operands[0], operands[1], span)
         }
     })
 }
 
-fn call(name: Span, site: &Site<Form>, builder: &mut Builder) -> Result<IrId> {
-    let callee = LANGUAGE.resolve(name, site, builder)?;
-    builder.call(callee, site.operands, site.span())
-}
-
-/// Any three or more characters from the front of one of these names will do.
-fn system_variable(name: &str) -> Result<Value> {
-    let known = [
-        ("$SYSMIS", Value::Undefined),
-        ("$TRUE", Value::Float(1.0)),
-        ("$FALSE", Value::Float(0.0)),
-    ];
-    let is_meant = |full: &str| {
-        name.len() >= 3
-            && full.get(..name.len()).is_some_and(|front| front.eq_ignore_ascii_case(name))
+fn system_variable(name: &str, span: Span, builder: &mut Builder) -> Result<IrId> {
+    let is = |full: &str| lookup::abbreviates(name.as_bytes(), full.as_bytes());
+    let value = match () {
+        () if is("$SYSMIS") => Value::Undefined,
+        () if is("$TRUE") => Value::Float(1.0),
+        () if is("$FALSE") => Value::Float(0.0),
+        () if is("$CASENUM") => return table::row_number(span, builder),
+        () => fail!(UnknownName, "unknown system variable {}", quoted(name)),
     };
-    match known.into_iter().find(|(full, _)| is_meant(full)) {
-        Some((_, value)) => Ok(value),
-        None => fail!(UnknownName, "unknown system variable {}", quoted(name)),
-    }
+    Ok(builder.constant(value, span))
 }
 
-fn require_numbers(operands: &[IrId], builder: &Builder) -> Result<()> {
-    match operands.iter().find(|&&operand| builder.type_of(operand) == Type::Str) {
-        Some(&string) => Err(ErrorKind::Type
-            .error("expected a number, found a string")
-            .at(builder.span_of(string))),
-        None => Ok(()),
-    }
+/// Fails if the operand is known not to be of the `wanted` type, a float or a string.
+#[inline]
+pub(super) fn require(wanted: Type, operand: IrId, builder: &Builder) -> Result<()> {
+    let message = match (wanted, builder.type_of(operand)) {
+        (Type::Float, Type::Str) => "expected a number, found a string",
+        (Type::Str, Type::Float) => operators::STRING_EXPECTED,
+        _ => return Ok(()),
+    };
+    Err(ErrorKind::Type.error(message).at(builder.span_of(operand)))
 }
 
-/// Whether the node is a comparison or a logical operator.
-fn is_boolean(id: IrId, builder: &Builder) -> bool {
+/// Whether PSPP gives the node its Boolean type.
+pub(super) fn is_boolean(id: IrId, tree: &Tree<Form>, builder: &Builder) -> bool {
     match builder.op_of(id) {
         Op::Unary(operator) => operator.floats.is_some_and(|primitive| primitive.gives_truth()),
         Op::Binary(operator) => operator.floats.is_some_and(|primitive| primitive.gives_truth()),
+        Op::Call(Callee::Builtin(function)) => functions::gives_boolean(function),
+        // `$TRUE` and `$FALSE`.
+        Op::Constant(Value::Float(_)) => tree.text(builder.span_of(id)).starts_with('$'),
         _ => false,
     }
 }

@@ -1,10 +1,14 @@
 //! PSPP: static types, and a system-missing value that passes through every operator.
 
+mod call;
 mod form;
 mod functions;
 mod lexer;
+mod lookup;
 mod lower;
 mod operators;
+mod table;
+mod warnings;
 
 super::front::grammar!("pspp");
 

@@ -17,6 +17,13 @@ pub(super) fn number(value: &Value) -> Result<f64> {
     }
 }
 
+pub(super) fn string(value: &Value) -> Result<&[u8]> {
+    match value {
+        Value::Str(text) => Ok(text),
+        _ => fail!(Type, "{STRING_EXPECTED}"),
+    }
+}
+
 pub(super) fn from_number(number: f64) -> Value {
     if number.is_nan() { Value::Undefined } else { Value::Float(number) }
 }
@@ -48,6 +55,7 @@ fn comparison(primitive: Binary, left: &Value, right: &Value, meter: &mut Meter)
     }
 }
 
+pub(super) const STRING_EXPECTED: &str = "expected a string, found a number";
 pub(super) const MIXED_COMPARISON: &str = "a string cannot be compared with a number";
 
 macro_rules! binary {

@@ -1,0 +1,41 @@
+//! Operations that are legal but rarely meant.
+
+use super::form::Form;
+use super::operators::{EQUAL, NOT_EQUAL, POWER};
+use crate::bytecode::BinaryOperator;
+use crate::compile::Builder;
+use crate::dialect::front::Site;
+use crate::value::Value;
+
+#[inline]
+pub(super) fn check(operator: &BinaryOperator, site: &Site<Form>, builder: &mut Builder) {
+    if operator.gives_truth {
+        check_comparison(operator, site, builder);
+    } else if std::ptr::eq(operator, &POWER)
+        && matches!(site.child(0).form, Form::Binary(left) if std::ptr::eq(left, &POWER))
+    {
+        builder.warn(
+            site.span(),
+            "`**` groups from the left, so `a ** b ** c` is `(a ** b) ** c`",
+            "add parentheses to say which power comes first",
+        );
+    }
+}
+
+fn check_comparison(operator: &BinaryOperator, site: &Site<Form>, builder: &mut Builder) {
+    if matches!(site.child(0).form, Form::Binary(left) if left.gives_truth) {
+        builder.warn(
+            site.span(),
+            "this compares the result of the comparison before it, which is 1, 0 or missing",
+            "write `a < b AND b < c`, or add parentheses if this is meant",
+        );
+    }
+    if site.operands.iter().any(|&id| matches!(builder.constant_of(id), Some(Value::Undefined))) {
+        let help = match operator {
+            _ if std::ptr::eq(operator, &NOT_EQUAL) => "write `NOT SYSMIS(x)` to test for a value",
+            _ if std::ptr::eq(operator, &EQUAL) => "write `SYSMIS(x)` to test for missing",
+            _ => "missing is neither less nor greater than a number; `SYSMIS(x)` tests for it",
+        };
+        builder.warn(site.span(), "a comparison with `$SYSMIS` is always missing", help);
+    }
+}
