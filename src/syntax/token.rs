@@ -52,6 +52,14 @@ pub(crate) enum Token {
     Assign,
     PlusAssign,
     MinusAssign,
+    StarAssign,
+    SlashAssign,
+    PercentAssign,
+    ShiftLeftAssign,
+    ShiftRightAssign,
+    AmpersandAssign,
+    CaretAssign,
+    BarAssign,
     Increment,
     Decrement,
 
@@ -67,6 +75,8 @@ pub(crate) enum Token {
 
     /// The name of a GENESIS command.
     Command,
+    /// Unquoted text in a GENESIS word.
+    Bare,
     /// The gap before a GENESIS word, or between two parts of a spec concatenation.
     Gap,
 }

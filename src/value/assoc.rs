@@ -6,6 +6,7 @@ use ahash::AHashMap;
 
 use super::{HEADER_BYTES, Text, Value};
 use crate::error::{Result, fail};
+use crate::limits::Meter;
 
 /// A shared map from strings to numbers and strings.
 ///
@@ -45,6 +46,14 @@ impl Assoc {
             entries.weight -= overhead + old.weight();
         }
         Ok(())
+    }
+
+    /// A metered [`Assoc::insert`], which pays for the copy if the array is shared.
+    pub(crate) fn put(&mut self, key: Text, value: Value, meter: &mut Meter) -> Result<()> {
+        const INSERT_COST: usize = 200;
+        meter.spend(INSERT_COST)?;
+        meter.reserve(entry_weight(&key) + if self.is_shared() { self.weight() } else { 0 })?;
+        self.insert(key, value)
     }
 
     /// The element with this key.

@@ -1,0 +1,15 @@
+//! GENESIS's built-in commands, a file for each family.
+
+mod list;
+mod math;
+mod string;
+
+pub(super) use list::ARGLIST;
+
+use crate::dialect::Family;
+
+pub(super) static FAMILIES: &[Family] = &[
+    Family { name: "math", functions: math::FUNCTIONS },
+    Family { name: "string", functions: string::FUNCTIONS },
+    Family { name: "list", functions: list::FUNCTIONS },
+];

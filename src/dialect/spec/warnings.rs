@@ -1,0 +1,29 @@
+//! What is legal in spec, but rarely meant.
+
+use super::convert::spelled_number;
+use super::form::Form;
+use crate::compile::Builder;
+use crate::dialect::front::Site;
+use crate::value::Value;
+
+/// Looks at a binary operator and its two operands.
+pub(super) fn check_binary(site: &Site<Form>, builder: &mut Builder) {
+    let is_comparison = |form: &Form| matches!(form, Form::Ordering(_) | Form::Equality(_));
+    let is_word = |form: &Form| matches!(form, Form::Literal(Value::Str(text)) if !text.is_empty() && spelled_number(text).is_none());
+    let (message, help) = match (&site.node.form, &site.child(0).form, &site.child(1).form) {
+        (Form::Ordering(_), Form::Ordering(_), _) | (Form::Equality(_), Form::Equality(_), _) => (
+            "this compares the 1 or 0 of the first comparison with the last operand",
+            "join two comparisons with `&&`, as in `a < b && b < c`",
+        ),
+        (Form::Bitwise(_), left, right) if is_comparison(left) != is_comparison(right) => (
+            "a comparison binds tighter than `&`, `^` and `|`",
+            "put the bit operation in parentheses, as in `(x & 1) == 0`",
+        ),
+        (Form::Arithmetic(_), left, right) if is_word(left) || is_word(right) => (
+            "a string that spells no number counts as 0 here",
+            "to join strings, write them side by side, as in `\"t=\" (-2)`",
+        ),
+        _ => return,
+    };
+    builder.warn(site.span(), message, help);
+}
