@@ -20,6 +20,7 @@ pub use pointer::Pointer;
 pub use text::Text;
 pub use vector::Vector;
 
+pub(crate) use list::Step;
 pub(crate) use vector::{Elements, Layout};
 
 use num_complex::Complex64;

@@ -26,6 +26,7 @@ pub(crate) enum Form {
     PreStep(&'static BinaryOperator),
     PostStep(&'static BinaryOperator),
     Binary(&'static BinaryOperator),
+    Relation(&'static BinaryOperator),
     Equality {
         negated: bool,
     },
@@ -62,7 +63,9 @@ impl syntax::Form for Form {
             Literal(_) | Name => Shape::Atom,
             Group { .. } | List | Call(_) | Index { .. } | Backquote | Eval => Shape::Bracketed,
             Prefix(_) | Deref | Address | PreStep(_) | Conditional | Assign(_) => Shape::Nested,
-            Length | PostStep(_) | Binary(_) | Equality { .. } | AndThen | OrElse => Shape::Chained,
+            Length | PostStep(_) | Binary(_) | Relation(_) | Equality { .. } | AndThen | OrElse => {
+                Shape::Chained
+            }
             Formula | Statements => Shape::Row,
         }
     }

@@ -67,6 +67,16 @@ impl Lowering {
                 self.assign(operator.map_or(Access::Store, Access::Update), site, builder)?
             }
             Form::Binary(operator) => builder.binary(operator, operands[0], operands[1], span),
+            Form::Relation(operator) => {
+                if let Form::Relation(_) = site.child(0).form {
+                    builder.warn(
+                        span,
+                        "this compares the 1 or 0 of the first comparison with the last operand",
+                        "join two comparisons with `&&`, as in `a < b && b < c`",
+                    );
+                }
+                builder.binary(operator, operands[0], operands[1], span)
+            }
             Form::Equality { negated } => equality(negated, site, builder),
             Form::AndThen => builder.lazy(Op::AndThen, &TRUTH, operands, span),
             Form::OrElse => builder.lazy(Op::OrElse, &TRUTH, operands, span),

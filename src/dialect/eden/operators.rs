@@ -148,9 +148,18 @@ fn concat(left: Value, right: &Value, meter: &mut Meter) -> Result<Value> {
 }
 
 macro_rules! arithmetic {
-    ($($operator:ident $name:literal $symbol:literal $floats:ident $ints:ident,)*) => {$(
+    ($($operator:ident $name:literal $symbol:literal $function:ident $floats:ident $ints:ident,)*) => {$(
+        #[inline]
+        pub(super) fn $function(left: &Value, right: &Value) -> Result<Value> {
+            match (left, right) {
+                (&Value::Int(left), &Value::Int(right)) => Ok(Value::Int(wrapped(Binary::$ints.apply(left.into(), right.into())?))),
+                (&Value::Float(left), &Value::Float(right)) => Ok(Value::Float(Binary::$floats.apply(left, right)?)),
+                _ => arithmetic($symbol, Binary::$floats, Binary::$ints, left, right),
+            }
+        }
+
         pub(crate) static $operator: BinaryOperator =
-            BinaryOperator::new($name, |left, right, _| arithmetic($symbol, Binary::$floats, Binary::$ints, &left, right))
+            BinaryOperator::new($name, |left, right, _| $function(&left, right))
                 .floats(Binary::$floats, Type::Float)
                 .ints(Binary::$ints);
     )*};
@@ -181,10 +190,10 @@ fn remainder(symbol: &str, ints: Binary, left: &Value, right: &Value) -> Result<
 }
 
 arithmetic! {
-    ADD       "eden.add"  "+"  Add            AddI32,
-    SUBTRACT  "eden.sub"  "-"  Subtract       SubtractI32,
-    MULTIPLY  "eden.mul"  "*"  Multiply       MultiplyI32,
-    DIVIDE    "eden.div"  "/"  DivideNonZero  DivideI32,
+    ADD       "eden.add"  "+"  add       Add            AddI32,
+    SUBTRACT  "eden.sub"  "-"  subtract  Subtract       SubtractI32,
+    MULTIPLY  "eden.mul"  "*"  multiply  Multiply       MultiplyI32,
+    DIVIDE    "eden.div"  "/"  divide    DivideNonZero  DivideI32,
 }
 
 integral! {

@@ -1,7 +1,69 @@
 //! EDEN's built-in functions, a file for each family.
+//!
+//! Lowering drops surplus arguments, so a body gets no more than its row names.
 
+mod list;
 mod math;
+mod number;
+mod stats;
+mod string;
+mod types;
 
+use std::ops::Range;
+
+use super::operators::{bytes, integral};
+use crate::bytecode::function::{Parameter, Takes};
 use crate::dialect::Family;
+use crate::error::{Error, ErrorKind, Result, fail};
+use crate::value::{List, Value};
 
-pub(super) static FAMILIES: &[Family] = &[Family { name: "math", functions: math::FUNCTIONS }];
+pub(super) static FAMILIES: &[Family] = &[
+    Family { name: "math", functions: math::FUNCTIONS },
+    Family { name: "number", functions: number::FUNCTIONS },
+    Family { name: "type", functions: types::FUNCTIONS },
+    Family { name: "string", functions: string::FUNCTIONS },
+    Family { name: "list", functions: list::FUNCTIONS },
+    Family { name: "stats", functions: stats::FUNCTIONS },
+];
+
+const V: Parameter = Takes::Any.named("v");
+const L: Parameter = Takes::List.named("L");
+const FROM: Parameter = Takes::Int.named("from");
+const TO: Parameter = Takes::Int.named("to");
+
+#[cold]
+fn wrong_type(function: &str, wanted: &str, found: &Value) -> Error {
+    ErrorKind::Type.error(format!("`{function}` needs {wanted}, not {}", found.kind()))
+}
+
+/// An int or a float. Unlike the operators, these functions take no character for a number.
+fn as_number(function: &str, argument: &Value) -> Result<f64> {
+    argument.as_f64().ok_or_else(|| wrong_type(function, "a number", argument))
+}
+
+fn as_integral(function: &str, argument: &Value) -> Result<i32> {
+    integral(argument).ok_or_else(|| wrong_type(function, "an integer", argument))
+}
+
+fn as_bytes<'a>(function: &str, argument: &'a Value) -> Result<&'a [u8]> {
+    bytes(argument).ok_or_else(|| wrong_type(function, "a string", argument))
+}
+
+fn as_list<'a>(function: &str, argument: &'a Value) -> Result<&'a List> {
+    match argument {
+        Value::List(list) => Ok(list),
+        _ => Err(wrong_type(function, "a list", argument)),
+    }
+}
+
+/// The positions from the second argument to the third, which count from 1: those that exist among
+/// `length`, and how many lie past the end.
+fn section(function: &str, length: usize, arguments: &[Value]) -> Result<(Range<usize>, usize)> {
+    let (from, to) = (as_integral(function, &arguments[1])?, as_integral(function, &arguments[2])?);
+    if from < 1 {
+        fail!(Index, "`{function}` counts from 1, and cannot start at {from}");
+    }
+    let (start, end) = ((from - 1) as usize, to.max(from - 1) as usize);
+    let present = start.min(length)..end.min(length);
+    Ok((present.clone(), end - start - present.len()))
+}

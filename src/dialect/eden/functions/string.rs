@@ -1,0 +1,103 @@
+//! Functions of strings. A character counts as a string of one byte.
+
+use smallvec::SmallVec;
+
+use super::number::rounded;
+use super::{FROM, TO, as_bytes, as_number, section, wrong_type};
+use crate::bytecode::function::{Parameter, Takes};
+use crate::bytecode::primitive::truncated;
+use crate::bytecode::{Function, Type};
+use crate::error::{Result, fail};
+use crate::limits::Meter;
+use crate::value::{Text, Value, scan};
+
+const S: Parameter = Takes::Str.named("s");
+const T: Parameter = Takes::Str.named("t");
+const RGB: &[Parameter] =
+    &[Takes::Number.named("r"), Takes::Number.named("g"), Takes::Number.named("b")];
+
+#[rustfmt::skip]
+pub(super) static FUNCTIONS: &[Function] = &[
+    Function::general("substr", &[S, FROM, TO], Type::Str, substr, "The bytes between two positions; those past the end are spaces"),
+    Function::general("strcat", &[S.optional().repeated()], Type::Str, strcat, "The strings joined"),
+    Function::general("indexof", &[S, T], Type::Int, indexof, "The position of the first t in s, counting from 0, or -1"),
+    Function::general("trimstr", &[S], Type::Str, trimstr, "s without the blanks at either end"),
+    Function::general("macro", &[T, S.optional().repeated()], Type::Str, expand, "t with ?1 to ?9 replaced by the other arguments"),
+    Function::general("rgb2color", RGB, Type::Str, colour, "A colour as #rrggbb, from three numbers up to 255"),
+    Function::general("rgb2colour", RGB, Type::Str, colour, "A colour as #rrggbb, from three numbers up to 255"),
+];
+
+fn substr(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    let whole = as_bytes("substr", &arguments[0])?;
+    let (present, past_end) = section("substr", whole.len(), arguments)?;
+    let mut text = Text::copied(&whole[present], meter)?;
+    if past_end > 0 {
+        meter.reserve(past_end)?;
+        let bytes = text.edit(meter)?;
+        bytes.reserve_exact(past_end);
+        bytes.resize(bytes.len() + past_end, b' ');
+    }
+    Ok(text.into())
+}
+
+fn strcat(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    let mut parts = SmallVec::<[&[u8]; 8]>::new();
+    for argument in arguments {
+        parts.push(as_bytes("strcat", argument)?);
+    }
+    Ok(Text::joined(&parts, meter)?.into())
+}
+
+fn indexof(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    let (text, wanted) = (as_bytes("indexof", &arguments[0])?, as_bytes("indexof", &arguments[1])?);
+    meter.spend(text.len() + wanted.len())?;
+    let found = memchr::memmem::find(text, wanted);
+    Ok(Value::Int(found.map_or(Ok(-1), |position| truncated(position as f64))?))
+}
+
+fn trimstr(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    let is_blank = |byte| matches!(byte, b' ' | b'\t' | 0x0b | 0x0c);
+    let text = as_bytes("trimstr", &arguments[0])?;
+    meter.spend(text.len())?;
+    let text = &text[scan::run_of(text, is_blank)..];
+    let length = text.iter().rposition(|&byte| !is_blank(byte)).map_or(0, |last| last + 1);
+    Ok(Text::copied(&text[..length], meter)?.into())
+}
+
+fn expand(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    let Value::Str(template) = &arguments[0] else {
+        return Err(wrong_type("macro", "a string as its template", &arguments[0]));
+    };
+    meter.spend(4 * template.len())?;
+    let mut text = Text::copied(&[], meter)?;
+    let out = text.edit(meter)?;
+    let mut rest = template.as_bytes();
+    while !rest.is_empty() {
+        let (piece, read) = match rest {
+            [b'?', digit @ b'1'..=b'9', ..] if usize::from(digit - b'0') < arguments.len() => {
+                (as_bytes("macro", &arguments[usize::from(digit - b'0')])?, 2)
+            }
+            [b'?', _, ..] => (&rest[1..2], 2),
+            _ => {
+                let plain = 1 + scan::run_of(&rest[1..], |byte| byte != b'?');
+                (&rest[..plain], plain)
+            }
+        };
+        meter.reserve(piece.len())?;
+        out.extend_from_slice(piece);
+        rest = &rest[read..];
+    }
+    Ok(text.into())
+}
+
+fn colour(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    let mut code = 0;
+    for argument in arguments {
+        let level = as_number("rgb2color", argument)?;
+        if !(0.0..=255.0).contains(&level) {
+            fail!(Domain, "each part of a colour must be from 0 to 255");
+        }
+        code = code << 8 | rounded(level)?;
+    }
+    Ok(Text::copied(format!("#{code:06x}").as_bytes(), meter)?.into())
+}

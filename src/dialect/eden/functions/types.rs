@@ -1,0 +1,148 @@
+//! Types, and conversions between them.
+
+use super::{V, wrong_type};
+use crate::bytecode::function::Takes;
+use crate::bytecode::primitive::{Unary, truncated};
+use crate::bytecode::{Function, Kernel, Type};
+use crate::dialect::eden::operators::{bytes, number};
+use crate::error::Result;
+use crate::limits::Meter;
+use crate::value::{Step, Text, Value, cformat, scan};
+
+#[rustfmt::skip]
+pub(super) static FUNCTIONS: &[Function] = &[
+    Function::general("type", &[V], Type::Str, type_name, "The name of the type of v"),
+    Function::general("int", &[V], Type::Int, int, "v as an integer, without its fraction").with_kernel(TRUNCATE),
+    Function::general("float", &[V], Type::Float, float, "v as a float").with_kernel(Kernel::Primitive(Unary::Identity)),
+    Function::general("char", &[V], Type::Any, character, "The character with the code v, or the first of the string v"),
+    Function::general("str", &[V], Type::Str, string, "v as text; a float has six decimals"),
+    Function::general("nameof", &[Takes::Any.named("pointer")], Type::Str, nameof, "The name of the variable that a pointer leads into"),
+];
+
+pub(super) const TRUNCATE: Kernel = Kernel::One(|x| truncated(x).map_or(f64::NAN, f64::from));
+
+fn type_name(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    let name = match &arguments[0] {
+        Value::Undefined => "@",
+        Value::Int(_) => "int",
+        Value::Char(_) => "char",
+        Value::Float(_) => "float",
+        Value::Str(_) => "string",
+        Value::List(_) => "list",
+        Value::Pointer(_) => "pointer",
+        foreign => return Err(wrong_type("type", "a value of EDEN", foreign)),
+    };
+    Ok(Text::copied(name.as_bytes(), meter)?.into())
+}
+
+/// The number that a value converts to; `None` for `@` and lists.
+fn converted(
+    function: &str,
+    value: &Value,
+    meter: &mut Meter,
+    read: impl Fn(&[u8]) -> Option<f64>,
+) -> Result<Option<f64>> {
+    match value {
+        Value::Undefined | Value::List(_) => Ok(None),
+        Value::Str(text) => {
+            meter.spend(4 * text.len())?;
+            Ok(Some(read(text).unwrap_or(0.0)))
+        }
+        _ => match number(value) {
+            None => Err(wrong_type(function, "a number or a string", value)),
+            number => Ok(number),
+        },
+    }
+}
+
+pub(super) fn int(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    let read = |text: &[u8]| scan::strtol(text).map(|(number, _)| number as f64);
+    Ok(converted("int", &arguments[0], meter, read)?.map(truncated).transpose()?.into())
+}
+
+fn float(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    let read = |text: &[u8]| scan::strtod(text).map(|(number, _)| number);
+    Ok(converted("float", &arguments[0], meter, read)?.into())
+}
+
+fn character(arguments: &[Value], _: &mut Meter) -> Result<Value> {
+    Ok(match (&arguments[0], number(&arguments[0])) {
+        (Value::Str(text), _) => Value::Char(text.first().copied().unwrap_or(0)),
+        (_, Some(code)) => Value::Char(truncated(code)? as u8),
+        _ => Value::Undefined,
+    })
+}
+
+fn nameof(arguments: &[Value], _: &mut Meter) -> Result<Value> {
+    match &arguments[0] {
+        Value::Pointer(pointer) => Ok(pointer.name().clone().into()),
+        other => Err(wrong_type("nameof", "a pointer", other)),
+    }
+}
+
+fn string(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    if let Value::Str(_) = &arguments[0] {
+        return Ok(arguments[0].clone());
+    }
+    let mut text = Text::copied(&[], meter)?;
+    let out = text.edit(meter)?;
+    let mut write = |piece: &[u8], meter: &mut Meter| {
+        meter.reserve(piece.len())?;
+        out.extend_from_slice(piece);
+        meter.spend(4)
+    };
+    match &arguments[0] {
+        Value::List(list) => list.walk(|step| match step {
+            Step::Open => write(b"[", meter),
+            Step::Between => write(b",", meter),
+            Step::Close => write(b"]", meter),
+            Step::Item(item) => {
+                let quote: &[u8] = match item {
+                    Value::Str(_) => b"\"",
+                    Value::Char(_) => b"'",
+                    _ => b"",
+                };
+                write(quote, meter)?;
+                write_item(item, meter, &mut write)?;
+                write(quote, meter)
+            }
+        })?,
+        item => write_item(item, meter, &mut write)?,
+    }
+    Ok(text.into())
+}
+
+/// Writes anything but a list, without quotes.
+fn write_item(
+    item: &Value,
+    meter: &mut Meter,
+    write: &mut impl FnMut(&[u8], &mut Meter) -> Result<()>,
+) -> Result<()> {
+    const DIGIT_COST: usize = 40;
+    match item {
+        Value::Undefined => write(b"@", meter),
+        Value::Int(number) => write(decimal(*number, &mut [0; 11]), meter),
+        Value::Float(number) => {
+            let text = cformat::fixed(*number, 6);
+            meter.spend(DIGIT_COST * text.len())?;
+            write(text.as_bytes(), meter)
+        }
+        Value::Pointer(pointer) => write(b"&", meter).and_then(|()| write(pointer.name(), meter)),
+        _ => write(bytes(item).ok_or_else(|| wrong_type("str", "a value of EDEN", item))?, meter),
+    }
+}
+
+/// An integer's digits, without the allocation of `to_string`.
+fn decimal(number: i32, buffer: &mut [u8; 11]) -> &[u8] {
+    let (mut rest, mut start) = (number.unsigned_abs(), buffer.len());
+    while rest > 0 || start == buffer.len() {
+        start -= 1;
+        buffer[start] = b'0' + (rest % 10) as u8;
+        rest /= 10;
+    }
+    if number < 0 {
+        start -= 1;
+        buffer[start] = b'-';
+    }
+    &buffer[start..]
+}
