@@ -3,7 +3,8 @@
 use smallvec::SmallVec;
 
 use super::form::Form;
-use super::functions::{self, statistical};
+use super::format::{Direction, Format};
+use super::functions::{self, date, statistical};
 use super::lower::{is_boolean, require};
 use super::{LANGUAGE, lookup, table};
 use crate::bytecode::function::Takes;
@@ -57,6 +58,12 @@ pub(super) fn lower(
         "VALUE" | "SYSMIS" => {
             require(Type::Float, ids[0], builder)?;
             ids[0] = table::stored(arguments[0], builder);
+        }
+        "DATEDIFF" | "DATESUM" => {
+            let words = ids[2..].iter().map(|&id| builder.constant_of(id).cloned());
+            if let Some(words) = words.collect::<Option<SmallVec<[Value; 2]>>>() {
+                return builder.call(date::with_unit(function, &words)?, &ids[..2], span);
+            }
         }
         "RANGE" if ids.len().is_multiple_of(2) => {
             fail!(Arity, "`RANGE` takes a value and then pairs of bounds, but one bound is alone")
@@ -134,7 +141,17 @@ fn check_types(
             Takes::Str => require(Type::Str, id, builder)?,
             Takes::Variable if name.is_none() => return Err(refuse("the name of a variable")),
             Takes::Variable => {}
-            //FORMAT
+            Takes::Format => {
+                let Some(format) = name.filter(|_| builder.constant_of(id).is_some()) else {
+                    return Err(refuse(
+                        "a format such as `F8.2`, without quotes, that no variable hides",
+                    ));
+                };
+                let direction =
+                    if function.returns == Type::Str { Direction::Write } else { Direction::Read };
+                Format::named(format.as_bytes(), direction)
+                    .map_err(|error| error.at(builder.span_of(id)))?;
+            }
             _ if common_type == Type::Any => common_type = builder.type_of(id),
             _ => require(common_type, id, builder)?,
         }

@@ -1,7 +1,9 @@
 //! PSPP: static types, and a system-missing value that passes through every operator.
 
+mod calendar;
 mod call;
 mod form;
+mod format;
 mod functions;
 mod lexer;
 mod lookup;

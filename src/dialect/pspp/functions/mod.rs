@@ -1,11 +1,16 @@
 //! PSPP's built-in functions, a file for each family.
 
+mod conversion;
+pub(super) mod date;
+mod distribution;
 mod math;
 mod missing;
 mod set;
 pub(super) mod statistical;
+mod string;
 
 use crate::bytecode::function::Arity;
+use crate::bytecode::primitive::as_int;
 use crate::bytecode::{Callee, Closure, ClosureBody, Function, Type};
 use crate::dialect::Family;
 
@@ -14,6 +19,13 @@ pub(super) static FAMILIES: &[Family] = &[
     Family { name: "missing", functions: missing::FUNCTIONS },
     Family { name: "set", functions: set::FUNCTIONS },
     Family { name: "statistical", functions: statistical::FUNCTIONS },
+    Family { name: "string", functions: string::FUNCTIONS },
+    Family { name: "conversion", functions: conversion::FUNCTIONS },
+    Family { name: "date", functions: date::FUNCTIONS },
+    Family { name: "continuous", functions: distribution::closed::FUNCTIONS },
+    Family { name: "sampling", functions: distribution::gamma::FUNCTIONS },
+    Family { name: "discrete", functions: distribution::discrete::FUNCTIONS },
+    Family { name: "noncentral", functions: distribution::noncentral::FUNCTIONS },
 ];
 
 /// The form of a function on numbers or strings for arguments that are known to be of type `ty`.
@@ -34,6 +46,11 @@ pub(super) fn gives_boolean(function: &Function) -> bool {
 #[inline]
 fn present(x: f64) -> f64 {
     if x.is_finite() { x } else { f64::NAN }
+}
+
+/// What an int parameter makes of a number: a fraction or a huge one is missing, not truncated.
+fn int(number: f64) -> Option<i64> {
+    as_int(number).filter(|&int| int != i32::MIN).map(i64::from)
 }
 
 /// The result, or missing unless the arguments are in the function's domain.

@@ -1,0 +1,254 @@
+//! Formats such as `F8.2` and `DATE11`: their names, and which sizes each allows.
+
+mod read_date;
+mod read_number;
+mod write_date;
+mod write_number;
+
+use crate::error::{ErrorKind, Result, fail, quoted};
+use crate::value::scan;
+
+const WIDEST: usize = 40;
+const MOST_DECIMALS: usize = 16;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Direction {
+    Read,
+    Write,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Format {
+    kind: Kind,
+    width: usize,
+    decimals: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Decimal(Style),
+    /// `N`: digits alone.
+    Digits,
+    /// A date, a time, or one after the other.
+    Moment(&'static [Field], Option<Clock>),
+    Weekday,
+    Month,
+}
+
+/// The punctuation of a decimal number.
+#[derive(Clone, Copy)]
+struct Style {
+    point: char,
+    grouping: Option<char>,
+    prefix: &'static str,
+    suffix: &'static str,
+    is_scientific: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Field {
+    Day,
+    Month,
+    MonthName,
+    Year,
+    DayOfYear,
+    Quarter,
+    Week,
+    /// Written as it is; any run of delimiters is read.
+    Delimiter(char),
+    /// Written between spaces.
+    Word(&'static str),
+}
+
+/// The field that a time starts with.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Clock {
+    Days,
+    Hours,
+    Minutes,
+}
+
+#[rustfmt::skip]
+const MONTHS: [&str; 12] = [
+    "JANUARY", "FEBRUARY", "MARCH", "APRIL", "MAY", "JUNE",
+    "JULY", "AUGUST", "SEPTEMBER", "OCTOBER", "NOVEMBER", "DECEMBER",
+];
+const WEEKDAYS: [&str; 7] =
+    ["SUNDAY", "MONDAY", "TUESDAY", "WEDNESDAY", "THURSDAY", "FRIDAY", "SATURDAY"];
+
+/// A type of format. Each pair is for reading and for writing: the least width, and the columns
+/// that decimals cannot have.
+struct Row(&'static str, Kind, [usize; 2], [usize; 2]);
+
+#[rustfmt::skip]
+const TYPES: &[Row] = {
+    use Field::{Day, DayOfYear, Delimiter, Month, MonthName, Quarter, Week, Word, Year};
+    use Kind::{Decimal, Moment};
+    const PLAIN: Style = Style { point: '.', grouping: None, prefix: "", suffix: "", is_scientific: false };
+    const COMMA: Style = Style { grouping: Some(','), ..PLAIN };
+    const DATE: &[Field] = &[Day, Delimiter('-'), MonthName, Delimiter('-'), Year];
+    const ISO_DATE: &[Field] = &[Year, Delimiter('-'), Month, Delimiter('-'), Day];
+    const WHOLE: [usize; 2] = [WIDEST; 2];
+    &[
+        Row("F", Decimal(PLAIN), [1, 1], [0, 1]),
+        Row("COMMA", Decimal(COMMA), [1, 1], [0, 1]),
+        Row("DOT", Decimal(Style { point: ',', grouping: Some('.'), ..PLAIN }), [1, 1], [0, 1]),
+        Row("DOLLAR", Decimal(Style { prefix: "$", ..COMMA }), [1, 2], [0, 2]),
+        Row("PCT", Decimal(Style { suffix: "%", ..PLAIN }), [1, 2], [0, 2]),
+        Row("E", Decimal(Style { is_scientific: true, ..PLAIN }), [1, 6], [0, 7]),
+        Row("N", Kind::Digits, [1, 1], [0, 0]),
+        Row("DATE", Moment(DATE, None), [8, 9], WHOLE),
+        Row("ADATE", Moment(&[Month, Delimiter('/'), Day, Delimiter('/'), Year], None), [8, 8], WHOLE),
+        Row("EDATE", Moment(&[Day, Delimiter('.'), Month, Delimiter('.'), Year], None), [8, 8], WHOLE),
+        Row("SDATE", Moment(&[Year, Delimiter('/'), Month, Delimiter('/'), Day], None), [8, 8], WHOLE),
+        Row("JDATE", Moment(&[Year, DayOfYear], None), [5, 5], WHOLE),
+        Row("QYR", Moment(&[Quarter, Word("Q"), Year], None), [4, 6], WHOLE),
+        Row("MOYR", Moment(&[MonthName, Delimiter(' '), Year], None), [6, 6], WHOLE),
+        Row("WKYR", Moment(&[Week, Word("WK"), Year], None), [6, 8], WHOLE),
+        Row("DATETIME", Moment(DATE, Some(Clock::Hours)), [17, 17], [21, 21]),
+        Row("YMDHMS", Moment(ISO_DATE, Some(Clock::Hours)), [12, 16], [20, 20]),
+        Row("TIME", Moment(&[], Some(Clock::Hours)), [5, 5], [9, 9]),
+        Row("DTIME", Moment(&[], Some(Clock::Days)), [8, 8], [12, 12]),
+        Row("MTIME", Moment(&[], Some(Clock::Minutes)), [4, 5], [6, 6]),
+        Row("WKDAY", Kind::Weekday, [2, 2], WHOLE),
+        Row("MONTH", Kind::Month, [3, 3], WHOLE),
+    ]
+};
+
+impl Format {
+    /// The format of this name, if its width and decimals suit its type in that direction.
+    pub fn named(name: &[u8], direction: Direction) -> Result<Format> {
+        let (letters, size) = name.split_at(scan::run_of(name, |byte| byte.is_ascii_alphabetic()));
+        let row = TYPES.iter().find(|row| row.0.as_bytes().eq_ignore_ascii_case(letters));
+        let Some((&Row(type_name, kind, least, reserved), (width, decimals))) =
+            row.zip(width_and_decimals(size))
+        else {
+            let error = ErrorKind::Type.error(format!("{} is not a numeric format", quoted(name)));
+            return Err(
+                error.with_help("a format is a type and a width, such as `F8.2`".to_owned())
+            );
+        };
+        let least = least[direction as usize];
+        if !(least..=WIDEST).contains(&width) {
+            fail!(Domain, "`{type_name}` takes a width from {least} to {WIDEST} here");
+        }
+        let most = width.saturating_sub(reserved[direction as usize]).min(MOST_DECIMALS);
+        if decimals > most {
+            fail!(Domain, "{} has too many decimals; its width allows {most}", quoted(name));
+        }
+        Ok(Format { kind, width, decimals })
+    }
+
+    /// The number in the first `width` bytes, if they fit the format.
+    pub fn read(self, text: &[u8]) -> Option<f64> {
+        let text = &text[..text.len().min(self.width)];
+        let reader = &mut Reader(text);
+        if !matches!(self.kind, Kind::Digits) {
+            reader.trim();
+        }
+        if matches!(reader.0, b"" | b".") {
+            return None;
+        }
+        let number = match self.kind {
+            Kind::Decimal(style) => read_number::decimal(reader, style, self.decimals),
+            Kind::Digits => read_number::digits(reader, self.decimals),
+            Kind::Moment(fields, clock) => read_date::moment(reader, fields, clock),
+            Kind::Weekday => read_date::weekday(reader).map(|day| day as f64),
+            Kind::Month => read_date::month(reader).map(|month| month as f64),
+        };
+        number.filter(|_| reader.0.is_empty())
+    }
+
+    /// The number in exactly `width` bytes.
+    pub fn write(self, number: f64) -> String {
+        let Format { kind, width, decimals } = self;
+        let text = match kind {
+            _ if number.is_nan() => Some(self.missing()),
+            _ if number.is_infinite() => {
+                Some(if number > 0.0 { "+Infinity" } else { "-Infinity" }.to_owned())
+            }
+            Kind::Decimal(style) => write_number::decimal(number, style, width, decimals),
+            Kind::Digits if number < 0.0 => Some(self.missing()),
+            Kind::Digits => Some(write_number::digits(number, width, decimals)),
+            Kind::Moment([_, ..], _) if number <= 0.0 => Some(self.missing()),
+            Kind::Moment(fields, clock) => {
+                write_date::moment(number, fields, clock, width, decimals)
+            }
+            Kind::Weekday => Some(self.name(&WEEKDAYS, number)),
+            Kind::Month => Some(self.name(&MONTHS, number)),
+        };
+        match text.filter(|text| text.len() <= width) {
+            Some(text) => format!("{text:>width$}"),
+            None => "*".repeat(width),
+        }
+    }
+
+    /// A period where the point would be, with the spaces after it.
+    fn missing(self) -> String {
+        let columns = match self.kind {
+            Kind::Digits => 1,
+            Kind::Decimal(style) if style.is_scientific => self.decimals + 5,
+            Kind::Decimal(style) => self.decimals + 1 + style.suffix.len(),
+            _ => self.decimals + 1,
+        };
+        format!("{:1$}", ".", columns.min(self.width))
+    }
+
+    fn name(self, names: &[&str], number: f64) -> String {
+        match (number as usize).checked_sub(1).and_then(|position| names.get(position)) {
+            Some(name) => format!("{name:width$.width$}", width = self.width),
+            None => self.missing(),
+        }
+    }
+}
+
+/// Reads `8` or `8.2`.
+fn width_and_decimals(text: &[u8]) -> Option<(usize, usize)> {
+    let mut reader = Reader(text);
+    let width = reader.unsigned()?;
+    let decimals = if reader.eat(".") { reader.unsigned()? } else { 0 };
+    reader.0.is_empty().then_some((width as usize, decimals as usize))
+}
+
+/// What is left of a text that is being read.
+struct Reader<'a>(&'a [u8]);
+
+impl<'a> Reader<'a> {
+    fn take(&mut self, test: impl Fn(u8) -> bool) -> &'a [u8] {
+        let (taken, rest) = self.0.split_at(scan::run_of(self.0, test));
+        self.0 = rest;
+        taken
+    }
+
+    fn digits(&mut self) -> &'a [u8] {
+        self.take(|byte| byte.is_ascii_digit())
+    }
+
+    fn spaces(&mut self) -> bool {
+        !self.take(scan::is_space).is_empty()
+    }
+
+    fn trim(&mut self) {
+        self.spaces();
+        let end = self.0.iter().rposition(|&byte| !scan::is_space(byte));
+        self.0 = &self.0[..end.map_or(0, |last| last + 1)];
+    }
+
+    /// Skips `word`, in any case, if it comes next.
+    fn eat(&mut self, word: &str) -> bool {
+        let split = self.0.split_at_checked(word.len());
+        let found = split.filter(|(front, _)| front.eq_ignore_ascii_case(word.as_bytes()));
+        found.inspect(|(_, rest)| self.0 = rest).is_some()
+    }
+
+    /// Reads a sign, if there is one: whether it is a minus.
+    fn sign(&mut self) -> Option<bool> {
+        if self.eat("-") { Some(true) } else { self.eat("+").then_some(false) }
+    }
+
+    /// Reads digits. A number beyond 31 bits saturates.
+    fn unsigned(&mut self) -> Option<i64> {
+        let (number, _) = scan::unsigned(self.digits(), 10)?;
+        Some(number.min(i32::MAX as u128) as i64)
+    }
+}
