@@ -1,4 +1,4 @@
-//! Floats as C's `printf` writes them. Each rounds the exact binary value, ties to even.
+//! Numbers as C's `printf` writes them. A float is rounded from its exact binary value, ties to even.
 
 use std::fmt::{self, Write};
 use std::ops::Deref;
@@ -6,6 +6,8 @@ use std::ops::Deref;
 use smallvec::SmallVec;
 
 use super::scan;
+use crate::error::Result;
+use crate::limits::Meter;
 
 /// A double's exact decimal expansion has fewer digits than this; any further ones are zeros.
 const EXACT_DIGITS: usize = 1100;
@@ -119,6 +121,138 @@ fn written(arguments: fmt::Arguments) -> SmallVec<[u8; 32]> {
     let mut sink = Sink(SmallVec::new());
     let _ = sink.write_fmt(arguments);
     sink.0
+}
+
+/// The flags, the width and the precision of one conversion. Each method appends a field to `out`.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Layout {
+    pub left_aligned: bool,
+    pub zero_padded: bool,
+    /// The flag `#`.
+    pub alternate: bool,
+    /// What stands before a number that is not negative: nothing, `+` or a space.
+    pub plus: &'static str,
+    pub width: usize,
+    pub precision: Option<usize>,
+}
+
+impl Layout {
+    /// `%s`.
+    pub fn string(self, text: &[u8], out: &mut Vec<u8>, meter: &mut Meter) -> Result<()> {
+        let text = &text[..text.len().min(self.precision.unwrap_or(usize::MAX))];
+        Layout { zero_padded: false, ..self }.field("", 0, text, out, meter)
+    }
+
+    /// `%d`.
+    pub fn signed(self, number: i64, out: &mut Vec<u8>, meter: &mut Meter) -> Result<()> {
+        let digits = written(format_args!("{}", number.unsigned_abs()));
+        self.integer(if number < 0 { "-" } else { self.plus }, &digits, false, out, meter)
+    }
+
+    /// `%o`, `%x`, `%X` or `%u`, by its letter.
+    pub fn unsigned(
+        self,
+        letter: u8,
+        bits: u64,
+        out: &mut Vec<u8>,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        let (mark, digits) = match letter {
+            b'o' => ("", written(format_args!("{bits:o}"))),
+            b'x' => ("0x", written(format_args!("{bits:x}"))),
+            b'X' => ("0X", written(format_args!("{bits:X}"))),
+            _ => ("", written(format_args!("{bits}"))),
+        };
+        let mark = if self.alternate && bits != 0 { mark } else { "" };
+        self.integer(mark, &digits, self.alternate && letter == b'o', out, meter)
+    }
+
+    fn integer(
+        mut self,
+        prefix: &str,
+        digits: &[u8],
+        leading_zero: bool,
+        out: &mut Vec<u8>,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        let digits = if digits == b"0" { &[] } else { digits };
+        let zeros = self.precision.unwrap_or(1).saturating_sub(digits.len());
+        self.zero_padded &= self.precision.is_none();
+        self.field(prefix, zeros.max(leading_zero.into()), digits, out, meter)
+    }
+
+    /// `%f`, `%e`, `%g`, `%E` or `%G`, by its letter.
+    pub fn float(
+        mut self,
+        letter: u8,
+        number: f64,
+        out: &mut Vec<u8>,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        const DIGIT_COST: usize = 100;
+        let (precision, magnitude) = (self.precision.unwrap_or(6), number.abs());
+        let style = letter.to_ascii_lowercase();
+        if number.is_finite() && (style != b'g' || self.alternate) {
+            // The digits are built apart from the field, and may be copied once on the way.
+            meter.reserve(precision.saturating_mul(2))?;
+        }
+        let whole_digits = if style == b'f' { magnitude.log10().clamp(0.0, 309.0) } else { 0.0 };
+        meter.spend(DIGIT_COST * (precision.min(EXACT_DIGITS) + whole_digits as usize))?;
+
+        let in_exponent_form = |decimals| {
+            let (mantissa, exponent) = mantissa_and_exponent(magnitude, decimals);
+            (mantissa, format!("e{exponent:+03}"))
+        };
+        let (mut text, exponent) = match style {
+            b'e' if number.is_finite() => in_exponent_form(precision),
+            b'g' if number.is_finite() && self.alternate => {
+                let digits = precision.max(1);
+                let (_, exponent) = scientific(magnitude, digits.min(EXACT_DIGITS) - 1);
+                match decimals_in_general(exponent, digits) {
+                    Some(decimals) => (fixed(magnitude, decimals), String::new()),
+                    None => in_exponent_form(digits - 1),
+                }
+            }
+            b'g' => (general(magnitude, precision), String::new()),
+            _ => (fixed(magnitude, precision), String::new()),
+        };
+        if self.alternate && number.is_finite() && !text.contains('.') {
+            text.push('.');
+        }
+        text += &exponent;
+        if letter.is_ascii_uppercase() {
+            text.make_ascii_uppercase();
+        }
+        self.zero_padded &= number.is_finite();
+        // The sign of a NaN differs between executors, so it never shows.
+        let sign = if number.is_sign_negative() && !number.is_nan() { "-" } else { self.plus };
+        self.field(sign, 0, text.as_bytes(), out, meter)
+    }
+
+    fn field(
+        self,
+        prefix: &str,
+        zeros: usize,
+        body: &[u8],
+        out: &mut Vec<u8>,
+        meter: &mut Meter,
+    ) -> Result<()> {
+        let length = zeros.saturating_add(prefix.len() + body.len());
+        meter.reserve(length.max(self.width))?;
+        out.reserve(length.max(self.width));
+        let padding = self.width.saturating_sub(length);
+        let (before, zeros, after) = match (self.left_aligned, self.zero_padded) {
+            (true, _) => (0, zeros, padding),
+            (false, true) => (0, zeros + padding, 0),
+            (false, false) => (padding, zeros, 0),
+        };
+        out.resize(out.len() + before, b' ');
+        out.extend_from_slice(prefix.as_bytes());
+        out.resize(out.len() + zeros, b'0');
+        out.extend_from_slice(body);
+        out.resize(out.len() + after, b' ');
+        Ok(())
+    }
 }
 
 #[test]

@@ -80,6 +80,23 @@ pub(crate) fn strtol(text: &[u8]) -> Option<(i64, usize)> {
     Some((if negative { -magnitude } else { magnitude }, spaces + sign_length + length))
 }
 
+/// Reads a sign and digits, as `scanf` does. Without a radix, a leading `0x` or `0` gives it.
+/// The magnitude saturates at 64 bits.
+pub(crate) fn whole_in_radix(text: &[u8], radix: Option<u32>) -> Option<(f64, usize)> {
+    let (negative, sign_length) = sign(text);
+    let rest = &text[sign_length..];
+    let is_marked =
+        after_hex_mark(rest).is_some_and(|after| digits(&after[..after.len().min(1)], 16) > 0);
+    let (radix, mark_length) = match radix {
+        None | Some(16) if is_marked => (16, 2),
+        None => (if rest.starts_with(b"0") { 8 } else { 10 }, 0),
+        Some(radix) => (radix, 0),
+    };
+    let (magnitude, length) = unsigned(&rest[mark_length..], radix)?;
+    let magnitude = magnitude.min(u64::MAX.into()) as i128;
+    Some((if negative { -magnitude } else { magnitude } as f64, sign_length + mark_length + length))
+}
+
 /// C's `strtod`: white space, a sign, then a decimal or hexadecimal number, `inf`, `infinity` or `nan`.
 pub(crate) fn strtod(text: &[u8]) -> Option<(f64, usize)> {
     let spaces = run_of(text, is_space);

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::form::Form;
+use super::functions::Precompiler;
 use super::lexer::Lexer;
 use super::operators::{self, TRUTH};
 use super::{LANGUAGE, arrays, grammar, reserved_as, warnings};
@@ -19,7 +20,8 @@ pub(super) fn lower(source: &str, builder: &mut Builder) -> Result<IrId> {
     let mut tree = Tree::new(source);
     let parsed = grammar::SourceParser::new().parse(&mut tree, Lexer::new(source).tokens());
     parsed.map_err(|error| explain_syntax(source, error))?;
-    let mut lowering = Lowering { assigns: false };
+    let limits = Precompiler::limits(&builder.settings.limits);
+    let mut lowering = Lowering { assigns: false, patterns: Precompiler::new(&limits) };
     lower_tree(&tree, builder, |site, builder| lowering.node(site, builder))
 }
 
@@ -32,12 +34,13 @@ fn explain_syntax(source: &str, error: ParseError) -> Error {
     syntax_error(source, error).with_help(is_at_gap.then(|| help.to_owned()))
 }
 
-struct Lowering {
+struct Lowering<'a> {
     /// Whether anything is assigned, after which a variable may have lost its declared type.
     assigns: bool,
+    patterns: Precompiler<'a>,
 }
 
-impl Lowering {
+impl Lowering<'_> {
     fn node(&mut self, site: &Site<Form>, builder: &mut Builder) -> Result<IrId> {
         let (span, operands) = (site.span(), site.operands);
         Ok(match site.node.form {
@@ -135,6 +138,8 @@ impl Lowering {
                 has_targets = true;
             }
         }
+        let constant = |position: usize| builder.constant_of(arguments[position]);
+        let callee = self.patterns.specialise(function, constant).map_or(callee, Callee::from);
         let call = builder.add(Op::Call(callee), &arguments, span);
         Ok(if has_targets { builder.add(Op::Scatter, &[call], span) } else { call })
     }

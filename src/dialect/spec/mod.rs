@@ -8,6 +8,7 @@ mod functions;
 mod lexer;
 mod lower;
 mod operators;
+mod pattern;
 mod warnings;
 
 super::front::grammar!("spec");

@@ -1,0 +1,208 @@
+//! `sprintf` and `sscanf`, which read C's format strings.
+
+use super::{S, counted};
+use crate::bytecode::function::{Parameter, Takes};
+use crate::bytecode::{Function, Type};
+use crate::dialect::spec::convert::{integer, number, text};
+use crate::error::{Error, ErrorKind, Result, fail, quoted};
+use crate::limits::Meter;
+use crate::value::cformat::Layout;
+use crate::value::scan::{self, is_space, run_of};
+use crate::value::{Text, Value};
+
+const FORMAT: Parameter = Takes::Str.named("format");
+
+/// The work of one conversion, and of one byte of a format or of scanned text.
+const CONVERSION_COST: usize = 200;
+const BYTE_COST: usize = 4;
+
+#[rustfmt::skip]
+pub(super) static FUNCTIONS: &[Function] = &[
+    Function::general("sprintf", &[FORMAT, Takes::Any.named("value").optional().repeated()], Type::Str, sprintf, "The values, formatted as by C's printf"),
+    Function::general("sscanf", &[S, FORMAT, Takes::Variable.named("target").repeated()], Type::Any, sscanf, "Reads s as C's scanf does, and gives the number of targets that it set"),
+];
+
+/// What is left of a format.
+struct Format<'a>(&'a [u8]);
+
+impl<'a> Format<'a> {
+    fn take(&mut self, length: usize) -> &'a [u8] {
+        self.0.split_off(..length).unwrap_or_default()
+    }
+
+    fn next(&mut self) -> Option<u8> {
+        self.0.split_off_first().copied()
+    }
+
+    fn eat(&mut self, byte: u8) -> bool {
+        self.0.first() == Some(&byte) && self.next().is_some()
+    }
+
+    fn count(&mut self) -> Option<usize> {
+        let (count, length) = scan::unsigned(self.0, 10)?;
+        self.take(length);
+        Some(count.try_into().unwrap_or(usize::MAX))
+    }
+
+    /// The letter of a conversion. A size before it changes nothing, since all are 64 bits wide.
+    fn letter(&mut self) -> Result<u8> {
+        self.take(run_of(self.0, |byte| matches!(byte, b'l' | b'h' | b'L')));
+        self.next().ok_or_else(|| ErrorKind::Domain.error("the format ends inside a conversion"))
+    }
+
+    /// Which bytes a `%[…]` takes, from what follows its `[`.
+    fn set(&mut self) -> Result<[bool; 256]> {
+        let negated = self.eat(b'^');
+        // A `]` that comes first is a member.
+        let Some(length) = self.0.iter().skip(1).position(|&byte| byte == b']') else {
+            fail!(Domain, "a `%[` of the format is not closed");
+        };
+        let members = self.take(length + 1);
+        self.next();
+        let mut takes = [negated; 256];
+        for (position, &member) in members.iter().enumerate() {
+            let (low, high) = match members[position.saturating_sub(1)..] {
+                [low, b'-', high, ..] if position > 0 && low <= high => (low, high),
+                _ => (member, member),
+            };
+            takes[low.into()..=high.into()].fill(!negated);
+        }
+        Ok(takes)
+    }
+}
+
+#[cold]
+fn unknown_conversion(letter: u8) -> Error {
+    ErrorKind::Domain
+        .error(format!("the format has the unknown conversion {}", quoted([b'%', letter])))
+}
+
+fn sprintf(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    let format = text(&arguments[0])?;
+    meter.spend(BYTE_COST * format.len())?;
+    let (mut format, mut values, mut out) = (Format(&format), arguments[1..].iter(), Vec::new());
+    let mut next_value = || {
+        let too_few = || ErrorKind::Arity.error("the format has more conversions than values");
+        values.next().ok_or_else(too_few)
+    };
+    loop {
+        let plain = format.take(run_of(format.0, |byte| byte != b'%'));
+        Layout::default().string(plain, &mut out, meter)?;
+        if !format.eat(b'%') {
+            return Ok(Value::Str(out.into()));
+        }
+        meter.spend(CONVERSION_COST)?;
+        let layout = layout(&mut format, || integer(next_value()?, meter))?;
+        match format.letter()? {
+            b'%' => Layout::default().string(b"%", &mut out, meter),
+            b's' => layout.string(&text(next_value()?)?, &mut out, meter),
+            b'c' => match next_value()? {
+                Value::Str(text) => {
+                    Layout { precision: Some(1), ..layout }.string(text, &mut out, meter)
+                }
+                code => {
+                    let code = integer(code, meter)? as u8;
+                    Layout { precision: None, ..layout }.string(&[code], &mut out, meter)
+                }
+            },
+            b'd' | b'i' => layout.signed(integer(next_value()?, meter)?, &mut out, meter),
+            letter @ (b'u' | b'o' | b'x' | b'X') => {
+                let number = number(next_value()?, meter)?;
+                let bits = if number < 0.0 { number as i64 as u64 } else { number as u64 };
+                layout.unsigned(letter, bits, &mut out, meter)
+            }
+            letter @ (b'f' | b'e' | b'E' | b'g' | b'G') => {
+                layout.float(letter, number(next_value()?, meter)?, &mut out, meter)
+            }
+            letter => Err(unknown_conversion(letter)),
+        }?;
+    }
+}
+
+/// Reads the flags, the width and the precision. `star` gives the number that a `*` stands for.
+fn layout(format: &mut Format, mut star: impl FnMut() -> Result<i64>) -> Result<Layout> {
+    let flags = format.take(run_of(format.0, |byte| b"-+ 0#".contains(&byte)));
+    let mut layout = Layout {
+        left_aligned: flags.contains(&b'-'),
+        zero_padded: flags.contains(&b'0'),
+        alternate: flags.contains(&b'#'),
+        plus: ["+", " "].into_iter().find(|sign| flags.contains(&sign.as_bytes()[0])).unwrap_or(""),
+        ..Layout::default()
+    };
+    if format.eat(b'*') {
+        let width = star()?;
+        layout.left_aligned |= width < 0;
+        layout.width = width.unsigned_abs().try_into().unwrap_or(usize::MAX);
+    } else {
+        layout.width = format.count().unwrap_or(0);
+    }
+    if format.eat(b'.') {
+        layout.precision =
+            if format.eat(b'*') { star()?.try_into().ok() } else { format.count().or(Some(0)) };
+    }
+    Ok(layout)
+}
+
+fn sscanf(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    let (input, format) = (text(&arguments[0])?, text(&arguments[1])?);
+    meter.spend(BYTE_COST * (input.len() + 2 * format.len()))?;
+    let (mut input, mut format, mut targets) = (&*input, Format(&format), arguments[2..].iter());
+    // The count, and then each target with its value.
+    let mut reply = vec![Value::Undefined];
+    while let Some(byte) = format.next() {
+        if is_space(byte) {
+            input = after_spaces(input);
+        } else if byte != b'%' || format.eat(b'%') {
+            let rest = if byte == b'%' { after_spaces(input) } else { input };
+            let Some(rest) = rest.strip_prefix(&[byte]) else { break };
+            input = rest;
+        } else {
+            meter.spend(CONVERSION_COST)?;
+            let is_skipped = format.eat(b'*');
+            let Some(value) = field(&mut format, &mut input, meter)? else { break };
+            if !is_skipped {
+                let Some(target) = targets.next() else {
+                    fail!(Arity, "the format has more conversions than targets");
+                };
+                reply.extend([target.clone(), value]);
+            }
+        }
+    }
+    reply[0] = counted(reply.len() / 2);
+    Ok(reply.into())
+}
+
+fn after_spaces(input: &[u8]) -> &[u8] {
+    &input[run_of(input, is_space)..]
+}
+
+/// Reads the rest of a conversion, and takes its field from the input if that matches.
+fn field(format: &mut Format, input: &mut &[u8], meter: &mut Meter) -> Result<Option<Value>> {
+    let width = format.count().filter(|&width| width > 0);
+    let letter = format.letter()?;
+    let rest = if matches!(letter, b'c' | b'[') { *input } else { after_spaces(input) };
+    let field = &rest[..rest.len().min(width.unwrap_or(usize::MAX))];
+    let mut string = |length: usize| {
+        let read = (length > 0).then(|| Text::copied(&field[..length], meter)).transpose();
+        read.map(|text| text.map(|text| (Value::Str(text), length)))
+    };
+    let number = |read: Option<(f64, usize)>| read.map(|(number, length)| (number.into(), length));
+    let read = match letter {
+        b'd' | b'u' => number(scan::whole_in_radix(field, Some(10))),
+        b'o' => number(scan::whole_in_radix(field, Some(8))),
+        b'x' | b'X' => number(scan::whole_in_radix(field, Some(16))),
+        b'i' => number(scan::whole_in_radix(field, None)),
+        b'f' | b'e' | b'E' | b'g' | b'G' => number(scan::strtod(field)),
+        b's' => string(run_of(field, |byte| !is_space(byte)))?,
+        b'c' => string(field.len().min(width.unwrap_or(1)))?,
+        b'[' => {
+            let takes = format.set()?;
+            string(run_of(field, |byte| takes[usize::from(byte)]))?
+        }
+        _ => return Err(unknown_conversion(letter)),
+    };
+    Ok(read.map(|(value, length)| {
+        *input = &rest[length..];
+        value
+    }))
+}
