@@ -7,6 +7,6 @@ mod numeric;
 mod plan;
 
 pub use columns::Column;
-pub(crate) use columns::{Executor as ColumnExecutor, Simd, kernels};
+pub(crate) use columns::{Executor as ColumnExecutor, Simd, padded_binary};
 pub(crate) use general::Machine;
 pub(crate) use numeric::{Executor as NumericExecutor, as_real, input_value};

@@ -5,21 +5,13 @@
 use num_complex::Complex64;
 
 use super::complex::{self, ZERO};
-use super::operand::{COMPLEX_COST, Element, Numbers, Operand, combined, padded, tabulate};
-use crate::bytecode::primitive::{Binary, Trap, Unary, truth};
+use super::operand::{COMPLEX_COST, Element, Numbers, Operand, combined, tabulate};
+use crate::bytecode::primitive::{Binary, Unary, truth};
 use crate::bytecode::{BinaryOperator, Type, UnaryOperator};
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::value::{Elements, Value, Vector};
-
-/// A primitive over two real vectors, of which the shorter repeats its last element.
-fn on_reals(primitive: Binary, left: &[f64], right: &[f64]) -> Result<Vec<f64>, Trap> {
-    let mut results = vec![0.0; left.len().max(right.len())];
-    for (index, result) in results.iter_mut().enumerate() {
-        *result = primitive.apply(padded(left, index), padded(right, index))?;
-    }
-    Ok(results)
-}
+use crate::vm::padded_binary;
 
 /// The work for one element, beyond that of storing it.
 fn cost(primitive: Binary) -> usize {
@@ -46,7 +38,7 @@ fn binary<T: Element>(
     let (length, layout) = combined(&[left, right]);
     meter.reserve_items::<f64>(length)?;
     meter.spend(length.saturating_mul(cost(primitive)))?;
-    Ok(Vector::laid_out(Elements::Real(on_reals(primitive, xs, ys)?), layout).into())
+    Ok(Vector::laid_out(Elements::Real(padded_binary(primitive, xs, ys)?), layout).into())
 }
 
 /// Applies a function to each pair of elements, taken as complex.

@@ -2,7 +2,7 @@
 
 use multiversion::multiversion;
 
-use crate::bytecode::primitive::{Binary, Specialise, Unary};
+use crate::bytecode::primitive::{Binary, Specialise, Trap, Unary};
 
 /// Which instructions the kernels may use. Results are the same, since none of them fuses or reorders.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +29,7 @@ impl Simd {
 }
 
 /// Applies a primitive to each pair. Where it traps it writes NaN, and then the result is false.
-pub(crate) fn binary(
+pub(super) fn binary(
     simd: Simd,
     primitive: Binary,
     left: &[f64],
@@ -55,7 +55,7 @@ pub(crate) fn binary(
 }
 
 /// Like [`binary`], for one operand.
-pub(crate) fn unary(simd: Simd, primitive: Unary, operand: &[f64], out: &mut [f64]) -> bool {
+pub(super) fn unary(simd: Simd, primitive: Unary, operand: &[f64], out: &mut [f64]) -> bool {
     struct Kernel<'a>(Simd, &'a [f64], &'a mut [f64]);
     impl Specialise for Kernel<'_> {
         type Output = bool;
@@ -71,6 +71,30 @@ pub(crate) fn unary(simd: Simd, primitive: Unary, operand: &[f64], out: &mut [f6
         }
     }
     primitive.specialise(Kernel(simd, operand, out))
+}
+
+/// A primitive over two vectors, of which the shorter repeats its last element.
+pub(crate) fn padded_binary(
+    primitive: Binary,
+    left: &[f64],
+    right: &[f64],
+) -> Result<Vec<f64>, Trap> {
+    const BLOCK: usize = 128;
+    let (common, length) = (left.len().min(right.len()), left.len().max(right.len()));
+    let shorter = if left.len() == common { left } else { right };
+    let padding = [shorter.last().copied().unwrap_or(f64::NAN); BLOCK];
+    let mut results = vec![0.0; length];
+    let (paired, padded) = results.split_at_mut(common);
+    let mut start = 0;
+    for out in std::iter::once(paired).chain(padded.chunks_mut(BLOCK)) {
+        let [left, right] =
+            [left, right].map(|operand| operand.get(start..start + out.len()).unwrap_or(&padding));
+        if !binary(Simd::Detected, primitive, left, right, out) {
+            left.iter().zip(right).try_for_each(|(&a, &b)| primitive.apply(a, b).map(drop))?;
+        }
+        start += out.len();
+    }
+    Ok(results)
 }
 
 #[inline(always)]

@@ -3,10 +3,10 @@
 //! Rows in which the plan meets anything doubtful go through the numeric executor, one by one and
 //! in order. So do the rows that do not fill a tile.
 
-pub(crate) mod kernels;
+mod kernels;
 mod tiles;
 
-pub(crate) use kernels::Simd;
+pub(crate) use kernels::{Simd, padded_binary};
 
 use std::ops::Range;
 use std::sync::Arc;
