@@ -1,0 +1,48 @@
+//! Times dialex against other evaluators, all in one run and one loop, and prints tables of ratios.
+//!
+//!     cargo run --release -- [SECTION]… [FILE.jsonl]… [--each]
+//!
+//! The sections are `scalars`, `values`, `compile`, `size` and `columns`; all run by default. A file
+//! adds a suite of formulas to `scalars` and `compile`. `--each` also prints every formula's times.
+
+mod columns;
+mod compile;
+mod engines;
+mod formulas;
+mod report;
+mod scalars;
+mod size;
+mod suite;
+mod timing;
+mod values;
+
+use std::error::Error;
+
+use suite::Suite;
+
+const SECTIONS: [&str; 5] = ["scalars", "values", "compile", "size", "columns"];
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let (mut sections, mut suites, mut each) = (Vec::new(), Vec::new(), false);
+    for argument in std::env::args().skip(1) {
+        match &argument[..] {
+            "--each" => each = true,
+            name if SECTIONS.contains(&name) => sections.push(argument),
+            path => suites.push(Suite::read(path).map_err(|error| format!("{path}: {error}"))?),
+        }
+    }
+    suites.extend(formulas::suites());
+    for section in SECTIONS
+        .into_iter()
+        .filter(|name| sections.is_empty() || sections.iter().any(|chosen| chosen == name))
+    {
+        match section {
+            "scalars" => suites.iter().try_for_each(|suite| scalars::run(suite, each))?,
+            "values" => values::run(each)?,
+            "compile" => suites.iter().for_each(|suite| compile::run(suite, each)),
+            "size" => size::run()?,
+            _ => columns::run(each)?,
+        }
+    }
+    Ok(())
+}
