@@ -46,10 +46,11 @@ fn compiling((position, work): Work, arguments: &[Value], meter: &mut Meter) -> 
 pub(in crate::dialect::spec) struct Precompiler<'a>(Meter<'a>);
 
 impl<'a> Precompiler<'a> {
-    /// The budget, which keeps compiling quick and a program small.
+    /// The budget, which keeps compiling quick and a program small. Past it, a pattern is compiled
+    /// each time that it runs.
     pub fn limits(program: &Limits) -> Limits {
         let memory_bytes = program.memory_bytes.min(32 << 20);
-        Limits { memory_bytes, work: program.work.min(100_000_000), ..*program }
+        Limits { memory_bytes, work: 100_000_000, ..*program }
     }
 
     pub fn new(limits: &'a Limits) -> Self {
