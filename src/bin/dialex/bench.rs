@@ -4,6 +4,7 @@ use std::hint::black_box;
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
+use crate::data::DataOptions;
 use crate::failure::Outcome;
 use crate::options::{LanguageOptions, SourceOptions, VariableOptions};
 
@@ -27,11 +28,15 @@ pub struct Arguments {
     /// Print the figures as a JSON object
     #[arg(long)]
     json: bool,
+
+    #[command(flatten)]
+    data: DataOptions,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let source = arguments.source.read()?;
     let mut session = arguments.language.session();
+    arguments.data.load(&mut session.env)?;
     arguments.variables.apply(&mut session)?;
     let compiler = session.compiler();
     let fail = |error| source.failure(error);

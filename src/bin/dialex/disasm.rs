@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use crate::data::DataOptions;
 use crate::failure::Outcome;
 use crate::options::{LanguageOptions, SourceOptions, VariableOptions};
 
@@ -21,12 +22,16 @@ pub struct Arguments {
     /// Do not optimise; this listing is stable between releases
     #[arg(long)]
     no_opt: bool,
+
+    #[command(flatten)]
+    data: DataOptions,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let source = arguments.source.read()?;
     let mut session = arguments.language.session();
     session.optimize = !arguments.no_opt;
+    arguments.data.load(&mut session.env)?;
     arguments.variables.apply(&mut session)?;
     let program =
         session.compiler().compile(&source.text).map_err(|error| source.failure(error))?;

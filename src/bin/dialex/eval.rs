@@ -2,6 +2,7 @@
 
 use std::io::{self, BufWriter, Write};
 
+use crate::data::DataOptions;
 use crate::failure::Outcome;
 use crate::options::{LanguageOptions, SourceOptions, VariableOptions};
 use crate::protocol;
@@ -9,7 +10,7 @@ use crate::protocol;
 /// Print the value of an expression
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  dialex eval -d genesis '24 / 12 + 7 * 2'\n  dialex eval -d eden 'L // [x]' -v 'L=[1, 2]' -v x=3 --json"
+    after_help = "Examples:\n  dialex eval -d genesis '24 / 12 + 7 * 2'\n  dialex eval -d eden 'L // [x]' -v 'L=[1, 2]' -v x=3 --json\n  dialex eval -d wrspice 'db(v(out))' --data ac.raw"
 )]
 pub struct Arguments {
     #[command(flatten)]
@@ -22,11 +23,15 @@ pub struct Arguments {
     /// Print the value and the variables, or the error, as a reply of `dialex jsonl`
     #[arg(long)]
     json: bool,
+
+    #[command(flatten)]
+    data: DataOptions,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let source = arguments.source.read()?;
     let mut session = arguments.language.session();
+    arguments.data.load(&mut session.env)?;
     arguments.variables.apply(&mut session)?;
     let result = session.compiler().compile(&source.text).and_then(|program| {
         source.print_warnings(&program);

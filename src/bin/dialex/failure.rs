@@ -1,5 +1,6 @@
 //! Why a command stopped, and how that is reported.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::ops::Range;
 use std::process::ExitCode;
@@ -37,6 +38,11 @@ impl Source {
     }
 }
 
+/// Tells of something that does not stop the command.
+pub fn warn(message: impl Display) {
+    let _ = writeln!(io::stderr(), "warning: {message}");
+}
+
 #[derive(Debug)]
 pub enum Failure {
     /// A bad expression: exit status 1.
@@ -47,6 +53,8 @@ pub enum Failure {
     Usage(String),
     /// The reader of the output has gone, which is no error.
     ClosedPipe,
+    /// Another failure, and a note on its circumstances.
+    Noted(Box<Failure>, String),
 }
 
 impl From<io::Error> for Failure {
@@ -59,9 +67,14 @@ impl From<io::Error> for Failure {
 }
 
 impl Failure {
+    pub fn with_note(self, note: impl Into<String>) -> Failure {
+        Failure::Noted(Box::new(self), note.into())
+    }
+
     /// Prints the failure on standard error, and gives the exit status.
     pub fn report(self) -> ExitCode {
-        match &self {
+        let status = if matches!(self, Failure::Usage(_)) { 2 } else { 1 };
+        match self {
             Failure::Expression { source, error } => {
                 source.print("error", error.message(), error.span(), error.help())
             }
@@ -69,7 +82,12 @@ impl Failure {
                 drop(writeln!(io::stderr(), "error: {message}"))
             }
             Failure::ClosedPipe => return ExitCode::SUCCESS,
+            Failure::Noted(failure, note) => {
+                let status = failure.report();
+                let _ = writeln!(io::stderr(), "note: {note}");
+                return status;
+            }
         }
-        ExitCode::from(if matches!(self, Failure::Usage(_)) { 2 } else { 1 })
+        ExitCode::from(status)
     }
 }

@@ -1,14 +1,20 @@
 //! The `dialex` command. Each subcommand has a file of its own.
 
 mod bench;
+mod data;
 mod disasm;
 mod eval;
 mod failure;
+mod input;
 mod json;
 mod jsonl;
+mod names;
 mod options;
 mod protocol;
+mod readers;
 mod session;
+mod table;
+mod table_options;
 
 use std::process::ExitCode;
 
@@ -35,6 +41,7 @@ enum Command {
     Disasm(disasm::Arguments),
     Bench(bench::Arguments),
     Jsonl(jsonl::Arguments),
+    Table(table::Arguments),
 }
 
 fn run() -> ExitCode {
@@ -43,6 +50,7 @@ fn run() -> ExitCode {
         Command::Disasm(arguments) => disasm::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Jsonl(arguments) => jsonl::run(&arguments),
+        Command::Table(arguments) => table::run(&arguments),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -1,14 +1,14 @@
 //! The options that several subcommands share.
 
-use std::fs::File;
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use dialex::{Dialect, Limits};
 
 use crate::failure::{Failure, Outcome, Source};
+use crate::input::Input;
+use crate::readers::decode::{Document, read_document};
 use crate::session::Session;
 
 pub fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
@@ -48,7 +48,7 @@ pub struct SourceOptions {
 impl SourceOptions {
     pub fn read(&self) -> Outcome<Source> {
         match &self.file {
-            Some(path) => read_source(path),
+            Some(path) => read_source(Input(path)),
             None => Ok(Source {
                 origin: "expression".to_owned(),
                 text: self.expression.clone().unwrap_or_default(),
@@ -57,19 +57,14 @@ impl SourceOptions {
     }
 }
 
-fn read_source(path: &Path) -> Outcome<Source> {
-    let origin = path.display().to_string();
-    let unreadable = |error: io::Error| Failure::Data(format!("cannot read {origin}: {error}"));
-    let reader: Box<dyn Read> = if origin == "-" {
-        Box::new(io::stdin())
-    } else {
-        Box::new(File::open(path).map_err(unreadable)?)
-    };
-    // Enough beyond the limit for the compiler to refuse it.
-    let most = 2 * Limits::default().source_bytes as u64;
-    let mut text = io::read_to_string(reader.take(most)).map_err(unreadable)?;
-    text.truncate(text.trim_end_matches(['\r', '\n']).len());
-    Ok(Source { origin, text })
+fn read_source(input: Input) -> Outcome<Source> {
+    // Enough beyond the limit for line ends to shrink, and for the compiler to refuse the rest.
+    let most = 2 * Limits::default().source_bytes;
+    let Document { mut text, note } =
+        read_document(input.open()?, None, most).map_err(|error| input.failure(error))?;
+    input.warn(note);
+    text.truncate(text.trim_end_matches('\n').len());
+    Ok(Source { origin: input.name(), text })
 }
 
 #[derive(Args)]

@@ -20,8 +20,12 @@ impl Session {
         let compiler = Compiler::new(self.env.dialect())
             .optimize(self.optimize)
             .tkeden_equality(self.tkeden_equality);
-        self.variables()
-            .fold(compiler, |compiler, (name, value)| compiler.declare(name, self.type_of(value)))
+        self.declarations().fold(compiler, |compiler, (name, ty)| compiler.declare(name, ty))
+    }
+
+    /// What [`Session::compiler`] declares, in its order.
+    pub fn declarations(&self) -> impl Iterator<Item = (&str, Type)> {
+        self.variables().map(|(name, value)| (name, self.type_of(value)))
     }
 
     fn variables(&self) -> impl Iterator<Item = (&str, Option<&Value>)> {

@@ -1,0 +1,149 @@
+//! Numbers as tables spell them.
+
+use smallvec::SmallVec;
+
+/// Up to this many digits, a whole number is exact as a double.
+pub const EXACT_DIGITS: usize = 15;
+
+/// The marks in a file's numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Notation {
+    pub decimal: u8,
+    /// What groups the digits in threes. A space stands for no-break spaces too.
+    pub thousands: Option<u8>,
+}
+
+impl Notation {
+    pub const POINT: Notation = Notation { decimal: b'.', thousands: None };
+    pub const COMMA: Notation = Notation { decimal: b',', thousands: None };
+
+    /// The notations in use, each with the flags that choose it.
+    pub const ALL: [(Notation, &str); 7] = [
+        (Notation::POINT, "--decimal ."),
+        (Notation::COMMA, "--decimal ,"),
+        (Notation { decimal: b'.', thousands: Some(b',') }, "--thousands ,"),
+        (Notation { decimal: b',', thousands: Some(b'.') }, "--thousands ."),
+        (Notation { decimal: b'.', thousands: Some(b' ') }, "--thousands space"),
+        (Notation { decimal: b',', thousands: Some(b' ') }, "--thousands space --decimal ,"),
+        (Notation { decimal: b'.', thousands: Some(b'\'') }, "--thousands apostrophe"),
+    ];
+
+    /// Reads a number, or `inf`.
+    pub fn parse(self, text: &[u8]) -> Option<Number> {
+        if self == Notation::POINT && text.is_ascii() {
+            return parse_standard(text);
+        }
+        let mut standard = SmallVec::<[u8; 32]>::new();
+        for character in str::from_utf8(text).ok()?.chars() {
+            let byte = match character {
+                '\u{2212}' => b'-',
+                '\u{a0}' | '\u{2009}' | '\u{202f}' => b' ',
+                '\u{2019}' => b'\'',
+                _ => u8::try_from(character).ok()?,
+            };
+            standard.push(match byte {
+                _ if byte == self.decimal => b'.',
+                _ if Some(byte) == self.thousands => b'_',
+                b'.' | b'_' => return None,
+                _ => byte,
+            });
+        }
+        if standard.contains(&b'_') {
+            let whole = standard.split(|&byte| byte == b'.').next().unwrap_or_default();
+            if !is_grouped(unsigned(whole), b'_') || standard[whole.len()..].contains(&b'_') {
+                return None;
+            }
+            standard.retain(|byte| *byte != b'_');
+        }
+        parse_standard(&standard)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Number {
+    pub value: f64,
+    /// Whether it is written with digits alone.
+    pub is_whole: bool,
+}
+
+impl Number {
+    /// Whether it is written as a whole number, and fits 32 bits.
+    #[inline]
+    pub fn is_int(self) -> bool {
+        self.is_whole && f64::from(self.value as i32) == self.value
+    }
+}
+
+fn parse_standard(text: &[u8]) -> Option<Number> {
+    let value: f64 = fast_float2::parse(text).ok()?;
+    // `1e999` is too large, and not infinite.
+    let is_meant = value.is_finite() || value.is_infinite() && !text.iter().any(u8::is_ascii_digit);
+    is_meant.then(|| Number { value, is_whole: unsigned(text).iter().all(u8::is_ascii_digit) })
+}
+
+/// Reads the commonest numbers quickly: a few digits, with no exponent and no leading zero. Both
+/// the digits and the power of ten are exact, so their quotient is rounded correctly.
+#[inline]
+pub fn parse_short(text: &[u8], decimal: Option<u8>) -> Option<Number> {
+    const POWERS: [f64; EXACT_DIGITS] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
+    let digits = unsigned(text);
+    if digits.len() > EXACT_DIGITS || !digits.first()?.is_ascii_digit() || is_zero_padded(digits) {
+        return None;
+    }
+    let (mut mantissa, mut decimals) = (0i64, None);
+    for (position, &byte) in digits.iter().enumerate() {
+        if byte.is_ascii_digit() {
+            mantissa = mantissa * 10 + i64::from(byte - b'0');
+        } else if Some(byte) == decimal && decimals.is_none() {
+            decimals = Some(digits.len() - position - 1);
+        } else {
+            return None;
+        }
+    }
+    let size = mantissa as f64 / POWERS[decimals.unwrap_or(0)];
+    Some(Number { value: if text[0] == b'-' { -size } else { size }, is_whole: decimals.is_none() })
+}
+
+#[inline]
+pub fn unsigned(text: &[u8]) -> &[u8] {
+    match text {
+        [b'-' | b'+', rest @ ..] => rest,
+        _ => text,
+    }
+}
+
+#[inline]
+pub fn is_zero_padded(text: &[u8]) -> bool {
+    matches!(text, [b'0', b'0'..=b'9', ..])
+}
+
+/// Whether digits are grouped in threes by a mark.
+fn is_grouped(digits: &[u8], mark: u8) -> bool {
+    let mut groups = digits.split(|&byte| byte == mark);
+    digits.iter().all(|&byte| byte == mark || byte.is_ascii_digit())
+        && groups.next().is_some_and(|first| matches!(first, [b'1'..=b'9', ..]) && first.len() <= 3)
+        && groups.all(|group| group.len() == 3)
+}
+
+/// Whether a number's one mark could as well group thousands as set off decimals, as in `1.234`.
+pub fn is_ambiguous(text: &[u8]) -> bool {
+    let digits = unsigned(text);
+    matches!(digits, [.., mark @ (b'.' | b','), _, _, _] if digits.len() < 8 && is_grouped(digits, *mark))
+}
+
+/// Whether a cell of a numeric column stands for no value.
+pub fn is_missing(text: &[u8]) -> bool {
+    const SPELLINGS: [&[u8]; 8] = [b"", b".", b"na", b"n/a", b"#n/a", b"nan", b"-nan", b"null"];
+    SPELLINGS.iter().any(|spelling| text.eq_ignore_ascii_case(spelling))
+}
+
+/// Whether a person would take the text for a number, such as `1.234,5`, `$12` or `(3)`.
+pub fn looks_numeric(text: &[u8]) -> bool {
+    if !text.iter().any(u8::is_ascii_digit) {
+        return false;
+    }
+    let text = str::from_utf8(text).unwrap_or_default();
+    let core = text.trim_matches(|character| "$€£¥%()-+ \u{a0}".contains(character));
+    Notation::ALL.iter().any(|(notation, _)| notation.parse(core.as_bytes()).is_some())
+}

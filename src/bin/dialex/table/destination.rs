@@ -1,0 +1,199 @@
+//! Where the output goes. A file is replaced in one step, once all of it is written.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tempfile::TempPath;
+
+use crate::failure::{Failure, Outcome};
+use crate::input::Input;
+
+/// The temporary file, where the signal handler can get at it. Dropping the path deletes it.
+static UNFINISHED: Mutex<Option<TempPath>> = Mutex::new(None);
+
+fn unfinished() -> MutexGuard<'static, Option<TempPath>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub struct Destination {
+    name: String,
+    sink: Sink,
+}
+
+enum Sink {
+    Stdout,
+    /// A device, a pipe or an open descriptor, which cannot be replaced.
+    Direct(File),
+    Replacement {
+        temporary: File,
+        target: PathBuf,
+        is_input: bool,
+    },
+}
+
+impl Destination {
+    pub fn open(path: Option<&Path>, input: Input) -> Outcome<Destination> {
+        let (stdin, stdout) = (Path::new("/dev/stdin"), Path::new("/dev/stdout"));
+        let input = if input.is_stdin() { stdin } else { input.0 };
+        let Some(path) = path.filter(|&path| path != Path::new("-") && path != stdout) else {
+            if is_same_file(input, stdout) {
+                return Err(Failure::Usage(
+                    "the output is redirected into the input; `-o` replaces a file safely"
+                        .to_owned(),
+                ));
+            }
+            return Ok(Destination { name: "standard output".to_owned(), sink: Sink::Stdout });
+        };
+        let name = path.display().to_string();
+        match open_sink(path, input) {
+            Ok(sink) => Ok(Destination { name, sink }),
+            Err(error) => Err(unwritable(&name, error)),
+        }
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        match &self.sink {
+            Sink::Stdout => io::stdout().is_terminal(),
+            Sink::Direct(file) => file.is_terminal(),
+            Sink::Replacement { .. } => false,
+        }
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Outcome {
+        match &mut self.sink {
+            Sink::Stdout => io::stdout().write_all(bytes),
+            Sink::Direct(file) | Sink::Replacement { temporary: file, .. } => file.write_all(bytes),
+        }
+        .map_err(|error| unwritable(&self.name, error))
+    }
+
+    pub fn commit(self) -> Outcome {
+        let commit = || match &self.sink {
+            Sink::Stdout => io::stdout().flush(),
+            Sink::Direct(_) => Ok(()),
+            Sink::Replacement { temporary, target, is_input } => {
+                // Any other output can be made again after a power cut.
+                if *is_input {
+                    temporary.sync_all()?;
+                }
+                let mut unfinished = unfinished();
+                unfinished.take().map_or(Ok(()), |path| Ok(path.persist(target)?))
+            }
+        };
+        commit().map_err(|error| unwritable(&self.name, error))
+    }
+}
+
+impl Drop for Destination {
+    fn drop(&mut self) {
+        unfinished().take();
+    }
+}
+
+fn unwritable(name: &str, error: io::Error) -> Failure {
+    match error.kind() {
+        ErrorKind::BrokenPipe => Failure::ClosedPipe,
+        _ => Failure::Data(format!("cannot write {name}: {error}")),
+    }
+}
+
+fn open_sink(path: &Path, input: &Path) -> io::Result<Sink> {
+    let existing = match fs::metadata(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => None,
+        outcome => Some(outcome?),
+    };
+    // Opening also shows that the file may be written, which a rename would not ask.
+    let open = || OpenOptions::new().append(true).open(path);
+    let is_input = is_same_file(path, input);
+    let is_file = existing.as_ref().is_none_or(fs::Metadata::is_file);
+    let Some(target) = follow_links(path).filter(|_| is_file) else {
+        if is_input {
+            return Err(io::Error::other("it is the input, and cannot be replaced by this name"));
+        }
+        return open().map(Sink::Direct);
+    };
+    existing.as_ref().map(|_| open()).transpose()?;
+
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".dialex-").suffix(".tmp");
+    #[cfg(unix)]
+    if existing.is_none() {
+        // The umask takes its share, as for any new file.
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    }
+    clean_up_on_signal();
+    let mut unfinished = unfinished();
+    let (temporary, temporary_path) = builder
+        .tempfile_in(folder_of(&target))
+        .map_err(|error| io::Error::from(error.kind()))?
+        .into_parts();
+    if let Some(existing) = existing {
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            // Only the superuser may give a file away, but a member may keep its group.
+            let _ = fchown(&temporary, Some(existing.uid()), Some(existing.gid()))
+                .or_else(|_| fchown(&temporary, None, Some(existing.gid())));
+        }
+        temporary.set_permissions(existing.permissions())?;
+    }
+    *unfinished = Some(temporary_path);
+    Ok(Sink::Replacement { temporary, target, is_input })
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Where symbolic links lead, even to a file that does not exist yet; `None` for an open descriptor.
+fn follow_links(path: &Path) -> Option<PathBuf> {
+    const MOST_LINKS: usize = 64;
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        let folder = folder_of(&path);
+        if folder
+            .canonicalize()
+            .is_ok_and(|real| real.starts_with("/proc") || real == Path::new("/dev/fd"))
+        {
+            return None;
+        }
+        match fs::read_link(&path) {
+            Ok(next) => path = folder.join(next),
+            Err(_) => break,
+        }
+    }
+    Some(path)
+}
+
+#[cfg(unix)]
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    let identity = |path| {
+        fs::metadata(path).ok().filter(fs::Metadata::is_file).map(|file| (file.dev(), file.ino()))
+    };
+    identity(one).is_some_and(|one| Some(one) == identity(other))
+}
+
+#[cfg(not(unix))]
+fn is_same_file(one: &Path, other: &Path) -> bool {
+    one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
+}
+
+fn clean_up_on_signal() {
+    // The handler would also take over the hangup signal, which `nohup` means to be ignored.
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status
+        .lines()
+        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    if ignored.is_some_and(|signals| signals & 1 != 0) {
+        return;
+    }
+    // Without a handler, an interrupt still leaves the target as it was.
+    let _ = ctrlc::set_handler(|| {
+        let mut unfinished = unfinished();
+        unfinished.take();
+        std::process::exit(130);
+    });
+}
