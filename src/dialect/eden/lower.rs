@@ -6,7 +6,7 @@ use super::form::Form;
 use super::lexer::Lexer;
 use super::operators::{self, TRUTH};
 use super::{LANGUAGE, grammar};
-use crate::bytecode::Root;
+use crate::bytecode::{Callee, Root, Type};
 use crate::compile::{Access, Builder, IrId, Op};
 use crate::dialect::front::{Site, lower_tree};
 use crate::error::{ErrorKind, Result, Span};
@@ -175,7 +175,10 @@ fn access(
     let root = loop {
         match (builder.op_of(read), builder.operands_of(read)) {
             (&Op::Load(slot), _) => break Root::Variable(slot),
-            (_, &[whole, index]) => {
+            (_, &[whole, mut index]) => {
+                if matches!(how, Access::Address) && builder.type_of(index) != Type::Int {
+                    index = builder.unary(&operators::CODE, index, builder.span_of(index));
+                }
                 operands.push(index);
                 read = whole;
             }
@@ -201,7 +204,7 @@ fn index(site: &Site<Form>, builder: &mut Builder) -> Result<IrId> {
 fn call(mut name: Span, site: &Site<Form>, builder: &mut Builder) -> Result<IrId> {
     name.start += u32::from(site.tree.text(name).starts_with('~'));
     let callee = LANGUAGE.resolve(name, site, builder)?;
-    let is_builtin = matches!(callee, crate::bytecode::Callee::Builtin(_));
+    let is_builtin = matches!(callee, Callee::Builtin(_));
     let taken = site.operands.len().min(if is_builtin { callee.arity().most } else { usize::MAX });
     let (arguments, surplus) = site.operands.split_at(taken);
     let Some((&last, leading)) = arguments.split_last().filter(|_| !surplus.is_empty()) else {

@@ -259,6 +259,13 @@ pub(super) static LENGTH: UnaryOperator = UnaryOperator::new("eden.length", |ope
     Ok(Value::Int(crate::bytecode::primitive::truncated(length as f64)?))
 });
 
+/// Turns a character into its code, so that a pointer's path has one spelling.
+pub(super) static CODE: UnaryOperator =
+    UnaryOperator::new(
+        "eden.code",
+        |operand, _| Ok(integral(&operand).map_or(operand, Value::Int)),
+    );
+
 /// The pointer that a backquoted string stands for.
 pub(super) static BACKQUOTE: UnaryOperator =
     UnaryOperator::new("eden.backquote", |operand, meter| match operand {

@@ -15,11 +15,10 @@ use crate::value::Value;
 
 const M: Parameter = Takes::Number.named("m");
 const N: Parameter = Takes::Int.named("n");
-const ABSOLUTE: Unary = Unary::Absolute;
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
-    Function::general("abs", &[X], Type::Number, |x, _| abs(&x[0]), "The absolute value, of the same type").with_kernel(Kernel::Primitive(ABSOLUTE)),
+    Function::general("abs", &[X], Type::Number, |x, _| abs(&x[0]), "The absolute value, of the same type").with_kernel(Kernel::Primitive(Unary::AbsoluteKeepZero)),
     Function::general("sign", &[X], Type::Int, sign, "-1, 0 or 1").with_kernel(Kernel::One(|x| sign_of(x).into())),
     Function::general("trunc", &[V], Type::Int, types::int, "The same as int").with_kernel(types::TRUNCATE),
     Function::general("round", &[X], Type::Int, round, "The nearest integer; a negative number is truncated").with_kernel(Kernel::One(|x| rounded(x).map_or(f64::NAN, f64::from))),
@@ -41,7 +40,7 @@ fn abs(x: &Value) -> Result<Value> {
     match *x {
         Value::Undefined | Value::Char(_) => Ok(x.clone()),
         Value::Int(number) => Ok(Value::Int(number.wrapping_abs())),
-        Value::Float(number) => Ok(Value::Float(ABSOLUTE.apply(number)?)),
+        Value::Float(number) => Ok(Value::Float(Unary::AbsoluteKeepZero.apply(number)?)),
         _ => Err(wrong_type("abs", "a number", x)),
     }
 }
