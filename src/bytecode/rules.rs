@@ -1,7 +1,7 @@
 //! What the compiler and the executors need to know about a dialect, as data.
 
 use super::function::Lifted;
-use crate::error::{Result, fail};
+use crate::error::{Error, Result, fail};
 use crate::limits::{Limits, Meter};
 use crate::value::Value;
 use crate::value::display::Style;
@@ -33,6 +33,8 @@ pub(crate) struct Rules {
     pub predefined: fn(&[u8]) -> Option<Value>,
     /// Other variables that stand in for an unset one, ahead of `predefined`.
     pub aliases: fn(&[u8]) -> Vec<Vec<u8>>,
+    /// A better error than "unknown variable" for a name that was probably meant as something else.
+    pub misread: fn(&[u8]) -> Option<Error>,
     /// Whether a program may not assign to this name.
     pub is_read_only: fn(&[u8]) -> bool,
     pub parts: Parts,
@@ -106,6 +108,7 @@ impl Rules {
         },
         predefined: |_| None,
         aliases: |_| Vec::new(),
+        misread: |_| None,
         is_read_only: |_| false,
         parts: Parts {
             must_exist: false,

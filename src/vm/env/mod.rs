@@ -174,6 +174,9 @@ impl Variables {
 
     fn unknown(&self, cell: u32) -> Error {
         let name = self.name(cell);
+        if let Some(error) = (self.rules.misread)(name) {
+            return error;
+        }
         let known = (0..self.len() as u32).filter(|&cell| self.is_assigned(cell));
         let known = known.filter_map(|cell| self.name(cell).to_str());
         let error = ErrorKind::UnknownName.error(format!("unknown variable {}", quoted(name)));
