@@ -1,6 +1,6 @@
 //! Finds a table's separator and header from its first lines.
 
-use super::number::looks_numeric;
+use super::number::{is_missing, looks_numeric};
 use super::split::{Preview, Record, Separator};
 use super::{Result, refuse};
 
@@ -15,6 +15,8 @@ struct Outline {
     /// The cells that are not empty.
     entries: usize,
     numbers: usize,
+    /// The cells that stand for a missing number.
+    gaps: usize,
     starts_empty: bool,
     starts_with_number: bool,
     is_comment: bool,
@@ -31,6 +33,7 @@ impl Outline {
             filled: record.filled() - mark,
             entries: record.cells().filter(|cell| !cell.bare().is_empty()).count() - mark,
             numbers: record.cells().filter(|cell| looks_numeric(cell.bare())).count(),
+            gaps: record.cells().filter(|cell| is_missing(cell.bare())).count(),
             starts_empty: first.bare().is_empty(),
             starts_with_number: looks_numeric(first.bare()),
             is_comment: first.written.starts_with(b"#"),
@@ -71,13 +74,20 @@ impl Layout {
         let layouts = rivals.into_iter().map(|separator| Layout::new(preview, separator));
         layouts
             .filter(|layout| layout.is_plausible(is_named_csv))
-            .max_by_key(|layout| {
-                (
-                    layout.separator != Separator::Blanks || layout.is_numeric(),
-                    layout.regular().count(),
-                )
-            })
+            .max_by_key(Layout::score)
             .unwrap_or_else(|| Layout::new(preview, Separator::COMMA))
+    }
+
+    /// How well the separator fits. Blanks count only between numbers, since any title has them.
+    fn score(&self) -> usize {
+        let regular = self.regular().count();
+        match self.separator {
+            Separator::Blanks if !self.is_numeric() => 0,
+            Separator::Blanks => {
+                regular.min(self.regular().filter(|record| record.starts_with_number).count() + 1)
+            }
+            Separator::Byte(_) => regular,
+        }
     }
 
     fn regular(&self) -> impl Iterator<Item = &Outline> {
@@ -111,39 +121,48 @@ impl Layout {
     /// The line of the first row of a table that has no header.
     pub fn first_row(&self) -> Option<u64> {
         let is_row = |record: &&Outline| {
-            !record.is_comment
-                && (record.width == self.width || record.numbers > 0 && record.starts_with_number)
+            !record.is_comment && (record.width == self.width || record.starts_with_number)
         };
         self.records.iter().find(is_row).map(|record| record.line)
+    }
+
+    /// Whether the record at `index`, with only titles above it, is a title too.
+    fn is_title(&self, index: usize, filled: usize) -> bool {
+        let [record, next, rest @ ..] = &self.records[index..] else { return false };
+        let has_blanks = self.separator == Separator::Blanks;
+        let stands_apart = next.line > record.line + 1 || record.is_comment;
+        let is_sparse = record.entries * 2 <= filled && !(record.starts_empty && filled == 2);
+        let is_narrow = record.width < self.width && record.filled < filled;
+        let is_wide = record.width > self.width && record.filled > filled;
+        let is_above_header = next.numbers == 0
+            && (record.is_comment && has_blanks
+                || stands_apart
+                    && self.width > 1
+                    && rest
+                        .first()
+                        .is_some_and(|row| row.numbers > 0 && row.line == next.line + 1));
+        !record.starts_with_number
+            && (is_sparse
+                || is_narrow
+                || is_above_header
+                || is_wide && (stands_apart || has_blanks))
     }
 
     /// The line of the header, below any title.
     pub fn header(&self) -> Result<Option<u64>> {
         let filled = self.regular().map(|record| record.filled).max().unwrap_or(0);
-        let is_title = |(record, next): (&Outline, &Outline)| {
-            let stands_apart = next.line > record.line + 1 || record.is_comment;
-            let is_sparse = record.entries * 2 <= filled && !(record.starts_empty && filled == 2);
-            let is_prose = stands_apart || self.separator == Separator::Blanks || self.width == 1;
-            !record.starts_with_number
-                && (is_sparse
-                    || record.width < self.width && record.filled < filled
-                    || record.width > self.width && record.filled > filled && is_prose
-                    || record.is_comment
-                        && next.numbers == 0
-                        && self.separator == Separator::Blanks)
-        };
-        let pairs = self.records.iter().zip(self.records.iter().skip(1));
-        let titles = pairs.take_while(|&pair| is_title(pair)).count();
+        let titles =
+            (0..self.records.len()).take_while(|&index| self.is_title(index, filled)).count();
         let Some(header) = self.records.get(titles) else { return Ok(None) };
         let line = header.line;
         match self.records[..titles].last() {
             // Numbers show that this is a row, so the one above was a header with gaps.
-            Some(above) if header.numbers > 0 && above.width >= self.width && above.entries > 1 => {
+            Some(above) if header.numbers > 0 && above.width == self.width && above.entries > 1 => {
                 Ok(Some(above.line))
             }
-            _ if header.numbers == header.entries => refuse!(
+            _ if header.numbers > 0 && header.numbers + header.gaps == header.width => refuse!(
                 "line {line} holds numbers where the header should be; give `--no-header` if there \
-                 is none, or `--skip {}` if this is it",
+                 is none, `--skip {}` if this is it, or `--separator` if the cells are cut wrongly",
                 line - 1
             ),
             Some(above) if header.numbers > 0 => refuse!(

@@ -289,6 +289,10 @@ impl Schema {
             .map(|(value, flags)| format!("`{flags}` to read it as {value}"))
             .collect();
         let (problem, remedy) = match readings.len() {
+            0 if number::looks_numeric(text) => (
+                "is not a plain number",
+                "the column a plain format where the file is made".to_owned(),
+            ),
             0 => (
                 "is not a number",
                 format!("`--missing '{name}={}'` to take it as missing", excerpt(text)),

@@ -6,7 +6,7 @@ use encoding_rs::Encoding;
 
 use super::decode::Decoder;
 use super::layout::Layout;
-use super::split::{Cuts, MOST_COLUMNS, Preview, Record, Separator, Stop};
+use super::split::{Cell, Cuts, MOST_COLUMNS, Preview, Record, Separator, Stop};
 use super::{DataError, Result, excerpt, refuse};
 
 const MOST_ROW_BYTES: usize = 16 << 20;
@@ -103,12 +103,14 @@ impl<R: Read> Table<R> {
     }
 
     fn read_header(&mut self, layout: &Layout) -> Result<()> {
-        while {
+        loop {
             if !self.next_record()? {
                 refuse!("there is no table: the file is empty");
             }
-            self.row().is_empty()
-        } {}
+            if !self.row().is_empty() {
+                break;
+            }
+        }
         if self.format.no_header {
             let widest = if self.format.ragged { layout.filled_from(self.line) } else { 0 };
             self.header = vec![String::new(); self.cuts.width().max(widest)];
@@ -117,7 +119,7 @@ impl<R: Read> Table<R> {
         }
         self.note_encoding();
         let row = self.row();
-        let title = |cell: super::split::Cell| String::from_utf8_lossy(&cell.text()).trim().into();
+        let title = |cell: Cell| String::from_utf8_lossy(&cell.text()).trim().into();
         let mut header: Vec<String> = row.cells().map(title).collect();
         header.truncate(layout.filled_from(self.line).max(row.filled()).max(1));
         if self.separator == Separator::Blanks && header.len() > 1 && header[0] == "#" {
@@ -147,6 +149,7 @@ impl<R: Read> Table<R> {
     #[inline]
     pub fn advance(&mut self) -> Result<bool> {
         while self.next_record()? {
+            // Most rows start with a number, and so are no comment, total or empty row.
             let is_usual = self.cuts.width() == self.header.len()
                 && matches!(self.pending()[0], b'0'..=b'9' | b'-')
                 && self.separator.byte() != b'-'

@@ -1,0 +1,14 @@
+//! `dialex table`.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod output;
+mod reading;
+mod steps;
+
+use common::Run;
+
+/// Runs it on standard input.
+fn table(dialect: &str, input: impl AsRef<[u8]>, flags: &[&str]) -> Run {
+    common::dialex(&[&["table", "-d", dialect], flags].concat(), input)
+}
