@@ -24,7 +24,7 @@ fn env() -> Env {
         ("wander", scaled(&[1.0, 2.0, 3.0, 4.0], &[2.0, 0.0, 2.0, 5.0])),
         ("V(Out)", Vector::real(vec![1.0, 2.0])),
         ("tran1.v(out)", Vector::real(vec![7.0])),
-        ("bridge(1)", Vector::real(vec![8.0])),
+        ("wave(1)", Vector::real(vec![8.0])),
     ];
     for (name, vector) in vectors {
         env.set(name, vector).unwrap();
@@ -132,7 +132,7 @@ fn names_reach_variables_then_nodes_then_constants() {
         ("v (0,out)", "[-1, -2]"),
         ("\"v(out)\"", "[1, 2]"),
         ("tran1.v( out )", "7"),
-        ("bridge(1)", "8"),
+        ("wave(1)", "8"),
         ("Constants.PI = pi", "1"),
     ]);
     assert_fail(
@@ -142,8 +142,8 @@ fn names_reach_variables_then_nodes_then_constants() {
             "TEMPER",
             "v(x)",
             "\"(scale)\"",
-            "bridge(1.0)",
-            "bridge(1+0)",
+            "wave(1.0)",
+            "wave(1+0)",
             "1 ? 1 : q",
         ],
     );
@@ -159,8 +159,8 @@ fn names_reach_variables_then_nodes_then_constants() {
 #[test]
 fn a_misspelt_function_gets_a_suggestion() {
     for source in ["sqr(x)", "sqr(x + 1)"] {
-        let error = compiler().compile(source).unwrap_err();
-        assert_eq!((error.span(), error.help()), (Some(0..3), Some("did you mean `sqrt`?")));
+        let error = eval_in(&mut env(), source).unwrap_err();
+        assert_eq!(error.to_string(), "unknown function `sqr`; did you mean `sqrt`?");
     }
     let mut declared = compiler().floats(["sqr(x)"]).compile("sqr(x)").unwrap().numeric().unwrap();
     assert_eq!(declared.eval(&[2.0]).unwrap(), 2.0);

@@ -31,5 +31,6 @@ static RULES: Rules = Rules {
     lift: functions::lift,
     predefined: names::predefined,
     aliases: names::aliases,
+    misread: probe::misread,
     ..Rules::BASIC
 };

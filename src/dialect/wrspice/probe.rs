@@ -4,7 +4,7 @@ use super::operators::{NEGATE, SUBTRACT};
 use super::{LANGUAGE, functions};
 use crate::bytecode::{self, Callee};
 use crate::compile::{Builder, IrId};
-use crate::error::{Result, Span};
+use crate::error::{Error, ErrorKind, Result, Span, did_you_mean, quoted};
 
 /// A function whose arguments are the names of nodes or of a device.
 pub(super) struct Function(&'static bytecode::Function);
@@ -60,13 +60,15 @@ pub(super) fn lower(text: &str, span: Span, builder: &mut Builder) -> Result<IrI
     if let Some(function) = Function::named(name.as_bytes()) {
         return function.lower(inside, span, builder);
     }
-    let variable = [name, "(", trimmed(inside), ")"].concat();
-    // Without a plot's name or a declaration, what is close to a function is taken for a slip.
-    if !name.contains('.') && !builder.is_declared(&variable) {
-        let error = LANGUAGE.unknown_function(name, builder);
-        if error.help().is_some() {
-            return Err(error.at(Span::new(span.start, span.start + name.len() as u32)));
-        }
+    Ok(builder.load(&[name, "(", trimmed(inside), ")"].concat(), span))
+}
+
+/// An unknown variable such as `sqr(x)`, without a plot's name, was more likely meant as a call.
+pub(super) fn misread(variable: &[u8]) -> Option<Error> {
+    let (name, _) = str::from_utf8(variable).ok()?.strip_suffix(')')?.split_once('(')?;
+    if name.contains('.') || LANGUAGE.builtin(name.as_bytes()).is_some() {
+        return None;
     }
-    Ok(builder.load(&variable, span))
+    let error = ErrorKind::UnknownName.error(format!("unknown function {}", quoted(name)));
+    Some(error.with_help(did_you_mean(name, LANGUAGE.functions().map(|function| function.name))))
 }
