@@ -164,9 +164,10 @@ impl Format {
         let Format { kind, width, decimals } = self;
         let text = match kind {
             _ if number.is_nan() => Some(self.missing()),
-            _ if number.is_infinite() => {
-                Some(if number > 0.0 { "+Infinity" } else { "-Infinity" }.to_owned())
+            Kind::Decimal(_) if number.is_infinite() => {
+                Some(format!("{:.width$}", if number > 0.0 { "+Infinity" } else { "-Infinity" }))
             }
+            _ if number.is_infinite() => None,
             Kind::Decimal(style) => write_number::decimal(number, style, width, decimals),
             Kind::Digits if number < 0.0 => Some(self.missing()),
             Kind::Digits => Some(write_number::digits(number, width, decimals)),
@@ -207,7 +208,7 @@ fn width_and_decimals(text: &[u8]) -> Option<(usize, usize)> {
     let mut reader = Reader(text);
     let width = reader.unsigned()?;
     let decimals = if reader.eat(".") { reader.unsigned()? } else { 0 };
-    reader.0.is_empty().then_some((width as usize, decimals as usize))
+    width.try_into().ok().zip(decimals.try_into().ok()).filter(|_| reader.0.is_empty())
 }
 
 /// What is left of a text that is being read.
@@ -246,9 +247,9 @@ impl<'a> Reader<'a> {
         if self.eat("-") { Some(true) } else { self.eat("+").then_some(false) }
     }
 
-    /// Reads digits. A number beyond 31 bits saturates.
+    /// Reads digits, if they fit 63 bits.
     fn unsigned(&mut self) -> Option<i64> {
         let (number, _) = scan::unsigned(self.digits(), 10)?;
-        Some(number.min(i32::MAX as u128) as i64)
+        number.try_into().ok()
     }
 }

@@ -41,7 +41,8 @@ fn day(reader: &mut Reader, fields: &[Field]) -> Option<i64> {
             }
         }
     }
-    Some(day_number(year, month, day).filter(|_| year <= 19999)? + days_later)
+    (0..=19999).contains(&year).then_some(())?;
+    Some(day_number(year, month, day)? + days_later)
 }
 
 fn time(reader: &mut Reader, clock: Clock) -> Option<f64> {

@@ -8,16 +8,13 @@ use crate::value::scan;
 pub(super) fn decimal(reader: &mut Reader, style: Style, implied_decimals: usize) -> Option<f64> {
     let mark = |reader: &mut Reader, mark: char| reader.eat(mark.encode_utf8(&mut [0; 4]));
     let prefix = |reader: &mut Reader| {
-        let found = reader.eat(style.prefix);
+        reader.eat(style.prefix);
         reader.spaces();
-        found
     };
-    let had_prefix = prefix(reader);
+    prefix(reader);
     let is_negative = reader.sign() == Some(true);
     reader.spaces();
-    if !had_prefix {
-        prefix(reader);
-    }
+    prefix(reader);
 
     // The number in the plain form that `scan` reads.
     let mut plain = SmallVec::<[u8; 48]>::new();

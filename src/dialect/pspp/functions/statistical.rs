@@ -42,8 +42,11 @@ pub(in crate::dialect::pspp) fn with_minimum(
 /// The statistic, if `least` numbers are valid. An overflow takes part, but does not count.
 #[inline]
 fn given(least: usize, statistic: Statistic, numbers: &[f64]) -> f64 {
-    let count = numbers.iter().filter(|number| number.is_finite()).count();
-    provided(count >= least, || statistic(numbers))
+    provided(finite(numbers).count() >= least, || statistic(numbers))
+}
+
+fn finite(numbers: &[f64]) -> impl Iterator<Item = f64> {
+    numbers.iter().copied().filter(|number| number.is_finite())
 }
 
 fn valid(numbers: &[f64]) -> impl Iterator<Item = f64> {
@@ -85,19 +88,20 @@ fn variation(numbers: &[f64]) -> f64 {
     provided(mean != 0.0, || deviation(numbers) / mean)
 }
 
+/// Unlike the other statistics, this one skips an overflow.
 fn median(numbers: &[f64]) -> f64 {
-    match valid(numbers).count() {
+    match finite(numbers).count() {
         0 => f64::NAN,
         count if count % 2 == 1 => ranked(numbers, count / 2),
         count => (ranked(numbers, count / 2 - 1) + ranked(numbers, count / 2)) / 2.0,
     }
 }
 
-/// The valid number that has `rank` others before it, found in linear time without allocating.
+/// The finite number that has `rank` others before it, found in linear time without allocating.
 fn ranked(numbers: &[f64], rank: usize) -> f64 {
     let mut buffer = [0.0; 64];
     if numbers.len() <= buffer.len() {
-        let count = buffer.iter_mut().zip(valid(numbers)).map(|(slot, x)| *slot = x).count();
+        let count = buffer.iter_mut().zip(finite(numbers)).map(|(slot, x)| *slot = x).count();
         return *buffer[..count].select_nth_unstable_by(rank, f64::total_cmp).1;
     }
     // Settles the bits of the answer from the highest, in an encoding that sorts as floats do.
@@ -105,7 +109,7 @@ fn ranked(numbers: &[f64], rank: usize) -> f64 {
     let key = |x: f64| if x.is_sign_negative() { !x.to_bits() } else { x.to_bits() | SIGN };
     let found = (0..64).rev().fold(0, |found: u64, bit| {
         let trial = found | 1 << bit;
-        if valid(numbers).filter(|&x| key(x) < trial).count() <= rank { trial } else { found }
+        if finite(numbers).filter(|&x| key(x) < trial).count() <= rank { trial } else { found }
     });
     f64::from_bits(if found & SIGN == 0 { !found } else { found & !SIGN })
 }
