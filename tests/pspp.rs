@@ -38,7 +38,10 @@ fn functions_of_numbers_stay_on_the_numeric_path() {
         ("MEDIAN(x, y, z, 100)", 4.0),
         ("MIN(x TO z) + MAX(x, y, z)", 6.0),
         ("ANY(x, y, 2) + RANGE(z, x, 5) + SYSMIS(y) + VALUE(x)", 5.0),
-        ("DATEDIFF(DATESUM(DATE.DMY(31, 1, 2000), x, 'Years', 'rollover'), DATE.MOYR(x, 2000), 'months')", 23.0),
+        (
+            "DATEDIFF(DATESUM(DATE.DMY(31, 1, 2000), x, 'Years', 'rollover'), DATE.MOYR(x, 2000), 'months')",
+            23.0,
+        ),
         ("MISSING(DATESUM(x, 1, 'year'))", 1.0),
         ("CDF.BINOM(z, z, 0.5) + SQR(z) + ABS(-x)", 5.0),
     ] {
@@ -66,9 +69,23 @@ fn a_type_error_comes_when_compiling_or_else_when_running() {
     env.set("x", 1.0).unwrap();
     env.set("s", "a").unwrap();
     for source in [
-        "ABS(s)", "LENGTH(x)", "MIN(x, s)", "MAX(s, x)", "MIN.1(s)", "ANY(s, x)", "RANGE(x, s, s)",
-        "VALUE(s)", "SYSMIS(s)", "SUBSTR(s, s)", "LPAD(s, x, x)", "NUMBER(x, F2)", "STRING(s, F2)",
-        "DATEDIFF(x, x, x)", "DATESUM(s, x, 'nonsense')", "MIN(s, s) + 1", "CDF.T(x, s)",
+        "ABS(s)",
+        "LENGTH(x)",
+        "MIN(x, s)",
+        "MAX(s, x)",
+        "MIN.1(s)",
+        "ANY(s, x)",
+        "RANGE(x, s, s)",
+        "VALUE(s)",
+        "SYSMIS(s)",
+        "SUBSTR(s, s)",
+        "LPAD(s, x, x)",
+        "NUMBER(x, F2)",
+        "STRING(s, F2)",
+        "DATEDIFF(x, x, x)",
+        "DATESUM(s, x, 'nonsense')",
+        "MIN(s, s) + 1",
+        "CDF.T(x, s)",
     ] {
         assert_eq!(refusal(&pspp().floats(["x"]).strings(["s"]), source), ErrorKind::Type);
         let error = pspp().compile(source).unwrap().eval(&mut env).expect_err(source);
@@ -78,7 +95,9 @@ fn a_type_error_comes_when_compiling_or_else_when_running() {
 
 #[test]
 fn an_int_parameter_refuses_a_boolean() {
-    for boolean in ["$TRUE", "(x > 0)", "NOT x", "x OR 1", "ANY(x, 1)", "RANGE(x, 1, 2)", "SYSMIS(x)"] {
+    for boolean in
+        ["$TRUE", "(x > 0)", "NOT x", "x OR 1", "ANY(x, 1)", "RANGE(x, 1, 2)", "SYSMIS(x)"]
+    {
         assert_eq!(refusal(&pspp(), &format!("SUBSTR('ab', {boolean})")), ErrorKind::Type);
         assert!(pspp().compile(&format!("SUBSTR('ab', ({boolean}) + 0)")).is_ok());
     }
@@ -89,7 +108,9 @@ fn suffixes_and_abbreviations() {
     check(&[("mea.02(1, 3)", 2.0), ("SUM.0($SYSMIS)", 0.0), ("CDF.LOG(0, 0, 1)", 0.5)]);
     assert_eq!(refusal(&pspp(), "MEAN.99999999999999999999999(1)"), ErrorKind::Arity);
     assert_eq!(refusal(&pspp(), "SD.1(2)"), ErrorKind::Arity);
-    for source in ["MEAN.(1)", "MEAN.1.1(1)", "DATES(1, 1, 'days')", "VALUEL(x)", "XDATE(1)", "É(1)"] {
+    for source in
+        ["MEAN.(1)", "MEAN.1.1(1)", "DATES(1, 1, 'days')", "VALUEL(x)", "XDATE(1)", "É(1)"]
+    {
         assert_eq!(refusal(&pspp(), source), ErrorKind::UnknownName);
     }
 }
@@ -130,7 +151,8 @@ fn ranges_cannot_expand_without_bound() {
 #[test]
 fn table_mode_asks_the_host_for_what_lies_outside_the_row() {
     let table = pspp().floats(["x", "VALUE(y)", "y"]).table_mode(true);
-    let source = "$CASE + LAG(y) + LAG(Y, 1) + LAG((x), 2) + VALUE(y) + SYSMIS((y)) + SYSMIS(y + 0)";
+    let source =
+        "$CASE + LAG(y) + LAG(Y, 1) + LAG((x), 2) + VALUE(y) + SYSMIS((y)) + SYSMIS(y + 0)";
     let program = table.compile(source).unwrap();
     assert_eq!(
         program.table_inputs().map(|(_, input)| input).collect::<Vec<_>>(),
@@ -145,7 +167,9 @@ fn table_mode_asks_the_host_for_what_lies_outside_the_row() {
     assert_eq!(program.numeric().unwrap().eval(&inputs).unwrap(), 91211.0);
 
     assert_eq!(table.clone().strings(["s"]).compile("LAG(s)").unwrap().result_type(), Type::Str);
-    for source in ["LAG(x + 0)", "LAG(x, 0)", "LAG(x, 1.5)", "LAG(x, 1 + 1)", "LAG(x, y)", "VALUE(LAG(x))"] {
+    for source in
+        ["LAG(x + 0)", "LAG(x, 0)", "LAG(x, 1.5)", "LAG(x, 1 + 1)", "LAG(x, y)", "VALUE(LAG(x))"]
+    {
         assert_eq!(refusal(&table, source), ErrorKind::Type);
     }
 }
@@ -172,7 +196,8 @@ fn warnings_mark_chains_and_comparisons_with_missing() {
         ("(a < b) < c OR (a ** b) ** c = a * b ** c + $SYSMIS", &[]),
     ] {
         let program = pspp().compile(source).unwrap();
-        let found: Vec<_> = program.warnings().iter().map(|warning| &source[warning.span()]).collect();
+        let found: Vec<_> =
+            program.warnings().iter().map(|warning| &source[warning.span()]).collect();
         assert_eq!(found, marked);
     }
 }
@@ -180,9 +205,14 @@ fn warnings_mark_chains_and_comparisons_with_missing() {
 #[test]
 fn the_sign_of_a_zero_never_shows() {
     for format in ["F8.2", "E10.2", "N3", "DOLLAR8", "TIME11.2", "DTIME12", "MTIME8.1"] {
-        assert_eq!(eval(&format!("STRING(0 * -5, {format})")), eval(&format!("STRING(0, {format})")));
+        assert_eq!(
+            eval(&format!("STRING(0 * -5, {format})")),
+            eval(&format!("STRING(0, {format})"))
+        );
     }
-    for call in ["PDF.XPOWER(1, 1, Z)", "IDF.T2G(0.1, Z, 1)", "PDF.GAMMA(Z, 2, 1)", "CDF.T2G(Z, 1, 1)"] {
+    for call in
+        ["PDF.XPOWER(1, 1, Z)", "IDF.T2G(0.1, Z, 1)", "PDF.GAMMA(Z, 2, 1)", "CDF.T2G(Z, 1, 1)"]
+    {
         assert_eq!(eval(&call.replace('Z', "0 * -5")), eval(&call.replace('Z', "0")), "{call}");
     }
 }
@@ -230,26 +260,25 @@ fn huge_fields_of_dates_and_times() {
 #[test]
 fn distributions_keep_their_digits_far_out() {
     for (source, expected) in [
-("SIG.CHISQ(1300, 3)", 1.4717437106980e-281),
-("SIG.CHISQ(0.5, 1e-12)", 5.2214131722188e-13),
-("CDF.GAMMA(980000, 1e6, 1)", 1.8371857329071e-90),
-("CDF.T(-1e200, 1)", 3.1830988618379e-201),
-("CDF.T(-30, 1e15)", 4.9067139281440e-198),
-("IDF.T(1e-300, 1)", -3.1830988618379e299),
-("SIG.F(2, 1e-10, 5)", 1.1330884671779e-09),
-("CDF.BETA(0.2501, 2e6, 6e6)", 7.4321058694169e-01),
-("IDF.BETA(1e-200, 3, 1)", 2.1544346900319e-67),
-("IDF.CHISQ(1e-100, 2)", 2.0000000000000e-100),
-("PROBIT(1e-300)", -3.7047096299361e01),
-("CDF.BINOM(3, 1e15, 1e-13)", 6.3898877022081e-39),
-("PDF.POISSON(1e15, 1e15)", 1.2615662610101e-08),
-("CDF.HYPER(10, 1000, 300, 400)", 4.7317073175753e-66),
-("CDF.CAUCHY(-1e20, 0, 1)", 3.1830988618379e-21),
-("PDF.NTAIL(50.5, 50, 1)", 6.1304829784781e-10),
-("CDF.BVNOR(-5, -5, -0.5)", 3.4325734800351e-25),
-("NCDF.BETA(0.01, 2, 3, 400)", 1.6096359423824e-89),
-("NCDF.BETA(0.99, 2, 3, 6000)", 4.3349229542069e-11),
-
+        ("SIG.CHISQ(1300, 3)", 1.4717437106980e-281),
+        ("SIG.CHISQ(0.5, 1e-12)", 5.2214131722188e-13),
+        ("CDF.GAMMA(980000, 1e6, 1)", 1.8371857329071e-90),
+        ("CDF.T(-1e200, 1)", 3.1830988618379e-201),
+        ("CDF.T(-30, 1e15)", 4.9067139281440e-198),
+        ("IDF.T(1e-300, 1)", -3.1830988618379e299),
+        ("SIG.F(2, 1e-10, 5)", 1.1330884671779e-09),
+        ("CDF.BETA(0.2501, 2e6, 6e6)", 7.4321058694169e-01),
+        ("IDF.BETA(1e-200, 3, 1)", 2.1544346900319e-67),
+        ("IDF.CHISQ(1e-100, 2)", 2.0000000000000e-100),
+        ("PROBIT(1e-300)", -3.7047096299361e01),
+        ("CDF.BINOM(3, 1e15, 1e-13)", 6.3898877022081e-39),
+        ("PDF.POISSON(1e15, 1e15)", 1.2615662610101e-08),
+        ("CDF.HYPER(10, 1000, 300, 400)", 4.7317073175753e-66),
+        ("CDF.CAUCHY(-1e20, 0, 1)", 3.1830988618379e-21),
+        ("PDF.NTAIL(50.5, 50, 1)", 6.1304829784781e-10),
+        ("CDF.BVNOR(-5, -5, -0.5)", 3.4325734800351e-25),
+        ("NCDF.BETA(0.01, 2, 3, 400)", 1.6096359423824e-89),
+        ("NCDF.BETA(0.99, 2, 3, 6000)", 4.3349229542069e-11),
     ] {
         let found = eval(source).as_f64().expect(source);
         assert!((found / expected - 1.0).abs() < 1e-10, "{source} is {found}, not {expected}");
@@ -262,20 +291,25 @@ fn extreme_parameters_give_a_probability_or_missing() {
     let functions = "T:2 CHISQ:2 F:3 BETA:3 GAMMA:3 NORMAL:3 CAUCHY:3 LAPLACE:3 LOGISTIC:3 EXP:2 \
         LNORMAL:3 WEIBULL:3 PARETO:3 UNIFORM:3 RAYLEIGH:2 T1G:3 T2G:3";
     let without_quantile = "BVNOR:3 BINOM:3 POISSON:2 GEOM:2 NEGBIN:3 HYPER:4";
-    let families = [("PDF CDF IDF", functions), ("PDF CDF", without_quantile), ("NPDF NCDF", "BETA:4")];
+    let families =
+        [("PDF CDF IDF", functions), ("PDF CDF", without_quantile), ("NPDF NCDF", "BETA:4")];
     let names = ["a", "b", "c", "d"];
     for (forms, functions) in families {
         for (name, count) in functions.split_whitespace().filter_map(|row| row.split_once(':')) {
             for form in forms.split(' ') {
                 let count: usize = count.parse().unwrap();
                 let source = format!("{form}.{name}(a TO {})", names[count - 1]);
-                let mut function = pspp().floats(names).compile(&source).unwrap().numeric().unwrap();
+                let mut function =
+                    pspp().floats(names).compile(&source).unwrap().numeric().unwrap();
                 for choice in 0..1 << (3 * count) {
                     let inputs = [0, 3, 6, 9].map(|shift| EXTREMES[choice >> shift & 7]);
                     let result = function.eval(&inputs).unwrap();
                     let most = if form.ends_with("CDF") { 1.0 } else { f64::MAX };
                     let least = if form == "IDF" { f64::MIN } else { 0.0 };
-                    assert!(result.is_nan() || (least..=most).contains(&result), "{source} {inputs:?}: {result}");
+                    assert!(
+                        result.is_nan() || (least..=most).contains(&result),
+                        "{source} {inputs:?}: {result}"
+                    );
                 }
             }
         }

@@ -119,8 +119,7 @@ fn dialex_agrees_with_pspp() {
     println!("{on_numeric_path:>9} also ran on the numeric executor");
     println!("{identical:>9} identical\n{within_tolerance:>9} within the tolerance");
     tally.excused.iter().for_each(|(ruling, count)| println!("{count:>9} excused: {ruling}"));
-    let shown =
-        tally.failures[..tally.failures.len().min(FAILURES_SHOWN)].join("\n");
+    let shown = tally.failures[..tally.failures.len().min(FAILURES_SHOWN)].join("\n");
     assert!(tally.failures.is_empty(), "{} results differ:\n{shown}", tally.failures.len());
     let excused: usize = tally.excused.values().sum();
     assert!(excused <= results.div_ceil(RESULTS_PER_EXCUSE), "the rulings excuse too much");
