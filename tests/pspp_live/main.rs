@@ -72,7 +72,8 @@ impl Tally {
         compiler: &Compiler,
     ) -> bool {
         let is_close = |(found, expected): (f64, f64)| {
-            (found - expected).abs() <= expression.tolerance * expected.abs()
+            // A subnormal number has too few digits for a relative error of its own.
+            (found - expected).abs() <= expression.tolerance * expected.abs().max(f64::MIN_POSITIVE)
         };
         // A ruling only counts in a row where the operands really are those that it speaks of.
         let holds = |condition: &str| {
