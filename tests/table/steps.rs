@@ -183,3 +183,46 @@ fn computed_text_stays_text() {
     );
     assert!(copy(&["--raw-text"]).starts_with("s,t\n=1+1,=1+1\n"));
 }
+
+/// Numeric steps run a batch at a time, and one general step makes all go row by row.
+#[test]
+fn batches_give_what_single_rows_give() {
+    let row = |n: i32| {
+        let x =
+            if n % 9973 == 0 { String::new() } else { (f64::from(n % 41 - 3) / 4.0).to_string() };
+        format!("{},{x},a\n", n % 7 - 2)
+    };
+    let input = format!("n,x,s\n{}", (1..30_000).map(row).collect::<String>());
+    for dialect in DIALECTS {
+        let last = if dialect == "pspp" { "z = $CASENUM + VALUE(x)" } else { "z = x ? 1 : 2" };
+        let last = if dialect == "genesis" { "z = n / 2" } else { last };
+        let steps = [
+            "-v",
+            "k=3",
+            "--missing",
+            "x=100",
+            "--let",
+            "y = x * k + n",
+            "--where",
+            "y + 1",
+            "--let",
+            "n = n * k",
+            "--let",
+            last,
+        ];
+        let batched = table(dialect, &input, &steps);
+        let general = match dialect {
+            "pspp" => "LENGTH(s) > 0",
+            "wrspice" => "length(vector(n + 4)) > 0",
+            _ => "s == s",
+        };
+        let single = table(dialect, &input, &[&["--where", general], &steps[..]].concat());
+        assert_eq!((batched.status, &batched.err), (Some(0), &single.err));
+        assert!(batched.out.lines().count() > 100 && batched.out == single.out, "{dialect}");
+    }
+}
+
+#[test]
+fn wrspice_has_no_text() {
+    table("wrspice", "s\na\n", &["--where", "s"]).fails(&["`s` holds text"]);
+}

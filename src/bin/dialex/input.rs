@@ -24,7 +24,7 @@ impl Input<'_> {
         self.0.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
     }
 
-    pub fn open(self) -> Outcome<Box<dyn Read>> {
+    pub fn open(self) -> Outcome<Box<dyn Read + Send>> {
         if self.is_stdin() {
             return Ok(Box::new(io::stdin()));
         }

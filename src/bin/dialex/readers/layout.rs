@@ -29,7 +29,7 @@ impl Outline {
         let mark = usize::from(separator == Separator::Blanks && first.written == b"#");
         Outline {
             line: record.line,
-            width: record.cuts.width() - mark,
+            width: record.width() - mark,
             filled: record.filled() - mark,
             entries: record.cells().filter(|cell| !cell.bare().is_empty()).count() - mark,
             numbers: record.cells().filter(|cell| looks_numeric(cell.bare())).count(),

@@ -30,6 +30,9 @@ impl Notation {
 
     /// Reads a number, or `inf`.
     pub fn parse(self, text: &[u8]) -> Option<Number> {
+        if let Some(number) = parse_short(text, Some(self.decimal)) {
+            return Some(number);
+        }
         if self == Notation::POINT && text.is_ascii() {
             return parse_standard(text);
         }
@@ -91,18 +94,21 @@ pub fn parse_short(text: &[u8], decimal: Option<u8>) -> Option<Number> {
     if digits.len() > EXACT_DIGITS || !digits.first()?.is_ascii_digit() || is_zero_padded(digits) {
         return None;
     }
-    let (mut mantissa, mut decimals) = (0i64, None);
-    for (position, &byte) in digits.iter().enumerate() {
-        if byte.is_ascii_digit() {
-            mantissa = mantissa * 10 + i64::from(byte - b'0');
-        } else if Some(byte) == decimal && decimals.is_none() {
-            decimals = Some(digits.len() - position - 1);
-        } else {
-            return None;
+    let mut mantissa = 0;
+    let mut take_digits = |mut text: &[u8]| {
+        while let [digit @ b'0'..=b'9', rest @ ..] = text {
+            (mantissa, text) = (mantissa * 10 + i64::from(digit - b'0'), rest);
         }
-    }
-    let size = mantissa as f64 / POWERS[decimals.unwrap_or(0)];
-    Some(Number { value: if text[0] == b'-' { -size } else { size }, is_whole: decimals.is_none() })
+        text.len()
+    };
+    let (size, is_whole) = match &digits[digits.len() - take_digits(digits)..] {
+        [] => (mantissa as f64, true),
+        [mark, fraction @ ..] if Some(*mark) == decimal && take_digits(fraction) == 0 => {
+            (mantissa as f64 / POWERS[fraction.len()], false)
+        }
+        _ => return None,
+    };
+    Some(Number { value: if text[0] == b'-' { -size } else { size }, is_whole })
 }
 
 #[inline]

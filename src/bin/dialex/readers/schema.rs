@@ -212,6 +212,38 @@ impl Schema {
         }
     }
 
+    /// Reads a numeric column in many rows, with NaN for a missing value.
+    pub fn read_numbers<'a>(
+        &mut self,
+        rows: impl Iterator<Item = Record<'a>>,
+        index: usize,
+        numbers: &mut Vec<f64>,
+    ) -> Result<()> {
+        let (decimal, is_float) = (
+            self.is_decimal_known.then_some(self.notation.decimal),
+            self.kind(index) == Kind::Float,
+        );
+        for row in rows {
+            let short = number::parse_short(row.cell(index).written, decimal);
+            numbers.push(match short.filter(|number| is_float || number.is_int()) {
+                Some(number) if is_float => number.value,
+                // Adding zero makes the int `-0` plain 0.
+                Some(number) => number.value + 0.0,
+                None => self.read_number(row, index)?,
+            });
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn read_number(&mut self, row: Record, index: usize) -> Result<f64> {
+        Ok(match self.read(row, index)? {
+            Datum::Int(number) => number.into(),
+            Datum::Float(number) => number,
+            Datum::Missing | Datum::Text(_) => f64::NAN,
+        })
+    }
+
     fn read_text<'a>(&mut self, row: Record<'a>, index: usize) -> Datum<'a> {
         let (column, text) = (&self.columns[index], row.cell(index).text());
         if !column.is_explained && column.survey.numbers > 0 && number::looks_numeric(&text) {

@@ -1,6 +1,7 @@
 //! Cuts text into records and cells, without copying.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 pub const MOST_COLUMNS: usize = 100_000;
 
@@ -81,21 +82,29 @@ fn trim(text: &[u8]) -> &[u8] {
     }
 }
 
+/// The start and the end of a cell in its record, and whether it is quoted.
+type Place = (u32, u32, bool);
+
 /// Where the cells of one record are.
 #[derive(Clone, Default)]
 pub struct Cuts {
-    cells: Vec<(u32, u32, bool)>,
+    cells: Vec<Place>,
     /// The bytes that the record takes, with its line end.
     pub length: usize,
     /// The line ends in it.
     pub lines: u64,
-    /// Whether there is more between its cells than one separator.
-    pub has_gaps: bool,
+    has_gaps: bool,
 }
 
 impl Cuts {
     pub fn width(&self) -> usize {
         self.cells.len()
+    }
+
+    /// The record that was cut from this text.
+    #[inline]
+    pub fn record<'a>(&'a self, text: &'a [u8], line: u64) -> Record<'a> {
+        Record { text: &text[..self.length], places: &self.cells, line, has_gaps: self.has_gaps }
     }
 
     /// Cuts the record at the start of `text`, which is shorter than 4 GiB. After a [`Stop`], the
@@ -202,28 +211,35 @@ fn cell_end(text: &[u8], mut at: usize, separator: Separator) -> usize {
 #[derive(Clone, Copy)]
 pub struct Record<'a> {
     /// Starts with the record, and may go on beyond it.
-    pub text: &'a [u8],
-    pub cuts: &'a Cuts,
+    text: &'a [u8],
+    places: &'a [Place],
+    /// Whether there is more between its cells than one separator.
+    pub has_gaps: bool,
     /// The line that it starts on, from 1.
     pub line: u64,
 }
 
 impl<'a> Record<'a> {
+    #[inline]
+    pub fn width(self) -> usize {
+        self.places.len()
+    }
+
     /// A cell, which is empty if the record is too short.
     #[inline]
     pub fn cell(self, column: usize) -> Cell<'a> {
-        let (start, end, is_quoted) = self.cuts.cells.get(column).copied().unwrap_or_default();
+        let (start, end, is_quoted) = self.places.get(column).copied().unwrap_or_default();
         Cell { written: &self.text[start as usize..end as usize], is_quoted }
     }
 
     pub fn cells(self) -> impl DoubleEndedIterator<Item = Cell<'a>> + ExactSizeIterator {
-        (0..self.cuts.width()).map(move |column| self.cell(column))
+        (0..self.width()).map(move |column| self.cell(column))
     }
 
     /// The text from the start of one cell to the end of another, which the record must have.
     #[inline]
     pub fn stretch(self, first: usize, last: usize) -> &'a [u8] {
-        &self.text[self.cuts.cells[first].0 as usize..self.cuts.cells[last].1 as usize]
+        &self.text[self.places[first].0 as usize..self.places[last].1 as usize]
     }
 
     /// The number of cells, not counting empty ones at the end.
@@ -235,7 +251,59 @@ impl<'a> Record<'a> {
     #[inline]
     pub fn is_empty(self) -> bool {
         self.cells().all(|cell| cell.bare().is_empty())
-            && !(self.cuts.width() == 1 && self.cell(0).is_quoted)
+            && !(self.width() == 1 && self.cell(0).is_quoted)
+    }
+}
+
+/// Records that own their text.
+#[derive(Default)]
+pub struct Batch {
+    text: Vec<u8>,
+    places: Vec<Place>,
+    entries: Vec<Entry>,
+}
+
+struct Entry {
+    start: usize,
+    places: Range<usize>,
+    line: u64,
+    has_gaps: bool,
+}
+
+impl Batch {
+    #[inline]
+    pub fn push(&mut self, Record { text, places, line, has_gaps }: Record) {
+        let (start, first) = (self.text.len(), self.places.len());
+        self.text.extend_from_slice(text);
+        self.places.extend_from_slice(places);
+        self.entries.push(Entry { start, places: first..self.places.len(), line, has_gaps });
+    }
+
+    /// Takes the records, and leaves room for as many again.
+    pub fn take(&mut self) -> Batch {
+        fn room_like<T>(items: &[T]) -> Vec<T> {
+            Vec::with_capacity(items.len() + items.len() / 8)
+        }
+        let empty = Batch {
+            text: room_like(&self.text),
+            places: room_like(&self.places),
+            entries: room_like(&self.entries),
+        };
+        std::mem::replace(self, empty)
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.text.len()
+    }
+
+    #[inline]
+    pub fn row(&self, index: usize) -> Record<'_> {
+        let Entry { start, ref places, line, has_gaps } = self.entries[index];
+        Record { text: &self.text[start..], places: &self.places[places.clone()], line, has_gaps }
     }
 }
 
@@ -257,7 +325,7 @@ impl Preview<'_> {
             && !self.text.is_empty()
             && cuts.cut(self.text, separator, self.is_all).is_ok()
         {
-            let record = Record { text: self.text, cuts: &cuts, line: self.line };
+            let record = cuts.record(self.text, self.line);
             if !record.is_empty() {
                 visit(record);
                 visited += 1;

@@ -142,7 +142,7 @@ impl<R: Read> Table<R> {
     /// The row that [`Table::advance`] moved to.
     #[inline]
     pub fn row(&self) -> Record<'_> {
-        Record { text: self.pending(), cuts: &self.cuts, line: self.line }
+        self.cuts.record(self.pending(), self.line)
     }
 
     /// Moves to the next row, if there is one.

@@ -1,21 +1,24 @@
 //! `dialex table`.
 //!
-//! `plan` compiles the steps against the columns, `step` runs them on a row, and `writer` puts the
-//! row together from its own bytes and what was computed.
+//! `plan` compiles the steps against the columns, and `batches` reads the rows. `pipeline` takes them
+//! through the steps, in `bulk` where it can, and `writer` puts each together from its own bytes and
+//! what was computed.
 
+mod batches;
+mod bulk;
 mod destination;
+mod pipeline;
 mod plan;
 mod progress;
 mod step;
 mod steps_option;
 mod writer;
 
-use std::io::Read;
 use std::path::PathBuf;
 
+use self::batches::{Batches, Delivery};
 use self::destination::Destination;
 use self::progress::Progress;
-use self::step::{Pipeline, Stumble};
 use self::steps_option::StepsOption;
 use self::writer::Writer;
 use crate::failure::Outcome;
@@ -82,42 +85,20 @@ pub fn run(arguments: &Arguments) -> Outcome {
     if open.table.has_header() {
         writer.header(open.names.titles(), open.table.header.len());
     }
-    let outcome = copy_rows(input, &mut open, &mut pipeline, &mut writer, &progress);
+    let OpenTable { table, mut schema, .. } = open;
+    let outcome = Batches::start(table)?.try_for_each(|Delivery { batch, mut notes, error }| {
+        let outcome = pipeline.run(input, &batch, &mut schema, &mut writer);
+        notes.append(&mut schema.notes);
+        if !notes.is_empty() {
+            progress.suspend(|| input.warn(notes));
+        }
+        outcome.and(error.map_or(Ok(()), |error| Err(input.failure(error))))
+    });
     drop(progress);
-    input.warn(open.table.notes.into_iter().chain(open.schema.notes));
     match outcome {
         Ok(()) => writer.finish()?,
         // The rows before the failure go out, as they would have if there were more of them.
         Err(_) => drop(writer.flush()),
     }
     outcome.inspect(|()| pipeline.report_gaps())
-}
-
-fn copy_rows(
-    input: Input,
-    OpenTable { table, schema, .. }: &mut OpenTable<impl Read>,
-    pipeline: &mut Pipeline,
-    writer: &mut Writer,
-    progress: &Progress,
-) -> Outcome {
-    while table.advance().map_err(|error| input.failure(error))? {
-        let row = table.row();
-        let is_kept = pipeline.run(row, schema).map_err(|stumble| match *stumble {
-            Stumble::Cell(error) => input.failure(error),
-            Stumble::Step(failure) => {
-                failure.with_note(format!("at line {} of {}", row.line, input.name()))
-            }
-        })?;
-        if is_kept {
-            writer.row(row, pipeline.values());
-        }
-        if writer.is_full() {
-            if !(table.notes.is_empty() && schema.notes.is_empty()) {
-                progress
-                    .suspend(|| input.warn(table.notes.drain(..).chain(schema.notes.drain(..))));
-            }
-            writer.flush()?;
-        }
-    }
-    Ok(())
 }

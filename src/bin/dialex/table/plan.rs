@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet, VecDeque};
 
 use dialex::{Compiler, Dialect, Env, ErrorKind, Handle, Program, TableInput, Type, Value};
 
-use super::step::{Action, Binding, History, Origin, Pipeline, Step};
+use super::pipeline::Pipeline;
+use super::step::{Action, Binding, History, Origin, Step};
 use super::steps_option::StepText;
 use crate::failure::{Failure, Outcome, Source};
 use crate::names::{ColumnNames, is_name};
@@ -209,6 +210,11 @@ impl<'a> Planner<'a> {
                     is_needed: false,
                 });
             } else if let Some(column) = column.filter(|&column| column < self.types.len()) {
+                if self.dialect == Dialect::Wrspice && self.types[column] == Type::Str {
+                    return Err(Failure::Data(format!(
+                        "{origin}: the column `{name}` holds text, which WRspice lacks; `--missing` declares words that stand for no value"
+                    )));
+                }
                 step.bindings.push(self.column_binding(column, true));
                 bound.insert(column);
             } else if !self.assigned.contains(&handle) && !self.is_predefined(name) {

@@ -1,13 +1,11 @@
-//! Runs the steps on one row after another.
+//! One `--let` or `--where`, and how it is evaluated on a row.
 
 use std::collections::VecDeque;
 
 use dialex::{Dialect, Env, Handle, Numeric, Program, Type, Value};
 
-use crate::failure::{self, Failure, Source};
-use crate::readers::DataError;
-use crate::readers::schema::Schema;
-use crate::readers::split::Record;
+use crate::failure::Source;
+use crate::readers::excerpt;
 
 /// Where a variable's value comes from.
 #[derive(Clone, Copy)]
@@ -55,24 +53,24 @@ pub struct Step {
     pub bindings: Vec<Binding>,
     pub histories: Vec<History>,
     pub action: Action,
-    inputs: Vec<f64>,
+    pub inputs: Vec<f64>,
     /// The rows that got here, and those of them that lacked a value.
-    rows: u64,
-    gaps: u64,
-    first_gap_line: u64,
+    pub rows: u64,
+    pub gaps: u64,
+    pub first_gap_line: u64,
 }
 
 /// The columns of the current row.
-struct Cells {
-    values: Vec<Value>,
+pub struct Cells {
+    pub values: Vec<Value>,
     /// The user-missing codes of each.
-    codes: Vec<Vec<f64>>,
+    pub codes: Vec<Vec<f64>>,
 }
 
 impl Cells {
     /// A column as an expression sees it.
-    #[inline]
-    fn get(&self, column: usize) -> &Value {
+    #[inline(always)]
+    pub fn get(&self, column: usize) -> &Value {
         let (value, codes) = (&self.values[column], &self.codes[column]);
         let is_code =
             !codes.is_empty() && value.as_f64().is_some_and(|number| codes.contains(&number));
@@ -100,7 +98,7 @@ impl Step {
 
     /// Gives `None` if a value that it needs is missing.
     #[inline]
-    fn eval(&mut self, cells: &Cells, env: &mut Env) -> dialex::Result<Option<Value>> {
+    pub fn eval(&mut self, cells: &Cells, env: &mut Env) -> dialex::Result<Option<Value>> {
         self.rows += 1;
         let row_number = Value::Float(self.rows as f64);
         let value_of = |binding: &Binding| match binding.origin {
@@ -146,101 +144,34 @@ impl Step {
     }
 }
 
-/// Why a row failed.
-pub enum Stumble {
-    Cell(DataError),
-    Step(Failure),
-}
-
-pub struct Pipeline {
-    steps: Vec<Step>,
-    env: Env,
-    cells: Cells,
-    truth: Truth,
-    /// For each column of the input, and each new one, whether a step computes it.
-    computed: Vec<bool>,
-}
-
-impl Pipeline {
-    pub fn new(steps: Vec<Step>, env: Env, codes: Vec<Vec<f64>>, computed: Vec<bool>) -> Pipeline {
-        let cells = Cells { values: vec![Value::Undefined; codes.len()], codes };
-        Pipeline {
-            steps,
-            truth: Truth { env: Env::new(env.dialect()), test: None },
-            env,
-            cells,
-            computed,
-        }
-    }
-
-    pub fn computed(&self) -> &[bool] {
-        &self.computed
-    }
-
-    /// The values of the columns, of which the computed ones are up to date for a row that is kept.
-    pub fn values(&self) -> &[Value] {
-        &self.cells.values
-    }
-
-    /// Whether the row is kept.
-    #[inline]
-    pub fn run(&mut self, row: Record, schema: &mut Schema) -> Result<bool, Box<Stumble>> {
-        let (mut is_kept, mut reached) = (true, 0);
-        while let Some(step) = self.steps.get_mut(reached).filter(|_| is_kept) {
-            reached += 1;
-            for &column in &step.loads {
-                self.cells.values[column] = schema.read(row, column).map_err(Stumble::Cell)?.into();
-            }
-            let value = step
-                .eval(&self.cells, &mut self.env)
-                .map_err(|error| Stumble::Step(step.source.failure(error)))?;
-            let value = value.unwrap_or_else(|| {
-                step.first_gap_line = if step.gaps == 0 { row.line } else { step.first_gap_line };
-                step.gaps += 1;
-                Value::Undefined
-            });
-            match step.action {
-                Action::Store(column) => self.cells.values[column] = value,
-                Action::Filter => is_kept = self.truth.of(value)?,
-            }
-        }
-        for history in self.steps[..reached].iter_mut().flat_map(|step| &mut step.histories) {
-            if history.values.len() == history.rows {
-                history.values.pop_front();
-            }
-            history.values.push_back(self.cells.get(history.column).clone());
-        }
-        Ok(is_kept)
-    }
-
-    /// Counts, on standard error, the rows for which a step lacked a value.
-    pub fn report_gaps(&self) {
-        for step in self.steps.iter().filter(|step| step.gaps > 0) {
-            let Step { gaps, first_gap_line: line, source: Source { origin, .. }, .. } = step;
-            let fate = if matches!(step.action, Action::Filter) { "dropped" } else { "left empty" };
-            failure::warn(match gaps {
-                1 => format!("{origin}: 1 row is {fate} for a missing value, on line {line}"),
-                _ => format!(
-                    "{origin}: {gaps} rows are {fate} for a missing value, the first on line {line}"
-                ),
-            });
-        }
-    }
-}
-
 /// The dialect's own rule for what is true. In GENESIS 0.5 is not, and in PSPP only 1 is.
-struct Truth {
+pub struct Truth {
     env: Env,
     test: Option<Program>,
 }
 
 impl Truth {
+    pub fn new(dialect: Dialect) -> Truth {
+        Truth { env: Env::new(dialect), test: None }
+    }
+
     #[inline]
-    fn of(&mut self, value: Value) -> Result<bool, Stumble> {
+    pub fn of_number(&mut self, number: f64) -> Result<bool, String> {
+        // One test for both 0 and 1, which is always predicted rightly.
+        if number * (number - 1.0) == 0.0 {
+            Ok(number == 1.0)
+        } else {
+            self.ask_dialect(number.into())
+        }
+    }
+
+    #[inline]
+    pub fn of(&mut self, value: Value) -> Result<bool, String> {
         match value {
-            Value::Int(1) | Value::Float(1.0) => Ok(true),
-            Value::Int(0) | Value::Float(0.0) | Value::Undefined => Ok(false),
-            _ => self.ask_dialect(value).map_err(|problem| Stumble::Step(Failure::Data(problem))),
+            Value::Int(number) => self.of_number(number.into()),
+            Value::Float(number) => self.of_number(number),
+            Value::Undefined => Ok(false),
+            _ => self.ask_dialect(value),
         }
     }
 
@@ -258,7 +189,7 @@ impl Truth {
             test.eval(&mut self.env)
         };
         ask().ok().as_ref().and_then(Value::as_f64).map(|truth| truth == 1.0).ok_or_else(|| {
-            let value = crate::readers::excerpt(dialect.display(&value).to_string());
+            let value = excerpt(dialect.display(&value).to_string());
             format!("--where: the expression gives `{value}`, which is neither true nor false")
         })
     }

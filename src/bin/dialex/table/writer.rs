@@ -48,7 +48,11 @@ impl Writer {
                 _ => parts.push(Part::Copied(column..column + 1)),
             }
         }
-        let out = Cells { bytes: Vec::with_capacity(2 * BUFFER_BYTES), style };
+        let out = Cells {
+            bytes: Vec::with_capacity(2 * BUFFER_BYTES),
+            style,
+            marks_floats: style.dialect.has_ints(),
+        };
         Writer { destination, parts, keeps_separator: style.separator == input_separator, out }
     }
 
@@ -67,12 +71,12 @@ impl Writer {
     }
 
     #[inline]
-    pub fn row(&mut self, row: Record, values: &[Value]) {
+    pub fn row(&mut self, row: Record, values: &[Value]) -> Outcome {
         let start = self.out.bytes.len();
-        let is_tidy = self.keeps_separator && !row.cuts.has_gaps;
+        let is_tidy = self.keeps_separator && !row.has_gaps;
         for part in &self.parts {
             match part {
-                Part::Copied(columns) if is_tidy && columns.end <= row.cuts.width() => {
+                Part::Copied(columns) if is_tidy && columns.end <= row.width() => {
                     self.out.bytes.extend_from_slice(row.stretch(columns.start, columns.end - 1));
                     self.out.end_cell();
                 }
@@ -89,11 +93,7 @@ impl Writer {
             }
         }
         self.out.end_row(start);
-    }
-
-    #[inline]
-    pub fn is_full(&self) -> bool {
-        self.out.bytes.len() >= BUFFER_BYTES
+        if self.out.bytes.len() < BUFFER_BYTES { Ok(()) } else { self.flush() }
     }
 
     pub fn flush(&mut self) -> Outcome {
@@ -112,6 +112,7 @@ impl Writer {
 struct Cells {
     bytes: Vec<u8>,
     style: Style,
+    marks_floats: bool,
 }
 
 impl Cells {
@@ -170,6 +171,12 @@ impl Cells {
                 self.bytes.extend_from_slice(itoa::Buffer::new().format(*number).as_bytes())
             }
             Value::Float(number) => self.float(*number),
+            _ => self.other_value(value),
+        }
+    }
+
+    fn other_value(&mut self, value: &Value) {
+        match value {
             Value::Str(text) => self.computed_text(&String::from_utf8_lossy(text)),
             Value::Char(code) => self.computed_text(&String::from_utf8_lossy(&[*code])),
             Value::Vector(vector) if vector.len() == 1 && vector.as_real().is_some() => {
@@ -183,7 +190,7 @@ impl Cells {
     /// its point, and so its type.
     #[inline]
     fn float(&mut self, number: f64) {
-        let marks_floats = self.style.dialect.has_ints();
+        let marks_floats = self.marks_floats;
         let whole = number as i32;
         if !marks_floats && f64::from(whole).to_bits() == number.to_bits() {
             return self.bytes.extend_from_slice(itoa::Buffer::new().format(whole).as_bytes());
