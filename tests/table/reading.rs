@@ -73,6 +73,8 @@ fn columns_between_blanks() {
 
 #[test]
 fn decimal_commas() {
+    let run = table("pspp", "1,5 2,5\n".repeat(20), &["--no-header", "--where", "c1 = 1.5"]);
+    assert_eq!(run.quiet(), "\"1,5\",\"2,5\"\n".repeat(20));
     assert_eq!(double("x;y\n1,25;0,50\n1,125;7\n", &[]).quiet(), "x;y\n2,5;0,50\n2,25;7\n");
     assert_eq!(double("x,y\n\"1,25\",2\n", &[]).quiet(), "x,y\n\"2,5\",2\n");
     assert_eq!(table("pspp", "x;y\n1;0,5\n", &["--let", "x = x / 2"]).quiet(), "x;y\n0,5;0,5\n");

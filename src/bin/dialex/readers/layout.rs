@@ -74,7 +74,7 @@ impl Layout {
         let layouts = rivals.into_iter().map(|separator| Layout::new(preview, separator));
         layouts
             .filter(|layout| layout.is_plausible(is_named_csv))
-            .max_by_key(Layout::score)
+            .max_by_key(|layout| (layout.score(), layout.rank()))
             .unwrap_or_else(|| Layout::new(preview, Separator::COMMA))
     }
 
@@ -87,6 +87,15 @@ impl Layout {
                 regular.min(self.regular().filter(|record| record.starts_with_number).count() + 1)
             }
             Separator::Byte(_) => regular,
+        }
+    }
+
+    /// Breaks a tie: commas would also cut `1,5 2,5` evenly, but not into numbers.
+    fn rank(&self) -> u8 {
+        match self.separator {
+            Separator::Byte(b',' | b'|') if !self.is_numeric() => 0,
+            Separator::Blanks => 1,
+            Separator::Byte(_) => 2,
         }
     }
 
