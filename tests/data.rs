@@ -119,7 +119,7 @@ fn a_table_gives_a_vector_for_each_column() {
     wrspice("gap", flawed).fails(&["line 2 has no value"]);
     assert_eq!(eval("eden", "gap // label", flawed, &[]).quiet(), "[@, 3, \"a\", \"b\"]\n");
     assert_eq!(eval("spec", "label[1] x[0]", flawed, &[]).quiet(), "b1\n");
-    eval("pspp", "x", flawed, &[]).is_misuse(&["dialex table"]);
+    eval("pspp", "x", flawed, &[]).refuses_usage(&["dialex table"]);
 }
 
 #[test]
@@ -139,8 +139,8 @@ fn json_serves_every_dialect() {
 
 #[test]
 fn flags_must_suit_the_file() {
-    eval("eden", "1", SMALL, &[]).is_misuse(&["-d wrspice"]);
-    eval("wrspice", "1", "x\n1\n", &["--plot-index", "0"]).is_misuse(&["rawfile"]);
+    eval("eden", "1", SMALL, &[]).refuses_usage(&["-d wrspice"]);
+    eval("wrspice", "1", "x\n1\n", &["--plot-index", "0"]).refuses_usage(&["rawfile"]);
     dialex(&["eval", "-d", "eden", "1", "--data", "no such file"], "").fails(&["no such file"]);
 }
 

@@ -54,7 +54,7 @@ impl Run {
 
     /// Checks that it refused its command line, and said these things.
     #[track_caller]
-    pub fn is_misuse(self, words: &[&str]) {
+    pub fn refuses_usage(self, words: &[&str]) {
         self.ends_with(2, words);
     }
 

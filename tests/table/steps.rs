@@ -92,7 +92,7 @@ fn user_missing_codes() {
     );
     let steps = ["--missing", "*=9", "--let", "c = a + 1", "--let", "d = c"];
     assert_eq!(table("eden", "a\n9\n8\n", &steps).quiet(), "a,c,d\n9,,\n8,9,\n");
-    table("pspp", "a\n1\n", &["--missing", "b=9"]).is_misuse(&["no column `b`"]);
+    table("pspp", "a\n1\n", &["--missing", "b=9"]).refuses_usage(&["no column `b`"]);
 }
 
 #[test]
@@ -127,7 +127,7 @@ fn variables_last_from_row_to_row() {
     let steps = ["-v", "k=1", "--let", "a = k / 2", "--let", "b = k = 3.0"];
     assert_eq!(table("eden", "x\n1\n2\n", &steps).quiet(), "x,a,b\n1,0,3.0\n2,1.5,3.0\n");
     table("spec", "x\n1\n", &["--where", "x = 2"]).fails(&["assigns to the column `x`", "=="]);
-    table("spec", "x\n1\n", &["-v", "x=1"]).is_misuse(&["name of a column"]);
+    table("spec", "x\n1\n", &["-v", "x=1"]).refuses_usage(&["name of a column"]);
 }
 
 #[test]
@@ -142,7 +142,7 @@ fn a_computed_name_finds_its_column() {
 fn an_unknown_name_is_refused_in_every_dialect() {
     for dialect in DIALECTS {
         table(dialect, "weight\n", &["--let", "y = wieght + 1"]).fails(&["wieght", "named weight"]);
-        table(dialect, "x\n1\n", &["--let", "a b = 1"]).is_misuse(&["a b"]);
+        table(dialect, "x\n1\n", &["--let", "a b = 1"]).refuses_usage(&["a b"]);
     }
     assert_eq!(table("spec", "x\n1\n", &["--let", "x = PI"]).quiet(), "x\n3.141592653589793\n");
 }
