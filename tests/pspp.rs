@@ -245,11 +245,12 @@ fn long_strings() {
 }
 
 #[test]
-fn huge_fields_of_dates_and_times() {
+fn odd_fields_of_dates_and_times() {
     check(&[
         ("NUMBER('99999999999:00', TIME20)", Some(359_999_999_996_400.0)),
         ("NUMBER('1-1-9000000000000000000', DATE40)", None),
         ("XDATE.YEAR(DATE.DMY(31, 12, 100000000))", Some(1e8)),
+        ("NUMBER('2021+36', JDATE7)", None),
         ("XDATE.YEAR(1e300)", None),
         ("DATESUM(86400, 1e300, 'years')", None),
     ]);

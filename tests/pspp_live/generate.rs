@@ -151,7 +151,9 @@ impl Generator {
         let all = x.join(", ");
         match &*name {
             "MOD" => self.rule("MOD(x, 0) is missing", format!("({}) = 0", x[1])),
-            "MIN.0" => self.rule("MIN.0 of nothing valid is missing", format!("NVALID({all}) = 0")),
+            "MIN.0" => {
+                self.rule("MIN.0 of nothing valid is missing", format!("MISSING(MIN({all}))"))
+            }
             "CDF.BINOM" => self.rule("CDF.BINOM is 0 below 0", format!("{} < 0", x[0])),
             _ => {}
         }

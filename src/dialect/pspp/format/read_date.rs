@@ -30,7 +30,7 @@ fn day(reader: &mut Reader, fields: &[Field]) -> Option<i64> {
                 reader.0 = rest;
             }
             Field::Year => year = integer(reader)?,
-            Field::DayOfYear if reader.0.len() != 3 => return None,
+            Field::DayOfYear if scan::digits(reader.0, 10) != 3 => return None,
             Field::DayOfYear => days_later = counted(reader, 366)? - 1,
             Field::Delimiter(_) => {
                 reader.take(|byte| b"-/.,".contains(&byte) || scan::is_space(byte)).first()?;
