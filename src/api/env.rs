@@ -2,9 +2,8 @@ use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::bytecode::DEFAULT_SCALE;
-use crate::error::fail;
 use crate::vm::Machine;
-use crate::{Dialect, Limits, Result, Text, Value, Vector};
+use crate::{Dialect, ErrorKind, Limits, Result, Text, Value, Vector};
 
 /// Variables by name. It serves any program of its dialect, and owns EDEN's formulas.
 ///
@@ -96,10 +95,10 @@ impl Env {
     }
 
     /// Like [`Env::set`], by handle. It fails for a handle of another environment.
-    #[inline]
+    #[inline(always)]
     pub fn set_at(&mut self, handle: Handle, value: impl Into<Value>) -> Result<()> {
         if handle.env != self.id {
-            fail!(UnknownName, "the handle belongs to another environment");
+            return Err(ErrorKind::UnknownName.error("the handle belongs to another environment"));
         }
         self.machine.set(handle.cell, value.into(), &self.limits)
     }

@@ -15,7 +15,7 @@ impl Numeric {
     /// Here NaN stands for PSPP's missing and EDEN's `@`, in the inputs and in the result. An input
     /// declared as an int must be whole. A result that is no real number, such as WRspice's
     /// `sqrt(-1)`, is an error of kind [`NotReal`](crate::ErrorKind::NotReal).
-    #[inline]
+    #[inline(always)]
     pub fn eval(&mut self, inputs: &[f64]) -> Result<f64> {
         self.0.eval(inputs)
     }

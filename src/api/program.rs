@@ -2,9 +2,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::bytecode::{Chunk, DEFAULT_SCALE, Variable};
-use crate::error::fail;
 use crate::vm::NumericExecutor;
-use crate::{Dialect, Env, Numeric, Result, TableInput, Type, Value, Warning};
+use crate::{Dialect, Env, Error, ErrorKind, Numeric, Result, TableInput, Type, Value, Warning};
 
 /// Compiled bytecode. It is cheap to clone, and any number of threads may share it.
 #[derive(Clone)]
@@ -18,17 +17,18 @@ impl Program {
     ///
     /// Variables count with the values that they have in `env`, whatever was declared. After an
     /// error, `env` keeps the assignments made before it, and can be used again.
-    #[inline]
+    #[inline(always)]
     pub fn eval(&self, env: &mut Env) -> Result<Value> {
         if env.dialect() != self.dialect {
-            fail!(
-                Type,
-                "a program of {} cannot run in an environment of {}",
-                self.dialect,
-                env.dialect()
-            );
+            return Err(self.wrong_environment(env));
         }
         env.machine.eval(&self.chunk)
+    }
+
+    #[cold]
+    fn wrong_environment(&self, env: &Env) -> Error {
+        let (own, other) = (self.dialect, env.dialect());
+        ErrorKind::Type.error(format!("a program of {own} cannot run in an environment of {other}"))
     }
 
     /// Loads the program into the numeric executor.

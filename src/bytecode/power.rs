@@ -7,10 +7,10 @@ const HIGHEST_WHOLE: u32 = 8;
 #[inline]
 pub(crate) fn pow(base: f64, exponent: f64) -> f64 {
     // A whole exponent up to 8 has nothing but zeros after the first two bits of its fraction.
-    if exponent.to_bits() << 14 == 0 {
-        pow_by_round_number(base, exponent)
-    } else {
-        base.powf(exponent)
+    match exponent {
+        _ if exponent.to_bits() << 14 != 0 => base.powf(exponent),
+        2.0 => base * base,
+        _ => pow_by_round_number(base, exponent),
     }
 }
 
@@ -18,7 +18,6 @@ fn pow_by_round_number(base: f64, exponent: f64) -> f64 {
     match exponent as u32 {
         whole if f64::from(whole) != exponent => base.powf(exponent),
         1 => base,
-        2 => base * base,
         whole @ 3..=HIGHEST_WHOLE => whole_power(base, whole),
         _ => base.powf(exponent),
     }
@@ -27,7 +26,7 @@ fn pow_by_round_number(base: f64, exponent: f64) -> f64 {
 /// The correctly rounded power, from a product of 128 bits. Multiplying doubles would miss C's `pow`
 /// in up to half of all inputs; this misses it only where `pow` itself rounds the wrong way.
 #[inline]
-fn whole_power(base: f64, exponent: u32) -> f64 {
+pub(super) fn whole_power(base: f64, exponent: u32) -> f64 {
     let bits = base.to_bits();
     let scale = (bits >> 52 & 0x7ff) as i32 - 1022;
     // Also zero and what is not finite: any result here is a normal number.

@@ -4,7 +4,7 @@
 //! the `.missing` primitives NaN stands for missing. The dialects' operators call these for their
 //! scalars, and the fast executors call them directly.
 
-use super::power::pow;
+use super::power::{pow, whole_power};
 use crate::error::{Error, ErrorKind};
 
 /// Why a primitive has no result.
@@ -84,7 +84,7 @@ primitives! {
         Divide              "div.f64"       => a / b,
         Power               "pow.f64"       => pow(a, b),
         DivideNonZero       "div.nonzero"   => a / non_zero(b)?,
-        RemainderNonZero    "rem.nonzero"   => a % non_zero(b)?,
+        RemainderNonZero    "rem.nonzero"   => fmod(a, non_zero(b)?),
         PowerReal           "pow.real"      => real_power(a, b)?,
 
         AddMissing          "add.missing"   => if_finite(a, b, a + b),
@@ -150,6 +150,14 @@ primitives! {
         SquareRoot          "sqrt"          => a.sqrt(),
         Absolute            "abs"           => a.abs(),
         AbsoluteKeepZero    "abs.keepzero"  => if a >= 0.0 { a } else { -a },
+        // What the powers come to for a constant exponent.
+        Square              "pow2"          => pow(a, 2.0),
+        Power3              "pow3"          => whole_power(a, 3),
+        Power4              "pow4"          => whole_power(a, 4),
+        Power5              "pow5"          => whole_power(a, 5),
+        Power6              "pow6"          => whole_power(a, 6),
+        Power7              "pow7"          => whole_power(a, 7),
+        Power8              "pow8"          => whole_power(a, 8),
     }
 }
 
@@ -196,6 +204,18 @@ impl Binary {
 }
 
 impl Unary {
+    /// The primitive that every power comes to for this exponent, if there is one.
+    pub fn power(exponent: f64) -> Option<Unary> {
+        use Unary::*;
+        let powers = [Identity, Square, Power3, Power4, Power5, Power6, Power7, Power8];
+        powers.get(usize::try_from(as_int(exponent)?).ok()?.checked_sub(1)?).copied()
+    }
+
+    /// Whether an operand that is not finite gives a result that is not. The table lists those last.
+    pub fn keeps_non_finite(self) -> bool {
+        self as u8 >= Unary::SquareRoot as u8
+    }
+
     /// Whether the result is 1, 0 or missing.
     pub fn gives_truth(self) -> bool {
         matches!(self, Unary::Truth | Unary::Not | Unary::NotTruncated | Unary::NotMissing)
@@ -243,6 +263,15 @@ fn fitting(int: Option<i32>) -> Result<f64, Trap> {
     int.map(f64::from).ok_or(Trap::Beyond32Bits)
 }
 
+/// C's `fmod`, which is slow enough that whole numbers are worth a way round it.
+#[inline]
+pub(crate) fn fmod(a: f64, b: f64) -> f64 {
+    match as_int(a).zip(as_int(b)).and_then(|(a, b)| a.checked_rem(b)) {
+        Some(remainder) => f64::from(remainder).copysign(a),
+        None => a % b,
+    }
+}
+
 #[inline]
 fn remainder_i64(a: i64, b: i64) -> Result<f64, Trap> {
     if b == 0 { Err(Trap::ZeroDivisor) } else { Ok(a.wrapping_rem(b) as f64) }
@@ -282,9 +311,16 @@ fn power_or_missing(base: f64, exponent: f64) -> f64 {
     }
 }
 
+/// 0 for a finite number and NaN for any other, without a branch.
+#[inline(always)]
+#[expect(clippy::eq_op)]
+pub(crate) fn zero_if_finite(number: f64) -> f64 {
+    number - number
+}
+
 #[inline]
 fn if_finite(a: f64, b: f64, result: f64) -> f64 {
-    if a.is_finite() & b.is_finite() { result } else { f64::NAN }
+    result - (zero_if_finite(a) + zero_if_finite(b))
 }
 
 #[inline]

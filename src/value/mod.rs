@@ -29,6 +29,8 @@ use num_complex::Complex64;
 ///
 /// `==` compares structure, so `Int(1)` differs from `Float(1.0)`; it is no dialect's operator.
 #[derive(Clone, Debug, Default, PartialEq)]
+// A whole word for the tag lets a move be one load and one store.
+#[repr(u64)]
 #[non_exhaustive]
 pub enum Value {
     /// PSPP's system-missing, EDEN's `@`, and spec's unset.

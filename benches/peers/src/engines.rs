@@ -1,4 +1,5 @@
-//! Each engine set up for a formula, as a function of the two variables that change.
+//! Each engine set up for a formula, as a function of the two variables that change. The functions
+//! are inlined into the timed loop, as a user's own code would stand there.
 
 use std::cell::Cell;
 use std::f64::consts::{E, PI};
@@ -39,7 +40,7 @@ fn with_words(text: &str, replacements: &[(&str, &str)]) -> String {
 pub fn native(formula: &Formula) -> Attempt<impl Engine + use<>> {
     let function = std::hint::black_box(formula.native.ok_or_else(String::new)?);
     let mut variables = formula.inputs.first;
-    Ok(move |a, b| {
+    Ok(#[inline(always)] move |a, b| {
         (variables[0], variables[1]) = (a, b);
         function(&variables)
     })
@@ -55,7 +56,7 @@ pub fn numeric(formula: &Formula, dialect: Dialect) -> Attempt<impl Engine + use
         typed_compiler(dialect, formula.inputs).compile(formula.spelling(dialect.name(), false)?);
     let mut numeric = program.and_then(|program| program.numeric()).map_err(reason)?;
     let mut variables = formula.inputs.first;
-    Ok(move |a, b| {
+    Ok(#[inline(always)] move |a, b| {
         (variables[0], variables[1]) = (a, b);
         numeric.eval(&variables).unwrap_or(f64::NAN)
     })
@@ -74,7 +75,7 @@ pub fn general(formula: &Formula, dialect: Dialect) -> Attempt<impl Engine + use
         .try_for_each(|(name, number)| env.set(name, value(number)))
         .map_err(reason)?;
     let handles = (env.handle("a"), env.handle("b"));
-    Ok(move |a, b| {
+    Ok(#[inline(always)] move |a, b| {
         let mut turn = || {
             env.set_at(handles.0, value(a))?;
             env.set_at(handles.1, value(b))?;
@@ -99,7 +100,7 @@ pub fn exprtk(formula: &Formula) -> Attempt<impl Engine + use<>> {
     let symbols = exprtk_symbols(formula.inputs.first)?;
     let mut expression =
         exprtk_rs::Expression::new(formula.spelling("exprtk", true)?, symbols).map_err(reason)?;
-    Ok(move |a, b| {
+    Ok(#[inline(always)] move |a, b| {
         expression.symbols().value_cell(0).set(a);
         expression.symbols().value_cell(1).set(b);
         expression.value()
@@ -160,7 +161,7 @@ pub fn fasteval(formula: &Formula) -> Attempt<impl Engine + use<>> {
         fasteval_run(&compiled, &slab, &mut namespace)
     };
     eval(1.0, 1.0).map_err(reason)?;
-    Ok(move |a, b| eval(a, b).unwrap_or(f64::NAN))
+    Ok(#[inline(always)] move |a, b| eval(a, b).unwrap_or(f64::NAN))
 }
 
 /// fasteval reading its variables through raw pointers, which is its fastest way.
@@ -175,7 +176,7 @@ pub fn fasteval_unsafe(formula: &Formula) -> Attempt<impl Engine + use<>> {
     let compiled = fasteval_compiled(formula, &mut slab)?;
     let eval = move || fasteval_run(&compiled, &slab, &mut fasteval::EmptyNamespace);
     eval().map_err(reason)?;
-    Ok(move |a, b| {
+    Ok(#[inline(always)] move |a, b| {
         variables[0].set(a);
         variables[1].set(b);
         eval().unwrap_or(f64::NAN)
@@ -202,7 +203,7 @@ pub fn exmex(formula: &Formula) -> Attempt<impl Engine + use<>> {
     variables.push(0.0);
     let [place_of_a, place_of_b] = [0, 1]
         .map(|wanted| positions.iter().position(|&position| position == wanted).unwrap_or(count));
-    Ok(move |a, b| {
+    Ok(#[inline(always)] move |a, b| {
         (variables[place_of_a], variables[place_of_b]) = (a, b);
         expression.eval(&variables[..count]).unwrap_or(f64::NAN)
     })
@@ -220,7 +221,7 @@ pub fn rhai(formula: &Formula) -> Attempt<impl Engine + use<>> {
     for (name, number) in NAMES.iter().zip(formula.inputs.first).rev() {
         scope.push_dynamic(*name, value(number));
     }
-    Ok(move |a, b| {
+    Ok(#[inline(always)] move |a, b| {
         scope.set_value("a", value(a)).set_value("b", value(b));
         let result =
             engine.eval_ast_with_scope::<rhai::Dynamic>(&mut scope, &tree).unwrap_or_default();

@@ -110,7 +110,7 @@ impl Tiles {
                 Action::Arithmetic(Arithmetic::Divide, slot) => Op::Divide(slot),
                 Action::Arithmetic(Arithmetic::SubtractFrom, slot) => Op::SubtractFrom(slot),
                 Action::Arithmetic(Arithmetic::DivideInto, slot) => Op::DivideInto(slot),
-                Action::Square => Op::Square,
+                Action::Unary { primitive: Unary::Square, guarded: false } => Op::Square,
                 Action::Unary { primitive: Unary::SquareRoot, guarded: false } => Op::SquareRoot,
                 _ => Op::Other(index as u32),
             });
@@ -272,19 +272,25 @@ impl State {
         acc: &mut Numbers,
     ) -> Option<usize> {
         let (old, action) = (*acc, self.actions[index]);
-        if let Action::Guard
-        | Action::Binary { guarded: true, .. }
-        | Action::Unary { guarded: true, .. }
-        | Action::Function { guarded: true, .. } = action
+        if let Action::Binary { operand, guarded: true, .. }
+        | Action::FunctionOfTwo { operand, guarded: true, .. } = action
         {
+            self.guard(*operands.get(operand), Doubt::Any);
+        }
+        if action.guards_accumulator() {
             self.guard(old, Doubt::Any);
         }
+        let pair = |operand: Slot, reversed: bool| {
+            if reversed { (operands.get(operand), &old) } else { (&old, operands.get(operand)) }
+        };
         let mut all_right = true;
         match action {
-            Action::Binary { primitive, operand, reversed, guarded } => {
-                let operand = operands.get(operand);
-                self.guard(*operand, if guarded { Doubt::Any } else { Doubt::None });
-                let (left, right) = if reversed { (operand, &old) } else { (&old, operand) };
+            Action::FunctionOfTwo { function, operand, reversed, .. } => {
+                let (left, right) = pair(operand, reversed);
+                rows_in(self.active).for_each(|row| acc[row] = function(left[row], right[row]));
+            }
+            Action::Binary { primitive, operand, reversed, .. } => {
+                let (left, right) = pair(operand, reversed);
                 all_right = kernels::binary(self.simd, primitive, left, right, acc);
             }
             Action::Unary { primitive, .. } => {

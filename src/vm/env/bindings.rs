@@ -14,14 +14,12 @@ const MOST_REMEMBERED: usize = 4096;
 
 #[derive(Default)]
 pub(crate) struct Bindings {
-    known: Vec<Binding>,
-    positions: Option<AHashMap<u64, usize>>,
-    /// The position of the binding that was used last.
-    latest: usize,
+    known: AHashMap<u64, Binding>,
+    /// The cells of the chunk that was bound last.
+    latest: Arc<[u32]>,
 }
 
 struct Binding {
-    chunk: u64,
     generation: u64,
     cells: Arc<[u32]>,
     /// The slots that must exist but do not, which the host's resolver may still supply.
@@ -29,45 +27,39 @@ struct Binding {
 }
 
 impl Bindings {
-    /// The cell of each slot. Fails if the dialect requires a variable that does not exist.
-    #[inline]
+    /// Makes this chunk the latest. Fails if the dialect requires a variable that does not exist.
     pub fn bind(
         &mut self,
         chunk: &Chunk,
         variables: &mut Variables,
         meter: &mut Meter,
-    ) -> Result<&Arc<[u32]>> {
-        let generation = if chunk.rules.requires_variables { variables.generation } else { 0 };
-        let is_current =
-            |binding: &Binding| binding.chunk == chunk.id && binding.generation == generation;
-        if !self.known.get(self.latest).is_some_and(is_current) {
-            self.switch_to(chunk, generation, variables);
+    ) -> Result<()> {
+        if self.known.len() == MOST_REMEMBERED {
+            self.known.clear();
         }
-        let binding = &self.known[self.latest];
+        let generation = if chunk.rules.requires_variables { variables.generation } else { 0 };
+        let binding = self
+            .known
+            .entry(chunk.id)
+            .or_insert_with(|| Binding::new(chunk, generation, variables));
+        if binding.generation != generation {
+            *binding = Binding::new(chunk, generation, variables);
+        }
+        if !Arc::ptr_eq(&self.latest, &binding.cells) {
+            self.latest = Arc::clone(&binding.cells);
+        }
         for &slot in &binding.missing {
             variables
                 .read(binding.cells[slot], meter)
                 .map_err(|error| error.at(chunk.variables[slot].span))?;
         }
-        Ok(&binding.cells)
+        Ok(())
     }
 
-    fn switch_to(&mut self, chunk: &Chunk, generation: u64, variables: &mut Variables) {
-        let positions = self.positions.get_or_insert_default();
-        if let Some(&position) = positions.get(&chunk.id) {
-            self.latest = position;
-            if self.known[position].generation != generation {
-                self.known[position] = Binding::new(chunk, generation, variables);
-            }
-            return;
-        }
-        if self.known.len() == MOST_REMEMBERED {
-            self.known.clear();
-            positions.clear();
-        }
-        self.latest = self.known.len();
-        positions.insert(chunk.id, self.latest);
-        self.known.push(Binding::new(chunk, generation, variables));
+    /// The cell of each slot of the latest chunk.
+    #[inline]
+    pub fn latest(&self) -> &Arc<[u32]> {
+        &self.latest
     }
 }
 
@@ -78,7 +70,7 @@ impl Binding {
         let is_missing =
             |&slot: &usize| chunk.rules.requires_variables && variables.peek(cells[slot]).is_none();
         let missing = (0..cells.len()).filter(is_missing).collect();
-        Binding { chunk: chunk.id, generation, cells, missing }
+        Binding { generation, cells, missing }
     }
 }
 

@@ -29,7 +29,7 @@ enum State {
     Formula,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 struct Cell {
     state: State,
     read_only: bool,
@@ -42,7 +42,7 @@ pub(crate) struct Variables {
     pub(super) values: Vec<Value>,
     pub(super) formulas: Formulas,
     /// Counts the times that a variable came or went, which outdates bindings.
-    generation: u64,
+    pub(super) generation: u64,
     resolver: Option<Box<Resolver>>,
     resolved: Vec<u32>,
     /// By how many bytes the variables have grown in this evaluation.
@@ -131,6 +131,11 @@ impl Variables {
 
     pub fn set_resolver(&mut self, resolver: Box<Resolver>) {
         self.resolver = Some(resolver);
+    }
+
+    #[inline]
+    pub(super) fn any_resolved(&self) -> bool {
+        !self.resolved.is_empty()
     }
 
     /// Forgets what belongs to the last evaluation.
@@ -224,13 +229,16 @@ impl Variables {
         Ok(stored)
     }
 
-    /// Whether a number can simply take the place of the variable's value.
-    #[inline]
-    pub(super) fn holds_plain_number(&self, cell: u32) -> bool {
-        let is_plain = |cell: &Cell| cell.state == State::Set && !cell.read_only;
-        matches!(self.values[cell as usize], Value::Float(_) | Value::Int(_))
-            && self.cells.get(cell as usize).is_some_and(is_plain)
+    /// The variable's value, if it is a number that another can simply replace.
+    #[inline(always)]
+    pub(super) fn plain_number(&mut self, cell: u32) -> Option<&mut Value> {
+        let is_plain =
+            *self.cells.get(cell as usize)? == Cell { state: State::Set, read_only: false };
+        let value = self.values.get_mut(cell as usize)?;
+        (is_plain
             && !self.formulas.involves(cell)
+            && matches!(value, Value::Float(_) | Value::Int(_)))
+        .then_some(value)
     }
 
     /// The host's assignment. It may use a name that is closed to programs, unless that is a constant.

@@ -28,13 +28,15 @@ pub(crate) struct Machine {
     pub variables: Variables,
     bindings: Bindings,
     stack: Stack,
+    /// The id of the chunk that ran last, if it could start again with no preparation; otherwise 0.
+    warm: u64,
 }
 
 /// Above the top, the stack holds only scalars, so a push has nothing to drop.
 #[derive(Default)]
 struct Stack {
     values: SmallVec<[Value; 16]>,
-    /// Set while a program runs. If it is still set at the next run, a host function panicked.
+    /// Set until an evaluation succeeds. After an error or a panic, the next one finds it so.
     in_use: bool,
 }
 
@@ -79,27 +81,57 @@ impl Machine {
             variables: Variables::new(rules),
             bindings: Bindings::default(),
             stack: Stack::default(),
+            warm: 0,
         }
     }
 
-    #[inline]
+    /// A number stays in registers all the way to the caller, since a `Value` that is written in
+    /// parts and then moved as a whole stalls the CPU.
+    #[inline(always)]
     pub fn eval(&mut self, chunk: &Arc<Chunk>) -> Result<Value> {
+        let mut cursor = Cursor::default();
+        if self.warm == chunk.id
+            && let Some(result) = quick::sprint(
+                chunk,
+                self.bindings.latest(),
+                &mut self.variables,
+                &mut self.stack.values,
+                &mut cursor,
+            )
+        {
+            return Ok(result.value());
+        }
+        self.eval_from(chunk, &mut cursor)
+    }
+
+    #[inline(never)]
+    fn eval_from(&mut self, chunk: &Arc<Chunk>, cursor: &mut Cursor) -> Result<Value> {
+        let was_warm = std::mem::take(&mut self.warm) == chunk.id;
         self.variables.begin();
-        let mut meter = Meter::new(&chunk.limits);
-        let cells = self.bindings.bind(chunk, &mut self.variables, &mut meter)?;
-        self.stack.run(&mut self.variables, meter, &[], |run| run.program(Bound { chunk, cells }))
+        let mut run = self.stack.lend(&mut self.variables, &chunk.limits, &[]);
+        if !was_warm {
+            self.bindings.bind(chunk, run.variables, &mut run.meter)?;
+        }
+        run.program(Bound { chunk, cells: self.bindings.latest() }, cursor, was_warm)?;
+        self.stack.in_use = false;
+        self.warm = if self.variables.any_resolved() { 0 } else { chunk.id };
+        Ok(std::mem::take(&mut self.stack.values[0]))
     }
 
     /// The host's assignment, after which the formulas that depend on the cell are up to date.
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, cell: u32, value: Value, limits: &Limits) -> Result<()> {
-        // Every dialect takes a finite float as it is.
-        if matches!(value, Value::Float(number) if number.is_finite())
-            && self.variables.holds_plain_number(cell)
-        {
-            self.variables.values[cell as usize] = value;
-            return Ok(());
+        match (self.variables.plain_number(cell), &value) {
+            // NaN may stand for something else.
+            (Some(Value::Float(old)), &Value::Float(new)) if !new.is_nan() => *old = new,
+            (Some(Value::Int(old)), &Value::Int(new)) => *old = new,
+            _ => return self.set_any(cell, value, limits),
         }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn set_any(&mut self, cell: u32, value: Value, limits: &Limits) -> Result<()> {
         self.as_host(limits, |run| {
             run.variables.set(cell, value, &mut run.meter)?;
             run.update_formulas(None, 0, None)
@@ -107,6 +139,7 @@ impl Machine {
     }
 
     pub fn remove(&mut self, cell: u32) {
+        self.warm = 0;
         self.variables.remove(cell);
         self.variables.formulas.postpone();
     }
@@ -128,8 +161,14 @@ impl Machine {
         limits: &Limits,
         action: impl FnOnce(&mut Run) -> Result<T>,
     ) -> Result<T> {
+        let (warm, generation) = (std::mem::take(&mut self.warm), self.variables.generation);
         self.variables.begin();
-        self.stack.run(&mut self.variables, Meter::new(limits), &[], action)
+        let result = action(&mut self.stack.lend(&mut self.variables, limits, &[]))?;
+        self.stack.in_use = false;
+        if self.variables.generation == generation && !self.variables.any_resolved() {
+            self.warm = warm;
+        }
+        Ok(result)
     }
 }
 
@@ -160,37 +199,27 @@ impl Fallback {
     }
 
     pub fn eval(&mut self, chunk: &Arc<Chunk>, replay: &[f64]) -> Result<Value> {
-        let code = Bound { chunk, cells: &self.cells };
-        self.stack
-            .run(&mut self.variables, Meter::new(&chunk.limits), replay, |run| run.program(code))
+        let mut run = self.stack.lend(&mut self.variables, &chunk.limits, replay);
+        run.program(Bound { chunk, cells: &self.cells }, &mut Cursor::default(), false)?;
+        self.stack.in_use = false;
+        Ok(std::mem::take(&mut self.stack.values[0]))
     }
 }
 
 impl Stack {
-    /// Lends the stack to one evaluation, and cleans up after one that did not finish.
-    #[inline]
-    fn run<T>(
-        &mut self,
-        variables: &mut Variables,
-        meter: Meter,
-        replay: &[f64],
-        action: impl FnOnce(&mut Run) -> Result<T>,
-    ) -> Result<T> {
+    /// Starts an evaluation, after cleaning up behind one that did not finish.
+    #[inline(always)]
+    fn lend<'a>(
+        &'a mut self,
+        variables: &'a mut Variables,
+        limits: &'a Limits,
+        replay: &'a [f64],
+    ) -> Run<'a> {
         if std::mem::replace(&mut self.in_use, true) {
-            self.abandon(variables);
+            self.values.clear();
+            variables.formulas.postpone();
         }
-        let result = action(&mut Run { variables, stack: &mut self.values, meter, replay });
-        if result.is_err() {
-            self.abandon(variables);
-        }
-        self.in_use = false;
-        result
-    }
-
-    #[cold]
-    fn abandon(&mut self, variables: &mut Variables) {
-        self.values.clear();
-        variables.formulas.postpone();
+        Run { variables, stack: &mut self.values, meter: Meter::new(limits), replay }
     }
 }
 
@@ -202,14 +231,15 @@ struct FormulaFrame {
 }
 
 impl Run<'_> {
+    /// Runs a program from the cursor, and leaves its result at the bottom of the stack. It may be
+    /// `stuck` at an instruction that is known not to be quick.
     #[inline]
-    fn program(&mut self, code: Bound) -> Result<Value> {
-        let mut cursor = Cursor::default();
+    fn program(&mut self, code: Bound, cursor: &mut Cursor, mut stuck: bool) -> Result<()> {
         self.make_room(code.chunk.max_depth);
         loop {
-            let pause = self.resume(code, &mut cursor);
+            let pause = self.resume(code, cursor, std::mem::take(&mut stuck));
             let needed = match pause.map_err(|error| error.at(code.chunk.spans[cursor.pc]))? {
-                Pause::Finished => return Ok(std::mem::take(&mut self.stack[0])),
+                Pause::Finished => return Ok(()),
                 Pause::Needs(cell) => Some(cell),
                 Pause::Changed => None,
             };
@@ -221,9 +251,15 @@ impl Run<'_> {
 
     /// Runs a frame until it pauses. After an error, the cursor is at the instruction that failed.
     #[inline]
-    fn resume(&mut self, code: Bound, cursor: &mut Cursor) -> Result<Pause> {
+    fn resume(&mut self, code: Bound, cursor: &mut Cursor, mut stuck: bool) -> Result<Pause> {
         loop {
-            if quick::sprint(code.chunk, code.cells, self.variables, self.stack, cursor) {
+            if !std::mem::take(&mut stuck)
+                && quick::may_start(code.chunk, code.cells, self.variables, self.stack, cursor)
+                && let Some(result) =
+                    quick::sprint(code.chunk, code.cells, self.variables, self.stack, cursor)
+            {
+                result.put(&mut self.stack[cursor.top]);
+                cursor.top += 1;
                 return Ok(Pause::Finished);
             }
             if let Some(pause) = self.step(code, cursor)? {
@@ -254,7 +290,7 @@ impl Run<'_> {
             frames.extend(self.enter(cell, top)?);
             while let Some(FormulaFrame { cell, code, cursor }) = frames.last_mut() {
                 let (cell, bound) = (*cell, Bound { chunk: &code.chunk, cells: &code.cells });
-                let pause = self.resume(bound, cursor).and_then(|pause| match pause {
+                let pause = self.resume(bound, cursor, false).and_then(|pause| match pause {
                     Pause::Needs(source) => {
                         let paused = paused.get_or_insert_default();
                         paused.insert(cell);

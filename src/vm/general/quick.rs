@@ -4,8 +4,10 @@
 
 use super::Cursor;
 use super::step::branch;
-use crate::bytecode::primitive::{Binary, wrapped};
-use crate::bytecode::{BinaryOperator, Callee, Chunk, Function, Opcode, Place, Root, Source, Type};
+use crate::bytecode::primitive::{Binary, wrapped, zero_if_finite};
+use crate::bytecode::{
+    BinaryOperator, Callee, Chunk, Function, Instruction, Opcode, Place, Root, Source, Type,
+};
 use crate::value::Value;
 use crate::vm::env::Variables;
 
@@ -14,7 +16,7 @@ const MOST_ARGUMENTS: usize = 8;
 
 /// An `Int` or a `Float`, in the form that primitives take.
 #[derive(Clone, Copy)]
-struct Scalar {
+pub(super) struct Scalar {
     number: f64,
     is_int: bool,
 }
@@ -32,11 +34,16 @@ impl Scalar {
     /// A result that is not finite may mean something else in the dialect.
     #[inline(always)]
     fn finite(number: f64, is_int: bool) -> Option<Scalar> {
-        number.is_finite().then_some(Scalar { number, is_int })
+        (!zero_if_finite(number).is_nan()).then_some(Scalar { number, is_int })
     }
 
     #[inline(always)]
-    fn put(self, slot: &mut Value) {
+    pub fn value(self) -> Value {
+        if self.is_int { Value::Int(wrapped(self.number)) } else { Value::Float(self.number) }
+    }
+
+    #[inline(always)]
+    pub fn put(self, slot: &mut Value) {
         if self.is_int {
             slot.overwrite_scalar(Value::Int(wrapped(self.number)));
         } else {
@@ -45,25 +52,58 @@ impl Scalar {
     }
 }
 
-/// Runs instructions for as long as they are quick. Says whether it came to a `Return`.
+/// The number that a sprint starts with, and how many instructions it takes to get it: one that is
+/// about to be loaded, or the top of the stack.
+#[inline(always)]
+fn first_number(
+    instruction: Instruction,
+    constants: &[Value],
+    cells: &[u32],
+    variables: &Variables,
+    stack: &[Value],
+    top: usize,
+) -> Option<(Scalar, usize)> {
+    let (value, instructions) = match instruction.opcode {
+        Opcode::Load => (&variables.values[cells[instruction.index()] as usize], 1),
+        Opcode::Constant => (&constants[instruction.index()], 1),
+        _ => (stack.get(top.wrapping_sub(1))?, 0),
+    };
+    Some((Scalar::of(value)?, instructions))
+}
+
+/// Whether [`sprint`] would get anywhere, which saves calling it between operations on strings.
+#[inline(always)]
+pub(super) fn may_start(
+    chunk: &Chunk,
+    cells: &[u32],
+    variables: &Variables,
+    stack: &[Value],
+    cursor: &Cursor,
+) -> bool {
+    let instruction = chunk.code[cursor.pc];
+    !matches!(instruction.opcode, Opcode::Unary | Opcode::Binary | Opcode::Call)
+        && first_number(instruction, &chunk.constants, cells, variables, stack, cursor.top)
+            .is_some()
+}
+
+/// Runs instructions for as long as they are quick. Gives the result if it comes to a `Return`.
+#[inline(never)]
 pub(super) fn sprint(
     chunk: &Chunk,
     cells: &[u32],
     variables: &mut Variables,
     stack: &mut [Value],
     cursor: &mut Cursor,
-) -> bool {
+) -> Option<Scalar> {
     let Cursor { mut pc, mut top, .. } = *cursor;
     let (code, constants) = (chunk.code.as_slice(), chunk.constants.as_slice());
     // In the inner loop the top value is in `acc`, and `top` does not count it.
     'refill: loop {
-        let instruction = code[pc];
-        let (first, pushed) = match instruction.opcode {
-            Opcode::Load => (Scalar::of(&variables.values[cells[instruction.index()] as usize]), 1),
-            Opcode::Constant => (Scalar::of(&constants[instruction.index()]), 1),
-            _ => (stack.get(top.wrapping_sub(1)).and_then(Scalar::of), 0),
+        let Some((mut acc, pushed)) =
+            first_number(code[pc], constants, cells, variables, stack, top)
+        else {
+            break;
         };
-        let Some(mut acc) = first else { break };
         (pc, top) = (pc + pushed, top + pushed - 1);
 
         loop {
@@ -135,6 +175,10 @@ pub(super) fn sprint(
                     }
                     continue;
                 }
+                Opcode::Return => {
+                    cursor.top = top;
+                    return Some(acc);
+                }
                 Opcode::Pop => {
                     pc += 1;
                     continue 'refill;
@@ -144,9 +188,7 @@ pub(super) fn sprint(
                     else {
                         break;
                     };
-                    let cell = cells[slot as usize];
-                    attempt!(variables.holds_plain_number(cell).then_some(()));
-                    acc.put(&mut variables.values[cell as usize]);
+                    acc.put(attempt!(variables.plain_number(cells[slot as usize])));
                 }
                 _ => break,
             }
@@ -157,7 +199,7 @@ pub(super) fn sprint(
         break;
     }
     (cursor.pc, cursor.top) = (pc, top);
-    code[pc].opcode == Opcode::Return
+    None
 }
 
 /// `+ - * /`, which on floats are plain IEEE in every dialect as long as all stays finite.
@@ -172,7 +214,7 @@ fn ieee(
         return primitive(operator(), left, right);
     }
     Scalar::finite(arithmetic.apply(left.number, right.number).ok()?, false)
-        .filter(|_| arithmetic != Binary::Divide || right.number.is_finite())
+        .filter(|_| arithmetic != Binary::Divide || !zero_if_finite(right.number).is_nan())
 }
 
 #[inline(always)]

@@ -13,9 +13,10 @@ type Step = threaded::Step<Context>;
 const LONGEST_RUN: u32 = 200;
 
 /// `scratch` is a slot that nothing reads, where a step stores an accumulator that is not in use.
-pub(super) fn fuse(actions: &mut [Action], scratch: Slot) -> Vec<Step> {
+pub(super) fn fuse(actions: &mut [Action], scratch: Slot, logs_calls: bool) -> Vec<Step> {
     let mut fuser = Fuser { entries: thread_jumps(actions), actions, position: 0, scratch };
     let mut steps = Vec::with_capacity(fuser.actions.len() / 2 + 2);
+    steps.extend(logs_calls.then(|| Step::new(handlers::forget_calls, &[])));
     let mut jumps: SmallVec<[(usize, usize); 4]> = SmallVec::new();
     // The most steps that can have run since the last pause; `None` where nothing falls through.
     let mut run = Some(0);
@@ -147,16 +148,24 @@ impl Fuser<'_> {
             }),
             Some(Action::Function { function, guarded }) => self.ended(first, false, |end| {
                 let mut step = Step::new(handlers::for_function(start, guarded, end), &slots);
-                step.function = function;
+                step.function.0 = function;
                 step
             }),
+            Some(Action::FunctionOfTwo { function, operand, reversed, guarded }) => {
+                slots[FIRST] = operand;
+                self.ended(first, false, |end| {
+                    let mut step = Step::new(
+                        handlers::for_function_of_two(start, reversed, guarded, end),
+                        &slots,
+                    );
+                    step.function.1 = function;
+                    step
+                })
+            }
             Some(Action::Call(index)) if loaded.is_none() => {
                 let mut step = Step::new(handlers::call, &slots);
                 step.detail = index;
                 alone(step)
-            }
-            Some(Action::Square) if start == start::CARRY_ON => {
-                alone(Step::new(handlers::square, &[]))
             }
             Some(Action::Guard) if start == start::CARRY_ON => {
                 alone(Step::new(handlers::guard, &[]))

@@ -40,6 +40,18 @@ fn begin<const START: u8>(thread: &mut Thread, acc: f64) -> f64 {
     if START == start::CARRY_ON { acc } else { *thread.slot(1) }
 }
 
+/// The two operands of a step, and the check.
+#[inline(always)]
+fn begin_pair<const START: u8, const REVERSED: bool, const GUARDED: bool>(
+    thread: &mut Thread,
+    acc: f64,
+    check: f64,
+) -> (f64, f64, f64) {
+    let (acc, operand) = (begin::<START>(thread, acc), *thread.slot(FIRST));
+    let (left, right) = if REVERSED { (operand, acc) } else { (acc, operand) };
+    (left, right, if GUARDED { check + (left + right) } else { check })
+}
+
 #[inline(always)]
 fn finish<const END: u8>(
     thread: Thread,
@@ -94,9 +106,7 @@ fn binary<
     acc: f64,
     check: f64,
 ) -> (f64, f64) {
-    let (acc, operand) = (begin::<START>(&mut thread, acc), *thread.slot(FIRST));
-    let (left, right) = if REVERSED { (operand, acc) } else { (acc, operand) };
-    let check = if GUARDED { check + (left + right) } else { check };
+    let (left, right, check) = begin_pair::<START, REVERSED, GUARDED>(&mut thread, acc, check);
     match const { Binary::ALL[PRIMITIVE] }.apply(left, right) {
         Ok(acc) => finish::<END>(thread, context, acc, check),
         Err(_) => GIVE_UP,
@@ -125,15 +135,32 @@ fn function<const START: u8, const GUARDED: bool, const END: u8>(
 ) -> (f64, f64) {
     let acc = begin::<START>(&mut thread, acc);
     let check = if GUARDED { check + acc } else { check };
-    let acc = (thread.step().function)(acc);
+    let acc = (thread.step().function.0)(acc);
+    finish::<END>(thread, context, acc, check)
+}
+
+fn function_of_two<const START: u8, const REVERSED: bool, const GUARDED: bool, const END: u8>(
+    mut thread: Thread,
+    context: &mut Context,
+    acc: f64,
+    check: f64,
+) -> (f64, f64) {
+    let (left, right, check) = begin_pair::<START, REVERSED, GUARDED>(&mut thread, acc, check);
+    let acc = (thread.step().function.1)(left, right);
     finish::<END>(thread, context, acc, check)
 }
 
 /// What a run returns when the general executor has to take over.
 const GIVE_UP: (f64, f64) = (0.0, f64::NAN);
 
-pub(super) fn square(thread: Thread, context: &mut Context, acc: f64, check: f64) -> (f64, f64) {
-    thread.next(context, acc * acc, check)
+pub(super) fn forget_calls(
+    thread: Thread,
+    context: &mut Context,
+    acc: f64,
+    check: f64,
+) -> (f64, f64) {
+    context.caller.log.clear();
+    thread.next(context, acc, check)
 }
 
 pub(super) fn guard(thread: Thread, context: &mut Context, acc: f64, check: f64) -> (f64, f64) {
@@ -227,6 +254,14 @@ pub(super) fn for_function(start: u8, guarded: bool, end: u8) -> Handler {
             guarded => GUARDED: bool [false, true];
             end => END: u8 [end::NEXT, end::RETURN];
             function::<START, GUARDED, END>)
+}
+
+pub(super) fn for_function_of_two(start: u8, reversed: bool, guarded: bool, end: u8) -> Handler {
+    select!(start => START: u8 [start::CARRY_ON, start::PUSH];
+            reversed => REVERSED: bool [false, true];
+            guarded => GUARDED: bool [false, true];
+            end => END: u8 [end::NEXT, end::RETURN];
+            function_of_two::<START, REVERSED, GUARDED, END>)
 }
 
 pub(super) fn for_ints(count: usize) -> Handler {

@@ -6,11 +6,9 @@ mod threaded;
 
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use super::general::Fallback;
 use super::plan::{Call, Caller, Doubt, Plan};
-use crate::bytecode::primitive::{as_int, wrapped};
+use crate::bytecode::primitive::{as_int, wrapped, zero_if_finite};
 use crate::bytecode::{Chunk, Nan, Type};
 use crate::error::{ErrorKind, Result, quoted};
 use crate::value::Value;
@@ -18,9 +16,6 @@ use crate::value::Value;
 pub(crate) struct Executor {
     code: threaded::Code<Context>,
     context: Context,
-    input_count: usize,
-    /// The position among the inputs of each variable slot, in the order of the slots.
-    inputs: SmallVec<[(u32, u32); 8]>,
     result: Doubt,
     fallback: Fallback,
 }
@@ -44,32 +39,30 @@ impl Context {
 impl Executor {
     pub fn new(chunk: &Arc<Chunk>) -> Result<Executor> {
         let Plan { mut actions, mut slots, calls, result } = Plan::load(chunk)?;
-        let steps = fuse::fuse(&mut actions, slots.len() as u32);
+        let steps = fuse::fuse(&mut actions, slots.len() as u32, chunk.has_impure_call());
         slots.push(0.0);
-        let variables = chunk.variables.iter().enumerate();
+        let sources = chunk.variables.iter().map(|variable| variable.input.unwrap_or(0));
         Ok(Executor {
-            code: threaded::Code::new(steps, slots),
+            code: threaded::Code::new(steps, slots, chunk.input_count, sources),
             context: Context {
                 chunk: Arc::clone(chunk),
                 caller: Caller::new(&calls),
                 calls,
                 paused: None,
             },
-            input_count: chunk.input_count,
-            inputs: variables
-                .filter_map(|(slot, variable)| Some((slot as u32, variable.input?)))
-                .collect(),
             result,
             fallback: Fallback::new(chunk),
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn eval(&mut self, inputs: &[f64]) -> Result<f64> {
         let (result, check) = self.start(inputs)?;
-        // One test for both: the difference is 0 if they are finite, and NaN if not.
-        let sum = result + check;
-        if sum - sum == 0.0 { Ok(result) } else { self.finish_as_number(result, check) }
+        if zero_if_finite(result + check).is_nan() {
+            self.finish_as_number(result, check)
+        } else {
+            Ok(result)
+        }
     }
 
     /// Like `eval`, but gives the result with its type.
@@ -86,23 +79,17 @@ impl Executor {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn start(&mut self, inputs: &[f64]) -> Result<(f64, f64)> {
-        if inputs.len() != self.input_count {
-            return Err(self.context.chunk.wrong_input_count(inputs.len()));
-        }
-        let slots = self.code.slots();
-        for &(slot, input) in &self.inputs {
-            slots[slot as usize] = inputs[input as usize];
-        }
-        self.context.caller.log.clear();
-        Ok(self.code.run(0, &mut self.context, 0.0, 0.0))
+        self.code
+            .run(inputs, &mut self.context)
+            .ok_or_else(|| self.context.chunk.wrong_input_count(inputs.len()))
     }
 
     /// Runs the rest of a long program. Gives the result, if it is sure to be the dialect's.
     fn finish(&mut self, mut result: f64, mut check: f64) -> Option<f64> {
         while let Some((step, paused_check)) = self.context.paused.take() {
-            (result, check) = self.code.run(step, &mut self.context, result, paused_check);
+            (result, check) = self.code.resume(step, &mut self.context, result, paused_check);
         }
         (check.is_finite() && self.result.spares(result)).then_some(result)
     }
@@ -119,8 +106,8 @@ impl Executor {
     /// Runs the program on the general executor, with the inputs that are in the slots.
     fn hand_over(&mut self) -> Result<Value> {
         let Context { chunk, caller, .. } = &self.context;
-        for &(slot, _) in &self.inputs {
-            let slot = slot as usize;
+        for slot in (0..chunk.variables.len()).filter(|&slot| chunk.variables[slot].input.is_some())
+        {
             self.fallback.set(slot, input_value(chunk, slot, self.code.slots()[slot])?);
         }
         self.fallback.eval(chunk, &caller.log)

@@ -13,6 +13,9 @@ pub(super) type Handler<Context> = fn(Thread<'_, Context>, &mut Context, f64, f6
 
 pub(super) const OPERANDS: usize = 5;
 
+/// What a step calls, if it has one argument or two.
+type Functions = (fn(f64) -> f64, fn(f64, f64) -> f64);
+
 pub(super) struct Step<Context> {
     pub handler: Handler<Context>,
     /// Slots, whose use is up to the handler.
@@ -20,14 +23,14 @@ pub(super) struct Step<Context> {
     /// How many steps ahead a jump goes.
     pub skip: u32,
     pub detail: u32,
-    pub function: fn(f64) -> f64,
+    pub function: Functions,
     slot_count: u32,
 }
 
 impl<Context> Step<Context> {
     pub fn new(handler: Handler<Context>, slots: &[u32]) -> Self {
         let operands = std::array::from_fn(|position| slots.get(position).copied().unwrap_or(0));
-        Step { handler, operands, skip: 0, detail: 0, function: |number| number, slot_count: 0 }
+        Step { handler, operands, skip: 0, detail: 0, function: (|a| a, |a, _| a), slot_count: 0 }
     }
 }
 
@@ -35,11 +38,22 @@ impl<Context> Step<Context> {
 pub(super) struct Code<Context> {
     steps: Vec<Step<Context>>,
     slots: Vec<f64>,
+    input_count: usize,
+    /// The input that goes into each of the first slots. Two of them are copied without a loop.
+    first_sources: [u32; 2],
+    later_sources: Vec<u32>,
 }
 
 impl<Context> Code<Context> {
-    /// Panics if a step names a slot or a step that does not exist, which would be a bug in the loader.
-    pub fn new(mut steps: Vec<Step<Context>>, slots: Vec<f64>) -> Self {
+    /// `sources` has the position among the inputs of each of the first slots.
+    ///
+    /// Panics if a slot, a step or an input does not exist, which would be a bug in the loader.
+    pub fn new(
+        mut steps: Vec<Step<Context>>,
+        slots: Vec<f64>,
+        input_count: usize,
+        sources: impl Iterator<Item = u32>,
+    ) -> Self {
         steps.push(Step::new(|_, _, acc, check| (acc, check), &[]));
         let (step_count, slot_count) =
             (steps.len(), u32::try_from(slots.len()).unwrap_or(u32::MAX));
@@ -48,17 +62,51 @@ impl<Context> Code<Context> {
             assert!((step.skip as usize) < step_count - index);
             step.slot_count = slot_count;
         }
-        Code { steps, slots }
+        let mut sources =
+            sources.inspect(|&source| assert!(input_count == 0 || (source as usize) < input_count));
+        let first_sources = [(); 2].map(|()| sources.next().unwrap_or(0));
+        let later_sources: Vec<u32> = sources.collect();
+        assert!(first_sources.len() + later_sources.len() <= slots.len());
+        Code { steps, slots, input_count, first_sources, later_sources }
     }
 
-    #[inline]
-    pub fn slots(&mut self) -> &mut [f64] {
-        &mut self.slots
+    pub fn slots(&self) -> &[f64] {
+        &self.slots
     }
 
-    /// Runs from the step `start` until a handler returns.
-    #[inline]
-    pub fn run(&mut self, start: usize, context: &mut Context, acc: f64, check: f64) -> (f64, f64) {
+    /// Takes in the inputs, and runs until a handler returns. `None` for a wrong number of inputs.
+    #[inline(always)]
+    pub fn run(&mut self, inputs: &[f64], context: &mut Context) -> Option<(f64, f64)> {
+        if inputs.len() != self.input_count {
+            return None;
+        }
+        let slots = self.slots.as_mut_ptr();
+        if !inputs.is_empty() {
+            // SAFETY: `new` checked that each source is an input, and that it has a slot.
+            let copy = |slot: usize, source: u32| unsafe {
+                *slots.add(slot) = *inputs.get_unchecked(source as usize)
+            };
+            copy(0, self.first_sources[0]);
+            copy(1, self.first_sources[1]);
+            for (slot, &source) in self.later_sources.iter().enumerate() {
+                copy(2 + slot, source);
+            }
+        }
+        // SAFETY: `new` added a step, so there is a first one.
+        Some(unsafe {
+            Thread { step: self.steps.as_ptr(), slots, code: PhantomData }
+                .advance(0, context, 0.0, 0.0)
+        })
+    }
+
+    /// Runs on from the step `start`.
+    pub fn resume(
+        &mut self,
+        start: usize,
+        context: &mut Context,
+        acc: f64,
+        check: f64,
+    ) -> (f64, f64) {
         let steps = &self.steps[start..];
         let thread =
             Thread { step: steps.as_ptr(), slots: self.slots.as_mut_ptr(), code: PhantomData };

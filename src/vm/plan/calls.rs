@@ -47,7 +47,7 @@ impl Caller {
                 .unwrap_or(0)
         };
         Caller {
-            numbers: Vec::with_capacity(widest(|_| true)),
+            numbers: vec![0.0; widest(|_| true)],
             values: Vec::with_capacity(widest(|call| matches!(call.target, Target::Body(_)))),
             log: Vec::with_capacity(
                 calls.iter().filter(|call| matches!(call.target, Target::Closure(_))).count(),
@@ -58,9 +58,11 @@ impl Caller {
     /// The result of a call, or `None` if the general executor has to take over.
     #[inline]
     pub fn call(&mut self, call: &Call, chunk: &Chunk, read: impl Fn(Slot) -> f64) -> Option<f64> {
-        self.numbers.clear();
-        self.numbers.extend(call.arguments.iter().map(|&slot| read(slot)));
-        let numbers = &self.numbers[..];
+        let numbers = &mut self.numbers[..call.arguments.len()];
+        for (number, &slot) in numbers.iter_mut().zip(&call.arguments) {
+            *number = read(slot);
+        }
+        let numbers = &*numbers;
         if call.guarded && !numbers.iter().all(|number| number.is_finite()) {
             return None;
         }

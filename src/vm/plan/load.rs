@@ -15,7 +15,8 @@ use crate::value::Value;
 impl Plan {
     /// Fails, with the place and the reason, if the chunk is not on numbers alone.
     pub fn load(chunk: &Chunk) -> Result<Plan> {
-        let first_constant = chunk.variables.len() + chunk.max_depth;
+        // The numeric executor fills at least two slots with inputs.
+        let first_constant = (chunk.variables.len() + chunk.max_depth).max(2);
         let mut slots = Vec::with_capacity(first_constant + chunk.constants.len() + 4);
         slots.resize(first_constant, 0.0);
         let mut plan =
@@ -80,11 +81,7 @@ impl Loader<'_> {
                     ErrorKind::NotNumeric.error(format!("{name} is not declared as a number"));
                 return Err(error.at(variable.span));
             }
-            if variable.input.is_none() {
-                let predefined = (self.chunk.rules.predefined)(&variable.name);
-                self.plan.slots[slot] =
-                    predefined.and_then(|value| value.as_f64()).unwrap_or(f64::NAN);
-            } else if variable.ty == Type::Int {
+            if variable.input.is_some() && variable.ty == Type::Int {
                 self.emit(Action::RequireInt(slot as Slot));
             }
         }
@@ -158,10 +155,13 @@ impl Loader<'_> {
 
     fn push_variable(&mut self, slot: Slot) {
         let variable = &self.chunk.variables[slot as usize];
-        let is_constant = variable.input.is_none();
-        let doubt =
-            if is_constant || variable.ty == Type::Int { Doubt::None } else { self.doubt_of_nan() };
-        self.stack.push(Operand { slot: Some(slot), doubt, is_constant, is_truth: false });
+        if variable.input.is_none() {
+            let predefined =
+                (self.chunk.rules.predefined)(&variable.name).and_then(|value| value.as_f64());
+            return self.push_constant(predefined.unwrap_or(f64::NAN), Doubt::None);
+        }
+        let doubt = if variable.ty == Type::Int { Doubt::None } else { self.doubt_of_nan() };
+        self.stack.push(Operand { slot: Some(slot), doubt, is_constant: false, is_truth: false });
     }
 
     fn push_literal(&mut self, index: usize) -> Result<()> {
@@ -241,6 +241,10 @@ impl Loader<'_> {
         let arithmetic = match primitive {
             Unary::Identity => return,
             Unary::Truth if top.is_truth => return,
+            Unary::Square if top.slot.is_some() => {
+                self.stack.push(top);
+                return self.binary(Binary::Multiply);
+            }
             Unary::Negate => Some((Binary::Multiply, -1.0)),
             Unary::NegateMissing => Some((Binary::MultiplyMissing, -1.0)),
             Unary::FiniteOrMissing => Some((Binary::AddMissing, 0.0)),
@@ -251,8 +255,7 @@ impl Loader<'_> {
             return self.binary(binary);
         }
         self.fetch_top();
-        let passes_doubt_on =
-            matches!(primitive, Unary::SquareRoot | Unary::Absolute | Unary::AbsoluteKeepZero);
+        let passes_doubt_on = primitive.keeps_non_finite();
         let in_doubt = top.doubt != Doubt::None;
         self.emit(Action::Unary { primitive, guarded: in_doubt && !passes_doubt_on });
         self.push_accumulator(
@@ -271,21 +274,13 @@ impl Loader<'_> {
             self.stack.truncate(self.stack.len() - 2);
             return self.push_constant(result, Doubt::None);
         }
-        if primitive.is_power() && matches!(right_constant, Some(1.0 | 2.0)) {
+        if let Some(power) = right_constant.filter(|_| primitive.is_power()).and_then(Unary::power)
+        {
             self.pop();
-            return if right_constant == Some(2.0) {
-                self.square()
-            };
+            return self.unary(power, Doubt::None);
         }
 
-        let (right, left) = (self.pop(), self.pop());
-        let (operand, reversed) = match (left.slot, right.slot) {
-            (Some(slot), None) => (slot, true),
-            (_, slot) => {
-                self.fetch(left);
-                (slot.unwrap_or_default(), false)
-            }
-        };
+        let (left, right, operand, reversed) = self.fetch_pair();
         let inherited = left.doubt.max(right.doubt);
         let Some(ieee) = primitive.ieee() else {
             let tolerated =
@@ -321,12 +316,15 @@ impl Loader<'_> {
         self.push_accumulator(doubt.max(inherited), false);
     }
 
-    fn square(&mut self) {
-        let base = self.fetch_top();
-        self.emit(
-            base.slot.map_or(Action::Square, |slot| Action::Arithmetic(Arithmetic::Multiply, slot)),
-        );
-        self.push_accumulator(base.doubt, false);
+    /// Pops two operands, one of them into the accumulator. Also gives the slot of the other, and
+    /// whether that is the left one.
+    fn fetch_pair(&mut self) -> (Operand, Operand, Slot, bool) {
+        let (right, left) = (self.pop(), self.pop());
+        if let (Some(slot), None) = (left.slot, right.slot) {
+            return (left, right, slot, true);
+        }
+        self.fetch(left);
+        (left, right, right.slot.unwrap_or_default(), false)
     }
 
     fn call_site(&mut self, index: u32) -> Result<()> {
@@ -374,6 +372,11 @@ impl Loader<'_> {
                         self.push_accumulator(doubt, false);
                     }
                 }
+            }
+            Kernel::Two(function) => {
+                let (_, _, operand, reversed) = self.fetch_pair();
+                self.emit(Action::FunctionOfTwo { function, operand, reversed, guarded });
+                self.push_accumulator(doubt, false);
             }
             _ => self.call(Target::Kernel(kernel), count, guarded, doubt),
         }

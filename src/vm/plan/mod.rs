@@ -62,7 +62,6 @@ pub(super) enum Action {
     Load(Slot),
     Store(Slot),
     Arithmetic(Arithmetic, Slot),
-    Square,
     /// The accumulator is the left operand, unless `reversed`.
     Binary {
         primitive: Binary,
@@ -78,6 +77,12 @@ pub(super) enum Action {
         function: fn(f64) -> f64,
         guarded: bool,
     },
+    FunctionOfTwo {
+        function: fn(f64, f64) -> f64,
+        operand: Slot,
+        reversed: bool,
+        guarded: bool,
+    },
     /// An index into [`Plan::calls`].
     Call(u32),
     /// Adds the accumulator to the check.
@@ -87,6 +92,18 @@ pub(super) enum Action {
     /// Jumps forward to the action at an index. The accumulator stays as it is.
     Jump(When, u32),
     Return,
+}
+
+impl Action {
+    pub fn guards_accumulator(self) -> bool {
+        match self {
+            Action::Binary { guarded, .. }
+            | Action::Unary { guarded, .. }
+            | Action::Function { guarded, .. }
+            | Action::FunctionOfTwo { guarded, .. } => guarded,
+            _ => matches!(self, Action::Guard),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
