@@ -17,12 +17,41 @@ impl Numeric {
     /// `sqrt(-1)`, is an error of kind [`NotReal`](crate::ErrorKind::NotReal).
     #[inline(always)]
     pub fn eval(&mut self, inputs: &[f64]) -> Result<f64> {
-        self.0.eval(inputs)
+        self.0.take_in(inputs)?;
+        self.0.run()
+    }
+
+    /// The inputs for [`Numeric::run`], which keep their values between runs.
+    ///
+    /// Setting just those that change is the quickest way to evaluate. They start as 0, and
+    /// [`Numeric::eval`] overwrites those that the program reads.
+    ///
+    /// ```
+    /// use dialex::{Compiler, Dialect};
+    ///
+    /// let mut line = Compiler::new(Dialect::Spec).floats(["slope", "x"]).compile("slope * x + 1")?.numeric()?;
+    /// line.inputs()[0] = 0.5;
+    /// for x in [0.0, 2.0, 4.0] {
+    ///     line.inputs()[1] = x;
+    ///     assert_eq!(line.run()?, 0.5 * x + 1.0);
+    /// }
+    /// # Ok::<(), dialex::Error>(())
+    /// ```
+    #[inline(always)]
+    pub fn inputs(&mut self) -> &mut [f64] {
+        self.0.inputs()
+    }
+
+    /// Like [`Numeric::eval`], on the values in [`Numeric::inputs`].
+    #[inline(always)]
+    pub fn run(&mut self) -> Result<f64> {
+        self.0.run()
     }
 
     /// Like [`Numeric::eval`], but gives the result with its type: an int, undefined, or complex.
     pub fn eval_value(&mut self, inputs: &[f64]) -> Result<Value> {
-        self.0.eval_value(inputs)
+        self.0.take_in(inputs)?;
+        self.0.run_to_value()
     }
 }
 

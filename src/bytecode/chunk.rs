@@ -12,6 +12,7 @@ pub(crate) struct Chunk {
     pub id: u64,
     pub rules: &'static Rules,
     pub limits: Limits,
+    pub is_optimized: bool,
     pub code: Vec<Instruction>,
     /// The source of each instruction, read only to report an error.
     pub spans: Vec<Span>,

@@ -23,11 +23,11 @@ impl Chunk {
     fn mnemonic(&self, instruction: Instruction) -> (&'static str, &'static str) {
         let (index, typing) = (usize::from(instruction.operator), instruction.typing);
         let (primitive, name) = match instruction.opcode {
-            Opcode::Unary | Opcode::QuickUnary => {
+            Opcode::Unary => {
                 let operator = self.unary[index];
                 (operator.primitive(typing).map(|primitive| primitive.name()), operator.name)
             }
-            opcode if opcode.argument() == Argument::Operand => {
+            Opcode::Binary => {
                 let operator = self.binary[index];
                 (operator.primitive(typing).map(|primitive| primitive.name()), operator.name)
             }

@@ -69,16 +69,6 @@ opcodes! {
     PostUpdate  "post_update" Place      "… a → v ; stores v op a",
     Scatter     "scatter"     None       "(r, p1, a1, …) → r ; stores each a through its p",
     Define      "define"      Definition "p → undefined ; makes p the formula that follows, and skips it",
-
-    // The optimiser puts these in place of `Unary`, `Binary` and `Call`. They do the same, but the
-    // general executor tries the primitive in line before it calls the dialect.
-    QuickUnary  "unary"       None       "a → op a",
-    QuickBinary "binary"      Operand    "a b → a op b",
-    QuickCall   "call"        Call       "a1 … an → f(a1, …, an)",
-    Add         "binary"      Operand    "a b → a + b",
-    Subtract    "binary"      Operand    "a b → a - b",
-    Multiply    "binary"      Operand    "a b → a * b",
-    Divide      "binary"      Operand    "a b → a / b",
 }
 
 /// Where a binary instruction finds its right operand.

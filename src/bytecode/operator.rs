@@ -90,13 +90,4 @@ impl<Primitive: Copy, Apply: Copy> Operator<Primitive, Apply> {
             (returns, _) => returns,
         }
     }
-
-    /// The primitive for numbers that are, or are not, all `Int`s, and whether it gives an `Int`.
-    #[inline]
-    pub fn select(&self, all_ints: bool) -> Option<(Primitive, bool)> {
-        match self.ints {
-            Some(primitive) if all_ints => Some((primitive, true)),
-            _ => Some((self.floats?, self.returns == Type::Int)),
-        }
-    }
 }

@@ -147,7 +147,19 @@ primitives! {
         NotMissing          "not.missing"   => if_present(a, a, truth(a != 1.0)),
         // Adding 0 turns -0 into 0, so that the sign of a zero never shows.
         FiniteOrMissing     "finite"        => if_finite(a, a, a + 0.0),
+
+        // The commonest functions, which are worth a direct call.
+        Exponential         "exp"           => a.exp(),
+        ExponentialSingle   "exp.f32"       => single(single(a).exp()),
         SquareRoot          "sqrt"          => a.sqrt(),
+        SquareRootSingle    "sqrt.f32"      => (a as f32).sqrt().into(),
+        Logarithm           "ln"            => a.ln(),
+        LogarithmSingle     "ln.f32"        => single(single(a).ln()),
+        Sine                "sin"           => a.sin(),
+        SineSingle          "sin.f32"       => single(single(a).sin()),
+        Cosine              "cos"           => a.cos(),
+        CosineSingle        "cos.f32"       => single(single(a).cos()),
+        AbsoluteSingle      "abs.f32"       => single(a).abs(),
         Absolute            "abs"           => a.abs(),
         AbsoluteKeepZero    "abs.keepzero"  => if a >= 0.0 { a } else { -a },
         // What the powers come to for a constant exponent.
@@ -182,6 +194,18 @@ impl Binary {
     /// Whether this comparison holds for operands, such as strings, that are in this order.
     pub fn holds_for(self, order: std::cmp::Ordering) -> bool {
         self.apply_or_nan((order as i8).into(), 0.0) == 1.0
+    }
+
+    /// What an IEEE operation becomes for two 32-bit integers.
+    #[inline(always)]
+    pub fn on_ints(self) -> Option<Binary> {
+        match self {
+            Binary::Add => Some(Binary::AddI32),
+            Binary::Subtract => Some(Binary::SubtractI32),
+            Binary::Multiply => Some(Binary::MultiplyI32),
+            Binary::Divide => Some(Binary::DivideI32),
+            _ => None,
+        }
     }
 
     pub fn is_power(self) -> bool {
@@ -225,6 +249,12 @@ impl Unary {
 #[inline]
 pub(crate) fn truth(holds: bool) -> f64 {
     if holds { 1.0 } else { 0.0 }
+}
+
+/// The number rounded to single precision.
+#[inline]
+pub(crate) fn single(number: f64) -> f64 {
+    (number as f32).into()
 }
 
 #[inline]

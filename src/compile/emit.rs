@@ -21,6 +21,7 @@ pub(super) fn emit(builder: Builder, root: IrId) -> Chunk {
         id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
         rules: settings.rules,
         limits: settings.limits,
+        is_optimized: settings.optimize,
         code: Vec::with_capacity(ir.nodes.len() + 1),
         spans: Vec::with_capacity(ir.nodes.len() + 1),
         constants: SmallVec::new(),
@@ -36,15 +37,13 @@ pub(super) fn emit(builder: Builder, root: IrId) -> Chunk {
         table_inputs,
         warnings,
     };
-    let fuse_operands = settings.optimize;
-    Emitter { ir: &ir, chunk: &mut chunk, fuse_operands, depth: 0, captures: 0..0 }.walk(root);
+    Emitter { ir: &ir, chunk: &mut chunk, depth: 0, captures: 0..0 }.walk(root);
     chunk
 }
 
 struct Emitter<'a> {
     ir: &'a Ir,
     chunk: &'a mut Chunk,
-    fuse_operands: bool,
     depth: usize,
     /// Where on the stack the values of the enclosing scope lie.
     captures: Range<usize>,
@@ -92,7 +91,7 @@ impl<'a> Emitter<'a> {
     /// Whether this operand is to stand in the node's own instruction.
     fn is_fused(&self, node: &Node, position: usize) -> bool {
         let is_leaf = |id| matches!(self.ir.node(id).op, Op::Constant(_) | Op::Load(_));
-        self.fuse_operands
+        self.chunk.is_optimized
             && position == 1
             && matches!(node.op, Op::Binary(_))
             && is_leaf(self.ir.operands(node)[1])

@@ -1,11 +1,10 @@
-//! From typed IR to bytecode: fold, emit, fuse. Nothing here knows a dialect.
+//! From typed IR to bytecode: fold, then emit. Nothing here knows a dialect.
 //!
 //! The IR is a tree in an arena, with operands before their users. Each pass is a loop.
 
 mod builder;
 mod emit;
 mod fold;
-mod fuse;
 mod infer;
 mod ir;
 mod settings;
@@ -18,13 +17,8 @@ use crate::bytecode::Chunk;
 
 /// Compiles the IR that a dialect has built, whose last step is `root`.
 pub(crate) fn compile(mut builder: Builder, root: IrId) -> Chunk {
-    let optimize = builder.settings.optimize;
-    if optimize {
+    if builder.settings.optimize {
         fold::fold(&mut builder.ir, builder.settings);
     }
-    let mut chunk = emit::emit(builder, root);
-    if optimize {
-        fuse::quicken(&mut chunk);
-    }
-    chunk
+    emit::emit(builder, root)
 }

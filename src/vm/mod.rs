@@ -1,10 +1,10 @@
 //! The executors. All run the same bytecode, and none knows a dialect.
 
 mod columns;
-mod env;
 mod general;
 mod numeric;
 mod plan;
+mod select;
 
 pub use columns::Column;
 pub(crate) use columns::{Executor as ColumnExecutor, Simd, padded_binary};

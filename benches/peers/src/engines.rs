@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::f64::consts::{E, PI};
 use std::fmt::Display;
 
-use dialex::{Compiler, Dialect, Env, Type, Value};
+use dialex::{Compiler, Dialect, Env, Numeric, Type, Value};
 use exmex::Express;
 use fasteval::{Compiler as _, Evaler};
 
@@ -51,11 +51,24 @@ pub fn typed_compiler(dialect: Dialect, inputs: Inputs) -> Compiler {
     NAMES.iter().fold(Compiler::new(dialect), |compiler, name| compiler.declare(name, ty))
 }
 
+fn load_numeric(formula: &Formula, dialect: Dialect) -> Attempt<Numeric> {
+    let program = typed_compiler(dialect, formula.inputs).compile(formula.spelling(dialect.name(), false)?);
+    program.and_then(|program| program.numeric()).map_err(reason)
+}
+
+/// It sets the variables in place, as ExprTk has them set.
 pub fn numeric(formula: &Formula, dialect: Dialect) -> Attempt<impl Engine + use<>> {
-    let program =
-        typed_compiler(dialect, formula.inputs).compile(formula.spelling(dialect.name(), false)?);
-    let mut numeric = program.and_then(|program| program.numeric()).map_err(reason)?;
-    let mut variables = formula.inputs.first;
+    let mut numeric = load_numeric(formula, dialect)?;
+    numeric.inputs().copy_from_slice(&formula.inputs.first);
+    Ok(#[inline(always)] move |a, b| {
+        numeric.inputs()[..2].copy_from_slice(&[a, b]);
+        numeric.run().unwrap_or(f64::NAN)
+    })
+}
+
+/// It passes all seven variables in each turn.
+pub fn numeric_by_slice(formula: &Formula, dialect: Dialect) -> Attempt<impl Engine + use<>> {
+    let (mut numeric, mut variables) = (load_numeric(formula, dialect)?, formula.inputs.first);
     Ok(#[inline(always)] move |a, b| {
         (variables[0], variables[1]) = (a, b);
         numeric.eval(&variables).unwrap_or(f64::NAN)

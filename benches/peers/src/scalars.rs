@@ -37,7 +37,7 @@ pub fn run(suite: &Suite, each: bool) -> Result<(), String> {
     // GENESIS's commands work in single precision.
     let tolerance = |dialect: Dialect| if dialect == Dialect::Genesis { 1e-3 } else { EXACT };
     let peers = ["Rust", "exprtk_rs", "fasteval", "fasteval, unsafe", "exmex", "rhai"];
-    let ours = ["numeric", "general"]
+    let ours = ["numeric", "numeric, by slice", "general"]
         .into_iter()
         .flat_map(|path| Dialect::ALL.iter().map(move |dialect| format!("{dialect} {path}")));
     let mut table = Table::new(
@@ -57,6 +57,7 @@ pub fn run(suite: &Suite, each: bool) -> Result<(), String> {
         timers.extend(dialects().map(|dialect| {
             checked(formula, tolerance(dialect), engines::numeric(formula, dialect))
         }));
+        timers.extend(dialects().map(|dialect| checked(formula, tolerance(dialect), engines::numeric_by_slice(formula, dialect))));
         timers.extend(dialects().map(|dialect| {
             checked(formula, tolerance(dialect), engines::general(formula, dialect))
         }));

@@ -8,14 +8,13 @@ mod tiles;
 
 pub(crate) use kernels::{Simd, padded_binary};
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
 use super::numeric;
-use super::plan::Plan;
-use crate::bytecode::Chunk;
+use super::plan::{Exactness, Layout, Plan};
+use crate::bytecode::{Chunk, Nan};
 use crate::error::Result;
 use tiles::{ROWS, Tiles, rows_in};
 
@@ -39,7 +38,7 @@ impl<'a> Column<'a> {
     }
 
     #[cfg(feature = "parallel")]
-    pub(crate) fn slice(self, rows: Range<usize>) -> Column<'a> {
+    pub(crate) fn slice(self, rows: std::ops::Range<usize>) -> Column<'a> {
         match self {
             Column::Values(values) => Column::Values(&values[rows]),
             Column::Scalar(_) => self,
@@ -61,22 +60,32 @@ impl From<f64> for Column<'_> {
 
 pub(crate) struct Executor {
     chunk: Arc<Chunk>,
+    simd: Simd,
     /// None for a program with impure calls, which must be made in the order of the rows.
     tiles: Option<Tiles>,
+    /// A second try for a tile in doubt, where NaN is a missing value and so may be common.
+    exact_tiles: Option<Tiles>,
     scalar: numeric::Executor,
-    row: Vec<f64>,
 }
 
 impl Executor {
     pub fn new(chunk: &Arc<Chunk>) -> Result<Executor> {
         let scalar = numeric::Executor::new(chunk)?;
-        let tiles =
-            (!chunk.has_impure_call()).then(|| Plan::load(chunk).map(Tiles::new)).transpose()?;
-        Ok(Executor { chunk: Arc::clone(chunk), tiles, scalar, row: vec![0.0; chunk.input_count] })
+        let load = |wanted: bool, exactness| {
+            let wanted = wanted && !chunk.has_impure_call();
+            wanted
+                .then(|| Plan::load(chunk, Layout::Variables, exactness).map(Tiles::new))
+                .transpose()
+        };
+        let (tiles, exact_tiles) = (
+            load(true, Exactness::Hopeful)?,
+            load(chunk.rules.nan == Nan::Missing, Exactness::Exact)?,
+        );
+        Ok(Executor { chunk: Arc::clone(chunk), simd: Simd::Detected, tiles, exact_tiles, scalar })
     }
 
     pub fn use_simd(&mut self, simd: Simd) {
-        self.tiles.iter_mut().for_each(|tiles| tiles.use_simd(simd));
+        self.simd = simd;
     }
 
     /// The inputs must be as many as the program has, and as long as `out`. A row that `is_wanted`
@@ -87,38 +96,47 @@ impl Executor {
         out: &mut [f64],
         is_wanted: &dyn Fn(usize) -> bool,
     ) -> Result<()> {
-        let Executor { chunk, tiles, scalar, row: row_inputs } = self;
+        let Executor { chunk, simd, tiles, exact_tiles, scalar } = self;
         let mut eval_row = |row: usize, out: &mut f64| {
             if is_wanted(row) {
                 for input in chunk.variables.iter().filter_map(|variable| variable.input) {
-                    row_inputs[input as usize] = inputs[input as usize].at(row);
+                    scalar.inputs()[input as usize] = inputs[input as usize].at(row);
                 }
-                *out = scalar.eval(row_inputs).map_err(|error| error.in_row(row))?;
+                *out = scalar.run().map_err(|error| error.in_row(row))?;
             }
             Ok(())
         };
-        let mut rest: Range<usize> = 0..out.len();
+        let mut columns = SmallVec::<[&[[f64; ROWS]]; 16]>::new();
+        for (slot, variable) in chunk.variables.iter().enumerate() {
+            columns.push(match variable.input.map(|input| inputs[input as usize]) {
+                Some(Column::Values(values)) => values.as_chunks().0,
+                Some(Column::Scalar(value)) => {
+                    tiles
+                        .iter_mut()
+                        .chain(&mut *exact_tiles)
+                        .for_each(|tiles| tiles.set_scalar(slot, value));
+                    &[]
+                }
+                None => &[],
+            });
+        }
+        let mut done = 0;
         if let Some(tiles) = tiles {
-            let mut columns = SmallVec::<[&[[f64; ROWS]]; 16]>::new();
-            for (slot, variable) in chunk.variables.iter().enumerate() {
-                columns.push(match variable.input.map(|input| inputs[input as usize]) {
-                    Some(Column::Values(values)) => values.as_chunks().0,
-                    Some(Column::Scalar(value)) => {
-                        tiles.set_scalar(slot, value);
-                        &[]
-                    }
-                    None => &[],
-                });
-            }
             let (whole, _) = out.as_chunks_mut();
-            let mut first = 0;
-            while let Some((tile, doubtful)) = tiles.run(chunk, &columns, whole, first) {
+            while let Some((tile, mut doubtful)) =
+                tiles.run(*simd, chunk, &columns, whole, done / ROWS)
+            {
+                if let Some(exact) = exact_tiles {
+                    doubtful = exact
+                        .run(*simd, chunk, &columns, &mut whole[..=tile], tile)
+                        .map_or(0, |(_, rows)| rows);
+                }
                 rows_in(doubtful)
                     .try_for_each(|row| eval_row(tile * ROWS + row, &mut whole[tile][row]))?;
-                first = tile + 1;
+                done = (tile + 1) * ROWS;
             }
-            rest.start = whole.len() * ROWS;
+            done = whole.len() * ROWS;
         }
-        rest.try_for_each(|row| eval_row(row, &mut out[row]))
+        (done..out.len()).try_for_each(|row| eval_row(row, &mut out[row]))
     }
 }

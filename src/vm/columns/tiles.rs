@@ -138,10 +138,6 @@ impl Tiles {
         }
     }
 
-    pub fn use_simd(&mut self, simd: Simd) {
-        self.state.simd = simd;
-    }
-
     /// Gives a variable the same value in every row.
     pub fn set_scalar(&mut self, slot: usize, value: f64) {
         self.slots[slot] = Tile([value; ROWS]);
@@ -151,12 +147,14 @@ impl Tiles {
     /// Gives that tile and those rows.
     pub fn run(
         &mut self,
+        simd: Simd,
         chunk: &Chunk,
         columns: &[&[Numbers]],
         out: &mut [Numbers],
         first: usize,
     ) -> Option<(usize, Mask)> {
-        self.state.simd.run(
+        self.state.simd = simd;
+        simd.run(
             #[inline(always)]
             || {
                 for (tile, out) in out.iter_mut().enumerate().skip(first) {

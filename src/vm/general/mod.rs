@@ -4,6 +4,8 @@
 //! any one instruction. When a program needs a formula, its frame pauses and the formula's frame
 //! runs above it on the same stack, so no chain of formulas recurses.
 
+mod bindings;
+mod env;
 mod places;
 mod quick;
 mod step;
@@ -13,11 +15,12 @@ use std::sync::Arc;
 use ahash::AHashSet;
 use smallvec::SmallVec;
 
-use super::env::{Bindings, Code, Read, Variables};
 use crate::bytecode::{Chunk, Rules};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::{Limits, Meter};
 use crate::value::Value;
+use bindings::{Bindings, Linked};
+use env::{Code, Read, Variables};
 
 /// The work of starting a formula, and of each of its instructions.
 const FORMULA_COST: usize = 150;
@@ -53,7 +56,7 @@ struct Cursor {
 #[derive(Clone, Copy)]
 struct Bound<'a> {
     chunk: &'a Arc<Chunk>,
-    cells: &'a Arc<[u32]>,
+    linked: &'a Arc<Linked>,
 }
 
 /// Why a frame stopped.
@@ -91,15 +94,14 @@ impl Machine {
     pub fn eval(&mut self, chunk: &Arc<Chunk>) -> Result<Value> {
         let mut cursor = Cursor::default();
         if self.warm == chunk.id
-            && let Some(result) = quick::sprint(
-                chunk,
-                self.bindings.latest(),
-                &mut self.variables,
-                &mut self.stack.values,
-                &mut cursor,
-            )
+            && let Some(result) = self
+                .bindings
+                .latest()
+                .quick
+                .sprint(chunk, &mut self.variables, &mut self.stack.values, &mut cursor)
+                .value()
         {
-            return Ok(result.value());
+            return Ok(result);
         }
         self.eval_from(chunk, &mut cursor)
     }
@@ -112,7 +114,7 @@ impl Machine {
         if !was_warm {
             self.bindings.bind(chunk, run.variables, &mut run.meter)?;
         }
-        run.program(Bound { chunk, cells: self.bindings.latest() }, cursor, was_warm)?;
+        run.program(Bound { chunk, linked: self.bindings.latest() }, cursor, was_warm)?;
         self.stack.in_use = false;
         self.warm = if self.variables.any_resolved() { 0 } else { chunk.id };
         Ok(std::mem::take(&mut self.stack.values[0]))
@@ -175,7 +177,7 @@ impl Machine {
 /// Runs a program of the numeric path on inputs that its fast code has handed over.
 pub(super) struct Fallback {
     variables: Variables,
-    cells: Arc<[u32]>,
+    linked: Arc<Linked>,
     stack: Stack,
 }
 
@@ -189,7 +191,10 @@ impl Fallback {
         let values = chunk.variables.iter().map(predefined).collect();
         Fallback {
             variables: Variables::anonymous(chunk.rules, values),
-            cells: (0..chunk.variables.len() as u32).collect(),
+            linked: Arc::new(Linked {
+                cells: (0..chunk.variables.len() as u32).collect(),
+                ..Linked::default()
+            }),
             stack: Stack { values: SmallVec::with_capacity(chunk.max_depth), in_use: false },
         }
     }
@@ -200,7 +205,7 @@ impl Fallback {
 
     pub fn eval(&mut self, chunk: &Arc<Chunk>, replay: &[f64]) -> Result<Value> {
         let mut run = self.stack.lend(&mut self.variables, &chunk.limits, replay);
-        run.program(Bound { chunk, cells: &self.cells }, &mut Cursor::default(), false)?;
+        run.program(Bound { chunk, linked: &self.linked }, &mut Cursor::default(), false)?;
         self.stack.in_use = false;
         Ok(std::mem::take(&mut self.stack.values[0]))
     }
@@ -254,11 +259,10 @@ impl Run<'_> {
     fn resume(&mut self, code: Bound, cursor: &mut Cursor, mut stuck: bool) -> Result<Pause> {
         loop {
             if !std::mem::take(&mut stuck)
-                && quick::may_start(code.chunk, code.cells, self.variables, self.stack, cursor)
                 && let Some(result) =
-                    quick::sprint(code.chunk, code.cells, self.variables, self.stack, cursor)
+                    code.linked.quick.sprint(code.chunk, self.variables, self.stack, cursor).value()
             {
-                result.put(&mut self.stack[cursor.top]);
+                self.stack[cursor.top].overwrite_scalar(result);
                 cursor.top += 1;
                 return Ok(Pause::Finished);
             }
@@ -289,7 +293,7 @@ impl Run<'_> {
         while let Some(cell) = needed.take().or_else(|| self.variables.formulas.next_due()) {
             frames.extend(self.enter(cell, top)?);
             while let Some(FormulaFrame { cell, code, cursor }) = frames.last_mut() {
-                let (cell, bound) = (*cell, Bound { chunk: &code.chunk, cells: &code.cells });
+                let (cell, bound) = (*cell, Bound { chunk: &code.chunk, linked: &code.linked });
                 let pause = self.resume(bound, cursor, false).and_then(|pause| match pause {
                     Pause::Needs(source) => {
                         let paused = paused.get_or_insert_default();

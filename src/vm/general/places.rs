@@ -10,7 +10,7 @@ use crate::bytecode::{Definition, Opcode, Place, Root, Rules};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
 use crate::value::{Pointer, Value};
-use crate::vm::env::{Code, Read, Variables};
+use crate::vm::general::env::{Code, Read, Variables};
 
 /// The work of following one index.
 const INDEX_COST: usize = 20;
@@ -77,7 +77,7 @@ impl Run<'_> {
         code: Bound,
         cursor: &mut Cursor,
     ) -> Result<Option<Pause>> {
-        let Bound { chunk, cells } = code;
+        let (chunk, cells) = (code.chunk, &code.linked.cells);
         let instruction = chunk.code[cursor.pc];
         let (opcode, top, rules) = (instruction.opcode, cursor.top, chunk.rules);
         let Run { variables, stack, meter, .. } = self;
@@ -144,11 +144,12 @@ impl Run<'_> {
         self.variables.growth = self.variables.growth.saturating_add_unsigned(kept);
         let formula = Code {
             chunk: Arc::clone(code.chunk),
-            cells: Arc::clone(code.cells),
+            linked: Arc::clone(code.linked),
             instructions: cursor.pc + 1..definition.end as usize,
             captured,
         };
-        let sources = definition.sources.iter().map(|&slot| code.cells[slot as usize]).collect();
+        let sources =
+            definition.sources.iter().map(|&slot| code.linked.cells[slot as usize]).collect();
         self.variables.define(target.cell, formula, sources, &mut self.meter)
     }
 }

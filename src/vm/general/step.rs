@@ -7,7 +7,7 @@ use crate::bytecode::function::Lifted;
 use crate::bytecode::{CallSite, Opcode, Rules, Source};
 use crate::error::Result;
 use crate::value::Value;
-use crate::vm::env::Read;
+use crate::vm::general::env::Read;
 
 /// Unwraps a read, or pauses the frame before the instruction has changed anything.
 macro_rules! ready {
@@ -24,7 +24,7 @@ impl Run<'_> {
     /// Runs the instruction at the cursor.
     #[inline(never)]
     pub(super) fn step(&mut self, code: Bound, cursor: &mut Cursor) -> Result<Option<Pause>> {
-        let Bound { chunk, cells } = code;
+        let (chunk, cells) = (code.chunk, &code.linked.cells);
         let instruction = chunk.code[cursor.pc];
         let (index, operator) = (instruction.index(), usize::from(instruction.operator));
         let top = cursor.top;
@@ -43,16 +43,11 @@ impl Run<'_> {
             Opcode::Pop => (1, None),
             Opcode::Nip => (index + 1, Some(take(&mut stack[top - 1]))),
 
-            Opcode::Unary | Opcode::QuickUnary => (
+            Opcode::Unary => (
                 1,
                 Some((chunk.unary[operator].apply)(take(&mut stack[top - 1]), &mut self.meter)?),
             ),
-            Opcode::Binary
-            | Opcode::QuickBinary
-            | Opcode::Add
-            | Opcode::Subtract
-            | Opcode::Multiply
-            | Opcode::Divide => {
+            Opcode::Binary => {
                 let taken = 1 + usize::from(instruction.source == Source::Stack);
                 let (below, above) = stack.split_at_mut(top - taken + 1);
                 let right = match instruction.source {
@@ -63,7 +58,7 @@ impl Run<'_> {
                 let left = take(&mut below[top - taken]);
                 (taken, Some((chunk.binary[operator].apply)(left, right, &mut self.meter)?))
             }
-            Opcode::Call | Opcode::QuickCall => {
+            Opcode::Call => {
                 let site = &chunk.calls[index];
                 (site.arguments.len(), Some(self.call(site, top, chunk.rules)?))
             }

@@ -5,16 +5,25 @@ use smallvec::{SmallVec, smallvec};
 use super::Context;
 use super::handlers::{self, FIRST, ForBinary, ForUnary, NONE, end, start};
 use super::threaded::{self, OPERANDS};
-use crate::vm::plan::{Action, Slot, When};
+use crate::bytecode::Kernel;
+use crate::vm::plan::{Action, Call, Slot, Target, When};
 
 type Step = threaded::Step<Context>;
 
 /// The most steps that run without a return to the executor's loop.
 const LONGEST_RUN: u32 = 200;
 
-/// `scratch` is a slot that nothing reads, where a step stores an accumulator that is not in use.
-pub(super) fn fuse(actions: &mut [Action], scratch: Slot, logs_calls: bool) -> Vec<Step> {
-    let mut fuser = Fuser { entries: thread_jumps(actions), actions, position: 0, scratch };
+/// Gives the steps, and the slot that the accumulator must start with. `scratch` is a slot that
+/// nothing reads, where a step stores an accumulator that is not in use.
+pub(super) fn fuse(
+    actions: &mut [Action],
+    calls: &[Call],
+    scratch: Slot,
+    logs_calls: bool,
+) -> (Vec<Step>, Slot) {
+    let mut fuser = Fuser { entries: thread_jumps(actions), actions, calls, position: 0, scratch };
+    let first_load =
+        fuser.take(0, |action| if let Action::Load(slot) = action { Some(slot) } else { None });
     let mut steps = Vec::with_capacity(fuser.actions.len() / 2 + 2);
     steps.extend(logs_calls.then(|| Step::new(handlers::forget_calls, &[])));
     let mut jumps: SmallVec<[(usize, usize); 4]> = SmallVec::new();
@@ -47,7 +56,7 @@ pub(super) fn fuse(actions: &mut [Action], scratch: Slot, logs_calls: bool) -> V
     for (step, target) in jumps {
         steps[step].skip = fuser.entries[target].step - step as u32;
     }
-    steps
+    (steps, first_load.unwrap_or(scratch))
 }
 
 /// What is known of an action as the target of jumps.
@@ -87,6 +96,7 @@ fn thread_jumps(actions: &mut [Action]) -> SmallVec<[Entry; 16]> {
 
 struct Fuser<'a> {
     actions: &'a [Action],
+    calls: &'a [Call],
     entries: SmallVec<[Entry; 16]>,
     position: usize,
     scratch: Slot,
@@ -162,11 +172,26 @@ impl Fuser<'_> {
                     step
                 })
             }
-            Some(Action::Call(index)) if loaded.is_none() => {
-                let mut step = Step::new(handlers::call, &slots);
-                step.detail = index;
-                alone(step)
-            }
+            Some(Action::Call(index)) if loaded.is_none() => match self.calls[index as usize] {
+                Call { target: Target::Kernel(Kernel::Many(function)), ref arguments, guarded }
+                    if (1..OPERANDS).contains(&arguments.len()) =>
+                {
+                    slots[1..=arguments.len()].copy_from_slice(arguments);
+                    self.ended(first, false, |end| {
+                        let mut step = Step::new(
+                            handlers::for_function_of_few(arguments.len(), guarded, end),
+                            &slots,
+                        );
+                        step.function.2 = function;
+                        step
+                    })
+                }
+                _ => {
+                    let mut step = Step::new(handlers::call, &slots);
+                    step.detail = index;
+                    alone(step)
+                }
+            },
             Some(Action::Guard) if start == start::CARRY_ON => {
                 alone(Step::new(handlers::guard, &[]))
             }

@@ -4,6 +4,7 @@ use super::Context;
 use super::threaded;
 use crate::bytecode::primitive::{Binary, Specialise, Unary, bits_beyond_int};
 use crate::vm::plan::Arithmetic;
+use crate::vm::select::select;
 
 pub(super) type Handler = threaded::Handler<Context>;
 type Thread<'a> = threaded::Thread<'a, Context>;
@@ -150,6 +151,24 @@ fn function_of_two<const START: u8, const REVERSED: bool, const GUARDED: bool, c
     finish::<END>(thread, context, acc, check)
 }
 
+/// Stores the accumulator, and calls a function on the `COUNT` operands after the first.
+fn function_of_few<const COUNT: usize, const GUARDED: bool, const END: u8>(
+    mut thread: Thread,
+    context: &mut Context,
+    acc: f64,
+    check: f64,
+) -> (f64, f64) {
+    *thread.slot(0) = acc;
+    let arguments: [f64; COUNT] = std::array::from_fn(|position| *thread.slot(1 + position));
+    let check = if GUARDED {
+        arguments.iter().fold(check, |check, argument| check + argument)
+    } else {
+        check
+    };
+    let acc = (thread.step().function.2)(&arguments);
+    finish::<END>(thread, context, acc, check)
+}
+
 /// What a run returns when the general executor has to take over.
 const GIVE_UP: (f64, f64) = (0.0, f64::NAN);
 
@@ -204,25 +223,6 @@ pub(super) fn pause(thread: Thread, context: &mut Context, acc: f64, check: f64)
     (acc, f64::NAN)
 }
 
-/// Turns values known at run time into constants: `select!(x => X: u8 [0, 1]; … f::<X>)`.
-macro_rules! select {
-    ($value:expr => $name:ident: $ty:ty [$($option:expr),*]; $($rest:tt)*) => {
-        select!(@options $value, $name, $ty, [$($option),*], { select!($($rest)*) })
-    };
-    (@options $value:expr, $name:ident, $ty:ty, [$($option:expr),*], $body:block) => {
-        match $value {
-            $(value if value == $option => {
-                const $name: $ty = $option;
-                $body
-            })*
-            _ => unreachable!("the fuser asked for a handler that does not exist"),
-        }
-    };
-    ($handler:expr) => {
-        $handler as Handler
-    };
-}
-
 /// The handler for a run of arithmetic, whose operations are indexes into `Arithmetic::ALL`.
 pub(super) fn for_arithmetic(start: u8, [a, b, c]: [usize; 3], end: u8) -> Handler {
     fn shaped<const A: usize, const B: usize, const C: usize>(start: u8, end: u8) -> Handler {
@@ -262,6 +262,13 @@ pub(super) fn for_function_of_two(start: u8, reversed: bool, guarded: bool, end:
             guarded => GUARDED: bool [false, true];
             end => END: u8 [end::NEXT, end::RETURN];
             function_of_two::<START, REVERSED, GUARDED, END>)
+}
+
+pub(super) fn for_function_of_few(count: usize, guarded: bool, end: u8) -> Handler {
+    select!(count => COUNT: usize [1, 2, 3, 4];
+            guarded => GUARDED: bool [false, true];
+            end => END: u8 [end::NEXT, end::RETURN];
+            function_of_few::<COUNT, GUARDED, END>)
 }
 
 pub(super) fn for_ints(count: usize) -> Handler {

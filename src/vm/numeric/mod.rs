@@ -7,10 +7,10 @@ mod threaded;
 use std::sync::Arc;
 
 use super::general::Fallback;
-use super::plan::{Call, Caller, Doubt, Plan};
+use super::plan::{Call, Caller, Doubt, Exactness, Layout, Plan};
 use crate::bytecode::primitive::{as_int, wrapped, zero_if_finite};
 use crate::bytecode::{Chunk, Nan, Type};
-use crate::error::{ErrorKind, Result, quoted};
+use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::value::Value;
 
 pub(crate) struct Executor {
@@ -38,12 +38,18 @@ impl Context {
 
 impl Executor {
     pub fn new(chunk: &Arc<Chunk>) -> Result<Executor> {
-        let Plan { mut actions, mut slots, calls, result } = Plan::load(chunk)?;
-        let steps = fuse::fuse(&mut actions, slots.len() as u32, chunk.has_impure_call());
+        let mut plan = Plan::load(chunk, Layout::Inputs, Exactness::Hopeful)?;
+        let (steps, first_load) = fuse::fuse(
+            &mut plan.actions,
+            &plan.calls,
+            plan.slots.len() as u32,
+            chunk.has_impure_call(),
+        );
+        let Plan { mut slots, calls, result, .. } = plan;
         slots.push(0.0);
-        let sources = chunk.variables.iter().map(|variable| variable.input.unwrap_or(0));
+        let used = chunk.variables.iter().filter_map(|variable| variable.input);
         Ok(Executor {
-            code: threaded::Code::new(steps, slots, chunk.input_count, sources),
+            code: threaded::Code::new(steps, slots, first_load, chunk.input_count, used),
             context: Context {
                 chunk: Arc::clone(chunk),
                 caller: Caller::new(&calls),
@@ -56,19 +62,33 @@ impl Executor {
     }
 
     #[inline(always)]
-    pub fn eval(&mut self, inputs: &[f64]) -> Result<f64> {
-        let (result, check) = self.start(inputs)?;
-        if zero_if_finite(result + check).is_nan() {
-            self.finish_as_number(result, check)
+    pub fn inputs(&mut self) -> &mut [f64] {
+        self.code.inputs()
+    }
+
+    #[inline(always)]
+    pub fn take_in(&mut self, inputs: &[f64]) -> Result<()> {
+        if self.code.take_in(inputs) {
+            Ok(())
         } else {
-            Ok(result)
+            Err(self.context.chunk.wrong_input_count(inputs.len()))
         }
     }
 
-    /// Like `eval`, but gives the result with its type.
-    pub fn eval_value(&mut self, inputs: &[f64]) -> Result<Value> {
+    #[inline(always)]
+    pub fn run(&mut self) -> Result<f64> {
+        let (result, check) = self.code.run(&mut self.context);
+        if !zero_if_finite(result + check).is_nan() {
+            return Ok(result);
+        }
+        let (result, error) = self.finish_as_number(result, check);
+        error.map_or(Ok(result), Err)
+    }
+
+    /// Like `run`, but gives the result with its type.
+    pub fn run_to_value(&mut self) -> Result<Value> {
         let (ty, nan) = (self.context.chunk.result, self.context.chunk.rules.nan);
-        let (result, check) = self.start(inputs)?;
+        let (result, check) = self.code.run(&mut self.context);
         match (self.finish(result, check), ty) {
             (Some(result), Type::Int) => Ok(Value::Int(wrapped(result))),
             (Some(result), _) if result.is_nan() && nan == Nan::Missing => Ok(Value::Undefined),
@@ -79,13 +99,6 @@ impl Executor {
         }
     }
 
-    #[inline(always)]
-    fn start(&mut self, inputs: &[f64]) -> Result<(f64, f64)> {
-        self.code
-            .run(inputs, &mut self.context)
-            .ok_or_else(|| self.context.chunk.wrong_input_count(inputs.len()))
-    }
-
     /// Runs the rest of a long program. Gives the result, if it is sure to be the dialect's.
     fn finish(&mut self, mut result: f64, mut check: f64) -> Option<f64> {
         while let Some((step, paused_check)) = self.context.paused.take() {
@@ -94,21 +107,27 @@ impl Executor {
         (check.is_finite() && self.result.spares(result)).then_some(result)
     }
 
+    /// A pair comes back in registers. A `Result` would put the caller's fast path in memory too.
     #[cold]
     #[inline(never)]
-    fn finish_as_number(&mut self, result: f64, check: f64) -> Result<f64> {
+    fn finish_as_number(&mut self, result: f64, check: f64) -> (f64, Option<Error>) {
         if let Some(result) = self.finish(result, check) {
-            return Ok(result);
+            return (result, None);
         }
-        as_real(&self.hand_over()?, &self.context.chunk)
+        match self.hand_over().and_then(|value| as_real(&value, &self.context.chunk)) {
+            Ok(result) => (result, None),
+            Err(error) => (f64::NAN, Some(error)),
+        }
     }
 
     /// Runs the program on the general executor, with the inputs that are in the slots.
     fn hand_over(&mut self) -> Result<Value> {
         let Context { chunk, caller, .. } = &self.context;
-        for slot in (0..chunk.variables.len()).filter(|&slot| chunk.variables[slot].input.is_some())
-        {
-            self.fallback.set(slot, input_value(chunk, slot, self.code.slots()[slot])?);
+        for (slot, variable) in chunk.variables.iter().enumerate() {
+            if let Some(input) = variable.input {
+                self.fallback
+                    .set(slot, input_value(chunk, slot, self.code.inputs()[input as usize])?);
+            }
         }
         self.fallback.eval(chunk, &caller.log)
     }

@@ -13,8 +13,8 @@ pub(super) type Handler<Context> = fn(Thread<'_, Context>, &mut Context, f64, f6
 
 pub(super) const OPERANDS: usize = 5;
 
-/// What a step calls, if it has one argument or two.
-type Functions = (fn(f64) -> f64, fn(f64, f64) -> f64);
+/// What a step calls, if it has one argument, two, or a few.
+type Functions = (fn(f64) -> f64, fn(f64, f64) -> f64, fn(&[f64]) -> f64);
 
 pub(super) struct Step<Context> {
     pub handler: Handler<Context>,
@@ -28,9 +28,17 @@ pub(super) struct Step<Context> {
 }
 
 impl<Context> Step<Context> {
+    #[inline]
     pub fn new(handler: Handler<Context>, slots: &[u32]) -> Self {
         let operands = std::array::from_fn(|position| slots.get(position).copied().unwrap_or(0));
-        Step { handler, operands, skip: 0, detail: 0, function: (|a| a, |a, _| a), slot_count: 0 }
+        Step {
+            handler,
+            operands,
+            skip: 0,
+            detail: 0,
+            function: (|_| 0.0, |_, _| 0.0, |_| 0.0),
+            slot_count: 0,
+        }
     }
 }
 
@@ -39,20 +47,23 @@ pub(super) struct Code<Context> {
     steps: Vec<Step<Context>>,
     slots: Vec<f64>,
     input_count: usize,
-    /// The input that goes into each of the first slots. Two of them are copied without a loop.
-    first_sources: [u32; 2],
-    later_sources: Vec<u32>,
+    /// The inputs that the steps read. The first two are copied without a loop.
+    first_used: [u32; 2],
+    later_used: Vec<u32>,
+    /// The slot that the accumulator starts with.
+    first_load: u32,
 }
 
 impl<Context> Code<Context> {
-    /// `sources` has the position among the inputs of each of the first slots.
+    /// The first `input_count` slots are the inputs, of which the steps read those that are `used`.
     ///
     /// Panics if a slot, a step or an input does not exist, which would be a bug in the loader.
     pub fn new(
         mut steps: Vec<Step<Context>>,
         slots: Vec<f64>,
+        first_load: u32,
         input_count: usize,
-        sources: impl Iterator<Item = u32>,
+        used: impl Iterator<Item = u32>,
     ) -> Self {
         steps.push(Step::new(|_, _, acc, check| (acc, check), &[]));
         let (step_count, slot_count) =
@@ -62,41 +73,45 @@ impl<Context> Code<Context> {
             assert!((step.skip as usize) < step_count - index);
             step.slot_count = slot_count;
         }
-        let mut sources =
-            sources.inspect(|&source| assert!(input_count == 0 || (source as usize) < input_count));
-        let first_sources = [(); 2].map(|()| sources.next().unwrap_or(0));
-        let later_sources: Vec<u32> = sources.collect();
-        assert!(first_sources.len() + later_sources.len() <= slots.len());
-        Code { steps, slots, input_count, first_sources, later_sources }
+        assert!(first_load < slot_count && input_count <= slots.len());
+        let mut used = used.inspect(|&input| assert!((input as usize) < input_count));
+        let first_used = [(); 2].map(|()| used.next().unwrap_or(0));
+        Code { steps, slots, input_count, first_used, later_used: used.collect(), first_load }
     }
 
-    pub fn slots(&self) -> &[f64] {
-        &self.slots
-    }
-
-    /// Takes in the inputs, and runs until a handler returns. `None` for a wrong number of inputs.
     #[inline(always)]
-    pub fn run(&mut self, inputs: &[f64], context: &mut Context) -> Option<(f64, f64)> {
-        if inputs.len() != self.input_count {
-            return None;
+    pub fn inputs(&mut self) -> &mut [f64] {
+        // SAFETY: `new` checked that there are this many slots.
+        unsafe { self.slots.get_unchecked_mut(..self.input_count) }
+    }
+
+    /// Copies the inputs that are used, one by one: a wider load of what the caller has just stored
+    /// would stall. False for a wrong number of inputs.
+    #[inline(always)]
+    pub fn take_in(&mut self, inputs: &[f64]) -> bool {
+        if inputs.len() != self.input_count || inputs.is_empty() {
+            return inputs.len() == self.input_count;
         }
         let slots = self.slots.as_mut_ptr();
-        if !inputs.is_empty() {
-            // SAFETY: `new` checked that each source is an input, and that it has a slot.
-            let copy = |slot: usize, source: u32| unsafe {
-                *slots.add(slot) = *inputs.get_unchecked(source as usize)
-            };
-            copy(0, self.first_sources[0]);
-            copy(1, self.first_sources[1]);
-            for (slot, &source) in self.later_sources.iter().enumerate() {
-                copy(2 + slot, source);
-            }
+        // SAFETY: each is 0 or was checked by `new`, so it is below `input_count`, and that many slots exist.
+        let copy = |input: u32| unsafe {
+            *slots.add(input as usize) = *inputs.get_unchecked(input as usize)
+        };
+        self.first_used.into_iter().for_each(copy);
+        self.later_used.iter().copied().for_each(copy);
+        true
+    }
+
+    /// Runs until a handler returns.
+    #[inline(always)]
+    pub fn run(&mut self, context: &mut Context) -> (f64, f64) {
+        let thread =
+            Thread { step: self.steps.as_ptr(), slots: self.slots.as_mut_ptr(), code: PhantomData };
+        // SAFETY: `new` checked the slot, and added a step, so there is a first one.
+        unsafe {
+            let acc = *thread.slots.add(self.first_load as usize);
+            thread.advance(0, context, acc, 0.0)
         }
-        // SAFETY: `new` added a step, so there is a first one.
-        Some(unsafe {
-            Thread { step: self.steps.as_ptr(), slots, code: PhantomData }
-                .advance(0, context, 0.0, 0.0)
-        })
     }
 
     /// Runs on from the step `start`.

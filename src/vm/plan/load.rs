@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::calls::Target;
-use super::{Action, Arithmetic, Call, Doubt, Plan, Slot, When};
+use super::{Action, Arithmetic, Call, Doubt, Exactness, Layout, Plan, Slot, When};
 use crate::bytecode::primitive::{Binary, Unary};
 use crate::bytecode::{
     Callee, Chunk, ClosureBody, Function, Instruction, Kernel, Nan, Opcode, Source, Type, Typing,
@@ -14,9 +14,10 @@ use crate::value::Value;
 
 impl Plan {
     /// Fails, with the place and the reason, if the chunk is not on numbers alone.
-    pub fn load(chunk: &Chunk) -> Result<Plan> {
-        // The numeric executor fills at least two slots with inputs.
-        let first_constant = (chunk.variables.len() + chunk.max_depth).max(2);
+    pub fn load(chunk: &Chunk, layout: Layout, exactness: Exactness) -> Result<Plan> {
+        let first_spill =
+            if layout == Layout::Inputs { chunk.input_count } else { chunk.variables.len() };
+        let first_constant = first_spill + chunk.max_depth;
         let mut slots = Vec::with_capacity(first_constant + chunk.constants.len() + 4);
         slots.resize(first_constant, 0.0);
         let mut plan =
@@ -24,6 +25,9 @@ impl Plan {
         let mut loader = Loader {
             chunk,
             plan: &mut plan,
+            layout,
+            exactness,
+            first_spill,
             stack: SmallVec::new(),
             in_accumulator: None,
             jumps: SmallVec::new(),
@@ -60,6 +64,10 @@ struct Pending {
 struct Loader<'a> {
     chunk: &'a Chunk,
     plan: &'a mut Plan,
+    layout: Layout,
+    exactness: Exactness,
+    /// The slot of the bottom of the stack.
+    first_spill: usize,
     stack: SmallVec<[Operand; 16]>,
     /// The position on the stack of the value in the accumulator.
     in_accumulator: Option<usize>,
@@ -81,8 +89,8 @@ impl Loader<'_> {
                     ErrorKind::NotNumeric.error(format!("{name} is not declared as a number"));
                 return Err(error.at(variable.span));
             }
-            if variable.input.is_some() && variable.ty == Type::Int {
-                self.emit(Action::RequireInt(slot as Slot));
+            if let Some(input) = variable.input.filter(|_| variable.ty == Type::Int) {
+                self.emit(Action::RequireInt(self.layout.slot(slot as u32, input)));
             }
         }
         Ok(())
@@ -98,21 +106,14 @@ impl Loader<'_> {
                 self.settle_top();
                 self.pop();
             }
-            Opcode::Unary | Opcode::QuickUnary => {
-                match chunk.unary[usize::from(operator)].primitive(typing) {
-                    Some(primitive) => self.unary(primitive, Doubt::None),
-                    None if typing == Typing::Numbers => {
-                        self.call(Target::Unary(operator), 1, true, Doubt::None)
-                    }
-                    None => fail!(NotNumeric, "this operation is not one from numbers to a number"),
+            Opcode::Unary => match chunk.unary[usize::from(operator)].primitive(typing) {
+                Some(primitive) => self.unary(primitive, Doubt::None),
+                None if typing == Typing::Numbers => {
+                    self.call(Target::Unary(operator), 1, true, Doubt::None)
                 }
-            }
-            Opcode::Binary
-            | Opcode::QuickBinary
-            | Opcode::Add
-            | Opcode::Subtract
-            | Opcode::Multiply
-            | Opcode::Divide => {
+                None => fail!(NotNumeric, "this operation is not one from numbers to a number"),
+            },
+            Opcode::Binary => {
                 match instruction.source {
                     Source::Stack => {}
                     Source::Variable => self.push_variable(instruction.argument),
@@ -126,7 +127,7 @@ impl Loader<'_> {
                     None => fail!(NotNumeric, "this operation is not one from numbers to a number"),
                 }
             }
-            Opcode::Call | Opcode::QuickCall => self.call_site(instruction.argument)?,
+            Opcode::Call => self.call_site(instruction.argument)?,
             Opcode::JumpUnless | Opcode::AndThen => self.jump(When::Zero, instruction.index()),
             Opcode::OrElse => self.jump(When::NonZero, instruction.index()),
             Opcode::Jump => {
@@ -155,11 +156,12 @@ impl Loader<'_> {
 
     fn push_variable(&mut self, slot: Slot) {
         let variable = &self.chunk.variables[slot as usize];
-        if variable.input.is_none() {
+        let Some(input) = variable.input else {
             let predefined =
                 (self.chunk.rules.predefined)(&variable.name).and_then(|value| value.as_f64());
             return self.push_constant(predefined.unwrap_or(f64::NAN), Doubt::None);
-        }
+        };
+        let slot = self.layout.slot(slot, input);
         let doubt = if variable.ty == Type::Int { Doubt::None } else { self.doubt_of_nan() };
         self.stack.push(Operand { slot: Some(slot), doubt, is_constant: false, is_truth: false });
     }
@@ -205,7 +207,7 @@ impl Loader<'_> {
     /// Frees the accumulator, by storing its value in the slot of its position on the stack.
     fn spill(&mut self) {
         if let Some(position) = self.in_accumulator.take() {
-            let slot = (self.chunk.variables.len() + position) as Slot;
+            let slot = (self.first_spill + position) as Slot;
             self.stack[position].slot = Some(slot);
             self.emit(Action::Store(slot));
         }
@@ -237,6 +239,14 @@ impl Loader<'_> {
     /// `doubt` is what the primitive adds, when it is only the short cut of a function.
     fn unary(&mut self, primitive: Unary, doubt: Doubt) {
         let top = self.stack[self.stack.len() - 1];
+        if let Some(result) = self
+            .constant(0)
+            .and_then(|number| primitive.apply(number).ok())
+            .filter(|result| result.is_finite())
+        {
+            self.pop();
+            return self.push_constant(result, Doubt::None);
+        }
         // What is arithmetic can join a run of arithmetic.
         let arithmetic = match primitive {
             Unary::Identity => return,
@@ -250,14 +260,18 @@ impl Loader<'_> {
             Unary::FiniteOrMissing => Some((Binary::AddMissing, 0.0)),
             _ => None,
         };
-        if let Some((binary, operand)) = arithmetic {
+        if let Some((binary, operand)) = arithmetic.filter(|_| self.exactness == Exactness::Hopeful)
+        {
             self.push_constant(operand, Doubt::None);
             return self.binary(binary);
         }
         self.fetch_top();
         let passes_doubt_on = primitive.keeps_non_finite();
         let in_doubt = top.doubt != Doubt::None;
-        self.emit(Action::Unary { primitive, guarded: in_doubt && !passes_doubt_on });
+        self.emit(Action::Unary {
+            primitive,
+            guarded: (in_doubt || doubt != Doubt::None) && !passes_doubt_on,
+        });
         self.push_accumulator(
             if in_doubt && passes_doubt_on { Doubt::Any } else { doubt },
             primitive.gives_truth(),
@@ -282,7 +296,10 @@ impl Loader<'_> {
 
         let (left, right, operand, reversed) = self.fetch_pair();
         let inherited = left.doubt.max(right.doubt);
-        let Some(ieee) = primitive.ieee() else {
+        let Some(ieee) = primitive
+            .ieee()
+            .filter(|&ieee| self.exactness == Exactness::Hopeful || ieee == primitive)
+        else {
             let tolerated =
                 if primitive.takes_infinity_as_missing() { Doubt::Infinities } else { Doubt::None };
             self.emit(Action::Binary {
@@ -361,17 +378,9 @@ impl Loader<'_> {
             Kernel::Primitive(primitive) => self.unary(primitive, doubt),
             Kernel::Power if !is_short_cut => self.binary(Binary::Power),
             Kernel::One(function) => {
-                match self.constant(0).map(function).filter(|result| result.is_finite()) {
-                    Some(result) => {
-                        self.pop();
-                        self.push_constant(result, Doubt::None);
-                    }
-                    None => {
-                        self.fetch_top();
-                        self.emit(Action::Function { function, guarded });
-                        self.push_accumulator(doubt, false);
-                    }
-                }
+                self.fetch_top();
+                self.emit(Action::Function { function, guarded });
+                self.push_accumulator(doubt, false);
             }
             Kernel::Two(function) => {
                 let (_, _, operand, reversed) = self.fetch_pair();

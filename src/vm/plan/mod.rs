@@ -12,7 +12,7 @@
 mod calls;
 mod load;
 
-pub(super) use calls::{Call, Caller};
+pub(super) use calls::{Call, Caller, Target};
 
 use smallvec::SmallVec;
 
@@ -129,9 +129,32 @@ impl Doubt {
     }
 }
 
+/// What the first slots of a plan hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Layout {
+    /// All inputs, in their order.
+    Inputs,
+    /// The chunk's variables, in the order of their slots there.
+    Variables,
+}
+
+impl Layout {
+    fn slot(self, variable: u32, input: u32) -> Slot {
+        if self == Layout::Inputs { input } else { variable }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Exactness {
+    /// Plain IEEE wherever that agrees on finite numbers.
+    Hopeful,
+    /// The dialect's own primitives, for data in which missing values are common.
+    Exact,
+}
+
 pub(super) struct Plan {
     pub actions: SmallVec<[Action; 32]>,
-    /// The first values of the slots: the chunk's variables, then the stack, then constants.
+    /// The first values of the slots: those of the [`Layout`], then the stack, then constants.
     pub slots: Vec<f64>,
     pub calls: Vec<Call>,
     pub result: Doubt,

@@ -3,14 +3,9 @@
 
 use crate::bytecode::function::{X, Y};
 use crate::bytecode::power::pow;
-use crate::bytecode::primitive::truncated;
+use crate::bytecode::primitive::{Unary, single, truncated};
 use crate::bytecode::{Function, Kernel, Type};
 use crate::dialect::genesis::words;
-
-#[inline]
-fn single(number: f64) -> f64 {
-    (number as f32).into()
-}
 
 macro_rules! of_one {
     ($name:literal, $function:path, $about:literal) => {
@@ -46,13 +41,12 @@ macro_rules! rounding {
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
-    // In single precision these two give what they would through double.
-    Function::numeric("sqrt", &[X], Kernel::One(|x| (x as f32).sqrt().into()), "The square root"),
-    Function::numeric("abs", &[X], Kernel::One(|x| single(x).abs()), "The absolute value, always a float"),
-    of_one!("exp", f64::exp, "e to the power x"),
-    of_one!("log", f64::ln, "The natural logarithm"),
-    of_one!("sin", f64::sin, "The sine of x radians"),
-    of_one!("cos", f64::cos, "The cosine of x radians"),
+    Function::numeric("sqrt", &[X], Kernel::Primitive(Unary::SquareRootSingle), "The square root"),
+    Function::numeric("abs", &[X], Kernel::Primitive(Unary::AbsoluteSingle), "The absolute value, always a float"),
+    Function::numeric("exp", &[X], Kernel::Primitive(Unary::ExponentialSingle), "e to the power x"),
+    Function::numeric("log", &[X], Kernel::Primitive(Unary::LogarithmSingle), "The natural logarithm"),
+    Function::numeric("sin", &[X], Kernel::Primitive(Unary::SineSingle), "The sine of x radians"),
+    Function::numeric("cos", &[X], Kernel::Primitive(Unary::CosineSingle), "The cosine of x radians"),
     of_one!("tan", f64::tan, "The tangent of x radians"),
     of_one!("asin", f64::asin, "The arc sine, in radians"),
     of_one!("acos", f64::acos, "The arc cosine, in radians"),

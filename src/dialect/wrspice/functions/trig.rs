@@ -5,6 +5,7 @@ use std::f64::consts::FRAC_PI_2;
 use num_complex::Complex64;
 
 use super::{X, elementwise, going_complex, scalar};
+use crate::bytecode::primitive::Unary;
 use crate::bytecode::{Function, Kernel};
 use crate::dialect::wrspice::complex::{above_cut, divide, ln, times_j};
 use crate::dialect::wrspice::operand::Operand;
@@ -14,8 +15,8 @@ use crate::value::Value;
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
-    elementwise!("sin", f64::sin, Complex64::sin, "The sine of x radians"),
-    elementwise!("cos", f64::cos, Complex64::cos, "The cosine of x radians"),
+    elementwise!("sin", f64::sin, Complex64::sin, "The sine of x radians").with_kernel(Kernel::Primitive(Unary::Sine)),
+    elementwise!("cos", f64::cos, Complex64::cos, "The cosine of x radians").with_kernel(Kernel::Primitive(Unary::Cosine)),
     elementwise!("tan", f64::tan, |z| -times_j(complex_tanh(times_j(z))), "The tangent of x radians"),
     scalar("asin", &[X], Kernel::One(f64::asin), asin, "The arc sine; complex outside -1 to 1"),
     scalar("acos", &[X], Kernel::One(f64::acos), acos, "The arc cosine; complex outside -1 to 1"),

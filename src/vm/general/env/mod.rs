@@ -3,10 +3,8 @@
 //! Each name has a *cell*, which it keeps for the life of the environment. A cell that is unset, or
 //! holds a stale formula, has the value `Undefined`, so a read looks further only for that value.
 
-mod bindings;
 mod formulas;
 
-pub(super) use bindings::Bindings;
 pub(super) use formulas::Code;
 
 use formulas::Formulas;

@@ -4,24 +4,32 @@ use std::sync::Arc;
 
 use ahash::AHashMap;
 
-use super::Variables;
+use super::quick::QuickCode;
 use crate::bytecode::{Chunk, Variable};
 use crate::error::Result;
 use crate::limits::Meter;
+use crate::vm::general::env::Variables;
 
 /// An environment may outlive any number of programs, so it forgets them all at this many.
 const MOST_REMEMBERED: usize = 4096;
 
 #[derive(Default)]
-pub(crate) struct Bindings {
+pub(super) struct Bindings {
     known: AHashMap<u64, Binding>,
-    /// The cells of the chunk that was bound last.
-    latest: Arc<[u32]>,
+    /// That of the chunk that was bound last.
+    latest: Arc<Linked>,
+}
+
+/// A chunk's slots resolved to the cells of one environment.
+#[derive(Default)]
+pub(in crate::vm::general) struct Linked {
+    pub cells: Box<[u32]>,
+    pub quick: QuickCode,
 }
 
 struct Binding {
     generation: u64,
-    cells: Arc<[u32]>,
+    linked: Arc<Linked>,
     /// The slots that must exist but do not, which the host's resolver may still supply.
     missing: Vec<usize>,
 }
@@ -45,41 +53,41 @@ impl Bindings {
         if binding.generation != generation {
             *binding = Binding::new(chunk, generation, variables);
         }
-        if !Arc::ptr_eq(&self.latest, &binding.cells) {
-            self.latest = Arc::clone(&binding.cells);
+        if !Arc::ptr_eq(&self.latest, &binding.linked) {
+            self.latest = Arc::clone(&binding.linked);
         }
         for &slot in &binding.missing {
             variables
-                .read(binding.cells[slot], meter)
+                .read(binding.linked.cells[slot], meter)
                 .map_err(|error| error.at(chunk.variables[slot].span))?;
         }
         Ok(())
     }
 
-    /// The cell of each slot of the latest chunk.
     #[inline]
-    pub fn latest(&self) -> &Arc<[u32]> {
+    pub fn latest(&self) -> &Arc<Linked> {
         &self.latest
     }
 }
 
 impl Binding {
     fn new(chunk: &Chunk, generation: u64, variables: &mut Variables) -> Binding {
-        let cells: Arc<[u32]> =
-            chunk.variables.iter().map(|variable| cell_for(variable, variables)).collect();
+        let cells: Box<[u32]> =
+            chunk.variables.iter().map(|variable| cell_for(chunk, variable, variables)).collect();
         let is_missing =
             |&slot: &usize| chunk.rules.requires_variables && variables.peek(cells[slot]).is_none();
         let missing = (0..cells.len()).filter(is_missing).collect();
-        Binding { generation, cells, missing }
+        let quick = QuickCode::new(chunk, &cells);
+        Binding { generation, linked: Arc::new(Linked { cells, quick }), missing }
     }
 }
 
-fn cell_for(variable: &Variable, variables: &mut Variables) -> u32 {
+fn cell_for(chunk: &Chunk, variable: &Variable, variables: &mut Variables) -> u32 {
     let own = variables.cell(&variable.name);
     if variables.is_assigned(own) {
         return own;
     }
-    let aliases = (variables.rules.aliases)(&variable.name);
+    let aliases = (chunk.rules.aliases)(&variable.name);
     let mut cells = aliases.iter().filter_map(|alias| variables.find(alias));
     cells.find(|&cell| variables.is_assigned(cell)).unwrap_or(own)
 }

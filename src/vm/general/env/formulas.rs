@@ -13,6 +13,7 @@ use crate::bytecode::Chunk;
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::value::Value;
+use crate::vm::general::Linked;
 
 /// The work of following one dependency.
 const EDGE_COST: usize = 20;
@@ -20,7 +21,7 @@ const EDGE_COST: usize = 20;
 /// What it takes to compute a formula.
 pub(crate) struct Code {
     pub chunk: Arc<Chunk>,
-    pub cells: Arc<[u32]>,
+    pub(in crate::vm::general) linked: Arc<Linked>,
     pub instructions: std::ops::Range<usize>,
     pub captured: Vec<Value>,
 }
