@@ -81,7 +81,7 @@ impl Language {
         let ignores_case = self.rules.ignores_case;
         self.functions().find(|function| {
             let known = function.name.as_bytes();
-            if ignores_case { known.eq_ignore_ascii_case(name) } else { known == name }
+            known.eq_ignore_ascii_case(name) && (ignores_case || known == name)
         })
     }
 

@@ -48,7 +48,7 @@ pub(crate) struct Tree<'a, F> {
 
 impl<'a, F: Form> Tree<'a, F> {
     pub fn new(source: &'a str) -> Self {
-        let capacity = (source.len() / 2 + 1).min(256);
+        let capacity = (source.len() / 3 + 4).min(256);
         Tree { source, nodes: Vec::with_capacity(capacity), children: Vec::with_capacity(capacity) }
     }
 

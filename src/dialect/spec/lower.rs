@@ -171,7 +171,8 @@ impl Lowering<'_> {
 /// A variable that the host declared may have a reserved name, so that any column can be used.
 fn variable(site: &Site<Form>, builder: &mut Builder) -> Result<IrId> {
     let name = site.text();
-    if let Some(what) = reserved_as(name.as_bytes()).filter(|_| !builder.is_declared(name)) {
+    if let Some(what) = (!builder.is_declared(name)).then(|| reserved_as(name.as_bytes())).flatten()
+    {
         fail!(Syntax, "{} is {what}, and cannot be a variable", quoted(name));
     }
     Ok(builder.load(name, site.span()))

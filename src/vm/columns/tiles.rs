@@ -122,7 +122,7 @@ impl Tiles {
         }
         let state = State {
             simd: Simd::Detected,
-            actions: plan.actions.into_vec(),
+            actions: plan.actions,
             caller: Caller::new(&plan.calls),
             calls: plan.calls,
             jumps,

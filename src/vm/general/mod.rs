@@ -6,6 +6,7 @@
 
 mod bindings;
 mod env;
+mod fallback;
 mod places;
 mod quick;
 mod step;
@@ -19,12 +20,17 @@ use crate::bytecode::{Chunk, Rules};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::{Limits, Meter};
 use crate::value::Value;
+pub(super) use fallback::Fallback;
+
 use bindings::{Bindings, Linked};
 use env::{Code, Read, Variables};
 
 /// The work of starting a formula, and of each of its instructions.
 const FORMULA_COST: usize = 150;
 const INSTRUCTION_COST: usize = 25;
+
+/// A stack of up to this many values takes no allocation.
+const INLINE_STACK: usize = 16;
 
 /// An environment, with the stack that its evaluations reuse.
 pub(crate) struct Machine {
@@ -38,7 +44,7 @@ pub(crate) struct Machine {
 /// Above the top, the stack holds only scalars, so a push has nothing to drop.
 #[derive(Default)]
 struct Stack {
-    values: SmallVec<[Value; 16]>,
+    values: SmallVec<[Value; INLINE_STACK]>,
     /// Set until an evaluation succeeds. After an error or a panic, the next one finds it so.
     in_use: bool,
 }
@@ -72,7 +78,7 @@ enum Pause {
 /// One evaluation.
 struct Run<'a> {
     variables: &'a mut Variables,
-    stack: &'a mut SmallVec<[Value; 16]>,
+    stack: &'a mut SmallVec<[Value; INLINE_STACK]>,
     meter: Meter<'a>,
     /// Results of impure calls that another executor has already made.
     replay: &'a [f64],
@@ -110,7 +116,7 @@ impl Machine {
     fn eval_from(&mut self, chunk: &Arc<Chunk>, cursor: &mut Cursor) -> Result<Value> {
         let was_warm = std::mem::take(&mut self.warm) == chunk.id;
         self.variables.begin();
-        let mut run = self.stack.lend(&mut self.variables, &chunk.limits, &[]);
+        let mut run = self.stack.lend(&mut self.variables, &chunk.limits);
         if !was_warm {
             self.bindings.bind(chunk, run.variables, &mut run.meter)?;
         }
@@ -165,7 +171,7 @@ impl Machine {
     ) -> Result<T> {
         let (warm, generation) = (std::mem::take(&mut self.warm), self.variables.generation);
         self.variables.begin();
-        let result = action(&mut self.stack.lend(&mut self.variables, limits, &[]))?;
+        let result = action(&mut self.stack.lend(&mut self.variables, limits))?;
         self.stack.in_use = false;
         if self.variables.generation == generation && !self.variables.any_resolved() {
             self.warm = warm;
@@ -174,57 +180,15 @@ impl Machine {
     }
 }
 
-/// Runs a program of the numeric path on inputs that its fast code has handed over.
-pub(super) struct Fallback {
-    variables: Variables,
-    linked: Arc<Linked>,
-    stack: Stack,
-}
-
-impl Fallback {
-    /// Allocates all that the runs will need.
-    pub fn new(chunk: &Chunk) -> Fallback {
-        let predefined = |variable: &crate::bytecode::Variable| match variable.input {
-            Some(_) => Value::Undefined,
-            None => (chunk.rules.predefined)(&variable.name).unwrap_or_default(),
-        };
-        let values = chunk.variables.iter().map(predefined).collect();
-        Fallback {
-            variables: Variables::anonymous(chunk.rules, values),
-            linked: Arc::new(Linked {
-                cells: (0..chunk.variables.len() as u32).collect(),
-                ..Linked::default()
-            }),
-            stack: Stack { values: SmallVec::with_capacity(chunk.max_depth), in_use: false },
-        }
-    }
-
-    pub fn set(&mut self, slot: usize, value: Value) {
-        self.variables.values[slot] = value;
-    }
-
-    pub fn eval(&mut self, chunk: &Arc<Chunk>, replay: &[f64]) -> Result<Value> {
-        let mut run = self.stack.lend(&mut self.variables, &chunk.limits, replay);
-        run.program(Bound { chunk, linked: &self.linked }, &mut Cursor::default(), false)?;
-        self.stack.in_use = false;
-        Ok(std::mem::take(&mut self.stack.values[0]))
-    }
-}
-
 impl Stack {
     /// Starts an evaluation, after cleaning up behind one that did not finish.
     #[inline(always)]
-    fn lend<'a>(
-        &'a mut self,
-        variables: &'a mut Variables,
-        limits: &'a Limits,
-        replay: &'a [f64],
-    ) -> Run<'a> {
+    fn lend<'a>(&'a mut self, variables: &'a mut Variables, limits: &'a Limits) -> Run<'a> {
         if std::mem::replace(&mut self.in_use, true) {
             self.values.clear();
             variables.formulas.postpone();
         }
-        Run { variables, stack: &mut self.values, meter: Meter::new(limits), replay }
+        Run { variables, stack: &mut self.values, meter: Meter::new(limits), replay: &[] }
     }
 }
 

@@ -24,7 +24,7 @@ pub(super) fn fuse(
     let mut fuser = Fuser { entries: thread_jumps(actions), actions, calls, position: 0, scratch };
     let first_load =
         fuser.take(0, |action| if let Action::Load(slot) = action { Some(slot) } else { None });
-    let mut steps = Vec::with_capacity(fuser.actions.len() / 2 + 2);
+    let mut steps = Vec::with_capacity(fuser.actions.len() / 3 + 4);
     steps.extend(logs_calls.then(|| Step::new(handlers::forget_calls, &[])));
     let mut jumps: SmallVec<[(usize, usize); 4]> = SmallVec::new();
     // The most steps that can have run since the last pause; `None` where nothing falls through.

@@ -20,8 +20,12 @@ impl Plan {
         let first_constant = first_spill + chunk.max_depth;
         let mut slots = Vec::with_capacity(first_constant + chunk.constants.len() + 4);
         slots.resize(first_constant, 0.0);
-        let mut plan =
-            Plan { actions: SmallVec::new(), slots, calls: Vec::new(), result: Doubt::None };
+        let mut plan = Plan {
+            actions: Vec::with_capacity(chunk.code.len() * 3 / 2 + 2),
+            slots,
+            calls: Vec::new(),
+            result: Doubt::None,
+        };
         let mut loader = Loader {
             chunk,
             plan: &mut plan,

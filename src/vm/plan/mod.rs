@@ -14,8 +14,6 @@ mod load;
 
 pub(super) use calls::{Call, Caller, Target};
 
-use smallvec::SmallVec;
-
 use crate::bytecode::primitive::{Binary, Unary};
 
 pub(super) type Slot = u32;
@@ -153,7 +151,7 @@ pub(super) enum Exactness {
 }
 
 pub(super) struct Plan {
-    pub actions: SmallVec<[Action; 32]>,
+    pub actions: Vec<Action>,
     /// The first values of the slots: those of the [`Layout`], then the stack, then constants.
     pub slots: Vec<f64>,
     pub calls: Vec<Call>,

@@ -17,7 +17,7 @@ pub(super) const CONSTANT: u8 = Source::Constant as u8;
 macro_rules! handler {
     ($(#[$attribute:meta])* fn $name:ident<$(const $generic:ident: $ty:ty),*>($lane:ident, $quick:ident, $height:ident, $top:ident) $body:block) => {
         $(#[$attribute])*
-        pub(super) fn $name<$(const $generic: $ty),*>(lane: &mut Lane, code: &[Quick], height: usize, top: Top) -> Top {
+        pub(super) fn $name<$(const $generic: $ty),*>(lane: &mut Lane, code: &[Quick], height: usize, top: Top) -> f64 {
             #[inline(always)]
             fn attempt<$(const $generic: $ty),*>($lane: &mut Lane, $quick: &Quick, $height: usize, $top: Top) -> Option<(usize, Top)> $body
 
@@ -35,15 +35,15 @@ macro_rules! handler {
 /// Leaves the instruction to `step`.
 #[cold]
 #[inline(never)]
-pub(super) fn stop(lane: &mut Lane, code: &[Quick], height: usize, top: Top) -> Top {
+pub(super) fn stop(lane: &mut Lane, code: &[Quick], height: usize, top: Top) -> f64 {
     lane.stop = (code.len(), spill(lane, height, top).unwrap_or(height));
-    Top::ABSENT
+    0.0
 }
 
 #[inline(always)]
-pub(super) fn finish(lane: &mut Lane, code: &[Quick], height: usize, top: Top) -> Top {
-    lane.stop = (code.len(), height);
-    top
+pub(super) fn finish(lane: &mut Lane, code: &[Quick], height: usize, top: Top) -> f64 {
+    (lane.stop, lane.result) = ((code.len(), height), top.kind);
+    top.number
 }
 
 /// Puts the top on the stack, and gives the new height.
@@ -116,7 +116,7 @@ pub(super) fn push_then_binary<const PUSHED: u8, const PRIMITIVE: usize, const S
     code: &[Quick],
     height: usize,
     top: Top,
-) -> Top {
+) -> f64 {
     let [quick, second, next, ..] = code else { return push::<PUSHED>(lane, code, height, top) };
     let result = operand::<PUSHED>(lane, quick).zip(operand::<SOURCE>(lane, second)).and_then(
         #[inline(always)]
@@ -187,7 +187,7 @@ pub(super) fn jump<const JUMP: usize>(
     code: &[Quick],
     height: usize,
     top: Top,
-) -> Top {
+) -> f64 {
     let (jumps, pops) = branch(JUMPS[JUMP], top.number);
     let distance = code.first().map_or(0, |quick| quick.argument as usize);
     let onward = if jumps { code.get(distance..) } else { code.get(1..) };

@@ -14,7 +14,8 @@ use crate::value::Value;
 use crate::vm::general::env::Variables;
 
 /// It gets the code from its own instruction on, the height of the stack, and the top value.
-type Handler = fn(&mut Lane, &[Quick], usize, Top) -> Top;
+/// It returns a bare number, as the compiler makes no tail call that returns a pair like `Top`.
+type Handler = fn(&mut Lane, &[Quick], usize, Top) -> f64;
 
 #[derive(Clone, Copy)]
 struct Quick {
@@ -82,6 +83,8 @@ struct Lane<'a> {
     stack: &'a mut [Value],
     /// Where it stopped: how many instructions were left, and the height of the stack.
     stop: (usize, usize),
+    /// The kind of the number that it returns.
+    result: Kind,
 }
 
 impl QuickCode {
@@ -97,10 +100,10 @@ impl QuickCode {
     ) -> Top {
         let Some(code @ [first, ..]) = self.0.get(cursor.pc..) else { return Top::ABSENT };
         let on_top = stack.get(cursor.top.wrapping_sub(1)).and_then(Top::of);
-        let mut lane = Lane { chunk, variables, stack, stop: (0, 0) };
+        let mut lane = Lane { chunk, variables, stack, stop: (0, 0), result: Kind::Absent };
         let height = cursor.top - usize::from(on_top.is_some());
-        let result = (first.handler)(&mut lane, code, height, on_top.unwrap_or(Top::ABSENT));
+        let number = (first.handler)(&mut lane, code, height, on_top.unwrap_or(Top::ABSENT));
         (cursor.pc, cursor.top) = (self.0.len() - lane.stop.0, lane.stop.1);
-        result
+        Top { number, kind: lane.result }
     }
 }

@@ -1,0 +1,85 @@
+//! Runs a program of the numeric path on inputs that its fast code has handed over.
+
+use std::mem::take;
+use std::sync::{Arc, LazyLock};
+
+use smallvec::SmallVec;
+
+use super::bindings::Linked;
+use super::env::Variables;
+use super::{Bound, Cursor, INLINE_STACK, Run};
+use crate::bytecode::{Chunk, Variable};
+use crate::error::Result;
+use crate::limits::Meter;
+use crate::value::Value;
+
+/// Each slot is its own cell.
+fn unlinked(slots: usize) -> Arc<Linked> {
+    Arc::new(Linked { cells: (0..slots as u32).collect(), ..Linked::default() })
+}
+
+/// Serves every program with up to 64 variables.
+static FEW_SLOTS: LazyLock<Arc<Linked>> = LazyLock::new(|| unlinked(64));
+
+/// It holds all that a run would otherwise allocate, and no more: most programs never use it.
+pub(in crate::vm) struct Fallback {
+    values: Vec<Value>,
+    many_slots: Option<Arc<Linked>>,
+    deep_stack: Vec<Value>,
+}
+
+impl Fallback {
+    pub fn new(chunk: &Chunk) -> Fallback {
+        let predefined = |variable: &Variable| match variable.input {
+            Some(_) => Value::Undefined,
+            None => (chunk.rules.predefined)(&variable.name).unwrap_or_default(),
+        };
+        let slots = chunk.variables.len();
+        Fallback {
+            values: chunk.variables.iter().map(predefined).collect(),
+            many_slots: (slots > FEW_SLOTS.cells.len()).then(|| unlinked(slots)),
+            deep_stack: Vec::with_capacity(if chunk.max_depth > INLINE_STACK {
+                chunk.max_depth
+            } else {
+                0
+            }),
+        }
+    }
+
+    pub fn set(&mut self, slot: usize, value: Value) {
+        self.values[slot] = value;
+    }
+
+    pub fn eval(&mut self, chunk: &Arc<Chunk>, replay: &[f64]) -> Result<Value> {
+        let code = Bound { chunk, linked: self.many_slots.as_ref().unwrap_or(&FEW_SLOTS) };
+        let mut lent = Lent {
+            variables: Variables::anonymous(chunk.rules, take(&mut self.values)),
+            stack: SmallVec::from_vec(take(&mut self.deep_stack)),
+            homes: (&mut self.values, &mut self.deep_stack),
+        };
+        let Lent { variables, stack, .. } = &mut lent;
+        Run { variables, stack, meter: Meter::new(&chunk.limits), replay }.program(
+            code,
+            &mut Cursor::default(),
+            false,
+        )?;
+        Ok(take(&mut stack[0]))
+    }
+}
+
+/// Gives the buffers back however the run ends, also if a host function panics.
+struct Lent<'a> {
+    variables: Variables,
+    stack: SmallVec<[Value; INLINE_STACK]>,
+    homes: (&'a mut Vec<Value>, &'a mut Vec<Value>),
+}
+
+impl Drop for Lent<'_> {
+    fn drop(&mut self) {
+        *self.homes.0 = take(&mut self.variables.values);
+        if self.stack.spilled() {
+            self.stack.clear();
+            *self.homes.1 = take(&mut self.stack).into_vec();
+        }
+    }
+}
