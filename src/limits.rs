@@ -1,6 +1,6 @@
 //! The limits on untrusted input, and the meter that holds an evaluation to them.
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, Span};
 
 /// How much one compilation or evaluation may use. Each limit has its own [`ErrorKind`].
 ///
@@ -40,7 +40,8 @@ impl Limits {
             return Ok(());
         }
         let message = format!("the source has {} bytes; the limit is {most}", source.len());
-        Err(ErrorKind::SourceLimit.error(message))
+        // It points at the start: no part of the text is more to blame than another.
+        Err(ErrorKind::SourceLimit.error(message).at(Span::default()))
     }
 
     pub(crate) fn check_nesting(&self, depth: usize) -> Result<()> {

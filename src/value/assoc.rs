@@ -1,5 +1,6 @@
 //! Associative arrays.
 
+use std::fmt;
 use std::sync::Arc;
 
 use ahash::AHashMap;
@@ -11,10 +12,10 @@ use crate::limits::Meter;
 /// A shared map from strings to numbers and strings.
 ///
 /// The key of `a[i][j]` is `i`, the character 28, and `j`.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Assoc(Arc<Entries>);
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq)]
 struct Entries {
     map: AHashMap<Text, Value>,
     weight: usize,
@@ -84,5 +85,11 @@ impl Assoc {
 
     pub(crate) fn is_shared(&self) -> bool {
         Arc::strong_count(&self.0) > 1
+    }
+}
+
+impl fmt::Debug for Assoc {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_map().entries(self.iter()).finish()
     }
 }

@@ -89,12 +89,8 @@ pub fn general(formula: &Formula, dialect: Dialect) -> Attempt<impl Engine + use
         .map_err(reason)?;
     let handles = (env.handle("a"), env.handle("b"));
     Ok(#[inline(always)] move |a, b| {
-        let mut turn = || {
-            env.set_at(handles.0, value(a))?;
-            env.set_at(handles.1, value(b))?;
-            program.eval(&mut env)
-        };
-        turn().ok().and_then(|result| result.as_f64()).unwrap_or(f64::NAN)
+        let (Ok(()), Ok(())) = (env.set_at(handles.0, value(a)), env.set_at(handles.1, value(b))) else { return f64::NAN };
+        program.eval(&mut env).map_or(f64::NAN, |result| result.as_f64().unwrap_or(f64::NAN))
     })
 }
 

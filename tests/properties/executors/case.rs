@@ -1,4 +1,4 @@
-//! Every executor, at every level of optimisation, gives the same values, errors and side effects.
+//! One source text, run every way that it can be.
 
 use std::sync::{Arc, Mutex};
 
@@ -7,7 +7,7 @@ use dialex::{
 };
 use fastrand::Rng;
 
-use crate::generate::{self, FLOATS, Generator, INTS};
+use crate::generate::{self, FLOATS, INTS};
 
 /// More than two tiles of the column executor, and a few rows besides.
 const COLUMN_ROWS: usize = 70;
@@ -21,15 +21,14 @@ fn shown<T: std::fmt::Debug>(result: &Result<T>) -> String {
     }
 }
 
-/// Associative arrays list their keys in order only when they are displayed.
-fn shown_value(result: &Result<Value>) -> String {
-    match result {
-        Ok(array @ Value::Assoc(_)) => array.to_string(),
-        _ => shown(result),
-    }
+/// Optimising saves memory and work, so it may get a program past a limit.
+fn hit_a_budget<T>(result: &Result<T>) -> bool {
+    result
+        .as_ref()
+        .is_err_and(|error| matches!(error.kind(), ErrorKind::MemoryLimit | ErrorKind::WorkLimit))
 }
 
-struct Case {
+pub struct Case {
     dialect: Dialect,
     source: String,
     /// The arguments of each call of the host's impure function.
@@ -37,10 +36,14 @@ struct Case {
 }
 
 impl Case {
+    pub fn new(dialect: Dialect, source: String) -> Case {
+        Case { dialect, source, ticks: Arc::default() }
+    }
+
     fn compile(&self, optimize: bool, typed: bool) -> Result<Program> {
         let ticks = Arc::clone(&self.ticks);
         let mut limits = Limits::default();
-        limits.memory_bytes = 1 << 20;
+        (limits.memory_bytes, limits.work) = (1 << 20, 2_000_000);
         let compiler = Compiler::new(self.dialect)
             .optimize(optimize)
             .limits(limits)
@@ -79,15 +82,19 @@ impl Case {
             env.set(name, value).unwrap();
         }
         let result = program.eval(&mut env);
-        let after = env
-            .names()
-            .map(|name| format!("{name}={}", shown_value(&Ok(env.get(name).cloned().into()))));
+        let after = env.names().map(|name| format!("{name}={}", shown(&Ok(env.get(name)))));
         (result, after.collect())
     }
 
     /// Compares all with the unoptimised, untyped program. Says whether the numeric path took part.
-    fn check(&self, rng: &mut Rng) -> bool {
-        let Ok(reference) = self.compile(false, false) else {
+    pub fn check(&self, rng: &mut Rng) -> bool {
+        let reference = self.compile(false, false);
+        if let Some(span) =
+            reference.as_ref().err().map(|error| error.span().expect("an error has a place"))
+        {
+            assert!(self.source.get(span).is_some(), "a span lies in the source: {}", self.source);
+        }
+        let Ok(reference) = reference else {
             assert!(
                 self.compile(true, false).is_err(),
                 "only the optimiser accepts {}",
@@ -117,11 +124,10 @@ impl Case {
                 let (expected, expected_after) = self.run_general(&reference, row);
                 let expected_ticks = self.take_ticks();
                 let (actual, after) = self.run_general(&program, row);
-                assert_eq!(
-                    shown_value(&actual),
-                    shown_value(&expected),
-                    "general: {context}, {row:?}"
-                );
+                if hit_a_budget(&expected) || hit_a_budget(&actual) {
+                    return false;
+                }
+                assert_eq!(shown(&actual), shown(&expected), "general: {context}, {row:?}");
                 assert_eq!(
                     (after, self.take_ticks()),
                     (expected_after, expected_ticks.clone()),
@@ -208,68 +214,5 @@ impl Case {
             }
             assert_eq!(self.take_ticks(), expected_ticks, "columns: {context}");
         }
-    }
-}
-
-fn executors_agree(dialect: Dialect) {
-    let functions: Vec<_> = dialect.functions().collect();
-    let (mut count, mut numeric_count) = (0, 0);
-    for mut rng in crate::cases(1500) {
-        let source = Generator::new(&mut rng, dialect, &functions).source();
-        count += 1;
-        numeric_count +=
-            usize::from(Case { dialect, source, ticks: Arc::default() }.check(&mut rng));
-    }
-    assert!(
-        numeric_count > count / 2,
-        "only {numeric_count} of {count} programs reached the numeric path"
-    );
-}
-
-#[test]
-fn genesis() {
-    executors_agree(Dialect::Genesis);
-}
-
-#[test]
-fn pspp() {
-    executors_agree(Dialect::Pspp);
-}
-
-#[test]
-fn eden() {
-    executors_agree(Dialect::Eden);
-}
-
-#[test]
-fn wrspice() {
-    executors_agree(Dialect::Wrspice);
-}
-
-#[test]
-fn spec() {
-    executors_agree(Dialect::Spec);
-}
-
-/// Long programs pause between runs of steps, and their jumps cross the pauses.
-#[test]
-fn long_programs() {
-    for mut rng in crate::cases(30).take(300) {
-        let dialect = generate::pick(&mut rng, &[Dialect::Eden, Dialect::Spec]);
-        let terms = [
-            "(x < y ? z : 2.5)",
-            "x * 0.5",
-            "(m > 0 && y < 3 || z == 2)",
-            "sin(y)",
-            "(n ? x - y / 3 : z * z)",
-        ];
-        let mut sum = || {
-            (0..rng.usize(1..300))
-                .map(|_| generate::pick(&mut rng, &terms))
-                .collect::<Vec<_>>()
-                .join(" + ")
-        };
-        let source = format!("{} < 0 ? {} : {}", sum(), sum(), sum());
-        assert!(Case { dialect, source, ticks: Arc::default() }.check(&mut rng));
     }
 }

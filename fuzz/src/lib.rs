@@ -1,0 +1,3 @@
+//! The checks behind the fuzz targets, which are those of the seeded tests.
+
+include!("../../tests/robustness/modules.rs");
