@@ -23,8 +23,8 @@ impl Numeric {
 
     /// The inputs for [`Numeric::run`], which keep their values between runs.
     ///
-    /// Setting just those that change is the quickest way to evaluate. They start as 0, and
-    /// [`Numeric::eval`] overwrites those that the program reads.
+    /// Setting just those that change is the quickest way to evaluate a program of many inputs. They start as 0, and
+    /// [`Numeric::eval`] may overwrite them.
     ///
     /// ```
     /// use dialex::{Compiler, Dialect};

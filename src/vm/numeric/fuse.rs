@@ -1,17 +1,32 @@
 //! Fuses the actions of a plan into as few steps as it can.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::Context;
 use super::handlers::{self, FIRST, ForBinary, ForUnary, NONE, end, start};
 use super::threaded::{self, OPERANDS};
 use crate::bytecode::Kernel;
-use crate::vm::plan::{Action, Call, Slot, Target, When};
+use crate::vm::plan::{Action, Arithmetic, Call, Plan, Slot, Target, When};
 
 type Step = threaded::Step<Context>;
 
 /// The most steps that run without a return to the executor's loop.
 const LONGEST_RUN: u32 = 200;
+
+/// Takes a final addition of a constant out of the plan, for the executor to do without a step. Every
+/// PSPP program ends in one. If there is none it gives -0, which changes no number.
+pub(super) fn take_last_addend(plan: &mut Plan) -> f64 {
+    match plan.actions[..] {
+        [ref before @ .., Action::Arithmetic(Arithmetic::Add, slot), Action::Return]
+            if slot >= plan.first_constant
+                && !before.iter().any(|action| matches!(action, Action::Jump(..))) =>
+        {
+            plan.actions.swap_remove(plan.actions.len() - 2);
+            plan.slots[slot as usize]
+        }
+        _ => -0.0,
+    }
+}
 
 /// Gives the steps, and the slot that the accumulator must start with. `scratch` is a slot that
 /// nothing reads, where a step stores an accumulator that is not in use.
@@ -69,8 +84,8 @@ struct Entry {
 }
 
 /// Points each jump past the jumps that it would land on. Gives no entries if there are no jumps.
-fn thread_jumps(actions: &mut [Action]) -> SmallVec<[Entry; 16]> {
-    let mut entries = SmallVec::<[Entry; 16]>::new();
+fn thread_jumps(actions: &mut [Action]) -> Vec<Entry> {
+    let mut entries = Vec::new();
     for position in (0..actions.len()).rev() {
         let Action::Jump(when, mut target) = actions[position] else { continue };
         // Later jumps are already threaded, so only a few hops can remain.
@@ -87,7 +102,7 @@ fn thread_jumps(actions: &mut [Action]) -> SmallVec<[Entry; 16]> {
         }
         actions[position] = Action::Jump(when, target);
         if entries.is_empty() {
-            entries = smallvec![Entry::default(); actions.len()];
+            entries = vec![Entry::default(); actions.len()];
         }
         entries[target as usize].is_target = true;
     }
@@ -97,7 +112,7 @@ fn thread_jumps(actions: &mut [Action]) -> SmallVec<[Entry; 16]> {
 struct Fuser<'a> {
     actions: &'a [Action],
     calls: &'a [Call],
-    entries: SmallVec<[Entry; 16]>,
+    entries: Vec<Entry>,
     position: usize,
     scratch: Slot,
 }

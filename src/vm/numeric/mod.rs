@@ -13,9 +13,15 @@ use crate::bytecode::{Chunk, Nan, Type};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::value::Value;
 
+const FEW_INPUTS: usize = 8;
+
 pub(crate) struct Executor {
     code: threaded::Code<Context>,
+    /// What is added to the result of the steps.
+    last_addend: f64,
     context: Context,
+    /// The inputs that the program reads, beyond the first few.
+    later_inputs: Vec<u32>,
     result: Doubt,
     fallback: Fallback,
 }
@@ -39,6 +45,7 @@ impl Context {
 impl Executor {
     pub fn new(chunk: &Arc<Chunk>) -> Result<Executor> {
         let mut plan = Plan::load(chunk, Layout::Inputs, Exactness::Hopeful)?;
+        let last_addend = fuse::take_last_addend(&mut plan);
         let (steps, first_load) = fuse::fuse(
             &mut plan.actions,
             &plan.calls,
@@ -47,15 +54,21 @@ impl Executor {
         );
         let Plan { mut slots, calls, result, .. } = plan;
         slots.push(0.0);
-        let used = chunk.variables.iter().filter_map(|variable| variable.input);
         Ok(Executor {
-            code: threaded::Code::new(steps, slots, first_load, chunk.input_count, used),
+            code: threaded::Code::new(steps, slots, first_load, chunk.input_count),
+            last_addend,
             context: Context {
                 chunk: Arc::clone(chunk),
                 caller: Caller::new(&calls),
                 calls,
                 paused: None,
             },
+            later_inputs: chunk
+                .variables
+                .iter()
+                .filter_map(|variable| variable.input)
+                .filter(|&input| input as usize >= FEW_INPUTS)
+                .collect(),
             result,
             fallback: Fallback::new(chunk),
         })
@@ -68,18 +81,36 @@ impl Executor {
 
     #[inline(always)]
     pub fn take_in(&mut self, inputs: &[f64]) -> Result<()> {
-        if self.code.take_in(inputs) {
-            Ok(())
-        } else {
-            Err(self.context.chunk.wrong_input_count(inputs.len()))
+        let slots = self.code.inputs();
+        if inputs.len() != slots.len() {
+            return Err(self.context.chunk.wrong_input_count(inputs.len()));
+        }
+        // One by one: `memcpy` would be a call, and its wide loads of what the caller has just stored
+        // would stall. For an array these tests vanish.
+        for position in 0..FEW_INPUTS {
+            if position < inputs.len() {
+                slots[position] = inputs[position];
+            }
+        }
+        if inputs.len() > FEW_INPUTS {
+            self.take_in_used(inputs);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn take_in_used(&mut self, inputs: &[f64]) {
+        for &input in &self.later_inputs {
+            self.code.inputs()[input as usize] = inputs[input as usize];
         }
     }
 
     #[inline(always)]
     pub fn run(&mut self) -> Result<f64> {
         let (result, check) = self.code.run(&mut self.context);
-        if !zero_if_finite(result + check).is_nan() {
-            return Ok(result);
+        let sum = result + self.last_addend;
+        if !zero_if_finite(sum + check).is_nan() {
+            return Ok(sum);
         }
         let (result, error) = self.finish_as_number(result, check);
         error.map_or(Ok(result), Err)
@@ -104,6 +135,7 @@ impl Executor {
         while let Some((step, paused_check)) = self.context.paused.take() {
             (result, check) = self.code.resume(step, &mut self.context, result, paused_check);
         }
+        result += self.last_addend;
         (check.is_finite() && self.result.spares(result)).then_some(result)
     }
 

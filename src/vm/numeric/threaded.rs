@@ -47,23 +47,19 @@ pub(super) struct Code<Context> {
     steps: Vec<Step<Context>>,
     slots: Vec<f64>,
     input_count: usize,
-    /// The inputs that the steps read. The first two are copied without a loop.
-    first_used: [u32; 2],
-    later_used: Vec<u32>,
     /// The slot that the accumulator starts with.
     first_load: u32,
 }
 
 impl<Context> Code<Context> {
-    /// The first `input_count` slots are the inputs, of which the steps read those that are `used`.
+    /// The first `input_count` slots are the inputs.
     ///
-    /// Panics if a slot, a step or an input does not exist, which would be a bug in the loader.
+    /// Panics if a slot, or a step does not exist, which would be a bug in the loader.
     pub fn new(
         mut steps: Vec<Step<Context>>,
         slots: Vec<f64>,
         first_load: u32,
         input_count: usize,
-        used: impl Iterator<Item = u32>,
     ) -> Self {
         steps.push(Step::new(|_, _, acc, check| (acc, check), &[]));
         let (step_count, slot_count) =
@@ -74,32 +70,13 @@ impl<Context> Code<Context> {
             step.slot_count = slot_count;
         }
         assert!(first_load < slot_count && input_count <= slots.len());
-        let mut used = used.inspect(|&input| assert!((input as usize) < input_count));
-        let first_used = [(); 2].map(|()| used.next().unwrap_or(0));
-        Code { steps, slots, input_count, first_used, later_used: used.collect(), first_load }
+        Code { steps, slots, input_count, first_load }
     }
 
     #[inline(always)]
     pub fn inputs(&mut self) -> &mut [f64] {
         // SAFETY: `new` checked that there are this many slots.
         unsafe { self.slots.get_unchecked_mut(..self.input_count) }
-    }
-
-    /// Copies the inputs that are used, one by one: a wider load of what the caller has just stored
-    /// would stall. False for a wrong number of inputs.
-    #[inline(always)]
-    pub fn take_in(&mut self, inputs: &[f64]) -> bool {
-        if inputs.len() != self.input_count || inputs.is_empty() {
-            return inputs.len() == self.input_count;
-        }
-        let slots = self.slots.as_mut_ptr();
-        // SAFETY: each is 0 or was checked by `new`, so it is below `input_count`, and that many slots exist.
-        let copy = |input: u32| unsafe {
-            *slots.add(input as usize) = *inputs.get_unchecked(input as usize)
-        };
-        self.first_used.into_iter().for_each(copy);
-        self.later_used.iter().copied().for_each(copy);
-        true
     }
 
     /// Runs until a handler returns.

@@ -23,6 +23,7 @@ impl Plan {
         let mut plan = Plan {
             actions: Vec::with_capacity(chunk.code.len() * 3 / 2 + 2),
             slots,
+            first_constant: first_constant as Slot,
             calls: Vec::new(),
             result: Doubt::None,
         };

@@ -154,6 +154,7 @@ pub(super) struct Plan {
     pub actions: Vec<Action>,
     /// The first values of the slots: those of the [`Layout`], then the stack, then constants.
     pub slots: Vec<f64>,
+    pub first_constant: Slot,
     pub calls: Vec<Call>,
     pub result: Doubt,
 }

@@ -11,7 +11,7 @@ use crate::vm::select::select;
 const LONGEST_SPRINT: usize = 256;
 
 /// A quick call is not metered, so it must be so cheap that the source limit bounds the work.
-const UNMETERED_COST: u32 = 200;
+const UNMETERED_COST: u32 = 2000;
 
 const SLOW: Quick = Quick {
     handler: handlers::stop,
