@@ -49,7 +49,8 @@ mod value;
 mod vm;
 
 pub use api::{
-    Builtin, Columns, Compiler, Env, Handle, HostFunction, Numeric, Program, compile, eval,
+    Builtin, Columns, Compiler, Env, Explanation, Handle, HostFunction, Numeric, Program, compile,
+    eval,
 };
 pub use bytecode::{TableInput, Type};
 pub use dialect::Dialect;

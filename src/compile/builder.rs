@@ -7,6 +7,7 @@ use super::ir::{Ir, IrId, Node, Op};
 use super::settings::Settings;
 use crate::bytecode::{BinaryOperator, Callee, TableInput, Type, UnaryOperator, Variable};
 use crate::error::{Result, Span, Warning};
+use crate::syntax::Outline;
 use crate::value::names::Names;
 use crate::value::{Text, Value};
 
@@ -16,6 +17,8 @@ const MOST_WARNINGS: usize = 100;
 /// Nodes that the root does not use are dropped, so a dialect may look past what it built for a child.
 pub(crate) struct Builder<'a> {
     pub settings: &'a Settings,
+    /// Where lowering leaves the outline of its tree, if that is wanted.
+    pub outline: Option<Box<Outline>>,
     pub(super) ir: Ir,
     pub(super) variables: SmallVec<[Variable; 2]>,
     pub(super) table_inputs: Vec<(u32, TableInput)>,
@@ -27,6 +30,7 @@ impl<'a> Builder<'a> {
     pub fn new(settings: &'a Settings) -> Self {
         Builder {
             settings,
+            outline: None,
             ir: Ir { nodes: Vec::new(), operands: Vec::new() },
             variables: SmallVec::new(),
             table_inputs: Vec::new(),

@@ -6,7 +6,7 @@ use super::Language;
 use crate::bytecode::{Callee, Function};
 use crate::compile::{Builder, IrId};
 use crate::error::{Error, ErrorKind, Result, Span, did_you_mean, quoted};
-use crate::syntax::{Form, Node, NodeId, Tree};
+use crate::syntax::{Form, Node, NodeId, Outline, Tree};
 
 /// Includes the parser that the build script made of `grammar/<name>.lalrpop`, as the module `grammar`.
 macro_rules! grammar {
@@ -71,6 +71,9 @@ pub(super) fn lower_tree<F: Form>(
         let site = Site { tree, node, operands: &operands, lowered: &lowered };
         let id = lower(&site, builder).map_err(|error| error.at(node.span))?;
         lowered.push(id);
+    }
+    if let Some(outline) = &mut builder.outline {
+        **outline = Outline::of(tree, &builder.settings.limits);
     }
     Ok(lowered[lowered.len() - 1])
 }

@@ -3,6 +3,7 @@
 mod eden;
 mod front;
 mod genesis;
+mod habits;
 mod pspp;
 mod spec;
 mod wrspice;
@@ -10,9 +11,11 @@ mod wrspice;
 use std::fmt;
 use std::str::FromStr;
 
+use self::habits::Habits;
 use crate::bytecode::{Chunk, Function, Rules};
 use crate::compile::{self, Builder, IrId, Settings};
 use crate::error::{Error, ErrorKind, Result, did_you_mean, quoted};
+use crate::syntax::Outline;
 use crate::value::Value;
 
 /// All that the rest of the crate knows of a dialect.
@@ -21,6 +24,7 @@ pub(crate) struct Language {
     /// Parses a source text, and builds its IR.
     pub lower: fn(&str, &mut Builder) -> Result<IrId>,
     pub families: &'static [Family],
+    pub habits: &'static Habits,
 }
 
 /// A group of built-in functions.
@@ -35,10 +39,24 @@ impl Language {
     }
 
     pub fn compile(&self, source: &str, settings: &Settings) -> Result<Chunk> {
-        settings.limits.check_source(source)?;
         let mut builder = Builder::new(settings);
-        let root = (self.lower)(source, &mut builder)?;
+        let root = self.read(source, &mut builder)?;
         Ok(compile::compile(builder, root))
+    }
+
+    /// Compiles, and also gives the outline of the source.
+    pub fn explain(&self, source: &str, settings: &Settings) -> Result<(Chunk, Outline)> {
+        let mut builder = Builder::new(settings);
+        builder.outline = Some(Box::default());
+        let root = self.read(source, &mut builder)?;
+        let outline = builder.outline.take().unwrap_or_default();
+        Ok((compile::compile(builder, root), *outline))
+    }
+
+    #[inline]
+    fn read(&self, source: &str, builder: &mut Builder) -> Result<IrId> {
+        builder.settings.limits.check_source(source)?;
+        (self.lower)(source, builder).map_err(|error| self.habits.advise(source, error))
     }
 }
 

@@ -5,52 +5,84 @@ use lalrpop_util::ParseError;
 use super::Token;
 use crate::error::{Error, ErrorKind, Span, quoted};
 
+const END: &str = "the end of the expression";
+
 #[cold]
 pub(crate) fn syntax_error(source: &str, error: ParseError<u32, Token, Error>) -> Error {
-    let (span, expected) = match error {
+    let (span, token, expected) = match error {
         ParseError::User { error } => return error,
-        ParseError::UnrecognizedToken { token: (start, _, end), expected } => {
-            (Span::new(start, end), expected)
+        ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
+            (Span::new(start, end), Some(token), expected)
         }
         ParseError::UnrecognizedEof { location, expected } => {
-            (Span::new(location, location), expected)
+            (Span::new(location, location), None, expected)
         }
-        ParseError::ExtraToken { token: (start, _, end) } => (Span::new(start, end), Vec::new()),
-        ParseError::InvalidToken { location } => (Span::new(location, location), Vec::new()),
+        ParseError::ExtraToken { token: (start, token, end) } => {
+            (Span::new(start, end), Some(token), Vec::new())
+        }
+        ParseError::InvalidToken { location } => (Span::new(location, location), None, Vec::new()),
     };
     let found = match &source[span.range()] {
-        "" => "the end of the expression".to_owned(),
+        "" => END.to_owned(),
         "\n" | "\r\n" => "the end of the line".to_owned(),
+        "`" => "a backquote".to_owned(),
         text => quoted(text),
     };
-    let message = format!("expected {}, found {found}", in_plain_words(&expected));
-    ErrorKind::Syntax.error(message).at(span)
+    ErrorKind::Syntax.error(complaint(&expected, token.as_ref(), &found)).at(span)
 }
 
 /// Sums up the terminals that could have come next. Every grammar calls its names `name` and its
 /// float literals `number`, and spells the other terminals as the source does.
-fn in_plain_words(terminals: &[String]) -> String {
+fn complaint(terminals: &[String], token: Option<&Token>, found: &str) -> String {
     let has = |wanted: &str| terminals.iter().any(|terminal| terminal.trim_matches('"') == wanted);
+    let expected = |what: &str| format!("expected {what}, found {found}");
     match (has("name"), has("number")) {
-        (true, true) => return "a value".to_owned(),
-        (true, false) => return "a variable".to_owned(),
-        (false, true) => return "a number".to_owned(),
+        (true, true) => return expected("a value"),
+        (true, false) => return expected("a variable"),
+        (false, true) => return expected("a number"),
         (false, false) => {}
     }
+    let closers: Vec<_> = [":", ")", "]", "}", "`"].into_iter().filter(|end| has(end)).collect();
+    let takes_operator = has("+") || has("*");
+    let needs_opener = !takes_operator && (has("(") || has("["));
+    match token {
+        _ if needs_opener => {}
+        Some(Token::CloseParen | Token::CloseBracket | Token::CloseBrace) if closers.is_empty() => {
+            return format!("this {found} closes nothing");
+        }
+        // To ask for an operator would puzzle someone who has just written one.
+        Some(token) if is_operator(token) => {
+            return format!("{found} cannot follow what stands before it");
+        }
+        _ => {}
+    }
     let mut choices = Vec::new();
-    if has("+") || has("*") {
+    if takes_operator {
         choices.push("an operator".to_owned());
     }
-    let closers = [":", ")", "]", "}", "`"].into_iter().filter(|closer| has(closer));
-    choices.extend(closers.map(|closer| match closer {
+    if has(",") && (has(")") || has("]")) {
+        choices.push(quoted(","));
+    }
+    choices.extend(closers.into_iter().map(|closer| match closer {
         "`" => "a closing backquote".to_owned(),
         _ => quoted(closer),
     }));
     if choices.is_empty() {
         choices.extend(["(", "["].into_iter().filter(|opener| has(opener)).map(quoted));
     }
-    if choices.is_empty() {
-        return "the end of the expression".to_owned();
+    match choices.split_last() {
+        None => expected(END),
+        Some((only, [])) => expected(only),
+        Some((last, others)) => expected(&format!("{} or {last}", others.join(", "))),
     }
-    choices.join(" or ")
+}
+
+/// Whether the token is an operator that some grammar takes after one operand but not after another.
+fn is_operator(token: &Token) -> bool {
+    use Token::*;
+    matches!(token, Less | LessEqual | Greater | GreaterEqual | Equal | NotEqual)
+        || matches!(token, Assign | PlusAssign | MinusAssign | StarAssign | SlashAssign)
+        || matches!(token, PercentAssign | ShiftLeftAssign | ShiftRightAssign)
+        || matches!(token, AmpersandAssign | CaretAssign | BarAssign | Increment | Decrement)
+        || matches!(token, Question | OpenBracket | Is | In | To)
 }

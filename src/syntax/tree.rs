@@ -25,8 +25,24 @@ pub(crate) enum Shape {
 }
 
 /// The kinds of node in one dialect's tree.
-pub(crate) trait Form {
+pub(crate) trait Form: Sized {
     fn shape(&self) -> Shape;
+
+    /// Whether its operands after the first are evaluated only if they are needed.
+    fn is_lazy(&self) -> bool {
+        false
+    }
+
+    /// Whether an operand may follow it directly, and would be taken for its argument in parentheses.
+    fn takes_arguments(&self) -> bool {
+        false
+    }
+
+    /// Whether the child at `position` must go without parentheses whatever its shape, given whether
+    /// that was said of its parent.
+    fn keeps_bare(_: &Tree<Self>, _parent: &Node<Self>, _is_bare: bool, _position: usize) -> bool {
+        false
+    }
 }
 
 pub(crate) struct Node<F> {
@@ -38,6 +54,12 @@ pub(crate) struct Node<F> {
     /// apart so that `-(-(x))` is two levels, as it looks.
     brackets: u32,
     operators: u32,
+}
+
+impl<F> Node<F> {
+    pub fn bracket_depth(&self) -> usize {
+        self.brackets as usize
+    }
 }
 
 pub(crate) struct Tree<'a, F> {
@@ -101,6 +123,10 @@ impl<'a, F: Form> Tree<'a, F> {
     #[inline]
     pub fn text(&self, span: Span) -> &'a str {
         &self.source[span.range()]
+    }
+
+    pub fn source(&self) -> &'a str {
+        self.source
     }
 
     /// Refuses a tree that nests too deep, at the first node that does.

@@ -15,6 +15,7 @@ pub struct Run {
 
 pub fn command(arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_dialex"));
+    command.env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
     command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
 }

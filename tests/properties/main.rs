@@ -1,6 +1,7 @@
 //! Seeded property tests. `DIALEX_SEED` picks another seed, and `DIALEX_CASES` more or fewer cases.
 
 mod executors;
+mod explain;
 mod generate;
 
 fn setting(name: &str, default: u64) -> u64 {

@@ -40,6 +40,10 @@ pub struct DataOptions {
 }
 
 impl DataOptions {
+    pub fn reads_stdin(&self) -> bool {
+        self.data.as_deref().is_some_and(|path| Input(path).is_stdin())
+    }
+
     pub fn load(&self, env: &mut Env) -> Outcome {
         let Some(input) = self.data.as_deref().map(Input) else { return Ok(()) };
         let (mut source, mut first) = (input.open()?, Vec::new());

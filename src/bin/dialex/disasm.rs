@@ -1,10 +1,9 @@
 //! `dialex disasm`.
 
-use std::io::{self, Write};
-
 use crate::data::DataOptions;
 use crate::failure::Outcome;
 use crate::options::{LanguageOptions, SourceOptions, VariableOptions};
+use crate::terminal;
 
 /// Print the bytecode of an expression; `-v` gives a variable its type
 #[derive(clap::Args)]
@@ -36,5 +35,5 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let program =
         session.compiler().compile(&source.text).map_err(|error| source.failure(error))?;
     source.print_warnings(&program);
-    Ok(io::stdout().write_all(program.disassemble().as_bytes())?)
+    Ok(terminal::print(&program.disassemble())?)
 }

@@ -1,9 +1,13 @@
 //! Why a command stopped, and how that is reported.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io;
 use std::ops::Range;
 use std::process::ExitCode;
+
+use annotate_snippets::Level;
+
+use crate::diagnostic::{Diagnostic, Place};
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -22,25 +26,20 @@ impl Source {
 
     pub fn print_warnings(&self, program: &dialex::Program) {
         for warning in program.warnings() {
-            self.print("warning", warning.message(), Some(warning.span()), Some(warning.help()));
+            let (place, help) = (Some(self.place(warning.span())), Some(warning.help()));
+            Diagnostic { place, help, ..Diagnostic::new(Level::WARNING, warning.message()) }
+                .print();
         }
     }
 
-    fn print(&self, level: &str, message: &str, span: Option<Range<usize>>, help: Option<&str>) {
-        let mut report = format!("{level}: {message}\n");
-        if let Some(span) = span {
-            report += &format!(" --> {}, bytes {} to {}\n", self.origin, span.start, span.end);
-        }
-        if let Some(help) = help {
-            report += &format!("help: {help}\n");
-        }
-        let _ = io::stderr().write_all(report.as_bytes());
+    fn place(&self, span: Range<usize>) -> Place<'_> {
+        Place { origin: &self.origin, text: &self.text, span }
     }
 }
 
 /// Tells of something that does not stop the command.
 pub fn warn(message: impl Display) {
-    let _ = writeln!(io::stderr(), "warning: {message}");
+    Diagnostic::new(Level::WARNING, &message.to_string()).print();
 }
 
 #[derive(Debug)]
@@ -71,21 +70,44 @@ impl Failure {
         Failure::Noted(Box::new(self), note.into())
     }
 
+    /// The failure in one line, which names its origin unless that is `subject`.
+    pub fn brief(&self, subject: &Source) -> String {
+        match self {
+            Failure::Expression { source, error } if source.origin == subject.origin => {
+                error.message().to_owned()
+            }
+            Failure::Expression { source, error } => {
+                format!("{}: {}", source.origin, error.message())
+            }
+            Failure::Data(message) | Failure::Usage(message) => message.clone(),
+            Failure::ClosedPipe => "the output is closed".to_owned(),
+            Failure::Noted(failure, _) => failure.brief(subject),
+        }
+    }
+
     /// Prints the failure on standard error, and gives the exit status.
     pub fn report(self) -> ExitCode {
+        self.report_with(Vec::new())
+    }
+
+    fn report_with(self, mut notes: Vec<String>) -> ExitCode {
         let status = if matches!(self, Failure::Usage(_)) { 2 } else { 1 };
         match self {
             Failure::Expression { source, error } => {
-                source.print("error", error.message(), error.span(), error.help())
+                let place = error.span().map(|span| source.place(span));
+                if place.is_none() {
+                    notes.insert(0, format!("in {}", source.origin));
+                }
+                let (message, help) = (error.message(), error.help());
+                Diagnostic { level: Level::ERROR, message, place, help, notes: &notes }.print();
             }
             Failure::Data(message) | Failure::Usage(message) => {
-                drop(writeln!(io::stderr(), "error: {message}"))
+                Diagnostic { notes: &notes, ..Diagnostic::new(Level::ERROR, &message) }.print();
             }
             Failure::ClosedPipe => return ExitCode::SUCCESS,
             Failure::Noted(failure, note) => {
-                let status = failure.report();
-                let _ = writeln!(io::stderr(), "note: {note}");
-                return status;
+                notes.insert(0, note);
+                return failure.report_with(notes);
             }
         }
         ExitCode::from(status)

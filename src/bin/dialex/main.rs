@@ -1,24 +1,33 @@
 //! The `dialex` command. Each subcommand has a file of its own.
 
 mod bench;
+mod completions;
 mod data;
+mod diagnostic;
 mod disasm;
 mod eval;
+mod explain;
 mod failure;
+mod functions;
 mod input;
 mod json;
 mod jsonl;
 mod names;
 mod options;
+mod plot;
 mod protocol;
 mod readers;
+mod repl;
 mod session;
+mod show;
 mod table;
 mod table_options;
+mod terminal;
+mod usage;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Reading and writing JSON recurse as deep as the nesting limit, and some systems give the main
 /// thread too little stack for that.
@@ -38,14 +47,22 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Eval(eval::Arguments),
+    Explain(explain::Arguments),
+    Repl(repl::Arguments),
+    Functions(functions::Arguments),
     Disasm(disasm::Arguments),
     Bench(bench::Arguments),
     Jsonl(jsonl::Arguments),
     Table(table::Arguments),
+    Completions(completions::Arguments),
 }
 
 fn run() -> ExitCode {
-    let outcome = match Cli::parse().command {
+    let outcome = match usage::parse::<Cli>().command {
+        Command::Explain(arguments) => explain::run(&arguments),
+        Command::Repl(arguments) => repl::run(&arguments),
+        Command::Functions(arguments) => functions::run(&arguments),
+        Command::Completions(arguments) => completions::run(&arguments, Cli::command()),
         Command::Eval(arguments) => eval::run(&arguments),
         Command::Disasm(arguments) => disasm::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),

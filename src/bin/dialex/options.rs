@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use dialex::{Dialect, Limits};
+use dialex::{Dialect, Env, Limits};
 
 use crate::failure::{Failure, Outcome, Source};
 use crate::input::Input;
@@ -75,17 +75,28 @@ pub struct VariableOptions {
 }
 
 impl VariableOptions {
+    fn pairs(&self) -> impl Iterator<Item = Outcome<(&str, &str)>> {
+        self.assignments.iter().map(|assignment| {
+            let pair = assignment.split_once('=').filter(|(name, _)| !name.trim().is_empty());
+            pair.ok_or_else(|| {
+                Failure::Usage(format!("`-v {assignment}` is not of the form NAME=VALUE"))
+            })
+        })
+    }
+
+    /// Refuses what would be wrong in any dialect.
+    pub fn check(&self) -> Outcome {
+        self.pairs().try_for_each(|pair| pair.map(drop))
+    }
+
     pub fn apply(&self, session: &mut Session) -> Outcome {
-        for assignment in &self.assignments {
-            let Some((name, text)) =
-                assignment.split_once('=').filter(|(name, _)| !name.trim().is_empty())
-            else {
-                return Err(Failure::Usage(format!(
-                    "`-v {assignment}` is not of the form NAME=VALUE"
-                )));
-            };
+        for pair in self.pairs() {
+            let (name, text) = pair?;
             let source = Source { origin: format!("-v {name}"), text: text.to_owned() };
-            dialex::eval(session.env.dialect(), text)
+            let dialect = session.env.dialect();
+            dialex::compile(dialect, text)
+                .inspect(|program| source.print_warnings(program))
+                .and_then(|program| program.eval(&mut Env::new(dialect)))
                 .and_then(|value| session.env.set(name.trim(), value))
                 .map_err(|error| source.failure(error))?;
         }

@@ -15,6 +15,18 @@ impl Session {
         Session { env: Env::new(dialect), optimize: true, declare_types: true, tkeden_equality }
     }
 
+    /// A session with the present values of these variables, and the names of those that have
+    /// none in `dialect`.
+    pub fn copy(&self, dialect: Dialect) -> (Session, Vec<&str>) {
+        let mut copy = Session { env: Env::new(dialect), ..*self };
+        let mut carry = |name, value: &Value| copy.env.set(name, value.clone()).is_ok();
+        let dropped = self
+            .variables()
+            .filter(|&(name, value)| !value.is_some_and(|value| carry(name, value)));
+        let dropped = dropped.map(|(name, _)| name).collect();
+        (copy, dropped)
+    }
+
     /// A compiler that knows the variables as they are now.
     pub fn compiler(&self) -> Compiler {
         let compiler = Compiler::new(self.env.dialect())

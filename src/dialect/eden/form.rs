@@ -69,4 +69,8 @@ impl syntax::Form for Form {
             Formula | Statements => Shape::Row,
         }
     }
+
+    fn is_lazy(&self) -> bool {
+        matches!(self, Form::AndThen | Form::OrElse | Form::Conditional)
+    }
 }

@@ -5,10 +5,11 @@ use smallvec::SmallVec;
 use super::form::Form;
 use super::lexer::Lexer;
 use super::operators::{self, TRUTH};
-use super::{LANGUAGE, grammar};
+use super::{LANGUAGE, grammar, hints};
 use crate::bytecode::{Callee, Root, Type};
 use crate::compile::{Access, Builder, IrId, Op};
 use crate::dialect::front::{Site, lower_tree};
+use crate::dialect::habits;
 use crate::error::{ErrorKind, Result, Span};
 use crate::syntax::{Lexer as _, Tree, syntax_error};
 use crate::value::Value;
@@ -59,7 +60,10 @@ impl Lowering {
             Form::Eval => self.hoist(site, builder),
             Form::Length => builder.unary(&operators::LENGTH, operands[0], span),
             Form::Prefix(operator) => builder.unary(operator, operands[0], span),
-            Form::Deref => builder.add(Op::Deref, operands, span),
+            Form::Deref => {
+                warn_of_power(site, builder);
+                builder.add(Op::Deref, operands, span)
+            }
             Form::Address => access(Access::Address, None, site, builder)?,
             Form::PreStep(operator) => self.assign(Access::Update(operator), site, builder)?,
             Form::PostStep(operator) => self.assign(Access::PostUpdate(operator), site, builder)?,
@@ -69,11 +73,7 @@ impl Lowering {
             Form::Binary(operator) => builder.binary(operator, operands[0], operands[1], span),
             Form::Relation(operator) => {
                 if let Form::Relation(_) = site.child(0).form {
-                    builder.warn(
-                        span,
-                        "this compares the 1 or 0 of the first comparison with the last operand",
-                        "join two comparisons with `&&`, as in `a < b && b < c`",
-                    );
+                    habits::warn_of_chained_comparison(span, "&&", builder);
                 }
                 builder.binary(operator, operands[0], operands[1], span)
             }
@@ -148,6 +148,16 @@ impl Lowering {
                 builder.add(Op::Sequence { result }, &statements, site.span())
             }
         }
+    }
+}
+
+/// `x ** 2` is `x * *2`. After an operator, though, `**p` just follows two pointers.
+fn warn_of_power(site: &Site<Form>, builder: &mut Builder) {
+    let start = site.span().start;
+    let before = site.tree.source()[..start as usize].strip_suffix('*');
+    if before.is_some_and(|before| habits::ends_operand(before.trim_end())) {
+        let message = "`**` multiplies by what a pointer points at, and is no power";
+        builder.warn(Span::new(start - 1, start + 1), message, hints::POWER);
     }
 }
 

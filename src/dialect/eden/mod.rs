@@ -2,6 +2,7 @@
 
 mod form;
 mod functions;
+mod hints;
 mod lexer;
 mod lower;
 mod operators;
@@ -14,8 +15,12 @@ use crate::bytecode::{Nan, Parts, Rules};
 use crate::value::Value;
 use crate::value::display::Style;
 
-pub(super) static LANGUAGE: Language =
-    Language { rules: &RULES, lower: lower::lower, families: functions::FAMILIES };
+pub(super) static LANGUAGE: Language = Language {
+    rules: &RULES,
+    lower: lower::lower,
+    families: functions::FAMILIES,
+    habits: &hints::HABITS,
+};
 
 static RULES: Rules = Rules {
     name: "eden",

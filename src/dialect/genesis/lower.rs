@@ -4,10 +4,11 @@ use std::ptr;
 
 use super::form::Form;
 use super::lexer::Lexer;
-use super::operators::{AND, CONCAT, OR};
+use super::operators::{AND, BIT_XOR, CONCAT, OR};
 use super::{command, grammar};
 use crate::compile::{Builder, IrId};
 use crate::dialect::front::{Site, lower_tree};
+use crate::dialect::habits;
 use crate::error::Result;
 use crate::syntax::{Lexer as _, Tree, syntax_error};
 use crate::value::Value;
@@ -30,6 +31,13 @@ pub(super) fn lower(source: &str, builder: &mut Builder) -> Result<IrId> {
             Form::Binary(operator) => {
                 if ptr::eq(operator, &AND) {
                     warn_of_or_before_and(site, builder);
+                } else if ptr::eq(operator, &BIT_XOR) {
+                    habits::warn_of_caret(
+                        span,
+                        site.tree.text(site.child(1).span),
+                        "x ** y",
+                        builder,
+                    );
                 }
                 builder.binary(operator, operands[0], operands[1], span)
             }

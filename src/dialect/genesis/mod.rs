@@ -4,6 +4,7 @@ mod command;
 mod convert;
 mod form;
 mod functions;
+mod hints;
 mod lexer;
 mod lower;
 mod operators;
@@ -16,8 +17,12 @@ use crate::bytecode::Rules;
 use crate::value::Value;
 use crate::value::display::Style;
 
-pub(super) static LANGUAGE: Language =
-    Language { rules: &RULES, lower: lower::lower, families: functions::FAMILIES };
+pub(super) static LANGUAGE: Language = Language {
+    rules: &RULES,
+    lower: lower::lower,
+    families: functions::FAMILIES,
+    habits: &hints::HABITS,
+};
 
 static RULES: Rules = Rules {
     name: "genesis",
@@ -29,5 +34,6 @@ static RULES: Rules = Rules {
         let number = |word: &Value| words::number(function.name, word, meter);
         function.call_with(arguments, number).map(Value::Float)
     },
+    misread: hints::misread,
     ..Rules::BASIC
 };

@@ -5,6 +5,7 @@ mod call;
 mod form;
 mod format;
 mod functions;
+mod hints;
 mod lexer;
 mod lookup;
 mod lower;
@@ -19,8 +20,12 @@ use crate::bytecode::{Nan, Rules};
 use crate::value::Value;
 use crate::value::display::Style;
 
-pub(super) static LANGUAGE: Language =
-    Language { rules: &RULES, lower: lower::lower, families: functions::FAMILIES };
+pub(super) static LANGUAGE: Language = Language {
+    rules: &RULES,
+    lower: lower::lower,
+    families: functions::FAMILIES,
+    habits: &hints::HABITS,
+};
 
 static RULES: Rules = Rules {
     name: "pspp",
@@ -32,5 +37,6 @@ static RULES: Rules = Rules {
     lift: |function, arguments, _| {
         function.call_with(arguments, operators::number).map(operators::from_number)
     },
+    misread: hints::misread,
     ..Rules::BASIC
 };

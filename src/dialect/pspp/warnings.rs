@@ -5,6 +5,7 @@ use super::operators::{EQUAL, NOT_EQUAL, POWER};
 use crate::bytecode::BinaryOperator;
 use crate::compile::Builder;
 use crate::dialect::front::Site;
+use crate::dialect::habits;
 use crate::value::Value;
 
 #[inline]
@@ -24,11 +25,7 @@ pub(super) fn check(operator: &BinaryOperator, site: &Site<Form>, builder: &mut 
 
 fn check_comparison(operator: &BinaryOperator, site: &Site<Form>, builder: &mut Builder) {
     if matches!(site.child(0).form, Form::Binary(left) if left.gives_truth) {
-        builder.warn(
-            site.span(),
-            "this compares the result of the comparison before it, which is 1, 0 or missing",
-            "write `a < b AND b < c`, or add parentheses if this is meant",
-        );
+        habits::warn_of_chained_comparison(site.span(), "AND", builder);
     }
     if site.operands.iter().any(|&id| matches!(builder.constant_of(id), Some(Value::Undefined))) {
         let help = match operator {

@@ -50,4 +50,12 @@ impl syntax::Form for Form {
             Entry | Concatenation | Items => Shape::Row,
         }
     }
+
+    fn is_lazy(&self) -> bool {
+        matches!(self, Form::AndThen | Form::OrElse | Form::Conditional)
+    }
+
+    fn takes_arguments(&self) -> bool {
+        matches!(self, Form::Name)
+    }
 }

@@ -5,6 +5,7 @@ mod arrays;
 mod convert;
 mod form;
 mod functions;
+mod hints;
 mod lexer;
 mod lower;
 mod operators;
@@ -18,8 +19,12 @@ use crate::bytecode::{Parts, Rules};
 use crate::value::Value;
 use crate::value::display::Style;
 
-pub(super) static LANGUAGE: Language =
-    Language { rules: &RULES, lower: lower::lower, families: functions::FAMILIES };
+pub(super) static LANGUAGE: Language = Language {
+    rules: &RULES,
+    lower: lower::lower,
+    families: functions::FAMILIES,
+    habits: &hints::HABITS,
+};
 
 static RULES: Rules = Rules {
     name: "spec",

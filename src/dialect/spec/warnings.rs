@@ -4,6 +4,7 @@ use super::convert::spelled_number;
 use super::form::Form;
 use crate::compile::Builder;
 use crate::dialect::front::Site;
+use crate::dialect::habits;
 use crate::value::Value;
 
 /// Looks at a binary operator and its two operands.
@@ -11,10 +12,9 @@ pub(super) fn check_binary(site: &Site<Form>, builder: &mut Builder) {
     let is_comparison = |form: &Form| matches!(form, Form::Ordering(_) | Form::Equality(_));
     let is_word = |form: &Form| matches!(form, Form::Literal(Value::Str(text)) if !text.is_empty() && spelled_number(text).is_none());
     let (message, help) = match (&site.node.form, &site.child(0).form, &site.child(1).form) {
-        (Form::Ordering(_), Form::Ordering(_), _) | (Form::Equality(_), Form::Equality(_), _) => (
-            "this compares the 1 or 0 of the first comparison with the last operand",
-            "join two comparisons with `&&`, as in `a < b && b < c`",
-        ),
+        (Form::Ordering(_), Form::Ordering(_), _) | (Form::Equality(_), Form::Equality(_), _) => {
+            return habits::warn_of_chained_comparison(site.span(), "&&", builder);
+        }
         (Form::Bitwise(_), left, right) if is_comparison(left) != is_comparison(right) => (
             "a comparison binds tighter than `&`, `^` and `|`",
             "put the bit operation in parentheses, as in `(x & 1) == 0`",

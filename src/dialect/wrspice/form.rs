@@ -2,7 +2,7 @@
 
 use crate::bytecode::{BinaryOperator, UnaryOperator};
 use crate::error::Span;
-use crate::syntax::{self, Shape};
+use crate::syntax::{self, Node, Shape, Tree};
 
 pub(crate) enum Form {
     Number(f64),
@@ -32,5 +32,19 @@ impl syntax::Form for Form {
             Prefix(_) | Conditional => Shape::Nested,
             Binary(_) | Comparison(_) | Comma => Shape::Chained,
         }
+    }
+
+    fn is_lazy(&self) -> bool {
+        matches!(self, Form::Conditional)
+    }
+
+    /// The commas between arguments, or between the ends of a range, are not read as operators.
+    fn keeps_bare(tree: &Tree<Form>, parent: &Node<Form>, is_bare: bool, position: usize) -> bool {
+        let separates = match parent.form {
+            Form::Call(_) | Form::Subscripts | Form::Range => true,
+            Form::Comma => is_bare,
+            _ => false,
+        };
+        separates && matches!(tree.node(tree.children(parent)[position]).form, Form::Comma)
     }
 }

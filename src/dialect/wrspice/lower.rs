@@ -10,6 +10,7 @@ use super::{LANGUAGE, functions, grammar, names, probe, subscript};
 use crate::bytecode::{Callee, DEFAULT_SCALE};
 use crate::compile::{Builder, IrId, Op};
 use crate::dialect::front::{Site, lower_tree};
+use crate::dialect::habits;
 use crate::error::{Result, Span, quoted};
 use crate::syntax::{Lexer as _, Tree, syntax_error};
 
@@ -40,11 +41,7 @@ fn lower_node(site: &Site<Form>, builder: &mut Builder) -> Result<IrId> {
         Form::Binary(operator) => builder.binary(operator, operands[0], operands[1], span),
         Form::Comparison(operator) => {
             if let Form::Comparison(_) = site.child(0).form {
-                builder.warn(
-                    span,
-                    "this compares the 1 or 0 of the first comparison with the last operand",
-                    "join two comparisons with `&`, as in `a < b & b < c`",
-                );
+                habits::warn_of_chained_comparison(span, "&", builder);
             }
             builder.binary(operator, operands[0], operands[1], span)
         }

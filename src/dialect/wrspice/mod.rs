@@ -3,6 +3,7 @@
 mod complex;
 mod form;
 mod functions;
+mod hints;
 mod lexer;
 mod lower;
 mod names;
@@ -18,8 +19,12 @@ use super::Language;
 use crate::bytecode::Rules;
 use crate::value::Value;
 
-pub(super) static LANGUAGE: Language =
-    Language { rules: &RULES, lower: lower::lower, families: functions::FAMILIES };
+pub(super) static LANGUAGE: Language = Language {
+    rules: &RULES,
+    lower: lower::lower,
+    families: functions::FAMILIES,
+    habits: &hints::HABITS,
+};
 
 static RULES: Rules = Rules {
     name: "wrspice",
@@ -31,6 +36,6 @@ static RULES: Rules = Rules {
     lift: functions::lift,
     predefined: names::predefined,
     aliases: names::aliases,
-    misread: probe::misread,
+    misread: hints::misread,
     ..Rules::BASIC
 };

@@ -1,0 +1,73 @@
+//! Help for those who come to PSPP from other languages.
+
+use crate::dialect::habits::{Advice, Habits, Place, look_up, unknown_variable};
+use crate::error::{Error, ErrorKind};
+
+pub(super) static HABITS: Habits = Habits {
+    title: "PSPP",
+    operators: &[
+        (&["=="], "compare with `=` or `EQ`"),
+        (&["!=", "><", "/=", "^="], "write `<>`, `~=` or `NE`"),
+        (&["=<"], "write `<=`"),
+        (&["=>"], "write `>=`"),
+        (&["&&"], "write `AND` or `&`"),
+        (&["||"], "write `OR` or `|`; `CONCAT(a, b)` joins strings"),
+        (&["!"], "write `NOT` or `~`"),
+        (&["^"], "write a power with `**`"),
+        (&["%", "mod"], "write a remainder as `MOD(a, b)`"),
+        (&["//"], "`TRUNC(a / b)` divides to a whole number, and a comment starts with `/*`"),
+        (&["?"], "a comparison is 1 or 0, so `(x > 0) * a + (x <= 0) * b` chooses a number"),
+        (&["in"], "write `ANY(x, 1, 2, 3)`"),
+        (&["between"], "write `RANGE(x, low, high)`"),
+        (&["is"], "`MISSING(x)` tests for a missing value"),
+    ],
+    functions: &[
+        (&["log"], "`LN` is the natural logarithm, and `LG10` that to base 10"),
+        (&["log10"], "write `LG10`"),
+        (&["pow", "power"], "write a power with `**`"),
+        (&["round"], "write `RND`"),
+        (&["int", "floor"], "`TRUNC` rounds toward zero"),
+        (&["avg", "average"], "write `MEAN`"),
+        (&["stdev", "std"], "write `SD`"),
+        (&["upper", "toupper"], "write `UPCASE`"),
+        (&["isna", "is.na", "isnan", "isnull"], "write `MISSING`"),
+        (&["if", "ifelse"], "`IF` is a command, not a function; a comparison is 1 or 0"),
+    ],
+    other,
+};
+
+static VARIABLES: Advice = &[
+    (&["sysmis", "na", "nan", "null"], "the system-missing value is `$SYSMIS`"),
+    (&["true", "false"], "write `$TRUE` or `$FALSE`"),
+    (&["pi"], "PSPP has no such constant; `4 * ARTAN(1)` gives it"),
+];
+
+pub(super) fn misread(name: &[u8]) -> Option<Error> {
+    unknown_variable(name, look_up(VARIABLES, str::from_utf8(name).ok()?))
+}
+
+fn other(place: &Place) -> Option<String> {
+    let after_minus = place.before.strip_suffix('-').map(str::trim_end);
+    let help = match () {
+        () if place.kind != ErrorKind::Syntax => return None,
+        () if place.before.eq_ignore_ascii_case("compute") => {
+            "write only what stands on the right of `COMPUTE name =`"
+        }
+        () if after_minus.is_some_and(|before| before.ends_with("**")) => {
+            "put a negated exponent in parentheses, as in `2 ** (-x)`"
+        }
+        () if place.is(&["not", "~"]) && !place.follows_operand() => {
+            "`NOT` binds more loosely than the operator before it; write `(NOT x)`"
+        }
+        () if place.is(&["to"]) => {
+            "`a TO b` is a whole argument of a function, as in `SUM(a TO b)`"
+        }
+        () if place.is(&["[", "]", "{", "}"]) => "only parentheses group",
+        () if place.is(&["."]) => "the system-missing value is `$SYSMIS`",
+        () if place.is(&[";"]) => {
+            "commas separate arguments, and an expression does not end in `;`"
+        }
+        () => return None,
+    };
+    Some(help.to_owned())
+}

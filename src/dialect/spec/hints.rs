@@ -1,0 +1,58 @@
+//! Help for those who come to spec from other languages.
+
+use crate::dialect::habits::{Habits, Place};
+use crate::error::ErrorKind;
+
+pub(super) static HABITS: Habits = Habits {
+    title: "spec",
+    operators: &[
+        (&["**"], "for a power write `pow(x, y)`"),
+        (&["==="], "write `==`"),
+        (&["<>", "~=", "!=="], "write `!=`"),
+        (&["=<"], "write `<=`"),
+        (&["=>"], "write `>=`"),
+        (&[":="], "assign with `=`"),
+        (&["//"], "`int(a / b)` divides to a whole number, and a comment starts with `#`"),
+    ],
+    functions: &[
+        (&["abs"], "write `fabs`"),
+        (&["ln"], "the natural logarithm is `log`"),
+        (&["len", "strlen"], "write `length`"),
+        (&["floor", "trunc"], "`int` rounds toward zero"),
+        (&["if", "min", "max"], "choose with `a < b ? a : b`"),
+    ],
+    other,
+};
+
+fn other(place: &Place) -> Option<String> {
+    let help = match place.found {
+        _ if place.kind != ErrorKind::Syntax => return None,
+        "and" | "or" | "not" => return logic_word(place.found).map(str::to_owned),
+        "*" if place.before.ends_with('/') => "a comment starts with `#`",
+        "if" | "else" => "choose between values with `c ? a : b`",
+        "print" => "write only what follows `print`",
+        "=" if place.follows_operand() && !place.after.starts_with(['<', '>']) => {
+            "only a variable can be assigned; compare with `==`, or put the assignment in parentheses"
+        }
+        "[" if !place.follows_operand() => "an array is written only after `=`, as in `a = [1, 2]`",
+        "[" if place.before.ends_with(']') => "an array takes one or two subscripts",
+        "" if place.before.ends_with("++") || place.before.ends_with("--") => {
+            "only a variable can be stepped"
+        }
+        "." => "to join strings, write them side by side",
+        "$" => "a variable is named without `$`",
+        "{" | "}" => "only parentheses group",
+        _ => return None,
+    };
+    Some(help.to_owned())
+}
+
+/// The help for a word that is an operator elsewhere, but only a name here.
+pub(super) fn logic_word(word: &str) -> Option<&'static str> {
+    match word {
+        "and" | "AND" => Some("write `&&`"),
+        "or" | "OR" => Some("write `||`"),
+        "not" | "NOT" => Some("write `!`"),
+        _ => None,
+    }
+}
