@@ -45,9 +45,11 @@ fn complaint(terminals: &[String], token: Option<&Token>, found: &str) -> String
     let closers: Vec<_> = [":", ")", "]", "}", "`"].into_iter().filter(|end| has(end)).collect();
     let takes_operator = has("+") || has("*");
     let needs_opener = !takes_operator && (has("(") || has("["));
+    let is_closer =
+        matches!(token, Some(Token::CloseParen | Token::CloseBracket | Token::CloseBrace));
     match token {
         _ if needs_opener => {}
-        Some(Token::CloseParen | Token::CloseBracket | Token::CloseBrace) if closers.is_empty() => {
+        _ if is_closer && closers.is_empty() => {
             return format!("this {found} closes nothing");
         }
         // To ask for an operator would puzzle someone who has just written one.
@@ -57,7 +59,8 @@ fn complaint(terminals: &[String], token: Option<&Token>, found: &str) -> String
         _ => {}
     }
     let mut choices = Vec::new();
-    if takes_operator {
+    // Where the text ends or closes, what it lacks is the right bracket.
+    if takes_operator && (closers.is_empty() || token.is_some() && !is_closer) {
         choices.push("an operator".to_owned());
     }
     if has(",") && (has(")") || has("]")) {
