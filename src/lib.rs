@@ -59,3 +59,10 @@ pub use limits::Limits;
 pub use num_complex::Complex64;
 pub use value::{Assoc, List, Pointer, Text, Value, Vector};
 pub use vm::Column;
+
+/// Runs the Rust examples of the manual as doctests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/embedding.md")]
+#[doc = include_str!("../docs/limits.md")]
+struct Manual;
