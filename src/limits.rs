@@ -83,7 +83,7 @@ impl<'a> Meter<'a> {
     #[inline]
     pub fn reserve(&mut self, bytes: usize) -> Result<()> {
         self.hold(bytes)?;
-        self.spend(bytes / 4)
+        self.spend(bytes / 2)
     }
 
     /// Accounts for `bytes` that a shared copy stands for.

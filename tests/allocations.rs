@@ -77,7 +77,7 @@ fn the_numeric_path_allocates_nothing() {
             let program = compiler(dialect).floats(["x", "y"]).ints(["n"]).compile(source).unwrap();
             let mut numeric = program.numeric().unwrap();
             let (count, _) =
-                allocated_by(|| ROWS.iter().for_each(|row| drop(numeric.eval(row).unwrap())));
+                allocated_by(|| assert!(ROWS.iter().all(|row| numeric.eval(row).is_ok())));
             assert_eq!(count, 0, "{source}");
         }
     }

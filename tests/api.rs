@@ -148,10 +148,8 @@ fn an_environment_outlives_an_error_and_a_panic() {
 fn threads_share_a_program() {
     fn is_shareable<T: Send + Sync>() {}
     fn is_sendable<T: Send>() {}
-    (
-        is_shareable::<(Program, Compiler, Value, dialex::Error)>(),
-        is_sendable::<(Env, Numeric, dialex::Columns)>(),
-    );
+    is_shareable::<(Program, Compiler, Value, dialex::Error)>();
+    is_sendable::<(Env, Numeric, dialex::Columns)>();
 
     let labels =
         dialex::compile(Dialect::Spec, r#"n++; gsub("[0-9]+", "<&>", "scan_" )  n"#).unwrap();

@@ -110,7 +110,7 @@ impl Compiler {
     /// Compiles a source text.
     pub fn compile(&self, source: &str) -> Result<Program> {
         let chunk = self.dialect.language().compile(source, &self.settings)?;
-        Ok(Program { dialect: self.dialect, chunk: Arc::new(chunk) })
+        Ok(Program { dialect: self.dialect, chunk })
     }
 }
 

@@ -1,5 +1,4 @@
 use std::ops::Range;
-use std::sync::Arc;
 
 use crate::syntax::Outline;
 use crate::{Compiler, Program, Result};
@@ -28,7 +27,7 @@ impl Compiler {
     pub fn explain(&self, source: &str) -> Result<Explanation> {
         let dialect = self.dialect();
         let (chunk, outline) = dialect.language().explain(source, &self.settings)?;
-        Ok(Explanation { outline, program: Program { dialect, chunk: Arc::new(chunk) } })
+        Ok(Explanation { outline, program: Program { dialect, chunk } })
     }
 }
 

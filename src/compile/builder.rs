@@ -47,7 +47,8 @@ impl<'a> Builder<'a> {
 
     pub fn add(&mut self, op: Op, operands: &[IrId], span: Span) -> IrId {
         let start = self.ir.operands.len() as u32;
-        self.ir.operands.extend(operands.iter().copied());
+        // One by one, as there are so few that a call of `memcpy` would cost more.
+        operands.iter().for_each(|&operand| self.ir.operands.push(operand));
         let ty = match op {
             Op::Load(slot) => self.variables[slot as usize].ty,
             _ => Type::Any,

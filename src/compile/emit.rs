@@ -1,6 +1,8 @@
 //! Writes the instructions for an IR tree, walking it with a stack of its own.
 
+use std::mem::take;
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use smallvec::{SmallVec, smallvec};
@@ -14,10 +16,11 @@ use crate::bytecode::{
 use crate::error::Span;
 use crate::value::Value;
 
-pub(super) fn emit(builder: Builder, root: IrId) -> Chunk {
+pub(super) fn emit(builder: &mut Builder, root: IrId) -> Arc<Chunk> {
     static NEXT_ID: AtomicU64 = AtomicU64::new(1);
     let Builder { settings, ir, variables, table_inputs, warnings, .. } = builder;
-    let mut chunk = Chunk {
+    // Made in its final place, since moving it would be a good part of a short compilation.
+    let mut chunk = Arc::new(Chunk {
         id: NEXT_ID.fetch_add(1, Ordering::Relaxed),
         rules: settings.rules,
         limits: settings.limits,
@@ -25,7 +28,7 @@ pub(super) fn emit(builder: Builder, root: IrId) -> Chunk {
         code: Vec::with_capacity(ir.nodes.len() + 1),
         spans: Vec::with_capacity(ir.nodes.len() + 1),
         constants: SmallVec::new(),
-        variables,
+        variables: take(variables),
         unary: SmallVec::new(),
         binary: SmallVec::new(),
         calls: Vec::new(),
@@ -34,10 +37,11 @@ pub(super) fn emit(builder: Builder, root: IrId) -> Chunk {
         max_depth: 0,
         result: ir.node(root).ty,
         input_count: settings.declared.len() + table_inputs.len(),
-        table_inputs,
-        warnings,
-    };
-    Emitter { ir: &ir, chunk: &mut chunk, depth: 0, captures: 0..0 }.walk(root);
+        table_inputs: take(table_inputs),
+        warnings: take(warnings),
+    });
+    let own = Arc::get_mut(&mut chunk).expect("a new chunk is not shared");
+    Emitter { ir, chunk: own, depth: 0, captures: 0..0 }.walk(root);
     chunk
 }
 

@@ -13,10 +13,12 @@ pub(crate) use builder::Builder;
 pub(crate) use ir::{Access, IrId, Op};
 pub(crate) use settings::Settings;
 
+use std::sync::Arc;
+
 use crate::bytecode::Chunk;
 
 /// Compiles the IR that a dialect has built, whose last step is `root`.
-pub(crate) fn compile(mut builder: Builder, root: IrId) -> Chunk {
+pub(crate) fn compile(builder: &mut Builder, root: IrId) -> Arc<Chunk> {
     if builder.settings.optimize {
         fold::fold(&mut builder.ir, builder.settings);
     }

@@ -61,7 +61,7 @@ pub(super) fn lower_tree<F: Form>(
 ) -> Result<IrId> {
     tree.check_nesting(&builder.settings.limits)?;
     builder.reserve(tree.nodes().len());
-    let mut lowered = SmallVec::<[IrId; 64]>::with_capacity(tree.nodes().len());
+    let mut lowered = SmallVec::<[IrId; 32]>::new();
     let mut operands = SmallVec::<[IrId; 8]>::new();
     for node in tree.nodes() {
         operands.clear();

@@ -10,6 +10,7 @@ mod wrspice;
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use self::habits::Habits;
 use crate::bytecode::{Chunk, Function, Rules};
@@ -38,19 +39,19 @@ impl Language {
         self.families.iter().flat_map(|family| family.functions)
     }
 
-    pub fn compile(&self, source: &str, settings: &Settings) -> Result<Chunk> {
+    pub fn compile(&self, source: &str, settings: &Settings) -> Result<Arc<Chunk>> {
         let mut builder = Builder::new(settings);
         let root = self.read(source, &mut builder)?;
-        Ok(compile::compile(builder, root))
+        Ok(compile::compile(&mut builder, root))
     }
 
     /// Compiles, and also gives the outline of the source.
-    pub fn explain(&self, source: &str, settings: &Settings) -> Result<(Chunk, Outline)> {
+    pub fn explain(&self, source: &str, settings: &Settings) -> Result<(Arc<Chunk>, Outline)> {
         let mut builder = Builder::new(settings);
         builder.outline = Some(Box::default());
         let root = self.read(source, &mut builder)?;
         let outline = builder.outline.take().unwrap_or_default();
-        Ok((compile::compile(builder, root), *outline))
+        Ok((compile::compile(&mut builder, root), *outline))
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use dialex::Dialect;
+use dialex::{Compiler, Dialect};
 
 use crate::case::Case;
 use crate::protocol::{self, Settings};
@@ -17,9 +17,15 @@ fn choices(input: &[u8]) -> fastrand::Rng {
     fastrand::Rng::with_seed(hasher.finish())
 }
 
-/// It compiles or is refused, and all executors agree on it. Says whether it is numeric.
+/// It compiles or is refused, its explanation means the same, and all executors agree on it. Says whether it is numeric.
 pub fn expression(dialect: Dialect, input: &[u8]) -> bool {
-    Case::new(dialect, String::from_utf8_lossy(input).into_owned()).check(&mut choices(input))
+    let source = String::from_utf8_lossy(input).into_owned();
+    let compiler = Compiler::new(dialect).optimize(false);
+    if let Ok(explanation) = compiler.explain(&source) {
+        let again = compiler.compile(explanation.parenthesized()).map(|program| program.disassemble());
+        assert_eq!(again.ok(), Some(explanation.program().disassemble()), "{source}");
+    }
+    Case::new(dialect, source).check(&mut choices(input))
 }
 
 /// It is refused with a message, or gives no more numbers than it has bytes. Says which.

@@ -46,11 +46,13 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let budget = Duration::from_millis(arguments.millis.into());
     // A result that is no real number, such as a complex one, is the general executor's.
     let numeric = session.numeric(&program).and_then(|(mut numeric, inputs)| {
-        numeric.eval(&inputs).is_ok().then_some((numeric, inputs))
+        numeric.inputs().copy_from_slice(&inputs);
+        numeric.run().is_ok().then_some(numeric)
     });
     let is_numeric = numeric.is_some();
+    // On either path the variables are set beforehand.
     let evaluating = match numeric {
-        Some((mut numeric, inputs)) => time(budget, || numeric.eval(black_box(&inputs))),
+        Some(mut numeric) => time(budget, || numeric.run()),
         None => time(budget, || program.eval(black_box(&mut session.env))),
     };
     let evaluating = evaluating.map_err(fail)?;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::step::ready;
 use super::{Bound, Cursor, Pause, Run};
 use crate::bytecode::{Definition, Opcode, Place, Root, Rules};
-use crate::error::{Result, fail};
+use crate::error::{ErrorKind, Result};
 use crate::limits::Meter;
 use crate::value::{Pointer, Value};
 use crate::vm::general::env::{Code, Read, Variables};
@@ -45,7 +45,10 @@ impl<'a> Located<'a> {
 
     fn through(pointer: &'a Value, variables: &mut Variables, meter: &mut Meter) -> Result<Self> {
         let Value::Pointer(pointer) = pointer else {
-            fail!(Type, "{} does not name a variable", pointer.kind());
+            let error =
+                ErrorKind::Type.error(format!("{} does not name a variable", pointer.kind()));
+            let help = "a prefix `*` follows a pointer; for a power write `pow(x, y)`";
+            return Err(error.with_help(pointer.as_f64().map(|_| help.to_owned())));
         };
         Ok(Located {
             cell: variables.metered_cell(pointer.name(), meter)?,
