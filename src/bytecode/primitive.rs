@@ -322,9 +322,16 @@ fn shifted(a: f64, count: f64, shift: impl Fn(i64, i64) -> i64) -> f64 {
     }
 }
 
+/// Out of line, or the compiler would round every exponent ahead of the test for a negative base.
+#[cold]
+#[inline(never)]
+fn is_fractional(exponent: f64) -> bool {
+    exponent.floor() != exponent
+}
+
 #[inline]
 fn real_power(base: f64, exponent: f64) -> Result<f64, Trap> {
-    if base < 0.0 && exponent.floor() != exponent {
+    if base < 0.0 && is_fractional(exponent) {
         return Err(Trap::FractionalPower);
     }
     Ok(pow(base, exponent))
@@ -332,11 +339,20 @@ fn real_power(base: f64, exponent: f64) -> Result<f64, Trap> {
 
 #[inline]
 fn power_or_missing(base: f64, exponent: f64) -> f64 {
+    if base > 0.0 && !exponent.is_nan() {
+        pow(base, exponent)
+    } else {
+        odd_power_or_missing(base, exponent)
+    }
+}
+
+#[inline(never)]
+fn odd_power_or_missing(base: f64, exponent: f64) -> f64 {
     match base {
         0.0 if exponent.is_nan() => 0.0,
         0.0 if exponent <= 0.0 => f64::NAN,
         _ if exponent.is_nan() => f64::NAN,
-        ..0.0 if exponent.floor() != exponent => f64::NAN,
+        ..0.0 if is_fractional(exponent) => f64::NAN,
         _ => pow(base, exponent),
     }
 }

@@ -4,6 +4,7 @@
 //! in order. So do the rows that do not fill a tile.
 
 mod kernels;
+mod schedule;
 mod tiles;
 
 pub(crate) use kernels::{Simd, padded_binary};

@@ -5,11 +5,12 @@
 //! masks of the rows that are active.
 
 use super::kernels::{self, Simd};
+use super::schedule::{Line, Op, Schedule};
 use crate::bytecode::Chunk;
 use crate::bytecode::primitive::{Unary, bits_beyond_int};
 use crate::vm::plan::{Action, Arithmetic, Call, Caller, Doubt, Plan, Slot, When};
 
-/// Eight AVX2 registers.
+/// Eight AVX2 registers. With twelve, the compiler no longer keeps the accumulator in them.
 pub(super) const ROWS: usize = 32;
 
 type Numbers = [f64; ROWS];
@@ -28,26 +29,8 @@ struct Waiting {
     acc: Tile,
 }
 
-#[derive(Clone, Copy)]
-enum Op {
-    Load(Slot),
-    Store(Slot),
-    Add(Slot),
-    Subtract(Slot),
-    Multiply(Slot),
-    Divide(Slot),
-    SubtractFrom(Slot),
-    DivideInto(Slot),
-    Square,
-    SquareRoot,
-    /// An index into the plan's actions, for one that works on the accumulator in memory.
-    Other(u32),
-    /// The rows that took the jump at this index of the plan's actions become active again.
-    Land(u32),
-}
-
 pub(super) struct Tiles {
-    ops: Vec<Op>,
+    ops: Vec<(Op, Option<Line>)>,
     state: State,
     /// The value of each slot that is not a column.
     slots: Vec<Tile>,
@@ -87,39 +70,7 @@ impl<'a> Operands<'a> {
 
 impl Tiles {
     pub fn new(plan: Plan) -> Tiles {
-        let mut ops = Vec::with_capacity(plan.actions.len());
-        let mut jumps = vec![(0, 0); plan.actions.len()];
-        // Jumps nest, apart from the one that ends the first branch of `?:`.
-        let mut open: Vec<(usize, usize)> = Vec::new();
-        let mut jump_count = 0;
-        for (index, &action) in plan.actions.iter().enumerate() {
-            while let Some(place) =
-                open.iter().rev().take(2).position(|&(_, target)| target == index)
-            {
-                let (jump, _) = open.remove(open.len() - 1 - place);
-                jumps[jump].1 = ops.len();
-                ops.push(Op::Land(jump as u32));
-            }
-            ops.push(match action {
-                Action::Return => break,
-                Action::Load(slot) => Op::Load(slot),
-                Action::Store(slot) => Op::Store(slot),
-                Action::Arithmetic(Arithmetic::Add, slot) => Op::Add(slot),
-                Action::Arithmetic(Arithmetic::Subtract, slot) => Op::Subtract(slot),
-                Action::Arithmetic(Arithmetic::Multiply, slot) => Op::Multiply(slot),
-                Action::Arithmetic(Arithmetic::Divide, slot) => Op::Divide(slot),
-                Action::Arithmetic(Arithmetic::SubtractFrom, slot) => Op::SubtractFrom(slot),
-                Action::Arithmetic(Arithmetic::DivideInto, slot) => Op::DivideInto(slot),
-                Action::Unary { primitive: Unary::Square, guarded: false } => Op::Square,
-                Action::Unary { primitive: Unary::SquareRoot, guarded: false } => Op::SquareRoot,
-                _ => Op::Other(index as u32),
-            });
-            if let Action::Jump(_, target) = action {
-                open.push((index, target as usize));
-                jumps[index].0 = jump_count;
-                jump_count += 1;
-            }
-        }
+        let Schedule { ops, jumps, jump_count } = Schedule::of(&plan);
         let state = State {
             simd: Simd::Detected,
             actions: plan.actions,
@@ -174,7 +125,7 @@ impl Tiles {
         (state.active, state.doubtful) = (Mask::MAX, 0);
         let mut acc = [0.0; ROWS];
         let mut next = 0;
-        while let Some(&op) = ops.get(next) {
+        while let Some(&(op, ref line)) = ops.get(next) {
             next += 1;
             let operands = Operands { columns, slots, tile };
             match op {
@@ -198,6 +149,9 @@ impl Tiles {
                     state.guard(acc, Doubt::Any);
                     acc = arithmetic(Arithmetic::DivideInto, acc, operands.get(slot));
                 }
+                Op::DivideByConstant(divisor) => {
+                    acc = each(|row| Arithmetic::Divide.apply(acc[row], divisor).0)
+                }
                 Op::Square => acc = arithmetic(Arithmetic::Multiply, acc, &acc),
                 Op::SquareRoot => {
                     acc = each(|row| Unary::SquareRoot.apply(acc[row]).unwrap_or(f64::NAN))
@@ -207,6 +161,9 @@ impl Tiles {
                     next = state.operate(op, chunk, operands, &mut spilled.0).unwrap_or(next);
                     acc = spilled.0;
                 }
+            }
+            if let Some(line) = line {
+                acc = each(|row| line.apply(acc[row]));
             }
         }
         *out = acc;
@@ -293,6 +250,9 @@ impl State {
             }
             Action::Unary { primitive, .. } => {
                 all_right = kernels::unary(self.simd, primitive, &old, acc)
+            }
+            Action::Function { function, .. } if self.active == Mask::MAX => {
+                *acc = old.map(function)
             }
             Action::Function { function, .. } => {
                 rows_in(self.active).for_each(|row| acc[row] = function(old[row]))

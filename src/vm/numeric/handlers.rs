@@ -1,7 +1,7 @@
 //! The handlers. Each is generic over what it does, so that a step decides nothing as it runs.
 
-use super::Context;
 use super::threaded;
+use super::{Context, Paused};
 use crate::bytecode::primitive::{Binary, Specialise, Unary, bits_beyond_int};
 use crate::vm::plan::Arithmetic;
 use crate::vm::select::select;
@@ -170,7 +170,7 @@ fn function_of_few<const COUNT: usize, const GUARDED: bool, const END: u8>(
 }
 
 /// What a run returns when the general executor has to take over.
-const GIVE_UP: (f64, f64) = (0.0, f64::NAN);
+pub(super) const GIVE_UP: (f64, f64) = (0.0, f64::NAN);
 
 pub(super) fn forget_calls(
     thread: Thread,
@@ -219,8 +219,8 @@ fn require_ints<const COUNT: usize>(
 /// Returns to the executor's loop, which goes on from the step `detail`. Stable Rust does not
 /// promise tail calls, and this bounds the native stack where there are none.
 pub(super) fn pause(thread: Thread, context: &mut Context, acc: f64, check: f64) -> (f64, f64) {
-    context.paused = Some((thread.step().detail as usize, check));
-    (acc, f64::NAN)
+    context.paused = Some(Paused { step: thread.step().detail as usize, acc, check });
+    GIVE_UP
 }
 
 /// The handler for a run of arithmetic, whose operations are indexes into `Arithmetic::ALL`.

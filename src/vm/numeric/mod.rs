@@ -31,8 +31,14 @@ struct Context {
     chunk: Arc<Chunk>,
     calls: Vec<Call>,
     caller: Caller,
-    /// The step at which a long program goes on, and its check.
-    paused: Option<(usize, f64)>,
+    paused: Option<Paused>,
+}
+
+/// Where a long program goes on.
+struct Paused {
+    step: usize,
+    acc: f64,
+    check: f64,
 }
 
 impl Context {
@@ -107,20 +113,21 @@ impl Executor {
 
     #[inline(always)]
     pub fn run(&mut self) -> Result<f64> {
-        let (result, check) = self.code.run(&mut self.context);
-        let sum = result + self.last_addend;
-        if !zero_if_finite(sum + check).is_nan() {
-            return Ok(sum);
+        let (acc, check) = self.code.run(&mut self.context);
+        let result = acc + self.last_addend;
+        // Nothing else is kept for the other branch, as each instruction here counts.
+        if !zero_if_finite(check + result).is_nan() {
+            return Ok(result);
         }
-        let (result, error) = self.finish_as_number(result, check);
+        let (result, error) = self.run_with_care();
         error.map_or(Ok(result), Err)
     }
 
     /// Like `run`, but gives the result with its type.
     pub fn run_to_value(&mut self) -> Result<Value> {
         let (ty, nan) = (self.context.chunk.result, self.context.chunk.rules.nan);
-        let (result, check) = self.code.run(&mut self.context);
-        match (self.finish(result, check), ty) {
+        let stop = self.code.run(&mut self.context);
+        match (self.finish(stop), ty) {
             (Some(result), Type::Int) => Ok(Value::Int(wrapped(result))),
             (Some(result), _) if result.is_nan() && nan == Nan::Missing => Ok(Value::Undefined),
             (Some(result), _) if ty == Type::Float || as_int(result).is_none() => {
@@ -131,19 +138,27 @@ impl Executor {
     }
 
     /// Runs the rest of a long program. Gives the result, if it is sure to be the dialect's.
-    fn finish(&mut self, mut result: f64, mut check: f64) -> Option<f64> {
-        while let Some((step, paused_check)) = self.context.paused.take() {
-            (result, check) = self.code.resume(step, &mut self.context, result, paused_check);
+    fn finish(&mut self, (mut acc, mut check): (f64, f64)) -> Option<f64> {
+        while let Some(paused) = self.context.paused.take() {
+            (acc, check) =
+                self.code.resume(paused.step, &mut self.context, paused.acc, paused.check);
         }
-        result += self.last_addend;
+        let result = acc + self.last_addend;
         (check.is_finite() && self.result.spares(result)).then_some(result)
     }
 
+    /// Goes on after a run that paused, or that ended in something not finite.
+    ///
     /// A pair comes back in registers. A `Result` would put the caller's fast path in memory too.
     #[cold]
     #[inline(never)]
-    fn finish_as_number(&mut self, result: f64, check: f64) -> (f64, Option<Error>) {
-        if let Some(result) = self.finish(result, check) {
+    fn run_with_care(&mut self) -> (f64, Option<Error>) {
+        // A second run tells a missing result from a failed check, if the first had no effect.
+        let runs_again = self.context.paused.is_none()
+            && self.result != Doubt::Any
+            && self.context.caller.log.is_empty();
+        let stop = if runs_again { self.code.run(&mut self.context) } else { handlers::GIVE_UP };
+        if let Some(result) = self.finish(stop) {
             return (result, None);
         }
         match self.hand_over().and_then(|value| as_real(&value, &self.context.chunk)) {

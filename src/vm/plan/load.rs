@@ -47,6 +47,13 @@ impl Plan {
     }
 }
 
+/// What to multiply by instead of dividing by a power of two, for the same result in less time.
+fn exact_reciprocal(divisor: f64) -> Option<f64> {
+    Some(divisor.recip()).filter(|reciprocal| {
+        divisor.is_normal() && reciprocal.is_normal() && divisor.to_bits() << 12 == 0
+    })
+}
+
 /// A value on the stack.
 #[derive(Clone, Copy)]
 struct Operand {
@@ -299,6 +306,24 @@ impl Loader<'_> {
             return self.unary(power, Doubt::None);
         }
 
+        if let Some(factor) = right_constant
+            .filter(|_| primitive.ieee() == Some(Binary::Divide))
+            .and_then(exact_reciprocal)
+        {
+            self.pop();
+            self.push_constant(factor, Doubt::None);
+            return self.binary(if primitive == Binary::DivideMissing {
+                Binary::MultiplyMissing
+            } else {
+                Binary::Multiply
+            });
+        }
+        // With the constant as the operand, the executors have more to fuse.
+        let commutes = matches!(primitive.ieee(), Some(Binary::Add | Binary::Multiply));
+        if commutes && left_constant.is_some() && self.stack[self.stack.len() - 1].slot.is_some() {
+            let top = self.stack.len() - 1;
+            self.stack.swap(top - 1, top);
+        }
         let (left, right, operand, reversed) = self.fetch_pair();
         let inherited = left.doubt.max(right.doubt);
         let Some(ieee) = primitive
