@@ -239,3 +239,27 @@ fn plots_take_awkward_data() {
     eval("eden", &["\"a\"", "--svg", "unwritten.svg"]).fails(&["not made of numbers"]);
     eval("eden", &["1", "--svg", "no such folder/a.svg"]).fails(&["cannot write"]);
 }
+
+#[test]
+fn a_word_without_quotes_is_no_constant() {
+    for dialect in ["genesis", "pspp", "eden", "spec"] {
+        eval(dialect, &["s", "-v", "s=abc"]).fails(&["`abc` is not a constant", "\"abc\""]);
+    }
+    eval("eden", &["y", "-v", "x=1", "-v", "y=x + 1"]).fails(&["`x` is not a constant"]);
+    assert_eq!(eval("eden", &["*p", "-v", "x=1", "-v", "p=&x"]).quiet(), "1\n");
+    assert_eq!(eval("eden", &["x", "-v", "x=@"]).quiet(), "@\n");
+    assert_eq!(eval("wrspice", &["cos(x)", "-v", "x=pi"]).quiet(), "-1\n");
+}
+
+#[test]
+fn a_standard_stream_serves_one_purpose() {
+    let picture = eval("eden", &["[1, 2]", "--svg", "-"]).quiet();
+    assert!(picture.starts_with("<svg") && picture.trim_end().ends_with("</svg>"), "{picture}");
+    eval("eden", &["[1, 2]", "--svg", "-", "--json"]).refuses_usage(&["standard output"]);
+    eval("eden", &["-f", "-", "--data", "-"]).refuses_usage(&["standard input"]);
+}
+
+#[test]
+fn a_picture_needs_its_folder() {
+    eval("eden", &["[1, 2]", "--svg", "no such folder/a.svg"]).fails(&["folder does not exist"]);
+}

@@ -4,9 +4,8 @@ use std::hint::black_box;
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
-use crate::data::DataOptions;
 use crate::failure::Outcome;
-use crate::options::{LanguageOptions, SourceOptions, VariableOptions};
+use crate::options::{ExpressionOptions, LanguageOptions};
 
 /// Time how long an expression takes to compile and to evaluate
 #[derive(clap::Args)]
@@ -16,10 +15,6 @@ use crate::options::{LanguageOptions, SourceOptions, VariableOptions};
 pub struct Arguments {
     #[command(flatten)]
     language: LanguageOptions,
-    #[command(flatten)]
-    source: SourceOptions,
-    #[command(flatten)]
-    variables: VariableOptions,
 
     /// How long to time the evaluation for, in milliseconds
     #[arg(long, value_name = "N", default_value_t = 200)]
@@ -30,18 +25,15 @@ pub struct Arguments {
     json: bool,
 
     #[command(flatten)]
-    data: DataOptions,
+    expression: ExpressionOptions,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let source = arguments.source.read()?;
-    let mut session = arguments.language.session();
-    arguments.data.load(&mut session.env)?;
-    arguments.variables.apply(&mut session)?;
+    let source = arguments.expression.source()?;
+    let mut session = arguments.expression.load(arguments.language.session())?;
     let compiler = session.compiler();
     let fail = |error| source.failure(error);
-    let program = compiler.compile(&source.text).map_err(fail)?;
-    source.print_warnings(&program);
+    let program = source.compile(&session)?;
 
     let budget = Duration::from_millis(arguments.millis.into());
     // A result that is no real number, such as a complex one, is the general executor's.

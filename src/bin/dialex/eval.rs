@@ -3,9 +3,9 @@
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use crate::data::DataOptions;
-use crate::failure::Outcome;
-use crate::options::{LanguageOptions, SourceOptions, VariableOptions};
+use crate::destination::Destination;
+use crate::failure::{Failure, Outcome};
+use crate::options::{ExpressionOptions, LanguageOptions};
 use crate::{plot, protocol, show};
 
 /// Print the value of an expression
@@ -16,28 +16,30 @@ use crate::{plot, protocol, show};
 pub struct Arguments {
     #[command(flatten)]
     language: LanguageOptions,
-    #[command(flatten)]
-    source: SourceOptions,
-    #[command(flatten)]
-    variables: VariableOptions,
 
     /// Print the value and the variables, or the error, as a reply of `dialex jsonl`
     #[arg(long)]
     json: bool,
 
-    /// Also plot the result against its scale, as an SVG picture
+    /// Also plot the result against its scale, as an SVG picture; `-` prints only the picture
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
 
     #[command(flatten)]
-    data: DataOptions,
+    expression: ExpressionOptions,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let source = arguments.source.read()?;
-    let mut session = arguments.language.session();
-    arguments.data.load(&mut session.env)?;
-    arguments.variables.apply(&mut session)?;
+    let picture =
+        arguments.svg.as_deref().map(|path| Destination::open(Some(path), None)).transpose()?;
+    let prints_picture = picture.as_ref().is_some_and(Destination::is_stdout);
+    if prints_picture && arguments.json {
+        return Err(Failure::Usage(
+            "`--svg -` and `--json` cannot both write standard output".to_owned(),
+        ));
+    }
+    let source = arguments.expression.source()?;
+    let mut session = arguments.expression.load(arguments.language.session())?;
     let result = session.compiler().compile(&source.text).and_then(|program| {
         source.print_warnings(&program);
         session.run(&program)
@@ -50,10 +52,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     let value = result.map_err(|error| source.failure(error))?;
     // The picture comes first, since a reader such as `head` may not wait for the whole table.
-    if let Some(path) = &arguments.svg {
-        plot::write(path, &source.text, &value, &session.env)?;
+    if let Some(mut picture) = picture {
+        picture.write(plot::svg(&source.text, &value, &session.env)?.as_bytes())?;
+        picture.commit()?;
     }
-    if !arguments.json {
+    if !arguments.json && !prints_picture {
         show::print(&value, &session.env)?;
     }
     Ok(())

@@ -1,10 +1,9 @@
 //! `dialex explain`.
 
-use dialex::{Dialect, Explanation, Program, Type, Value};
+use dialex::{Dialect, Explanation, Type, Value};
 
-use crate::data::DataOptions;
 use crate::failure::{Failure, Outcome, Source};
-use crate::options::{SourceOptions, VariableOptions, dialect_parser};
+use crate::options::{EqualityOption, ExpressionOptions, dialect_parser};
 use crate::session::Session;
 use crate::show::summary;
 use crate::terminal::{self, abridged, columns};
@@ -21,29 +20,19 @@ pub struct Arguments {
     #[arg(short, long, value_parser = dialect_parser(), ignore_case = true)]
     dialect: Option<Dialect>,
 
-    /// Give EDEN the `==` and `!=` of the tkeden program, with which `x == @` tests for undefined
-    #[arg(long)]
-    tkeden_equality: bool,
-
     #[command(flatten)]
-    source: SourceOptions,
+    equality: EqualityOption,
     #[command(flatten)]
-    variables: VariableOptions,
-    #[command(flatten)]
-    data: DataOptions,
+    expression: ExpressionOptions,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let source = arguments.source.read()?;
-    arguments.variables.check()?;
-    let session = |dialect| {
-        let mut session = Session::new(dialect, arguments.tkeden_equality);
-        arguments.data.load(&mut session.env)?;
-        arguments.variables.apply(&mut session).map(|()| session)
-    };
+    let Arguments { equality, expression, .. } = arguments;
+    let source = expression.source()?;
+    let session = |dialect| expression.load(Session::new(dialect, equality.tkeden_equality));
     match arguments.dialect {
         Some(dialect) => explain(&source, session(dialect)?),
-        None if arguments.data.reads_stdin() => {
+        None if expression.data.reads_stdin() => {
             Err(Failure::Usage("`--data -` can be read only once, so it needs `-d`".to_owned()))
         }
         None => compare(&source, session),
@@ -106,7 +95,7 @@ impl Reading {
             session.compiler().explain(&source.text).map_err(|error| source.failure(error))?;
         let program = explanation.program();
         let mut ty = program.result_type().to_string();
-        let value = match &unknown_variables(program, &mut session)[..] {
+        let value = match &session.unset_variables(program, MOST_LISTED + 1)[..] {
             [] => match session.run(program) {
                 Ok(value) => {
                     if matches!(program.result_type(), Type::Any | Type::Number | Type::Float) {
@@ -121,18 +110,6 @@ impl Reading {
         let lazy = listed(explanation.lazy_operands().map(|span| &source.text[span]));
         Ok(Reading { explanation, ty, value, lazy })
     }
-}
-
-/// The variables that the program takes from outside, and that have no value.
-fn unknown_variables<'a>(program: &'a Program, session: &mut Session) -> Vec<&'a str> {
-    let written: std::collections::HashSet<_> = program.writes().collect();
-    let env = &mut session.env;
-    let is_unknown = |name: &&str| {
-        !written.contains(name)
-            && env.get(name).is_none()
-            && !env.read(name).is_ok_and(|value| value != Value::Undefined)
-    };
-    program.reads().filter(is_unknown).take(MOST_LISTED + 1).collect()
 }
 
 fn type_name(value: &Value) -> Option<&'static str> {

@@ -8,6 +8,7 @@ use std::process::ExitCode;
 use annotate_snippets::Level;
 
 use crate::diagnostic::{Diagnostic, Place};
+use crate::session::Session;
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -22,6 +23,12 @@ impl Source {
     /// The failure for an error in this text.
     pub fn failure(&self, error: dialex::Error) -> Failure {
         Failure::Expression { source: self.clone(), error }
+    }
+
+    /// Compiles it for the variables of a session, and prints its warnings.
+    pub fn compile(&self, session: &Session) -> Outcome<dialex::Program> {
+        let program = session.compiler().compile(&self.text);
+        program.inspect(|program| self.print_warnings(program)).map_err(|error| self.failure(error))
     }
 
     pub fn print_warnings(&self, program: &dialex::Program) {

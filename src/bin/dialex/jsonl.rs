@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 
 use crate::failure::Outcome;
+use crate::options::EqualityOption;
 use crate::protocol::{self, MOST_REQUEST_BYTES, Settings};
 
 /// Answer requests, one JSON object a line, from standard input
@@ -15,14 +16,15 @@ pub struct Arguments {
     #[arg(long)]
     no_opt: bool,
 
-    /// Give EDEN the `==` and `!=` of the tkeden program, with which `x == @` tests for undefined
-    #[arg(long)]
-    tkeden_equality: bool,
+    #[command(flatten)]
+    equality: EqualityOption,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let settings =
-        Settings { optimize: !arguments.no_opt, tkeden_equality: arguments.tkeden_equality };
+    let settings = Settings {
+        optimize: !arguments.no_opt,
+        tkeden_equality: arguments.equality.tkeden_equality,
+    };
     let mut input = BufReader::with_capacity(1 << 16, io::stdin().lock());
     let mut out = BufWriter::new(io::stdout().lock());
     let mut line = Vec::new();

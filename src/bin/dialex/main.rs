@@ -3,6 +3,7 @@
 mod bench;
 mod completions;
 mod data;
+mod destination;
 mod diagnostic;
 mod disasm;
 mod eval;

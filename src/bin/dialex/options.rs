@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use dialex::{Dialect, Env, Limits};
+use dialex::{Dialect, Limits, Value};
 
+use crate::data::DataOptions;
 use crate::failure::{Failure, Outcome, Source};
 use crate::input::Input;
 use crate::readers::decode::{Document, read_document};
@@ -17,25 +18,66 @@ pub fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
 }
 
 #[derive(Args)]
-pub struct LanguageOptions {
-    /// The language of the expression
-    #[arg(short, long, value_parser = dialect_parser(), ignore_case = true)]
-    pub dialect: Dialect,
-
+pub struct EqualityOption {
     /// Give EDEN the `==` and `!=` of the tkeden program, with which `x == @` tests for undefined
     #[arg(long)]
     pub tkeden_equality: bool,
 }
 
+#[derive(Args)]
+pub struct LanguageOptions {
+    /// The language of the expression
+    #[arg(short, long, value_parser = dialect_parser(), ignore_case = true)]
+    pub dialect: Dialect,
+
+    #[command(flatten)]
+    equality: EqualityOption,
+}
+
 impl LanguageOptions {
     pub fn session(&self) -> Session {
-        Session::new(self.dialect, self.tkeden_equality)
+        Session::new(self.dialect, self.equality.tkeden_equality)
+    }
+}
+
+// An expression, and the variables that it runs on.
+#[derive(Args)]
+pub struct ExpressionOptions {
+    #[command(flatten)]
+    source: SourceOptions,
+    #[command(flatten)]
+    variables: VariableOptions,
+    #[command(flatten)]
+    pub data: DataOptions,
+}
+
+impl ExpressionOptions {
+    /// Reads the expression, after refusing what would be wrong in any dialect.
+    pub fn source(&self) -> Outcome<Source> {
+        self.variables.pairs().try_for_each(|pair| pair.map(drop))?;
+        match self.source.file.as_deref().map(Input) {
+            Some(input) if input.is_stdin() && self.data.reads_stdin() => Err(Failure::Usage(
+                "`-f -` and `--data -` cannot both read standard input".to_owned(),
+            )),
+            Some(input) => read_source(input),
+            None => Ok(Source {
+                origin: "expression".to_owned(),
+                text: self.source.expression.clone().unwrap_or_default(),
+            }),
+        }
+    }
+
+    /// Gives a session the variables.
+    pub fn load(&self, mut session: Session) -> Outcome<Session> {
+        self.data.load(&mut session.env)?;
+        self.variables.apply(&mut session)?;
+        Ok(session)
     }
 }
 
 #[derive(Args)]
 #[group(required = true, multiple = false)]
-pub struct SourceOptions {
+struct SourceOptions {
     /// The expression; it may start with `-`
     #[arg(value_name = "EXPR", allow_hyphen_values = true)]
     expression: Option<String>,
@@ -43,18 +85,6 @@ pub struct SourceOptions {
     /// Read the expression from a file, or with `-` from standard input
     #[arg(short, long)]
     file: Option<PathBuf>,
-}
-
-impl SourceOptions {
-    pub fn read(&self) -> Outcome<Source> {
-        match &self.file {
-            Some(path) => read_source(Input(path)),
-            None => Ok(Source {
-                origin: "expression".to_owned(),
-                text: self.expression.clone().unwrap_or_default(),
-            }),
-        }
-    }
 }
 
 fn read_source(input: Input) -> Outcome<Source> {
@@ -84,22 +114,26 @@ impl VariableOptions {
         })
     }
 
-    /// Refuses what would be wrong in any dialect.
-    pub fn check(&self) -> Outcome {
-        self.pairs().try_for_each(|pair| pair.map(drop))
-    }
-
     pub fn apply(&self, session: &mut Session) -> Outcome {
         for pair in self.pairs() {
             let (name, text) = pair?;
             let source = Source { origin: format!("-v {name}"), text: text.to_owned() };
-            let dialect = session.env.dialect();
-            dialex::compile(dialect, text)
-                .inspect(|program| source.print_warnings(program))
-                .and_then(|program| program.eval(&mut Env::new(dialect)))
-                .and_then(|value| session.env.set(name.trim(), value))
-                .map_err(|error| source.failure(error))?;
+            let value = constant(&source, session.empty(session.env.dialect()))?;
+            session.env.set(name.trim(), value).map_err(|error| source.failure(error))?;
         }
         Ok(())
     }
+}
+
+/// EDEN and spec would take a word without its quotes for an unset variable, and say nothing.
+fn constant(source: &Source, mut session: Session) -> Outcome<Value> {
+    let program = source.compile(&session)?;
+    let Some(&name) = session.unset_variables(&program, 1).first() else {
+        return program.eval(&mut session.env).map_err(|error| source.failure(error));
+    };
+    let failure = Failure::Data(format!("{}: `{name}` is not a constant", source.origin));
+    Err(match session.env.dialect() {
+        Dialect::Wrspice => failure,
+        _ => failure.with_note(format!("a string needs its quotes: -v 'NAME=\"{name}\"'")),
+    })
 }

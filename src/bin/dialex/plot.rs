@@ -1,7 +1,6 @@
 //! `--svg`: a result drawn against its scale.
 
 use std::ops::Range;
-use std::path::Path;
 
 use dialex::{Env, Value, Vector};
 use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
@@ -39,7 +38,7 @@ struct Figure {
     y: Axis,
 }
 
-pub fn write(path: &Path, label: &str, value: &Value, env: &Env) -> Outcome {
+pub fn svg(label: &str, value: &Value, env: &Env) -> Outcome<String> {
     let refusal = |problem: &str| Failure::Data(format!("cannot plot the result: {problem}"));
     let vector = as_vector(value).ok_or_else(|| refusal("it is not made of numbers"))?;
     let scale = Scale::of(&vector, env);
@@ -65,8 +64,7 @@ pub fn write(path: &Path, label: &str, value: &Value, env: &Env) -> Outcome {
         range => figure.draw(range, &mut svg),
     }
     .map_err(|error| refusal(&error.to_string()))?;
-    std::fs::write(path, svg)
-        .map_err(|error| Failure::Data(format!("cannot write {}: {error}", path.display())))
+    Ok(svg)
 }
 
 fn as_vector(value: &Value) -> Option<Vector> {

@@ -1,5 +1,7 @@
 //! An environment, and programs compiled for the variables that it holds.
 
+use std::collections::HashSet;
+
 use dialex::{Compiler, Dialect, Env, Numeric, Program, Result, Type, Value};
 
 pub struct Session {
@@ -15,10 +17,15 @@ impl Session {
         Session { env: Env::new(dialect), optimize: true, declare_types: true, tkeden_equality }
     }
 
+    /// A session with these settings and no variables.
+    pub fn empty(&self, dialect: Dialect) -> Session {
+        Session { env: Env::new(dialect), ..*self }
+    }
+
     /// A session with the present values of these variables, and the names of those that have
     /// none in `dialect`.
     pub fn copy(&self, dialect: Dialect) -> (Session, Vec<&str>) {
-        let mut copy = Session { env: Env::new(dialect), ..*self };
+        let mut copy = self.empty(dialect);
         let mut carry = |name, value: &Value| copy.env.set(name, value.clone()).is_ok();
         let dropped = self
             .variables()
@@ -57,6 +64,17 @@ impl Session {
             Some(Value::Str(_)) => Type::Str,
             _ => Type::Any,
         }
+    }
+
+    /// The first `most` variables that a program takes from outside, and that have no value.
+    pub fn unset_variables<'a>(&mut self, program: &'a Program, most: usize) -> Vec<&'a str> {
+        let written: HashSet<_> = program.writes().collect();
+        let is_unset = |name: &&str| {
+            !written.contains(name)
+                && self.env.get(name).is_none()
+                && !self.env.read(name).is_ok_and(|value| value != Value::Undefined)
+        };
+        program.reads().filter(is_unset).take(most).collect()
     }
 
     /// The numeric executor and its inputs, if a program from [`Session::compiler`] qualifies.

@@ -97,7 +97,21 @@ fn parse_type(text: &str) -> Result<(String, Kind), &'static str> {
 fn parse_missing(text: &str) -> Result<(String, Vec<String>), &'static str> {
     let (column, codes) =
         text.split_once('=').ok_or("expected a column and its codes, as in age=-9,99")?;
+    if codes.split(',').any(is_several_numbers) {
+        return Err("list each code, with commas between them, as in age=97,98,99");
+    }
     Ok((column.trim().to_owned(), codes.split(',').map(|code| code.trim().to_owned()).collect()))
+}
+
+/// Taken for one word, `-8 -9` or PSPP's `LO THRU 0` would match no cell, and hide nothing.
+fn is_several_numbers(code: &str) -> bool {
+    const RANGE_WORDS: [&str; 5] = ["lo", "lowest", "hi", "highest", "thru"];
+    let is_part = |word: &&str| {
+        Notation::POINT.parse(word.as_bytes()).is_some()
+            || RANGE_WORDS.iter().any(|known| known.eq_ignore_ascii_case(word))
+    };
+    let words: Vec<_> = code.split([' ', ';']).filter(|word| !word.is_empty()).collect();
+    words.len() > 1 && words.iter().all(is_part)
 }
 
 /// A table at its first row, with names and types for its columns.

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use clap::Parser;
-use dialex::{Dialect, Program, Value};
+use dialex::{Dialect, Value};
 
 use crate::data::DataOptions;
 use crate::failure::{self, Failure, Outcome, Source};
@@ -68,7 +68,9 @@ impl Repl {
             (":explain", _) => {
                 explain::explain(&source(argument), self.session.copy(self.dialect()).0)?
             }
-            (":disasm", _) => terminal::print(&self.compile(&source(argument))?.disassemble())?,
+            (":disasm", _) => {
+                terminal::print(&source(argument).compile(&self.session)?.disassemble())?
+            }
             _ => {
                 let assignment = argument.split_once('=').filter(|(name, _)| !name.is_empty());
                 let (name, text) = assignment.ok_or_else(|| misuse(command))?;
@@ -89,15 +91,8 @@ impl Repl {
         data.load(&mut self.session.env)
     }
 
-    fn compile(&self, source: &Source) -> Outcome<Program> {
-        let program = self.session.compiler().compile(&source.text);
-        program
-            .inspect(|program| source.print_warnings(program))
-            .map_err(|error| source.failure(error))
-    }
-
     fn evaluate(&mut self, source: &Source) -> Outcome<Value> {
-        let program = self.compile(source)?;
+        let program = source.compile(&self.session)?;
         self.session.run(&program).map_err(|error| source.failure(error))
     }
 

@@ -6,7 +6,6 @@
 
 mod batches;
 mod bulk;
-mod destination;
 mod pipeline;
 mod plan;
 mod progress;
@@ -17,10 +16,10 @@ mod writer;
 use std::path::PathBuf;
 
 use self::batches::{Batches, Delivery};
-use self::destination::Destination;
 use self::progress::Progress;
 use self::steps_option::StepsOption;
 use self::writer::Writer;
+use crate::destination::Destination;
 use crate::failure::Outcome;
 use crate::input::Input;
 use crate::options::{LanguageOptions, VariableOptions};
@@ -66,7 +65,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let mut session = arguments.language.session();
     arguments.variables.apply(&mut session)?;
     let source = input.open()?;
-    let destination = Destination::open(arguments.output.as_deref(), input)?;
+    let destination = Destination::open(arguments.output.as_deref(), Some(input))?;
     let progress = Progress::new(input, destination.is_terminal());
     let mut open = arguments.table.open(input, progress.watch(source), dialect)?;
     let mut pipeline = plan::build(&arguments.steps.0, session, &mut open, &arguments.table)?;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use dialex::{Dialect, Value};
 
-use super::destination::Destination;
+use crate::destination::Destination;
 use crate::failure::Outcome;
 use crate::readers::number::Notation;
 use crate::readers::split::{Cell, Record, Separator};

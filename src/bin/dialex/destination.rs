@@ -34,11 +34,13 @@ enum Sink {
 }
 
 impl Destination {
-    pub fn open(path: Option<&Path>, input: Input) -> Outcome<Destination> {
+    /// `input` is a file that is still being read while this one is written.
+    pub fn open(path: Option<&Path>, input: Option<Input>) -> Outcome<Destination> {
         let (stdin, stdout) = (Path::new("/dev/stdin"), Path::new("/dev/stdout"));
-        let input = if input.is_stdin() { stdin } else { input.0 };
+        let input = input.map(|input| if input.is_stdin() { stdin } else { input.0 });
+        let is_input = |path| input.is_some_and(|input| is_same_file(input, path));
         let Some(path) = path.filter(|&path| path != Path::new("-") && path != stdout) else {
-            if is_same_file(input, stdout) {
+            if is_input(stdout) {
                 return Err(Failure::Usage(
                     "the output is redirected into the input; `-o` replaces a file safely"
                         .to_owned(),
@@ -47,10 +49,14 @@ impl Destination {
             return Ok(Destination { name: "standard output".to_owned(), sink: Sink::Stdout });
         };
         let name = path.display().to_string();
-        match open_sink(path, input) {
+        match open_sink(path, is_input(path)) {
             Ok(sink) => Ok(Destination { name, sink }),
             Err(error) => Err(unwritable(&name, error)),
         }
+    }
+
+    pub fn is_stdout(&self) -> bool {
+        matches!(self.sink, Sink::Stdout)
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -99,14 +105,13 @@ fn unwritable(name: &str, error: io::Error) -> Failure {
     }
 }
 
-fn open_sink(path: &Path, input: &Path) -> io::Result<Sink> {
+fn open_sink(path: &Path, is_input: bool) -> io::Result<Sink> {
     let existing = match fs::metadata(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => None,
         outcome => Some(outcome?),
     };
     // Opening also shows that the file may be written, which a rename would not ask.
     let open = || OpenOptions::new().append(true).open(path);
-    let is_input = is_same_file(path, input);
     let is_file = existing.as_ref().is_none_or(fs::Metadata::is_file);
     let Some(target) = follow_links(path).filter(|_| is_file) else {
         if is_input {
@@ -127,7 +132,11 @@ fn open_sink(path: &Path, input: &Path) -> io::Result<Sink> {
     let mut unfinished = unfinished();
     let (temporary, temporary_path) = builder
         .tempfile_in(folder_of(&target))
-        .map_err(|error| io::Error::from(error.kind()))?
+        // Its own message would name the temporary file.
+        .map_err(|error| match error.kind() {
+            ErrorKind::NotFound => io::Error::other("its folder does not exist"),
+            kind => kind.into(),
+        })?
         .into_parts();
     if let Some(existing) = existing {
         #[cfg(unix)]
