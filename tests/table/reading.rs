@@ -187,3 +187,11 @@ fn missing_codes_without_commas_are_refused() {
     }
     assert_eq!(with("x=-9, no answer").quiet(), "x,y\n-9,\nno answer,\n1,1\n");
 }
+
+#[test]
+fn missing_codes_for_pspp_text_get_a_warning() {
+    let with = |dialect, codes| table(dialect, "x\na\nb\n", &["--missing", codes, "--let", "y=x"]);
+    assert_eq!(with("pspp", "x=a").warns(&["no effect on `x`"]), "x,y\na,a\nb,b\n");
+    assert_eq!(with("pspp", "*=a").quiet(), "x,y\na,a\nb,b\n");
+    assert_eq!(with("eden", "x=a").quiet(), "x,y\na,\nb,b\n");
+}

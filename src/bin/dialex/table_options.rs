@@ -164,7 +164,18 @@ impl TableOptions {
             has_ints: dialect.has_ints(),
             has_missing_text: dialect != Dialect::Pspp,
         };
-        Ok(OpenTable { schema: Schema::infer(&table, declared, conventions), table, names })
+        let schema = Schema::infer(&table, declared, conventions);
+        if !conventions.has_missing_text {
+            let is_text = |position| schema.kind(position) == Kind::Text;
+            let columns = self.missing.iter().map(|(column, _)| column);
+            let ignored = columns.filter(|column| names.find_for_flag(column).is_some_and(is_text));
+            input.warn(ignored.map(|column| {
+                format!(
+                    "`--missing` has no effect on `{column}`: in {dialect} text is never missing"
+                )
+            }));
+        }
+        Ok(OpenTable { schema, table, names })
     }
 
     /// The numbers that `--missing` declares for each column.
