@@ -153,6 +153,12 @@ fn warnings_mark_words_that_look_like_expressions() {
 }
 
 #[test]
+fn a_pasted_minus_in_a_word_is_named() {
+    let program = dialex::compile(Dialect::Genesis, "{abs −1}").unwrap();
+    assert_eq!(program.warnings()[0].help(), "U+2212 is a typographic minus; write `-`");
+}
+
+#[test]
 fn long_sources_run_and_deep_ones_are_refused() {
     let nested = |open: &str, close: &str, depth| open.repeat(depth) + "1" + &close.repeat(depth);
     GENESIS.give(&[(&nested("{abs ", "}", 900), 1.0)]);

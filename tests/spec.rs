@@ -196,6 +196,21 @@ fn patterns_match_leftmost_and_longest() {
     }
 }
 
+/// The expected groups are those of glibc's `regexec`.
+#[test]
+fn an_ambiguous_match_is_divided_as_in_glibc() {
+    for (pattern, subject, groups) in [
+        ("(m|mm|mon)(.*)", "mon1", "m|on1|"),
+        ("(a|ab)(c|bcd)(d*)", "abcd", "a|bcd|"),
+        ("(a?)(ab)?(b?)", "ab", "a||b"),
+        ("([^,]*,)*(.*)", "a,b,c", "b,|c|"),
+        ("((a)|b)*", "ab", "b|a|"),
+    ] {
+        let source = format!(r#"match("{subject}", "{pattern}", m); m[1] "|" m[2] "|" m[3]"#);
+        SPEC.give(&[(&source, groups)]);
+    }
+}
+
 #[test]
 fn groups_and_invalid_patterns() {
     SPEC.give(&[

@@ -343,3 +343,17 @@ fn misleading_suffixes_and_chained_comparisons_get_a_warning() {
         assert_eq!(warnings(source), [], "{source}");
     }
 }
+
+#[test]
+fn huge_angles_count_as_more_work() {
+    let mut limits = dialex::Limits::default();
+    for (call, work) in [("sin(#)", 60_000), ("exp(0,#)", 140_000), ("j0(#)", 200_000)] {
+        limits.work = work;
+        let outcome = |factor: &str| {
+            let source = call.replace('#', &format!("vector(1000) * {factor}"));
+            let program = compiler().optimize(false).limits(limits).compile(&source).unwrap();
+            program.eval(&mut env()).map(drop).map_err(|error| error.kind())
+        };
+        assert_eq!([outcome("1"), outcome("1e300")], [Ok(()), Err(ErrorKind::WorkLimit)], "{call}");
+    }
+}

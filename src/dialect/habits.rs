@@ -1,9 +1,12 @@
 //! Advice on the habits that people bring from other languages and from word processors.
 //!
-//! It works from the text around a finished error, so a source without errors never pays for it.
+//! Help for an error works from the text around it, so a source without errors never pays for that.
+//! The warnings that several dialects share are here too.
 
+use super::front::Site;
 use crate::compile::Builder;
 use crate::error::{Error, ErrorKind, Span, quoted};
+use crate::syntax::Form;
 
 /// Spellings, and the help for any of them.
 pub(super) type Advice = &'static [(&'static [&'static str], &'static str)];
@@ -178,9 +181,10 @@ pub(super) fn warn_of_chained_comparison(span: Span, and: &str, builder: &mut Bu
 }
 
 /// Warns of `x ^ 2` where `^` is an exclusive or. `power` shows how the dialect writes a power.
-pub(super) fn warn_of_caret(span: Span, exponent: &str, power: &str, builder: &mut Builder) {
+pub(super) fn warn_of_caret<F: Form>(site: &Site<F>, power: &str, builder: &mut Builder) {
+    let exponent = site.tree.text(site.child(1).span);
     if exponent == "2" || exponent.contains('.') && exponent.parse::<f64>().is_ok() {
         let help = format!("for a power write `{power}`");
-        builder.warn(span, "`^` is an exclusive or of bits, not a power", help);
+        builder.warn(site.span(), "`^` is an exclusive or of bits, not a power", help);
     }
 }

@@ -9,6 +9,14 @@ use super::{HEADER_BYTES, Text, Value};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
 
+/// The work of an insertion while the table fits the processor's caches, and once it does not.
+const INSERT_COST: usize = 200;
+const UNCACHED_INSERT_COST: usize = 800;
+const CACHED_ENTRIES: usize = 1 << 16;
+
+/// The work of copying an entry and dropping the copy, each of which visits its key.
+const COPY_COST: usize = 60;
+
 /// A shared map from strings to numbers and strings.
 ///
 /// The key of `a[i][j]` is `i`, the character 28, and `j`.
@@ -51,9 +59,16 @@ impl Assoc {
 
     /// A metered [`Assoc::insert`], which pays for the copy if the array is shared.
     pub(crate) fn put(&mut self, key: Text, value: Value, meter: &mut Meter) -> Result<()> {
-        const INSERT_COST: usize = 200;
-        meter.spend(INSERT_COST)?;
-        meter.reserve(entry_weight(&key) + if self.is_shared() { self.weight() } else { 0 })?;
+        if self.is_shared() {
+            meter.reserve(self.weight())?;
+            meter.spend(COPY_COST.saturating_mul(self.len()))?;
+        }
+        meter.reserve(entry_weight(&key))?;
+        meter.spend(if self.len() < CACHED_ENTRIES {
+            INSERT_COST
+        } else {
+            UNCACHED_INSERT_COST
+        })?;
         self.insert(key, value)
     }
 

@@ -61,11 +61,14 @@ impl List {
 
     /// Appends in place where it can, which keeps a chain of concatenations linear.
     pub(crate) fn append(mut self, tail: &List, meter: &mut Meter) -> Result<List> {
-        if self.is_shared() {
-            return List::joined(&[&self, tail], meter);
-        }
         let added = tail.weight() - HEADER_BYTES;
         meter.reserve(added)?;
+        if self.is_shared() {
+            meter.reserve(self.weight())?;
+            let mut values = SmallVec::with_capacity(self.len() + tail.len());
+            values.extend(self.iter().cloned());
+            self = List(Arc::new(Items { values, ..*self.0 }));
+        }
         let items = Arc::make_mut(&mut self.0);
         items.values.extend(tail.iter().cloned());
         items.weight = items.weight.saturating_add(added);

@@ -10,6 +10,7 @@ use crate::bytecode::function::{Arity, Takes};
 use crate::bytecode::{Callee, Closure, ClosureBody, Type};
 use crate::compile::{Builder, IrId, Op};
 use crate::dialect::front::Site;
+use crate::dialect::habits;
 use crate::error::{Result, Span, fail, quoted};
 use crate::limits::Meter;
 use crate::syntax::{Node, is_name_part};
@@ -89,7 +90,9 @@ fn warn_of_bare_text(site: &Site<Form>, word: &Node<Form>, takes: Takes, builder
         }
         _ => return,
     };
-    let help = format!("braces give the value of an expression: {}", quoted(format!("{{{text}}}")));
+    let help = habits::pasted(text).unwrap_or_else(|| {
+        format!("braces give the value of an expression: {}", quoted(format!("{{{text}}}")))
+    });
     builder.warn(word.span, message, help);
 }
 

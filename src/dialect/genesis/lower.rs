@@ -32,12 +32,7 @@ pub(super) fn lower(source: &str, builder: &mut Builder) -> Result<IrId> {
                 if ptr::eq(operator, &AND) {
                     warn_of_or_before_and(site, builder);
                 } else if ptr::eq(operator, &BIT_XOR) {
-                    habits::warn_of_caret(
-                        span,
-                        site.tree.text(site.child(1).span),
-                        "x ** y",
-                        builder,
-                    );
+                    habits::warn_of_caret(site, "x ** y", builder);
                 }
                 builder.binary(operator, operands[0], operands[1], span)
             }

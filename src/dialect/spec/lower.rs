@@ -6,12 +6,11 @@ use super::form::Form;
 use super::functions::Precompiler;
 use super::lexer::Lexer;
 use super::operators::{self, TRUTH};
-use super::{LANGUAGE, arrays, grammar, hints, reserved_as, warnings};
+use super::{LANGUAGE, arrays, grammar, reserved_as, warnings};
 use crate::bytecode::function::Takes;
 use crate::bytecode::{Callee, Root, Type};
 use crate::compile::{Access, Builder, IrId, Op};
 use crate::dialect::front::{Site, lower_tree};
-use crate::dialect::habits;
 use crate::error::{Error, ErrorKind, Result, Span, fail, quoted};
 use crate::syntax::{Lexer as _, Token, Tree, syntax_error};
 
@@ -69,14 +68,6 @@ impl Lowering<'_> {
             | Form::Equality(operator)
             | Form::Bitwise(operator) => {
                 warnings::check_binary(site, builder);
-                if std::ptr::eq(operator, &operators::BIT_XOR) {
-                    habits::warn_of_caret(
-                        span,
-                        site.tree.text(site.child(1).span),
-                        "pow(x, y)",
-                        builder,
-                    );
-                }
                 builder.binary(operator, operands[0], operands[1], span)
             }
             Form::AndThen => builder.lazy(Op::AndThen, &TRUTH, operands, span),
@@ -92,7 +83,7 @@ impl Lowering<'_> {
                 builder.binary(&arrays::IN, key, operands[1], span)
             }
             Form::Concatenation => {
-                warn_of_logic_words(site, builder);
+                warnings::check_concatenation(site, builder);
                 (operands[1..].iter()).fold(operands[0], |head, &part| {
                     builder.binary(&operators::CONCAT, head, part, span)
                 })
@@ -188,18 +179,6 @@ fn variable(site: &Site<Form>, builder: &mut Builder) -> Result<IrId> {
         fail!(Syntax, "{} is {what}, and cannot be a variable", quoted(name));
     }
     Ok(builder.load(name, site.span()))
-}
-
-/// `a and b` joins three variables.
-fn warn_of_logic_words(site: &Site<Form>, builder: &mut Builder) {
-    for part in site.children().iter().map(|&part| site.tree.node(part)) {
-        let word = site.tree.text(part.span);
-        if let Some(help) = hints::logic_word(word).filter(|_| !builder.is_declared(word)) {
-            let message =
-                format!("`{word}` is a variable here, joined as a string to its neighbours");
-            builder.warn(part.span, message, help);
-        }
-    }
 }
 
 fn key(subscripts: &[IrId], span: Span, builder: &mut Builder) -> IrId {

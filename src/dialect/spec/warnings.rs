@@ -2,6 +2,8 @@
 
 use super::convert::spelled_number;
 use super::form::Form;
+use super::hints;
+use super::operators::BIT_XOR;
 use crate::compile::Builder;
 use crate::dialect::front::Site;
 use crate::dialect::habits;
@@ -9,8 +11,14 @@ use crate::value::Value;
 
 /// Looks at a binary operator and its two operands.
 pub(super) fn check_binary(site: &Site<Form>, builder: &mut Builder) {
+    if matches!(site.node.form, Form::Bitwise(operator) if std::ptr::eq(operator, &BIT_XOR)) {
+        habits::warn_of_caret(site, "pow(x, y)", builder);
+    }
     let is_comparison = |form: &Form| matches!(form, Form::Ordering(_) | Form::Equality(_));
-    let is_word = |form: &Form| matches!(form, Form::Literal(Value::Str(text)) if !text.is_empty() && spelled_number(text).is_none());
+    let is_word = |form: &Form| match form {
+        Form::Literal(Value::Str(text)) => !text.is_empty() && spelled_number(text).is_none(),
+        _ => false,
+    };
     let (message, help) = match (&site.node.form, &site.child(0).form, &site.child(1).form) {
         (Form::Ordering(_), Form::Ordering(_), _) | (Form::Equality(_), Form::Equality(_), _) => {
             return habits::warn_of_chained_comparison(site.span(), "&&", builder);
@@ -26,4 +34,16 @@ pub(super) fn check_binary(site: &Site<Form>, builder: &mut Builder) {
         _ => return,
     };
     builder.warn(site.span(), message, help);
+}
+
+/// `a and b` joins three variables.
+pub(super) fn check_concatenation(site: &Site<Form>, builder: &mut Builder) {
+    for part in site.children().iter().map(|&part| site.tree.node(part)) {
+        let word = site.tree.text(part.span);
+        if let Some(help) = hints::logic_word(word).filter(|_| !builder.is_declared(word)) {
+            let message =
+                format!("`{word}` is a variable here, joined as a string to its neighbours");
+            builder.warn(part.span, message, help);
+        }
+    }
 }

@@ -10,7 +10,11 @@ use crate::value::{Elements, Layout, Value, Vector};
 
 /// The work of one call of a mathematical function on one element, real and complex.
 pub(super) const REAL_COST: usize = 10;
-pub(super) const COMPLEX_COST: usize = 50;
+pub(super) const COMPLEX_COST: usize = 60;
+
+/// From about here on, reducing an angle to one turn takes long arithmetic.
+const HUGE_ANGLE: f64 = 1e6;
+const HUGE_ANGLE_COST: usize = 80;
 
 static PLAIN: Layout = Layout { scale: None, dims: None };
 
@@ -89,6 +93,16 @@ impl<'a> Operand<'a> {
             Some(scale) => Ok(scale),
             None => fail!(Domain, "the vector has no scale, and no default scale has its length"),
         }
+    }
+
+    /// Accounts for the extra work of taking `sines` sines or cosines of each huge element.
+    pub fn pay_for_huge_angles(self, sines: usize, meter: &mut Meter) -> Result<()> {
+        let is_huge = |x: f64| x.abs() > HUGE_ANGLE;
+        let count = match self.numbers {
+            Numbers::Real(elements) => elements.iter().filter(|&&x| is_huge(x)).count(),
+            Numbers::Complex(elements) => elements.iter().filter(|z| is_huge(z.l1_norm())).count(),
+        };
+        meter.spend(count.saturating_mul(sines * HUGE_ANGLE_COST))
     }
 
     /// A result with this operand's length, scale and dimensions.

@@ -33,6 +33,9 @@ fn binary<T: Element>(
     }
     let (left, right) = (Operand::of(left)?, Operand::of(right)?);
     let (Numbers::Real(xs), Numbers::Real(ys)) = (left.numbers, right.numbers) else {
+        if matches!(primitive, Binary::PowerReal) {
+            right.pay_for_huge_angles(1, meter)?;
+        }
         return pairwise(left, right, cost(primitive), meter, on_complex);
     };
     let (length, layout) = combined(&[left, right]);

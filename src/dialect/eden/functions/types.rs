@@ -81,6 +81,7 @@ fn nameof(arguments: &[Value], _: &mut Meter) -> Result<Value> {
 }
 
 fn string(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    const PIECE_COST: usize = 14;
     if let Value::Str(_) = &arguments[0] {
         return Ok(arguments[0].clone());
     }
@@ -89,7 +90,7 @@ fn string(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
     let mut write = |piece: &[u8], meter: &mut Meter| {
         meter.reserve(piece.len())?;
         out.extend_from_slice(piece);
-        meter.spend(4)
+        meter.spend(PIECE_COST)
     };
     match &arguments[0] {
         Value::List(list) => list.walk(|step| match step {
@@ -118,7 +119,7 @@ fn write_item(
     meter: &mut Meter,
     write: &mut impl FnMut(&[u8], &mut Meter) -> Result<()>,
 ) -> Result<()> {
-    const DIGIT_COST: usize = 40;
+    const DIGIT_COST: usize = 60;
     match item {
         Value::Undefined => write(b"@", meter),
         Value::Int(number) => write(decimal(*number, &mut [0; 11]), meter),

@@ -16,7 +16,7 @@ use crate::value::Value;
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
     scalar("sqrt", &[X], Kernel::Primitive(Unary::SquareRoot), sqrt, "The square root whose imaginary part is not negative"),
-    elementwise!("exp", f64::exp, Complex64::exp, "e to the power x").with_kernel(Kernel::Primitive(Unary::Exponential)),
+    elementwise!(each_angle: "exp", f64::exp, Complex64::exp, "e to the power x").with_kernel(Kernel::Primitive(Unary::Exponential)),
     scalar("ln", &[X], Kernel::Primitive(Unary::Logarithm), ln, "The natural logarithm"),
     scalar("log", &[X], Kernel::Primitive(Unary::Logarithm), ln, "The natural logarithm"),
     scalar("log10", &[X], Kernel::One(f64::log10), log10, "The logarithm to base 10"),

@@ -67,14 +67,17 @@ const fn scalar(
 }
 
 /// A row for a function that has a formula for real elements and one for complex ones, neither of
-/// which fails.
+/// which fails. It may start with the function that applies them.
 macro_rules! elementwise {
     ($name:literal, $real:expr, $complex:expr, $about:literal) => {
+        elementwise!(each: $name, $real, $complex, $about)
+    };
+    ($each:ident: $name:literal, $real:expr, $complex:expr, $about:literal) => {
         super::scalar(
             $name,
             &[super::X],
             crate::bytecode::Kernel::One($real),
-            |arguments, meter| super::each(arguments, meter, $real, $complex),
+            |arguments, meter| super::$each(arguments, meter, $real, $complex),
             $about,
         )
     };
@@ -88,6 +91,17 @@ fn each<T: super::operand::Element>(
     complex: impl Fn(Complex64) -> T,
 ) -> Result<Value> {
     Operand::of(&arguments[0])?.map(meter, |x| Ok(real(x)), |z| Ok(complex(z)))
+}
+
+/// Like [`each`], for a function that takes sines of its argument or of a part of it.
+fn each_angle(
+    arguments: &[Value],
+    meter: &mut Meter,
+    real: impl Fn(f64) -> f64,
+    complex: impl Fn(Complex64) -> Complex64,
+) -> Result<Value> {
+    Operand::of(&arguments[0])?.pay_for_huge_angles(1, meter)?;
+    each(arguments, meter, real, complex)
 }
 
 /// Applies the complex formula to the whole vector if any element is outside the real domain.

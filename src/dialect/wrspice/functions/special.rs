@@ -28,6 +28,9 @@ pub(super) static FUNCTIONS: &[Function] = &[
 const ELEMENT_COST: usize = 80;
 const ORDER_COST: usize = 12;
 
+/// The sines and cosines in a Bessel function of order 0 or 1, far from the origin.
+const BESSEL_SINES: usize = 5;
+
 /// Higher orders go to the body, which has a meter.
 const KERNEL_ORDERS: usize = 200;
 const KERNEL_COST: u32 = (ELEMENT_COST + KERNEL_ORDERS * ORDER_COST) as u32;
@@ -38,6 +41,7 @@ fn of_real_part(
     function: impl Fn(f64) -> Result<f64>,
 ) -> Result<Value> {
     let x = Operand::of(&arguments[0])?;
+    x.pay_for_huge_angles(BESSEL_SINES, meter)?;
     x.like(ELEMENT_COST, meter, |index| function(x.at(index).re))
 }
 
@@ -81,6 +85,8 @@ fn any_order(
     for index in 0..length {
         let steps = (pair(index).im.abs() as usize).saturating_mul(ORDER_COST);
         meter.spend(steps.saturating_add(ELEMENT_COST))?;
+        // The recurrence starts from the orders 0 and 1.
+        Operand::of(&Value::Float(pair(index).re))?.pay_for_huge_angles(2 * BESSEL_SINES, meter)?;
     }
     tabulate(length, layout, 0, meter, |index| match pair(index) {
         pair if pair.im.abs() < f64::from(i32::MAX) => bessel(pair.im as i32, pair.re),

@@ -15,15 +15,15 @@ use crate::value::Value;
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
-    elementwise!("sin", f64::sin, Complex64::sin, "The sine of x radians").with_kernel(Kernel::Primitive(Unary::Sine)),
-    elementwise!("cos", f64::cos, Complex64::cos, "The cosine of x radians").with_kernel(Kernel::Primitive(Unary::Cosine)),
-    elementwise!("tan", f64::tan, |z| -times_j(complex_tanh(times_j(z))), "The tangent of x radians"),
+    elementwise!(each_angle: "sin", f64::sin, Complex64::sin, "The sine of x radians").with_kernel(Kernel::Primitive(Unary::Sine)),
+    elementwise!(each_angle: "cos", f64::cos, Complex64::cos, "The cosine of x radians").with_kernel(Kernel::Primitive(Unary::Cosine)),
+    elementwise!(each_angle: "tan", f64::tan, |z| -times_j(complex_tanh(times_j(z))), "The tangent of x radians"),
     scalar("asin", &[X], Kernel::One(f64::asin), asin, "The arc sine; complex outside -1 to 1"),
     scalar("acos", &[X], Kernel::One(f64::acos), acos, "The arc cosine; complex outside -1 to 1"),
     scalar("atan", &[X], Kernel::One(f64::atan), atan, "The arc tangent"),
-    elementwise!("sinh", f64::sinh, Complex64::sinh, "The hyperbolic sine"),
-    elementwise!("cosh", f64::cosh, Complex64::cosh, "The hyperbolic cosine"),
-    elementwise!("tanh", f64::tanh, complex_tanh, "The hyperbolic tangent"),
+    elementwise!(each_angle: "sinh", f64::sinh, Complex64::sinh, "The hyperbolic sine"),
+    elementwise!(each_angle: "cosh", f64::cosh, Complex64::cosh, "The hyperbolic cosine"),
+    elementwise!(each_angle: "tanh", f64::tanh, complex_tanh, "The hyperbolic tangent"),
     elementwise!("asinh", libm::asinh, |z| -times_j(complex_asin(times_j(z))), "The inverse hyperbolic sine"),
     scalar("acosh", &[X], Kernel::One(real_acosh), acosh, "The inverse hyperbolic cosine; complex below 1"),
     scalar("atanh", &[X], Kernel::One(libm::atanh), atanh, "The inverse hyperbolic tangent; complex outside -1 to 1"),
