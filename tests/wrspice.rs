@@ -347,7 +347,12 @@ fn misleading_suffixes_and_chained_comparisons_get_a_warning() {
 #[test]
 fn huge_angles_count_as_more_work() {
     let mut limits = dialex::Limits::default();
-    for (call, work) in [("sin(#)", 60_000), ("exp(0,#)", 140_000), ("j0(#)", 200_000)] {
+    for (call, work) in [
+        ("sin(#)", 60_000),
+        ("pow((vector(1000),1),#)", 150_000),
+        ("exp(0,#)", 140_000),
+        ("j0(#)", 200_000),
+    ] {
         limits.work = work;
         let outcome = |factor: &str| {
             let source = call.replace('#', &format!("vector(1000) * {factor}"));

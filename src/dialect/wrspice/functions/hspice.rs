@@ -57,6 +57,7 @@ fn pow(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
         return x
             .like(COMPLEX_COST, meter, |index| Ok(whole_power(x.at(index).re, y.at(index).re)));
     }
+    y.pay_for_huge_angles(1, meter)?;
     let exponent = |index| if y.is_real() { y.at(index).re.trunc().into() } else { y.at(index) };
     x.like(COMPLEX_COST, meter, |index| complex::power(x.at(index), exponent(index)))
 }
