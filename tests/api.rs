@@ -145,6 +145,20 @@ fn an_environment_outlives_an_error_and_a_panic() {
 }
 
 #[test]
+fn a_formula_that_fails_leaves_the_others_up_to_date() {
+    let mut env = Env::new(Dialect::Eden);
+    let definitions = "x = 1; y = 1; a is [x, 1 / x]; b is x + 1; c is b + y";
+    dialex::compile(Dialect::Eden, definitions).unwrap().eval(&mut env).unwrap();
+    let error = env.set("x", 0).unwrap_err();
+    assert_eq!(error.message(), "in the formula of `a`: division by zero");
+    assert_eq!((env.get("a"), env.get("c")), (None, Some(&Value::Int(2))));
+    env.set("y", 5).unwrap();
+    env.set("x", 1).unwrap();
+    assert_eq!(env.get("a").unwrap().to_string(), "[1, 1]");
+    assert_eq!(env.get("c"), Some(&Value::Int(7)));
+}
+
+#[test]
 fn threads_share_a_program() {
     fn is_shareable<T: Send + Sync>() {}
     fn is_sendable<T: Send>() {}

@@ -206,6 +206,30 @@ fn memory_counts_what_is_held_and_not_what_was_loaded() {
 }
 
 #[test]
+fn copies_that_only_the_stack_holds_count() {
+    let source = format!("[{}0]", "s = substr(\"a\", 1, 200000), s, ".repeat(20));
+    let mut limits = Limits::default();
+    limits.memory_bytes = 1 << 20;
+    let error = eval_with(Dialect::Eden, &source, limits).map(|_| ()).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::MemoryLimit);
+    assert!(
+        error.span().unwrap().end < source.len() / 2,
+        "it is refused on the way, not at the end"
+    );
+}
+
+#[test]
+fn limits_can_be_lifted() {
+    let mut limits = Limits::default();
+    (limits.memory_bytes, limits.work) = (usize::MAX, u64::MAX);
+    for doublings in 55..65 {
+        let source =
+            format!("L = [1]; {} M = L; N = L; `\"q\"` = 1", "L = [L, L];".repeat(doublings));
+        assert_eq!(eval_with(Dialect::Eden, &source, limits).unwrap(), Value::Int(1));
+    }
+}
+
+#[test]
 fn work_is_limited() {
     let mut limits = Limits::default();
     limits.work = 1_000_000;

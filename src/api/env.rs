@@ -5,7 +5,7 @@ use crate::bytecode::DEFAULT_SCALE;
 use crate::vm::Machine;
 use crate::{Dialect, ErrorKind, Limits, Result, Text, Value, Vector};
 
-/// Variables by name. It serves any program of its dialect, and owns EDEN's formulas.
+/// Variables by name, which is any string or bytes. It serves any program of its dialect, and owns EDEN's formulas.
 ///
 /// ```
 /// use dialex::{Dialect, Env, Value};
@@ -55,8 +55,8 @@ impl Env {
     ///
     /// An int becomes a float in a dialect without ints, and NaN becomes missing in PSPP. It fails
     /// for a value that the dialect lacks and for a formula variable. If a dependent formula fails,
-    /// so does this, but the variable is set.
-    pub fn set(&mut self, name: impl AsRef<str>, value: impl Into<Value>) -> Result<()> {
+    /// so does this, but the variable is set and the other formulas are up to date.
+    pub fn set(&mut self, name: impl AsRef<[u8]>, value: impl Into<Value>) -> Result<()> {
         let handle = self.handle(name);
         self.set_at(handle, value)
     }
@@ -90,8 +90,8 @@ impl Env {
     }
 
     /// Looks a variable up, whether or not it is set, so that later uses need no hashing.
-    pub fn handle(&mut self, name: impl AsRef<str>) -> Handle {
-        Handle { env: self.id, cell: self.machine.variables.cell(name.as_ref().as_bytes()) }
+    pub fn handle(&mut self, name: impl AsRef<[u8]>) -> Handle {
+        Handle { env: self.id, cell: self.machine.variables.cell(name.as_ref()) }
     }
 
     /// Like [`Env::set`], by handle. It fails for a handle of another environment.

@@ -30,19 +30,19 @@ impl Numeric {
     /// use dialex::{Compiler, Dialect};
     ///
     /// let mut line = Compiler::new(Dialect::Spec).floats(["slope", "x"]).compile("slope * x + 1")?.numeric()?;
-    /// line.inputs()[0] = 0.5;
+    /// line.inputs_mut()[0] = 0.5;
     /// for x in [0.0, 2.0, 4.0] {
-    ///     line.inputs()[1] = x;
+    ///     line.inputs_mut()[1] = x;
     ///     assert_eq!(line.run()?, 0.5 * x + 1.0);
     /// }
     /// # Ok::<(), dialex::Error>(())
     /// ```
     #[inline(always)]
-    pub fn inputs(&mut self) -> &mut [f64] {
+    pub fn inputs_mut(&mut self) -> &mut [f64] {
         self.0.inputs()
     }
 
-    /// Like [`Numeric::eval`], on the values in [`Numeric::inputs`].
+    /// Like [`Numeric::eval`], on the values in [`Numeric::inputs_mut`].
     #[inline(always)]
     pub fn run(&mut self) -> Result<f64> {
         self.0.run()

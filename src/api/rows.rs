@@ -14,8 +14,7 @@ pub(super) struct Rows<'a> {
 impl<'a> Rows<'a> {
     pub fn new(program: &'a Program, slots: impl Iterator<Item = usize>) -> Self {
         let mut env = Env::with_limits(program.dialect, program.chunk.limits);
-        let handle =
-            |slot: usize| (slot, env.handle(program.chunk.variables[slot].name.to_string()));
+        let handle = |slot: usize| (slot, env.handle(&program.chunk.variables[slot].name));
         let inputs = slots.map(handle).collect();
         Rows { program, env, inputs }
     }

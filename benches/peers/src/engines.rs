@@ -59,9 +59,9 @@ fn load_numeric(formula: &Formula, dialect: Dialect) -> Attempt<Numeric> {
 /// It sets the variables in place, as ExprTk has them set.
 pub fn numeric(formula: &Formula, dialect: Dialect) -> Attempt<impl Engine + use<>> {
     let mut numeric = load_numeric(formula, dialect)?;
-    numeric.inputs().copy_from_slice(&formula.inputs.first);
+    numeric.inputs_mut().copy_from_slice(&formula.inputs.first);
     Ok(#[inline(always)] move |a, b| {
-        numeric.inputs()[..2].copy_from_slice(&[a, b]);
+        numeric.inputs_mut()[..2].copy_from_slice(&[a, b]);
         numeric.run().unwrap_or(f64::NAN)
     })
 }

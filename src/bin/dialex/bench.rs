@@ -38,7 +38,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let budget = Duration::from_millis(arguments.millis.into());
     // A result that is no real number, such as a complex one, is the general executor's.
     let numeric = session.numeric(&program).and_then(|(mut numeric, inputs)| {
-        numeric.inputs().copy_from_slice(&inputs);
+        numeric.inputs_mut().copy_from_slice(&inputs);
         numeric.run().is_ok().then_some(numeric)
     });
     let is_numeric = numeric.is_some();

@@ -10,12 +10,16 @@ use crate::error::Result;
 use crate::limits::Meter;
 use crate::vm::general::env::Variables;
 
-/// An environment may outlive any number of programs, so it forgets them all at this many.
-const MOST_REMEMBERED: usize = 4096;
+/// An environment may outlive any number of programs, so it forgets them all once they add up to this
+/// many instructions. Each counts as a few more than it has.
+const MOST_REMEMBERED: usize = 1 << 19;
+const BINDING_SIZE: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Bindings {
     known: AHashMap<u64, Binding>,
+    /// The instructions of the known chunks.
+    size: usize,
     /// That of the chunk that was bound last.
     latest: Arc<Linked>,
 }
@@ -42,8 +46,12 @@ impl Bindings {
         variables: &mut Variables,
         meter: &mut Meter,
     ) -> Result<()> {
-        if self.known.len() == MOST_REMEMBERED {
-            self.known.clear();
+        let size = BINDING_SIZE + chunk.code.len();
+        if !self.known.contains_key(&chunk.id) {
+            if self.size > MOST_REMEMBERED {
+                (self.size, self.known) = Default::default();
+            }
+            self.size += size;
         }
         let generation = if chunk.rules.requires_variables { variables.generation } else { 0 };
         let binding = self

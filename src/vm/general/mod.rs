@@ -1,8 +1,7 @@
 //! The general executor, which runs any program on tagged values.
 //!
 //! `quick` runs stretches of scalar code with the top of the stack in a register, and `step` runs
-//! any one instruction. When a program needs a formula, its frame pauses and the formula's frame
-//! runs above it on the same stack, so no chain of formulas recurses.
+//! any one instruction.
 
 mod bindings;
 mod env;
@@ -10,24 +9,20 @@ mod fallback;
 mod places;
 mod quick;
 mod step;
+mod updates;
 
 use std::sync::Arc;
 
-use ahash::AHashSet;
 use smallvec::SmallVec;
 
 use crate::bytecode::{Chunk, Rules};
-use crate::error::{Error, ErrorKind, Result, quoted};
+use crate::error::Result;
 use crate::limits::{Limits, Meter};
 use crate::value::Value;
 pub(super) use fallback::Fallback;
 
 use bindings::{Bindings, Linked};
-use env::{Code, Read, Variables};
-
-/// The work of starting a formula, and of each of its instructions.
-const FORMULA_COST: usize = 150;
-const INSTRUCTION_COST: usize = 25;
+use env::{Read, Variables};
 
 /// A stack of up to this many values takes no allocation.
 const INLINE_STACK: usize = 16;
@@ -192,13 +187,6 @@ impl Stack {
     }
 }
 
-/// A formula that is being computed.
-struct FormulaFrame {
-    cell: u32,
-    code: Arc<Code>,
-    cursor: Cursor,
-}
-
 impl Run<'_> {
     /// Runs a program from the cursor, and leaves its result at the bottom of the stack. It may be
     /// `stuck` at an instruction that is known not to be quick.
@@ -241,69 +229,5 @@ impl Run<'_> {
         if self.stack.len() < depth {
             self.stack.resize(depth, Value::Undefined);
         }
-    }
-
-    /// Computes the formula `needed`, and then every one that is due, using the stack above `top`.
-    /// An error keeps its span only if that lies in the chunk `running`.
-    #[inline(never)]
-    fn update_formulas(
-        &mut self,
-        mut needed: Option<u32>,
-        top: usize,
-        running: Option<u64>,
-    ) -> Result<()> {
-        let mut frames: SmallVec<[FormulaFrame; 4]> = SmallVec::new();
-        let mut paused: Option<AHashSet<u32>> = None;
-        while let Some(cell) = needed.take().or_else(|| self.variables.formulas.next_due()) {
-            frames.extend(self.enter(cell, top)?);
-            while let Some(FormulaFrame { cell, code, cursor }) = frames.last_mut() {
-                let (cell, bound) = (*cell, Bound { chunk: &code.chunk, linked: &code.linked });
-                let pause = self.resume(bound, cursor, false).and_then(|pause| match pause {
-                    Pause::Needs(source) => {
-                        let paused = paused.get_or_insert_default();
-                        paused.insert(cell);
-                        if paused.contains(&source) { Err(self.cycle(source)) } else { Ok(pause) }
-                    }
-                    _ => Ok(pause),
-                });
-                let Cursor { pc, base, top } = *cursor;
-                match pause {
-                    Ok(Pause::Needs(source)) => frames.extend(self.enter(source, top)?),
-                    Ok(_) => {
-                        let value = std::mem::take(&mut self.stack[top - 1]);
-                        self.stack[base..top].fill(Value::Undefined);
-                        self.variables.computed(cell, value, &mut self.meter)?;
-                        paused.as_mut().map(|paused| paused.remove(&cell));
-                        frames.pop();
-                    }
-                    Err(error) if running == Some(code.chunk.id) => {
-                        return Err(error.at(code.chunk.spans[pc]));
-                    }
-                    Err(error) => {
-                        let name = quoted(self.variables.name(cell));
-                        return Err(error.within(&format!("in the formula of {name}")));
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Starts a frame at `base` for the formula of `cell`.
-    fn enter(&mut self, cell: u32, base: usize) -> Result<Option<FormulaFrame>> {
-        let Some(code) = self.variables.formulas.code(cell).cloned() else { return Ok(None) };
-        let size = code.instructions.len() + code.captured.len();
-        self.meter.spend(FORMULA_COST + INSTRUCTION_COST * size)?;
-        self.make_room(base + code.chunk.max_depth);
-        let top = base + code.captured.len();
-        self.stack[base..top].clone_from_slice(&code.captured);
-        let cursor = Cursor { pc: code.instructions.start, base, top };
-        Ok(Some(FormulaFrame { cell, code, cursor }))
-    }
-
-    fn cycle(&self, cell: u32) -> Error {
-        let name = quoted(self.variables.name(cell));
-        ErrorKind::Cycle
-            .error(format!("the formula of {name} reads itself through a pointer or a backquote"))
     }
 }

@@ -95,7 +95,7 @@ impl Variables {
         meter.spend(name.len())?;
         if self.find(name).is_none() {
             meter.reserve(name.weight())?;
-            self.growth += name.weight() as isize;
+            self.growth = self.growth.saturating_add_unsigned(name.weight());
         }
         Ok(self.cell(name))
     }

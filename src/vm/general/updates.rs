@@ -1,0 +1,102 @@
+//! Computes formulas. One that needs another pauses its frame, and the other's frame runs above it on
+//! the same stack, so no chain of formulas recurses.
+
+use std::sync::Arc;
+
+use ahash::AHashSet;
+use smallvec::SmallVec;
+
+use super::env::Code;
+use super::{Bound, Cursor, Pause, Run};
+use crate::error::{Error, ErrorKind, Result, quoted};
+use crate::value::Value;
+
+/// The work of starting a formula, of each of its instructions, and of reporting that it failed.
+const FORMULA_COST: usize = 150;
+const INSTRUCTION_COST: usize = 25;
+const FAILURE_COST: usize = 1000;
+
+/// A formula that is being computed.
+struct FormulaFrame {
+    cell: u32,
+    code: Arc<Code>,
+    cursor: Cursor,
+}
+
+type Frames = SmallVec<[FormulaFrame; 4]>;
+
+impl Run<'_> {
+    /// Computes the formula `needed`, and then every one that is due, using the stack above `top`.
+    ///
+    /// One that fails does not keep the others from being computed, and the first error is returned.
+    /// It keeps its span only if that lies in the chunk `running`.
+    #[inline(never)]
+    pub(super) fn update_formulas(
+        &mut self,
+        mut needed: Option<u32>,
+        top: usize,
+        running: Option<u64>,
+    ) -> Result<()> {
+        let (mut frames, mut first_error) = (Frames::new(), None);
+        while let Some(cell) = needed.take().or_else(|| self.variables.formulas.next_due()) {
+            frames.extend(self.enter(cell, top)?);
+            let Err(error) = self.finish_frames(&mut frames) else { continue };
+            let Some(FormulaFrame { cell, code, cursor }) = frames.pop() else { return Err(error) };
+            let error = if running == Some(code.chunk.id) {
+                error.at(code.chunk.spans[cursor.pc])
+            } else {
+                error.within(&format!("in the formula of {}", quoted(self.variables.name(cell))))
+            };
+            frames.clear();
+            self.stack[top..cursor.top].fill(Value::Undefined);
+            first_error = first_error.or(Some(error));
+            if self.meter.spend(FAILURE_COST).is_err() {
+                break;
+            }
+        }
+        first_error.map_or(Ok(()), Err)
+    }
+
+    /// Runs until no frame is left. If a formula fails, its frame is the last.
+    fn finish_frames(&mut self, frames: &mut Frames) -> Result<()> {
+        let mut paused: Option<AHashSet<u32>> = None;
+        while let Some(FormulaFrame { cell, code, cursor }) = frames.last_mut() {
+            let (cell, bound) = (*cell, Bound { chunk: &code.chunk, linked: &code.linked });
+            let pause = self.resume(bound, cursor, false)?;
+            let Cursor { base, top, .. } = *cursor;
+            if let Pause::Needs(source) = pause {
+                let paused = paused.get_or_insert_default();
+                paused.insert(cell);
+                if paused.contains(&source) {
+                    return Err(self.cycle(source));
+                }
+                frames.extend(self.enter(source, top)?);
+                continue;
+            }
+            let value = std::mem::take(&mut self.stack[top - 1]);
+            self.stack[base..top].fill(Value::Undefined);
+            self.variables.computed(cell, value, &mut self.meter)?;
+            paused.as_mut().map(|paused| paused.remove(&cell));
+            frames.pop();
+        }
+        Ok(())
+    }
+
+    /// Starts a frame at `base` for the formula of `cell`.
+    fn enter(&mut self, cell: u32, base: usize) -> Result<Option<FormulaFrame>> {
+        let Some(code) = self.variables.formulas.code(cell).cloned() else { return Ok(None) };
+        let size = code.instructions.len() + code.captured.len();
+        self.meter.spend(FORMULA_COST + INSTRUCTION_COST * size)?;
+        self.make_room(base + code.chunk.max_depth);
+        let top = base + code.captured.len();
+        self.stack[base..top].clone_from_slice(&code.captured);
+        let cursor = Cursor { pc: code.instructions.start, base, top };
+        Ok(Some(FormulaFrame { cell, code, cursor }))
+    }
+
+    fn cycle(&self, cell: u32) -> Error {
+        let name = quoted(self.variables.name(cell));
+        ErrorKind::Cycle
+            .error(format!("the formula of {name} reads itself through a pointer or a backquote"))
+    }
+}
