@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ahash::AHashMap;
 
-use super::{HEADER_BYTES, Text, Value};
+use super::{HEADER_BYTES, Storage, Text, Value};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
 
@@ -59,7 +59,7 @@ impl Assoc {
 
     /// A metered [`Assoc::insert`], which pays for the copy if the array is shared.
     pub(crate) fn put(&mut self, key: Text, value: Value, meter: &mut Meter) -> Result<()> {
-        if self.is_shared() {
+        if self.storage().is_shared() {
             meter.reserve(self.weight())?;
             meter.spend(COPY_COST.saturating_mul(self.len()))?;
         }
@@ -98,8 +98,9 @@ impl Assoc {
         HEADER_BYTES + self.0.weight
     }
 
-    pub(crate) fn is_shared(&self) -> bool {
-        Arc::strong_count(&self.0) > 1
+    #[inline]
+    pub(super) fn storage(&self) -> Storage {
+        Storage::of(&self.0)
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{HEADER_BYTES, Value, display};
+use super::{HEADER_BYTES, Storage, Value, display};
 use crate::error::Result;
 use crate::limits::Meter;
 
@@ -63,7 +63,7 @@ impl List {
     pub(crate) fn append(mut self, tail: &List, meter: &mut Meter) -> Result<List> {
         let added = tail.weight() - HEADER_BYTES;
         meter.reserve(added)?;
-        if self.is_shared() {
+        if self.storage().is_shared() {
             meter.reserve(self.weight())?;
             let mut values = SmallVec::with_capacity(self.len() + tail.len());
             values.extend(self.iter().cloned());
@@ -85,7 +85,7 @@ impl List {
         let mut inner = &*self;
         let mut copying = false;
         for &index in path {
-            copying |= inner.is_shared();
+            copying |= inner.storage().is_shared();
             if copying {
                 meter.reserve_items::<Value>(inner.len())?;
             }
@@ -202,8 +202,8 @@ impl List {
     }
 
     #[inline]
-    pub(crate) fn is_shared(&self) -> bool {
-        Arc::strong_count(&self.0) > 1
+    pub(super) fn storage(&self) -> Storage {
+        Storage::of(&self.0)
     }
 }
 

@@ -23,6 +23,8 @@ pub use vector::Vector;
 pub(crate) use list::Step;
 pub(crate) use vector::{Elements, Layout};
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 
 /// A value of any dialect. Each dialect uses some of the variants.
@@ -101,15 +103,21 @@ impl Value {
         }
     }
 
-    /// Whether another value holds the same storage.
-    pub(crate) fn is_shared(&self) -> bool {
+    #[inline]
+    pub(crate) fn storage(&self) -> Option<Storage> {
         match self {
-            Value::Str(text) => text.is_shared(),
-            Value::List(list) => list.is_shared(),
-            Value::Vector(vector) => vector.is_shared(),
-            Value::Assoc(array) => array.is_shared(),
-            _ => false,
+            Value::Str(text) => Some(text.storage()),
+            Value::List(list) => Some(list.storage()),
+            Value::Vector(vector) => Some(vector.storage()),
+            Value::Assoc(array) => Some(array.storage()),
+            _ => None,
         }
+    }
+
+    /// Whether another value holds the same storage.
+    #[inline]
+    pub(crate) fn is_shared(&self) -> bool {
+        self.storage().is_some_and(Storage::is_shared)
     }
 
     #[inline(always)]
@@ -139,6 +147,25 @@ impl Value {
             Value::List(list) => list.depth(),
             _ => 0,
         }
+    }
+}
+
+/// Which allocation a value refers to, and how many values do.
+#[derive(Clone, Copy)]
+pub(crate) struct Storage {
+    pub address: usize,
+    pub holders: usize,
+}
+
+impl Storage {
+    #[inline]
+    fn of<T>(shared: &Arc<T>) -> Storage {
+        Storage { address: Arc::as_ptr(shared).addr(), holders: Arc::strong_count(shared) }
+    }
+
+    #[inline]
+    fn is_shared(self) -> bool {
+        self.holders > 1
     }
 }
 

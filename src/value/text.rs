@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::HEADER_BYTES;
+use super::{HEADER_BYTES, Storage};
 use crate::error::Result;
 use crate::limits::Meter;
 
@@ -51,7 +51,7 @@ impl Text {
 
     /// Appends in place where it can, which keeps a chain of concatenations linear.
     pub(crate) fn append(mut self, tail: &[u8], meter: &mut Meter) -> Result<Text> {
-        if self.is_shared() {
+        if self.storage().is_shared() {
             return Text::joined(&[&self, tail], meter);
         }
         meter.reserve(tail.len())?;
@@ -61,7 +61,7 @@ impl Text {
 
     /// The bytes for writing, copied first if they are shared.
     pub(crate) fn edit(&mut self, meter: &mut Meter) -> Result<&mut Bytes> {
-        if self.is_shared() {
+        if self.storage().is_shared() {
             meter.reserve(self.weight())?;
         }
         Ok(Arc::make_mut(&mut self.0))
@@ -73,8 +73,8 @@ impl Text {
     }
 
     #[inline]
-    pub(crate) fn is_shared(&self) -> bool {
-        Arc::strong_count(&self.0) > 1
+    pub(super) fn storage(&self) -> Storage {
+        Storage::of(&self.0)
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::HEADER_BYTES;
+use super::{HEADER_BYTES, Storage};
 use crate::error::{Result, fail};
 
 /// A shared vector of real or complex numbers, which may carry a scale and dimensions.
@@ -134,7 +134,8 @@ impl Vector {
             }
     }
 
-    pub(crate) fn is_shared(&self) -> bool {
-        Arc::strong_count(&self.0) > 1
+    #[inline]
+    pub(super) fn storage(&self) -> Storage {
+        Storage::of(&self.0)
     }
 }

@@ -2,12 +2,17 @@
 
 use std::mem::take;
 
+use ahash::AHashMap;
+
 use super::{Bound, Cursor, Pause, Run};
 use crate::bytecode::function::Lifted;
 use crate::bytecode::{CallSite, Opcode, Rules, Source};
 use crate::error::Result;
 use crate::value::Value;
 use crate::vm::general::env::Read;
+
+/// The work of weighing one value on the stack.
+const RECOUNT_COST: usize = 10;
 
 /// Unwraps a read, or pauses the frame before the instruction has changed anything.
 macro_rules! ready {
@@ -112,13 +117,22 @@ impl Run<'_> {
         site.callee.call(arguments, rules, &mut self.meter)
     }
 
-    /// Tells the meter what the evaluation still holds. A shared value on the stack belongs to a
-    /// variable or a constant, and is counted there or not at all.
+    /// Tells the meter what the evaluation still holds. A value on the stack that a variable or a
+    /// constant holds too is counted there, or not at all.
     #[cold]
     fn recount_memory(&mut self, top: usize) -> Result<()> {
-        let own = self.stack[..top].iter().filter(|value| !value.is_shared()).map(Value::weight);
-        self.meter.recount(own.fold(self.variables.growth.max(0) as usize, usize::saturating_add));
-        self.meter.spend(top)
+        let mut bytes = self.variables.growth.max(0) as usize;
+        let mut copies = AHashMap::new();
+        for value in &self.stack[..top] {
+            let is_last_copy = value.storage().is_none_or(|storage| {
+                !value.is_shared()
+                    || *copies.entry(storage.address).and_modify(|seen| *seen += 1).or_insert(1)
+                        == storage.holders
+            });
+            bytes = bytes.saturating_add(if is_last_copy { value.weight() } else { 0 });
+        }
+        self.meter.recount(bytes);
+        self.meter.spend(top * RECOUNT_COST)
     }
 }
 

@@ -60,8 +60,8 @@ fn positive(x: f64) -> Result<f64> {
 }
 
 fn low_order(arguments: &[f64], bessel: fn(i32, f64) -> f64) -> f64 {
-    let order = arguments.get(1).copied().unwrap_or(0.0);
-    if order.abs() <= KERNEL_ORDERS as f64 { bessel(order as i32, arguments[0]) } else { f64::NAN }
+    let pair = comma(arguments[0].into(), arguments.get(1).copied().unwrap_or(0.0).into());
+    if pair.im.abs() <= KERNEL_ORDERS as f64 { bessel(pair.im as i32, pair.re) } else { f64::NAN }
 }
 
 fn jn(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
