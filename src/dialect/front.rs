@@ -62,13 +62,21 @@ pub(super) fn lower_tree<F: Form>(
     tree.check_nesting(&builder.settings.limits)?;
     builder.reserve(tree.nodes().len());
     let mut lowered = SmallVec::<[IrId; 32]>::new();
-    let mut operands = SmallVec::<[IrId; 8]>::new();
     for node in tree.nodes() {
-        operands.clear();
-        for &child in tree.children(node) {
-            operands.push(lowered[child as usize]);
-        }
-        let site = Site { tree, node, operands: &operands, lowered: &lowered };
+        let of = |child: NodeId| lowered[child as usize];
+        let (few, many): ([IrId; 2], Vec<IrId>);
+        let operands = match *tree.children(node) {
+            [] => &[],
+            ref children @ ([first @ last] | [first, last]) => {
+                few = [of(first), of(last)];
+                &few[..children.len()]
+            }
+            ref children => {
+                many = children.iter().copied().map(of).collect();
+                &many[..]
+            }
+        };
+        let site = Site { tree, node, operands, lowered: &lowered };
         let id = lower(&site, builder).map_err(|error| error.at(node.span))?;
         lowered.push(id);
     }

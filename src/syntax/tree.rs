@@ -131,6 +131,9 @@ impl<'a, F: Form> Tree<'a, F> {
 
     /// Refuses a tree that nests too deep, at the first node that does.
     pub fn check_nesting(&self, limits: &Limits) -> Result<()> {
+        if self.nodes.len() <= limits.nesting {
+            return Ok(());
+        }
         self.nodes.iter().try_for_each(|node| {
             let depth = node.brackets.max(node.operators) as usize;
             limits.check_nesting(depth).map_err(|error| error.at(node.span))

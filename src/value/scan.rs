@@ -52,6 +52,12 @@ pub(crate) fn decimal(text: &[u8]) -> Option<(f64, usize)> {
         return None;
     }
     let length = mantissa + exponent_length(&text[mantissa..], b'e');
+    // Most literals are small whole numbers, which need no rounding.
+    if length <= 15 && length == digits(text, 10) {
+        let whole =
+            text[..length].iter().fold(0, |whole, digit| whole * 10 + i64::from(digit - b'0'));
+        return Some((whole as f64, length));
+    }
     let number = std::str::from_utf8(&text[..length]).ok()?.parse().ok()?;
     Some((number, length))
 }
