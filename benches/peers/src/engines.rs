@@ -40,10 +40,13 @@ fn with_words(text: &str, replacements: &[(&str, &str)]) -> String {
 pub fn native(formula: &Formula) -> Attempt<impl Engine + use<>> {
     let function = std::hint::black_box(formula.native.ok_or_else(String::new)?);
     let mut variables = formula.inputs.first;
-    Ok(#[inline(always)] move |a, b| {
-        (variables[0], variables[1]) = (a, b);
-        function(&variables)
-    })
+    Ok(
+        #[inline(always)]
+        move |a, b| {
+            (variables[0], variables[1]) = (a, b);
+            function(&variables)
+        },
+    )
 }
 
 pub fn typed_compiler(dialect: Dialect, inputs: Inputs) -> Compiler {
@@ -52,7 +55,8 @@ pub fn typed_compiler(dialect: Dialect, inputs: Inputs) -> Compiler {
 }
 
 fn load_numeric(formula: &Formula, dialect: Dialect) -> Attempt<Numeric> {
-    let program = typed_compiler(dialect, formula.inputs).compile(formula.spelling(dialect.name(), false)?);
+    let program =
+        typed_compiler(dialect, formula.inputs).compile(formula.spelling(dialect.name(), false)?);
     program.and_then(|program| program.numeric()).map_err(reason)
 }
 
@@ -60,19 +64,25 @@ fn load_numeric(formula: &Formula, dialect: Dialect) -> Attempt<Numeric> {
 pub fn numeric(formula: &Formula, dialect: Dialect) -> Attempt<impl Engine + use<>> {
     let mut numeric = load_numeric(formula, dialect)?;
     numeric.inputs_mut().copy_from_slice(&formula.inputs.first);
-    Ok(#[inline(always)] move |a, b| {
-        numeric.inputs_mut()[..2].copy_from_slice(&[a, b]);
-        numeric.run().unwrap_or(f64::NAN)
-    })
+    Ok(
+        #[inline(always)]
+        move |a, b| {
+            numeric.inputs_mut()[..2].copy_from_slice(&[a, b]);
+            numeric.run().unwrap_or(f64::NAN)
+        },
+    )
 }
 
 /// It passes all seven variables in each turn.
 pub fn numeric_by_slice(formula: &Formula, dialect: Dialect) -> Attempt<impl Engine + use<>> {
     let (mut numeric, mut variables) = (load_numeric(formula, dialect)?, formula.inputs.first);
-    Ok(#[inline(always)] move |a, b| {
-        (variables[0], variables[1]) = (a, b);
-        numeric.eval(&variables).unwrap_or(f64::NAN)
-    })
+    Ok(
+        #[inline(always)]
+        move |a, b| {
+            (variables[0], variables[1]) = (a, b);
+            numeric.eval(&variables).unwrap_or(f64::NAN)
+        },
+    )
 }
 
 pub fn general(formula: &Formula, dialect: Dialect) -> Attempt<impl Engine + use<>> {
@@ -88,10 +98,17 @@ pub fn general(formula: &Formula, dialect: Dialect) -> Attempt<impl Engine + use
         .try_for_each(|(name, number)| env.set(name, value(number)))
         .map_err(reason)?;
     let handles = (env.handle("a"), env.handle("b"));
-    Ok(#[inline(always)] move |a, b| {
-        let (Ok(()), Ok(())) = (env.set_at(handles.0, value(a)), env.set_at(handles.1, value(b))) else { return f64::NAN };
-        program.eval(&mut env).map_or(f64::NAN, |result| result.as_f64().unwrap_or(f64::NAN))
-    })
+    Ok(
+        #[inline(always)]
+        move |a, b| {
+            let (Ok(()), Ok(())) =
+                (env.set_at(handles.0, value(a)), env.set_at(handles.1, value(b)))
+            else {
+                return f64::NAN;
+            };
+            program.eval(&mut env).map_or(f64::NAN, |result| result.as_f64().unwrap_or(f64::NAN))
+        },
+    )
 }
 
 pub fn exprtk_symbols(variables: Variables) -> Attempt<exprtk_rs::SymbolTable> {
@@ -109,11 +126,14 @@ pub fn exprtk(formula: &Formula) -> Attempt<impl Engine + use<>> {
     let symbols = exprtk_symbols(formula.inputs.first)?;
     let mut expression =
         exprtk_rs::Expression::new(formula.spelling("exprtk", true)?, symbols).map_err(reason)?;
-    Ok(#[inline(always)] move |a, b| {
-        expression.symbols().value_cell(0).set(a);
-        expression.symbols().value_cell(1).set(b);
-        expression.value()
-    })
+    Ok(
+        #[inline(always)]
+        move |a, b| {
+            expression.symbols().value_cell(0).set(a);
+            expression.symbols().value_cell(1).set(b);
+            expression.value()
+        },
+    )
 }
 
 /// In fasteval, constants are calls and `log` is to base 10.
@@ -170,7 +190,10 @@ pub fn fasteval(formula: &Formula) -> Attempt<impl Engine + use<>> {
         fasteval_run(&compiled, &slab, &mut namespace)
     };
     eval(1.0, 1.0).map_err(reason)?;
-    Ok(#[inline(always)] move |a, b| eval(a, b).unwrap_or(f64::NAN))
+    Ok(
+        #[inline(always)]
+        move |a, b| eval(a, b).unwrap_or(f64::NAN),
+    )
 }
 
 /// fasteval reading its variables through raw pointers, which is its fastest way.
@@ -185,11 +208,14 @@ pub fn fasteval_unsafe(formula: &Formula) -> Attempt<impl Engine + use<>> {
     let compiled = fasteval_compiled(formula, &mut slab)?;
     let eval = move || fasteval_run(&compiled, &slab, &mut fasteval::EmptyNamespace);
     eval().map_err(reason)?;
-    Ok(#[inline(always)] move |a, b| {
-        variables[0].set(a);
-        variables[1].set(b);
-        eval().unwrap_or(f64::NAN)
-    })
+    Ok(
+        #[inline(always)]
+        move |a, b| {
+            variables[0].set(a);
+            variables[1].set(b);
+            eval().unwrap_or(f64::NAN)
+        },
+    )
 }
 
 pub fn exmex_spelling(formula: &Formula) -> Attempt<String> {
@@ -212,10 +238,13 @@ pub fn exmex(formula: &Formula) -> Attempt<impl Engine + use<>> {
     variables.push(0.0);
     let [place_of_a, place_of_b] = [0, 1]
         .map(|wanted| positions.iter().position(|&position| position == wanted).unwrap_or(count));
-    Ok(#[inline(always)] move |a, b| {
-        (variables[place_of_a], variables[place_of_b]) = (a, b);
-        expression.eval(&variables[..count]).unwrap_or(f64::NAN)
-    })
+    Ok(
+        #[inline(always)]
+        move |a, b| {
+            (variables[place_of_a], variables[place_of_b]) = (a, b);
+            expression.eval(&variables[..count]).unwrap_or(f64::NAN)
+        },
+    )
 }
 
 pub fn rhai(formula: &Formula) -> Attempt<impl Engine + use<>> {
@@ -230,11 +259,15 @@ pub fn rhai(formula: &Formula) -> Attempt<impl Engine + use<>> {
     for (name, number) in NAMES.iter().zip(formula.inputs.first).rev() {
         scope.push_dynamic(*name, value(number));
     }
-    Ok(#[inline(always)] move |a, b| {
-        scope.set_value("a", value(a)).set_value("b", value(b));
-        let result =
-            engine.eval_ast_with_scope::<rhai::Dynamic>(&mut scope, &tree).unwrap_or_default();
-        let other = || result.as_int().map(|int| int as f64).or(result.as_bool().map(f64::from));
-        result.as_float().or_else(|_| other()).unwrap_or(f64::NAN)
-    })
+    Ok(
+        #[inline(always)]
+        move |a, b| {
+            scope.set_value("a", value(a)).set_value("b", value(b));
+            let result =
+                engine.eval_ast_with_scope::<rhai::Dynamic>(&mut scope, &tree).unwrap_or_default();
+            let other =
+                || result.as_int().map(|int| int as f64).or(result.as_bool().map(f64::from));
+            result.as_float().or_else(|_| other()).unwrap_or(f64::NAN)
+        },
+    )
 }

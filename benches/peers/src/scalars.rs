@@ -57,7 +57,9 @@ pub fn run(suite: &Suite, each: bool) -> Result<(), String> {
         timers.extend(dialects().map(|dialect| {
             checked(formula, tolerance(dialect), engines::numeric(formula, dialect))
         }));
-        timers.extend(dialects().map(|dialect| checked(formula, tolerance(dialect), engines::numeric_by_slice(formula, dialect))));
+        timers.extend(dialects().map(|dialect| {
+            checked(formula, tolerance(dialect), engines::numeric_by_slice(formula, dialect))
+        }));
         timers.extend(dialects().map(|dialect| {
             checked(formula, tolerance(dialect), engines::general(formula, dialect))
         }));
