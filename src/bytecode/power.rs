@@ -23,8 +23,8 @@ fn pow_by_round_number(base: f64, exponent: f64) -> f64 {
     }
 }
 
-/// The correctly rounded power, from a product of 128 bits. Multiplying doubles would miss C's `pow`
-/// in up to half of all inputs; this misses it only where `pow` itself rounds the wrong way.
+/// A power from a product with bits to spare. Multiplying doubles would miss C's `pow` in up to half
+/// of all inputs; this misses it hardly anywhere but where `pow` itself rounds the wrong way.
 #[inline]
 pub(super) fn whole_power(base: f64, exponent: u32) -> f64 {
     let bits = base.to_bits();
@@ -32,6 +32,11 @@ pub(super) fn whole_power(base: f64, exponent: u32) -> f64 {
     // Also zero and what is not finite: any result here is a normal number.
     if scale.abs() > 100 {
         return base.powf(exponent.into());
+    }
+    if exponent == 3 {
+        // The cube of the first 17 bits is exact, and the rest is too small for its rounding to show.
+        let head = f64::from_bits(bits >> 36 << 36);
+        return head * head * head + (base - head) * (base * (base + head) + head * head);
     }
     // Both are fractions below 1, of 64 and 128 bits.
     let mantissa = u128::from(bits << 11 | 1 << 63);
