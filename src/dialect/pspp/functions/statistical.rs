@@ -42,7 +42,8 @@ pub(in crate::dialect::pspp) fn with_minimum(
 /// The statistic, if `least` numbers are valid. An overflow takes part, but does not count.
 #[inline]
 fn given(least: usize, statistic: Statistic, numbers: &[f64]) -> f64 {
-    provided(finite(numbers).count() >= least, || statistic(numbers))
+    // A search, not a count: vectorised, that would stall on arguments that were just stored.
+    provided(least == 0 || finite(numbers).nth(least - 1).is_some(), || statistic(numbers))
 }
 
 fn finite(numbers: &[f64]) -> impl Iterator<Item = f64> {
@@ -58,7 +59,9 @@ fn sum(numbers: &[f64]) -> f64 {
 }
 
 fn mean(numbers: &[f64]) -> f64 {
-    sum(numbers) / valid(numbers).count() as f64
+    let (sum, count) =
+        valid(numbers).fold((0.0, 0.0), |(sum, count), number| (sum + number, count + 1.0));
+    sum / count
 }
 
 // Of equal numbers these keep the first: `f64::min` may pick either zero.
