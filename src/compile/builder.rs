@@ -45,6 +45,8 @@ impl<'a> Builder<'a> {
         self.ir.operands.reserve(nodes + 2);
     }
 
+    /// Inlined, so that the caller's `op` picks its case of `infer` when the crate is built.
+    #[inline(always)]
     pub fn add(&mut self, op: Op, operands: &[IrId], span: Span) -> IrId {
         let start = self.ir.operands.len() as u32;
         // One by one, as there are so few that a call of `memcpy` would cost more.

@@ -3,6 +3,7 @@
 use super::ir::{Ir, IrId, Node, Op};
 use crate::bytecode::{Callee, Operator, Rules, Type};
 
+#[inline(always)]
 pub(super) fn infer(ir: &Ir, node: &Node, rules: &Rules) -> Type {
     let operands = ir.operands(node);
     let ty = |position: usize| ir.node(operands[position]).ty;
