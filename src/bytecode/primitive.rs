@@ -93,9 +93,9 @@ primitives! {
         DivideMissing       "div.missing"   => zero_wins(a == 0.0, if b == 0.0 { f64::NAN } else { a / b }),
         PowerMissing        "pow.missing"   => power_or_missing(a, b),
 
-        AddI32              "add.i32"       => wrapped(a + b).into(),
-        SubtractI32         "sub.i32"       => wrapped(a - b).into(),
-        MultiplyI32         "mul.i32"       => wrapped(a).wrapping_mul(wrapped(b)).into(),
+        AddI32              "add.i32"       => wrapped_if_need_be(a + b, || wrapped(a + b)),
+        SubtractI32         "sub.i32"       => wrapped_if_need_be(a - b, || wrapped(a - b)),
+        MultiplyI32         "mul.i32"       => wrapped_if_need_be(a * b + 0.0, || wrapped(a).wrapping_mul(wrapped(b))),
         DivideI32           "div.i32"       => fitting(wrapped(a).checked_div(wrapped(non_zero(b)?)))?,
         RemainderI32        "rem.i32"       => fitting(wrapped(a).checked_rem(wrapped(non_zero(b)?)))?,
         RemainderWrapI32    "rem.i32.wrap"  => wrapped(a).checked_rem(wrapped(non_zero(b)?)).unwrap_or(0).into(),
@@ -267,6 +267,22 @@ fn non_zero(divisor: f64) -> Result<f64, Trap> {
 pub(crate) fn wrapped(whole: f64) -> i32 {
     (whole + 6_755_399_441_055_744.0).to_bits() as i32
 }
+
+/// The result of an operation on ints: the `plain` one if it fits. The branch is predicted, so the
+/// next operation does not wait for a conversion to an integer and back.
+#[inline(always)]
+fn wrapped_if_need_be(plain: f64, wrap: impl FnOnce() -> i32) -> f64 {
+    if plain.abs() <= f64::from(i32::MAX) {
+        return plain;
+    }
+    rarely();
+    wrap().into()
+}
+
+/// Tells the compiler to lay out the other branch as the straight path.
+#[cold]
+#[inline(always)]
+pub(crate) fn rarely() {}
 
 /// The number without its fraction, if that fits 32 bits.
 #[inline]

@@ -1,7 +1,7 @@
 //! The handlers of the fast lane.
 
-use super::{Kind, Lane, Quick, Top, rarely};
-use crate::bytecode::primitive::{Binary, Unary, wrapped, zero_if_finite};
+use super::{Kind, Lane, Quick, Top};
+use crate::bytecode::primitive::{Binary, Unary, rarely, wrapped, zero_if_finite};
 use crate::bytecode::{Callee, Function, Opcode, Source, Type};
 use crate::value::Value;
 use crate::vm::general::step::branch;

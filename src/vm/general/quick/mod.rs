@@ -9,7 +9,7 @@ mod load;
 
 use super::Cursor;
 use crate::bytecode::Chunk;
-use crate::bytecode::primitive::wrapped;
+use crate::bytecode::primitive::{rarely, wrapped};
 use crate::value::Value;
 use crate::vm::general::env::Variables;
 
@@ -70,11 +70,6 @@ impl Top {
         }
     }
 }
-
-/// Tells the compiler to lay out the other branch as the straight path.
-#[cold]
-#[inline(always)]
-fn rarely() {}
 
 /// What the handlers work on.
 struct Lane<'a> {
