@@ -250,6 +250,54 @@ fn a_row_cannot_fail_in_a_branch_that_it_does_not_take() {
 }
 
 #[test]
+fn terms_over_columns_are_rounded_as_they_are_written() {
+    let awkward = [0.0, -0.0, 0.1, -0.3, 1.0 / 3.0, 7.0, 1e300, -1e-300];
+    let a: Vec<f64> = (0..64).map(|row| awkward[row % 8]).collect();
+    let b: Vec<f64> = (0..64).map(|row| awkward[row / 8]).collect();
+    let check = |source: &str, expected: fn(f64, f64) -> f64| {
+        let program = Compiler::new(Dialect::Spec).floats(["a", "b"]).compile(source).unwrap();
+        let mut out = [0.0; 64];
+        program.eval_columns(&[&a, &b], &mut out).unwrap();
+        for (row, result) in out.into_iter().enumerate() {
+            assert_eq!(result.to_bits(), expected(a[row], b[row]).to_bits(), "{source}, row {row}");
+        }
+    };
+    check("3 * a + (7 * b + 0.1)", |a, b| 3.0 * a + (7.0 * b + 0.1));
+    check("3 * a - (b - 7)", |a, b| 3.0 * a - (b - 7.0));
+    check("3 * a * (7 - b)", |a, b| 3.0 * a * (7.0 - b));
+    check("3 * a / (b + 9)", |a, b| 3.0 * a / (b + 9.0));
+    check("3 * a + a * b", |a, b| 3.0 * a + a * b);
+    check("3 * a - b * b", |a, b| 3.0 * a - b * b);
+}
+
+#[test]
+fn ints_wrap_at_32_bits_on_every_executor() {
+    let edges = [0, 1, -1, 2, 46340, 46341, -65536, 32768, i32::MAX, i32::MIN];
+    let pairs: Vec<_> = edges.iter().flat_map(|&a| edges.map(|b| (a, b))).collect();
+    let (lefts, rights): (Vec<f64>, Vec<f64>) =
+        pairs.iter().map(|&(a, b)| (f64::from(a), f64::from(b))).unzip();
+    let check = |dialect: Dialect, source: &str, expected: fn(i32, i32) -> i32| {
+        let program = Compiler::new(dialect).ints(["a", "b"]).compile(source).unwrap();
+        let (mut numeric, mut env) = (program.numeric().unwrap(), Env::new(dialect));
+        let mut column = vec![0.0; pairs.len()];
+        program.eval_columns(&[&lefts, &rights], &mut column).unwrap();
+        for (&(a, b), in_column) in pairs.iter().zip(column) {
+            env.set("a", a).unwrap();
+            env.set("b", b).unwrap();
+            let general = program.eval(&mut env).unwrap().as_f64().unwrap();
+            let results = [general, numeric.eval(&[a.into(), b.into()]).unwrap(), in_column];
+            let wanted = f64::from(expected(a, b)).to_bits();
+            assert_eq!(results.map(f64::to_bits), [wanted; 3], "{dialect}: {source} of {a}, {b}");
+        }
+    };
+    for dialect in [Dialect::Genesis, Dialect::Eden] {
+        check(dialect, "a + b", i32::wrapping_add);
+        check(dialect, "a - b", i32::wrapping_sub);
+        check(dialect, "a * b", i32::wrapping_mul);
+    }
+}
+
+#[test]
 fn a_program_off_the_numeric_path_runs_row_by_row() {
     let program = Compiler::new(Dialect::Spec).floats(["x"]).compile("total += 6 / x").unwrap();
     let mut out = [0.0; 3];

@@ -15,8 +15,16 @@ pub(super) enum Op {
     DivideInto(Slot),
     /// The constant is finite, so it needs no guard.
     DivideByConstant(f64),
+    /// With a line of a slot, as in `… + 3 * b`. These save storing the accumulator to load the slot.
+    AddLine(Slot, Line),
+    SubtractLine(Slot, Line),
+    MultiplyLine(Slot, Line),
+    /// With the product of two slots.
+    AddProduct(Slot, Slot),
+    SubtractProduct(Slot, Slot),
     Square,
     SquareRoot,
+    SquareRootSingle,
     /// An index into the plan's actions, for one that works on the accumulator in memory.
     Other(u32),
     /// The rows that took the jump at this index of the plan's actions become active again.
@@ -99,6 +107,9 @@ impl Schedule {
                 {
                     return;
                 }
+                if let Some(merged) = self.merge(operation, slot) {
+                    return self.ops.push((merged, None));
+                }
                 match (operation, constant) {
                     (Arithmetic::Add, _) => Op::Add(slot),
                     (Arithmetic::Subtract, _) => Op::Subtract(slot),
@@ -113,9 +124,40 @@ impl Schedule {
             }
             Action::Unary { primitive: Unary::Square, guarded: false } => Op::Square,
             Action::Unary { primitive: Unary::SquareRoot, guarded: false } => Op::SquareRoot,
+            Action::Unary { primitive: Unary::SquareRootSingle, guarded: false } => {
+                Op::SquareRootSingle
+            }
             _ => Op::Other(index as u32),
         };
         self.ops.push((op, None));
+    }
+
+    /// Takes back a term that was computed while the accumulator waited in `stored`, and gives one
+    /// operation for the term and its use. The stack's values are used once, so nothing else reads it.
+    fn merge(&mut self, operation: Arithmetic, stored: Slot) -> Option<Op> {
+        use Arithmetic::{Add, Multiply, SubtractFrom};
+        let (merged, count) = match self.ops[..] {
+            [.., (Op::Store(slot), None), (Op::Load(x), Some(line))] if slot == stored => {
+                match operation {
+                    Add => (Op::AddLine(x, line), 2),
+                    SubtractFrom => (Op::SubtractLine(x, line), 2),
+                    Multiply => (Op::MultiplyLine(x, line), 2),
+                    _ => return None,
+                }
+            }
+            [.., (Op::Store(slot), None), (Op::Load(x), None), (Op::Multiply(y), None)]
+                if slot == stored =>
+            {
+                match operation {
+                    Add => (Op::AddProduct(x, y), 3),
+                    SubtractFrom => (Op::SubtractProduct(x, y), 3),
+                    _ => return None,
+                }
+            }
+            _ => return None,
+        };
+        self.ops.truncate(self.ops.len() - count);
+        Some(merged)
     }
 
     /// Puts a line on the last operation, if it has room. A branch starts with a load, so that is never a jump.

@@ -7,7 +7,7 @@
 use super::kernels::{self, Simd};
 use super::schedule::{Line, Op, Schedule};
 use crate::bytecode::Chunk;
-use crate::bytecode::primitive::{Unary, bits_beyond_int};
+use crate::bytecode::primitive::{Unary, bits_beyond_int, zero_if_finite};
 use crate::vm::plan::{Action, Arithmetic, Call, Caller, Doubt, Plan, Slot, When};
 
 /// Eight AVX2 registers. With twelve, the compiler no longer keeps the accumulator in them.
@@ -66,6 +66,18 @@ impl<'a> Operands<'a> {
         let column = self.columns.get(slot as usize).and_then(|column| column.get(self.tile));
         column.unwrap_or_else(|| &self.slots[slot as usize].0)
     }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn line(self, slot: Slot, line: Line) -> Numbers {
+        let numbers = self.get(slot);
+        each(|row| line.apply(numbers[row]))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn product(self, one: Slot, other: Slot) -> Numbers {
+        let (one, other) = (self.get(one), self.get(other));
+        each(|row| Arithmetic::Multiply.apply(one[row], other[row]).0)
+    }
 }
 
 impl Tiles {
@@ -122,14 +134,18 @@ impl Tiles {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn tile(&mut self, chunk: &Chunk, columns: &[&[Numbers]], tile: usize, out: &mut Numbers) {
         let Tiles { ops, state, slots, result } = self;
+        // Slices, and ops matched where they lie: the loop then keeps no copy of either on the stack.
+        let (ops, slots) = (&ops[..], &mut slots[..]);
         (state.active, state.doubtful) = (Mask::MAX, 0);
         let mut acc = [0.0; ROWS];
-        let mut next = 0;
-        while let Some(&(op, ref line)) = ops.get(next) {
-            next += 1;
+        let mut rest = ops.iter();
+        while let Some((op, line)) = rest.next() {
             let operands = Operands { columns, slots, tile };
-            match op {
-                Op::Load(slot) => acc = each(|row| operands.get(slot)[row]),
+            match *op {
+                Op::Load(slot) => {
+                    let numbers = operands.get(slot);
+                    acc = each(|row| numbers[row]);
+                }
                 Op::Store(slot) => slots[slot as usize].0 = acc,
                 Op::Add(slot) => acc = arithmetic(Arithmetic::Add, acc, operands.get(slot)),
                 Op::Subtract(slot) => {
@@ -152,13 +168,35 @@ impl Tiles {
                 Op::DivideByConstant(divisor) => {
                     acc = each(|row| Arithmetic::Divide.apply(acc[row], divisor).0)
                 }
+                Op::AddLine(slot, line) => {
+                    acc = arithmetic(Arithmetic::Add, acc, &operands.line(slot, line))
+                }
+                Op::SubtractLine(slot, line) => {
+                    acc = arithmetic(Arithmetic::Subtract, acc, &operands.line(slot, line))
+                }
+                Op::MultiplyLine(slot, line) => {
+                    acc = arithmetic(Arithmetic::Multiply, acc, &operands.line(slot, line))
+                }
+                Op::AddProduct(x, y) => {
+                    acc = arithmetic(Arithmetic::Add, acc, &operands.product(x, y))
+                }
+                Op::SubtractProduct(x, y) => {
+                    acc = arithmetic(Arithmetic::Subtract, acc, &operands.product(x, y))
+                }
                 Op::Square => acc = arithmetic(Arithmetic::Multiply, acc, &acc),
                 Op::SquareRoot => {
                     acc = each(|row| Unary::SquareRoot.apply(acc[row]).unwrap_or(f64::NAN))
                 }
+                Op::SquareRootSingle => {
+                    acc = each(|row| Unary::SquareRootSingle.apply(acc[row]).unwrap_or(f64::NAN))
+                }
                 Op::Other(_) | Op::Land(_) => {
                     let mut spilled = Tile(acc);
-                    next = state.operate(op, chunk, operands, &mut spilled.0).unwrap_or(next);
+                    if let Some(next) =
+                        state.operate(op, chunk, columns, slots, tile, &mut spilled.0)
+                    {
+                        rest = ops[next..].iter();
+                    }
                     acc = spilled.0;
                 }
             }
@@ -175,12 +213,11 @@ impl State {
     /// Marks the active rows in which a value with this doubt cannot be believed.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn guard(&mut self, numbers: Numbers, doubt: Doubt) {
-        // A sum is finite only if all its terms are.
-        let quarter = |lane: usize| {
-            (0..ROWS / 4).map(|vector| numbers[4 * vector + lane]).reduce(|a, b| a + b)
-        };
-        let sums: [f64; 4] = std::array::from_fn(|lane| quarter(lane).unwrap_or(0.0));
-        if doubt != Doubt::None && !((sums[0] + sums[2]) + (sums[1] + sums[3])).is_finite() {
+        // A sum is finite only if all its terms are. Adding halves keeps the chain of additions short.
+        let sums: [f64; 4] = halved(&halved::<8>(&halved::<16>(&numbers)));
+        let any_not_finite =
+            sums.iter().fold(false, |any, &sum| any | zero_if_finite(sum).is_nan());
+        if doubt != Doubt::None && any_not_finite {
             self.mark(&Tile(numbers).0, doubt);
         }
     }
@@ -195,14 +232,17 @@ impl State {
     #[inline(never)]
     fn operate(
         &mut self,
-        op: Op,
+        op: &Op,
         chunk: &Chunk,
-        operands: Operands,
+        columns: &[&[Numbers]],
+        slots: &[Tile],
+        tile: usize,
         acc: &mut Numbers,
     ) -> Option<usize> {
+        let operands = Operands { columns, slots, tile };
         self.simd.run(
             #[inline(always)]
-            || match op {
+            || match *op {
                 Op::Other(index) => self.act(index as usize, chunk, operands, acc),
                 Op::Land(jump) => {
                     let waiting = &mut self.waiting[self.jumps[jump as usize].0];
@@ -269,7 +309,8 @@ impl State {
                 }
             }
             Action::RequireInt(slot) => {
-                self.doubtful |= rows_where(|row| bits_beyond_int(operands.get(slot)[row]) != 0)
+                let numbers = operands.get(slot);
+                self.doubtful |= rows_where(|row| bits_beyond_int(numbers[row]) != 0)
             }
             Action::Jump(when, _) => {
                 let jumping = match when {
@@ -303,6 +344,12 @@ fn each(number: impl Fn(usize) -> f64) -> Numbers {
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn arithmetic(operation: Arithmetic, acc: Numbers, operand: &Numbers) -> Numbers {
     each(|row| operation.apply(acc[row], operand[row]).0)
+}
+
+/// The sums of the first `HALF` numbers and the rest, in pairs.
+#[inline(always)]
+fn halved<const HALF: usize>(numbers: &[f64]) -> [f64; HALF] {
+    std::array::from_fn(|lane| numbers[lane] + numbers[HALF + lane])
 }
 
 #[inline(always)]
