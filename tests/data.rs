@@ -142,6 +142,7 @@ fn flags_must_suit_the_file() {
     eval("eden", "1", SMALL, &[]).refuses_usage(&["-d wrspice"]);
     eval("wrspice", "1", "x\n1\n", &["--plot-index", "0"]).refuses_usage(&["rawfile"]);
     dialex(&["eval", "-d", "eden", "1", "--data", "no such file"], "").fails(&["no such file"]);
+    dialex(&["eval", "-d", "eden", "1", "--skip", "2"], "").refuses_usage(&["--data"]);
 }
 
 #[test]

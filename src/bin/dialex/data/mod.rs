@@ -21,6 +21,7 @@ const MOST_JSON_BYTES: usize = 64 << 20;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Data")]
+#[command(mut_group("TableOptions", |flags| flags.requires("data")))]
 pub struct DataOptions {
     /// Load variables from a SPICE rawfile, a table or a .json object; `-` is standard input
     #[arg(long, value_name = "FILE")]
