@@ -46,6 +46,11 @@ impl<'a, F: Form> Site<'a, F> {
         self.tree.node(self.children()[position])
     }
 
+    /// The nodes that follow this one in the tree, where a parent comes after its children.
+    pub fn later(&self) -> &'a [Node<F>] {
+        &self.tree.nodes()[self.lowered.len() + 1..]
+    }
+
     /// The IR of any node below this one.
     pub fn lowered(&self, id: NodeId) -> IrId {
         self.lowered[id as usize]

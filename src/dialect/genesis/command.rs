@@ -16,18 +16,12 @@ use crate::limits::Meter;
 use crate::syntax::{Node, is_name_part};
 use crate::value::{Value, scan};
 
-/// `later` holds the nodes that follow the call in the tree.
-pub(super) fn call(
-    name: Span,
-    site: &Site<Form>,
-    later: &[Node<Form>],
-    builder: &mut Builder,
-) -> Result<IrId> {
+pub(super) fn call(name: Span, site: &Site<Form>, builder: &mut Builder) -> Result<IrId> {
     let callee = LANGUAGE.resolve(name, site, builder)?;
     // The braces around a call come next, and then the word if they end one.
     let is_whole_word =
         |word: &Node<Form>| matches!(word.form, Form::Word) && site.tree.children(word).len() == 1;
-    if gives_words(&callee, builder) && !later.get(1).is_some_and(is_whole_word) {
+    if gives_words(&callee, builder) && !site.later().get(1).is_some_and(is_whole_word) {
         fail!(Syntax, "`{ARGLIST}` can only stand as a whole word of another command");
     }
 

@@ -18,9 +18,7 @@ pub(super) fn lower(source: &str, builder: &mut Builder) -> Result<IrId> {
     let tokens = Lexer::new(source, builder).tokens();
     let parsed = grammar::SourceParser::new().parse(&mut tree, tokens);
     parsed.map_err(|error| syntax_error(source, error))?;
-    let mut later = tree.nodes().iter();
     lower_tree(&tree, builder, |site, builder| {
-        later.next();
         let (span, operands) = (site.span(), site.operands);
         Ok(match site.node.form {
             Form::Literal(ref value) => builder.constant(value.clone(), span),
@@ -38,7 +36,7 @@ pub(super) fn lower(source: &str, builder: &mut Builder) -> Result<IrId> {
             }
             Form::Word => (operands[1..].iter())
                 .fold(operands[0], |head, &piece| builder.binary(&CONCAT, head, piece, span)),
-            Form::Call(name) => command::call(name, site, later.as_slice(), builder)?,
+            Form::Call(name) => command::call(name, site, builder)?,
         })
     })
 }

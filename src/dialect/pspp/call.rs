@@ -75,11 +75,10 @@ pub(super) fn lower(
 
 /// Whether the name at `site` stands where a function takes a format, and no variable hides it.
 #[inline]
-pub(super) fn is_format(site: &Site<Form>, next: usize, builder: &Builder) -> bool {
+pub(super) fn is_format(site: &Site<Form>, builder: &Builder) -> bool {
     // A format is the last argument, so only its parentheses lie between it and its call.
-    let mut later = site.tree.nodes()[next..].iter();
     let Some(call @ Node { form: Form::Call(name), .. }) =
-        later.find(|node| !matches!(node.form, Form::Group))
+        site.later().iter().find(|node| !matches!(node.form, Form::Group))
     else {
         return false;
     };

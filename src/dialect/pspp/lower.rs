@@ -16,29 +16,19 @@ pub(super) fn lower(source: &str, builder: &mut Builder) -> Result<IrId> {
     let parsed = grammar::SourceParser::new().parse(&mut tree, Lexer::new(source).tokens());
     parsed.map_err(|error| syntax_error(source, error))?;
     let mut meter = Meter::new(&builder.settings.limits);
-    let mut visited = 0;
-    let result = lower_tree(&tree, builder, |site, builder| {
-        visited += 1;
-        lower_node(site, visited, builder, &mut meter)
-    })?;
+    let result = lower_tree(&tree, builder, |site, builder| lower_node(site, builder, &mut meter))?;
     if builder.type_of(result) == Type::Str || is_boolean(result, &tree, builder) {
         return Ok(result);
     }
     Ok(builder.unary(&operators::FINISH, result, builder.span_of(result)))
 }
 
-/// `next` is the position in the tree of the node after this one.
-fn lower_node(
-    site: &Site<Form>,
-    next: usize,
-    builder: &mut Builder,
-    meter: &mut Meter,
-) -> Result<IrId> {
+fn lower_node(site: &Site<Form>, builder: &mut Builder, meter: &mut Meter) -> Result<IrId> {
     let (span, operands) = (site.span(), site.operands);
     Ok(match &site.node.form {
         Form::Literal(value) => builder.constant(value.clone(), span),
         Form::Name if site.text().starts_with('$') => system_variable(site.text(), span, builder)?,
-        Form::Name if call::is_format(site, next, builder) => builder.constant(site.text(), span),
+        Form::Name if call::is_format(site, builder) => builder.constant(site.text(), span),
         Form::Name => builder.load(site.text(), span),
         // The call expands a range.
         Form::Group | Form::To => operands[0],
