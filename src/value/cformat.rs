@@ -58,9 +58,19 @@ pub(crate) enum Spelling<'a> {
 }
 
 impl Spelling<'_> {
-    /// `%d`.
+    /// `%d`. Keys and labels are made of these, so it goes without the cost of `format_args!`.
+    #[inline]
     pub fn whole(number: i64) -> Self {
-        Spelling::Number(written(format_args!("{number}")))
+        let (mut text, mut rest) = (SmallVec::new(), number.unsigned_abs());
+        while rest > 0 || text.is_empty() {
+            text.push(b'0' + (rest % 10) as u8);
+            rest /= 10;
+        }
+        if number < 0 {
+            text.push(b'-');
+        }
+        text.reverse();
+        Spelling::Number(text)
     }
 
     /// `%.{digits}g`.
@@ -272,4 +282,11 @@ fn general_switches_form_where_c_does() {
     }
     assert_eq!(general(123456.5, 6), "123456");
     assert_eq!(fixed(0.5, 0), "0");
+}
+
+#[test]
+fn whole_numbers_are_spelt_as_rust_spells_them() {
+    for number in [0, 7, -7, 10, -100, 1_234_567_890, i64::MAX, i64::MIN] {
+        assert_eq!(*Spelling::whole(number), *number.to_string().as_bytes());
+    }
 }

@@ -7,6 +7,7 @@ use crate::bytecode::{Function, Kernel, Type};
 use crate::dialect::eden::operators::{bytes, number};
 use crate::error::Result;
 use crate::limits::Meter;
+use crate::value::cformat::Spelling;
 use crate::value::{Step, Text, Value, cformat, scan};
 
 #[rustfmt::skip]
@@ -122,7 +123,7 @@ fn write_item(
     const DIGIT_COST: usize = 60;
     match item {
         Value::Undefined => write(b"@", meter),
-        Value::Int(number) => write(decimal(*number, &mut [0; 11]), meter),
+        Value::Int(number) => write(&Spelling::whole((*number).into()), meter),
         Value::Float(number) => {
             let text = cformat::fixed(*number, 6);
             meter.spend(DIGIT_COST * text.len())?;
@@ -131,19 +132,4 @@ fn write_item(
         Value::Pointer(pointer) => write(b"&", meter).and_then(|()| write(pointer.name(), meter)),
         _ => write(bytes(item).ok_or_else(|| wrong_type("str", "a value of EDEN", item))?, meter),
     }
-}
-
-/// An integer's digits, without the allocation of `to_string`.
-fn decimal(number: i32, buffer: &mut [u8; 11]) -> &[u8] {
-    let (mut rest, mut start) = (number.unsigned_abs(), buffer.len());
-    while rest > 0 || start == buffer.len() {
-        start -= 1;
-        buffer[start] = b'0' + (rest % 10) as u8;
-        rest /= 10;
-    }
-    if number < 0 {
-        start -= 1;
-        buffer[start] = b'-';
-    }
-    &buffer[start..]
 }
