@@ -2,6 +2,7 @@
 
 use super::Token;
 use crate::error::{Error, ErrorKind, Result, Span, quoted};
+use crate::value::scan;
 
 pub(crate) fn is_name_start(byte: u8) -> bool {
     byte.is_ascii_alphabetic() || byte == b'_'
@@ -70,7 +71,7 @@ impl<'a> Cursor<'a> {
     #[inline]
     pub fn eat_while(&mut self, test: impl Fn(u8) -> bool) -> &'a [u8] {
         let rest = self.rest();
-        let length = rest.iter().position(|&byte| !test(byte)).unwrap_or(rest.len());
+        let length = scan::run_of(rest, test);
         self.advance(length);
         &rest[..length]
     }
