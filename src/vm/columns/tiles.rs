@@ -214,7 +214,8 @@ impl State {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn guard(&mut self, numbers: Numbers, doubt: Doubt) {
         // A sum is finite only if all its terms are. Adding halves keeps the chain of additions short.
-        let sums: [f64; 4] = halved(&halved::<8>(&halved::<16>(&numbers)));
+        let sums: [f64; ROWS / 8] =
+            halved(&halved::<{ ROWS / 4 }>(&halved::<{ ROWS / 2 }>(&numbers)));
         let any_not_finite =
             sums.iter().fold(false, |any, &sum| any | zero_if_finite(sum).is_nan());
         if doubt != Doubt::None && any_not_finite {
@@ -229,6 +230,8 @@ impl State {
     }
 
     /// Does an operation outside the registers. Gives the op to go on with, if it is not the next.
+    ///
+    /// It takes the parts of [`Operands`], or the tile loop would store the whole before every op.
     #[inline(never)]
     fn operate(
         &mut self,
