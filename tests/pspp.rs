@@ -316,3 +316,19 @@ fn extreme_parameters_give_a_probability_or_missing() {
         }
     }
 }
+
+#[test]
+fn mixed_arguments_get_one_message_whichever_is_declared() {
+    let mut env = Env::new(Dialect::Pspp);
+    env.set("s", "a").unwrap();
+    env.set("x", 1.0).unwrap();
+    for compiler in [pspp(), pspp().floats(["x"]), pspp().declare("s", Type::Str)] {
+        for function in ["ANY", "RANGE", "MIN", "MAX"] {
+            for arguments in ["s, x, x", "x, s, s", "s, s, x"] {
+                let source = format!("{function}({arguments})");
+                let error = compiler.compile(&source).unwrap().eval(&mut env).unwrap_err();
+                assert_eq!(error.message(), "expected a number, found a string", "{source}");
+            }
+        }
+    }
+}

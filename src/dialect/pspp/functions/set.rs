@@ -48,14 +48,14 @@ fn range<T: Member>(arguments: &[T]) -> f64 {
     found.map_or(f64::NAN, truth)
 }
 
-/// Applies `on_strings` or `on_numbers`, as the first argument decides.
+/// Applies `on_strings` to strings, or else `on_numbers`, so a mixture fails as it does in the form for numbers.
 pub(super) fn by_type(
     arguments: &[Value],
     meter: &mut Meter,
     on_numbers: fn(&[f64]) -> f64,
     on_strings: impl FnOnce(&[&[u8]]) -> Value,
 ) -> Result<Value> {
-    if !matches!(arguments[0], Value::Str(_)) {
+    if !arguments.iter().all(|argument| matches!(argument, Value::Str(_))) {
         let numbers: Result<SmallVec<[f64; 64]>> = arguments.iter().map(number).collect();
         return Ok(from_number(on_numbers(&numbers?)));
     }
