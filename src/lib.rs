@@ -52,7 +52,6 @@ pub mod data;
 mod dialect;
 mod error;
 mod limits;
-mod sort;
 mod syntax;
 #[cfg(feature = "data")]
 pub mod table;

@@ -12,7 +12,6 @@ pub use session::Session;
 
 use crate::Dialect;
 pub use crate::data::decode::{Document, read_document};
-pub use crate::sort::{sort_by, sort_by_key};
 
 /// Whether an expression can assign to a variable.
 pub fn has_assignment(dialect: Dialect) -> bool {

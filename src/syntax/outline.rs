@@ -5,7 +5,6 @@ use ahash::{AHashMap, AHashSet};
 use super::{Form, Shape, Tree};
 use crate::error::Span;
 use crate::limits::Limits;
-use crate::sort::sort_by_key;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Outline {
@@ -57,7 +56,7 @@ impl Outline {
                 }
             }
         }
-        sort_by_key(&mut lazy, |span| span.start);
+        lazy.sort_by_key(|span| span.start);
         Outline { text: with_parentheses(source, &without_calls(tree, pairs)), lazy }
     }
 }
@@ -77,7 +76,7 @@ fn without_calls<F: Form>(tree: &Tree<F>, mut pairs: Vec<Span>) -> Vec<Span> {
     let name_before: AHashMap<_, _> =
         names.map(|name| (next_token(name.span.end), name.span.end)).collect();
     let mut closed = AHashSet::new();
-    sort_by_key(&mut pairs, |pair| pair.start);
+    pairs.sort_by_key(|pair| pair.start);
     pairs.retain(|pair| {
         let is_safe =
             name_before.get(&(pair.start as usize)).is_none_or(|end| closed.contains(end));
@@ -91,7 +90,7 @@ fn with_parentheses(source: &str, pairs: &[Span]) -> String {
     // Where one pair ends and another starts, the end sorts first.
     let mut marks: Vec<_> =
         pairs.iter().flat_map(|pair| [(pair.start, true), (pair.end, false)]).collect();
-    sort_by_key(&mut marks, |&mark| mark);
+    marks.sort();
     let mut text = String::with_capacity(source.len() + marks.len());
     let mut copied = 0;
     for (position, opens) in marks {

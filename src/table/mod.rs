@@ -22,7 +22,6 @@ mod ir;
 mod pipeline;
 mod report;
 mod segments;
-mod split;
 mod step;
 mod threads;
 

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::guesses::WrapCheck;
 use super::segments::Segment;
-use super::split::Split;
 use crate::batch::{Feed, Runner, Want};
 use crate::data::{Error, Expression, Problem};
 use crate::{Dialect, Env, Limits, Program, Text, Value};
@@ -62,8 +61,6 @@ pub(super) struct Step {
     pub action: Action,
     /// For a step that reads columns which are only guessed to be ints.
     pub wrap_check: Option<WrapCheck>,
-    /// A faster way through a batch, for a step on both text and numbers.
-    pub split: Option<Split>,
 }
 
 impl Step {

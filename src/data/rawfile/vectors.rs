@@ -8,7 +8,6 @@ use super::{Contents, names};
 use crate::data::columns::scaled;
 use crate::data::memory::MOST_NUMBERS;
 use crate::data::{Input, Notes, ReadOptions, Result, excerpt, listed_up_to, misuse};
-use crate::sort::sort_by_key;
 use crate::value::names::Names;
 use crate::{Complex64, Env, Value, Vector};
 
@@ -145,7 +144,7 @@ fn explain_other_names(contents: &Contents, names: &[String], env: &mut Env) {
         .map(|(variable, name)| names::spelling(dialect, &variable.title, name))
         .collect();
     // Those in quotes are the ones that a user cannot guess.
-    sort_by_key(&mut spellings, |spelling| !spelling.starts_with('"'));
+    spellings.sort_by_key(|spelling| !spelling.starts_with('"'));
     spellings.resize(
         plot.variables.iter().filter(|variable| !variable.numbers.is_empty()).count(),
         String::new(),

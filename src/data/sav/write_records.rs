@@ -11,7 +11,6 @@ use super::dictionary::{
 };
 use super::records::{CONTINUATION, DOCUMENT_LINE_BYTES};
 use crate::dialect::pspp::calendar::{DAY, Date};
-use crate::sort::sort_by_key;
 
 /// The spelling of `LO` that every version of SPSS reads.
 const LOWEST: f64 = f64::MIN.next_up();
@@ -37,7 +36,7 @@ pub(super) fn all(dictionary: &Dictionary, case_count: u64) -> Vec<u8> {
     }
     let own = extensions(dictionary, &short_names, case_count);
     let mut extensions: Vec<_> = own.iter().chain(&dictionary.other_records).collect();
-    sort_by_key(&mut extensions, |extension| extension.subtype);
+    extensions.sort_by_key(|extension| extension.subtype);
     for Extension { subtype, item_size, data } in
         extensions.into_iter().filter(|it| !it.data.is_empty())
     {

@@ -4,7 +4,6 @@ use super::select::{Ending, NumberedLines, Scan};
 use crate::data::memory::{Cells, InMemory, MOST_NUMBERS};
 use crate::data::names::ColumnNames;
 use crate::data::{Field, Header, Notes, ReadOptions, Reader, Result, excerpt, refuse};
-use crate::sort::sort_by_key;
 use crate::{Dialect, Type, Value};
 
 const MOST_COLUMNS: usize = 100_000;
@@ -69,7 +68,7 @@ fn titles(scan: &Scan, is_ragged: bool) -> Result<Vec<String>> {
         .iter()
         .map(|row| scan.text[row.range.clone()].split_ascii_whitespace().count())
         .collect();
-    sort_by_key(&mut widths, |&width| width);
+    widths.sort_unstable();
     // `#N` is often wrong, and so counts only where the rows do not tell.
     let usual = widths.get(widths.len() / 2).copied();
     let width = usual.filter(|_| points_per_row(scan) == 1).or(scan.counts.first().copied());

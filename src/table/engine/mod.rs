@@ -9,11 +9,9 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::segments::Segment;
-use super::split::SplitRunner;
 use super::step::{Action, Pipeline, Step, TESTED};
 use crate::batch::{Evaluated, Rows, Runner, Series};
 use crate::data::{Batch, Error, Notes, Remarks, Result, Topic, excerpt};
-use crate::sort::sort_by_key;
 use crate::{Env, Value};
 
 /// Roughly what the strings and lists that are computed for one batch may take. A step that
@@ -82,7 +80,6 @@ pub(super) struct Engine {
     pipeline: Arc<Pipeline>,
     env: Env,
     runners: Vec<Runner>,
-    splits: Vec<Option<SplitRunner>>,
     remarks: Remarks,
     gaps: Vec<Gaps>,
     /// The later rows of the batch, the next ones last.
@@ -99,11 +96,8 @@ impl Engine {
         }
         let runners =
             pipeline.steps.iter().map(|step| step.runner(&mut env)).collect::<Result<_>>()?;
-        // A step whose split cannot be loaded runs whole.
-        let split = |step: &Step| step.split.as_ref()?.runner(step, pipeline.width, &mut env).ok();
-        let splits = pipeline.steps.iter().map(split).collect();
         let (remarks, gaps, postponed) = Default::default();
-        Ok(Engine { pipeline, env, runners, splits, remarks, gaps, postponed, history_bytes: 0 })
+        Ok(Engine { pipeline, env, runners, remarks, gaps, postponed, history_bytes: 0 })
     }
 
     /// Whether no row depends on an earlier one, so that other engines may take other batches.
@@ -142,7 +136,7 @@ impl Engine {
     fn deliver(&mut self, work: Work, sink: &mut impl Sink) -> ControlFlow<()> {
         let mut remarks = std::mem::take(&mut self.remarks.pending);
         remarks.retain(|(position, ..)| work.failure.as_ref().is_none_or(|(at, _)| position <= at));
-        sort_by_key(&mut remarks, |&(position, ..)| position);
+        remarks.sort_by_key(|&(position, ..)| position);
         let (gaps, error) = (std::mem::take(&mut self.gaps), work.failure.map(|(_, error)| error));
         let flow = if error.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
         let (batch, ends_batch) = (Some(work.batch), self.postponed.is_empty());
@@ -190,11 +184,6 @@ impl Engine {
         let count = batch.len();
         let active =
             matches!(step.action, Action::StoreIf { .. }).then(|| &batch.masks[TESTED][..]);
-        if let Some(split) = &mut self.splits[index]
-            && let Some(evaluated) = split.eval(&mut batch.columns, count, active, &mut self.env)
-        {
-            return evaluated;
-        }
         let most_bytes = COMPUTED_BYTES / self.pipeline.steps.len();
         let runner = &mut self.runners[index];
         runner.number_rows(row_numbers(batch));

@@ -6,7 +6,6 @@ use crate::bytecode::{DEFAULT_SCALE, Variable};
 use crate::data::{Certainty, Error, Expression, Result, refuse};
 use crate::table::guesses::{self, WrapCheck};
 use crate::table::ir;
-use crate::table::split::Split;
 use crate::table::step::{Action, Step};
 use crate::{Program, TableInput, Type};
 
@@ -53,13 +52,8 @@ impl PipelineBuilder<'_> {
             loads: Vec::new(),
             action,
             wrap_check: None,
-            split: None,
         };
         self.check_guesses(&mut step);
-        if step.feeds.iter().flatten().any(|feed| feed.ty == Type::Str) {
-            let nodes = ir::nodes(&self.compiler, &expression.text);
-            step.split = Split::new(&nodes, &step, &self.compiler);
-        }
         for column in columns.into_iter().flatten().chain(exposed) {
             self.load(column, &mut step);
         }

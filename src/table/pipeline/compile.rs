@@ -2,7 +2,6 @@
 
 use super::PipelineBuilder;
 use crate::data::{Certainty, Computed, Error, Expression, Field, Problem, Result};
-use crate::sort::sort_by_key;
 use crate::{ErrorKind, Program, TableInput, Type};
 
 impl PipelineBuilder<'_> {
@@ -65,7 +64,7 @@ impl PipelineBuilder<'_> {
             count @ ..=MOST_COMBINED => (1..1 << count).collect(),
             count => (0..count).map(|bit| 1 << bit).chain([u64::MAX]).collect(),
         };
-        sort_by_key(&mut choices, |choice| choice.count_ones());
+        choices.sort_by_key(|choice| choice.count_ones());
         let mut attempt = |choice: u64| {
             for (bit, &column) in open.iter().enumerate() {
                 self.settle(column, if choice >> bit & 1 == 1 { Type::Str } else { Type::Float });

@@ -4,7 +4,6 @@ use dialex::{Assoc, Value};
 
 use super::figure::Trace;
 use crate::terminal::abridged;
-use dialex::command::sort_by;
 
 /// What stands between the two subscripts of a key.
 const SEPARATOR: char = '\u{1c}';
@@ -30,13 +29,13 @@ pub fn traces(array: &Assoc) -> Option<Vec<Trace>> {
     }
     let has_scale = elements.iter().all(|(_, x, _)| x.is_some_and(f64::is_finite));
     // Shorter names first puts row 2 before row 10.
-    sort_by(&mut elements, |one, other| (one.0.len(), &one.0).cmp(&(other.0.len(), &other.0)));
+    elements.sort_by(|one, other| (one.0.len(), &one.0).cmp(&(other.0.len(), &other.0)));
     let trace = |row: &[Element]| {
         let point = |(position, &(_, x, y)): (usize, &Element)| {
             (x.filter(|_| has_scale).unwrap_or(position as f64), y)
         };
         let mut points: Vec<_> = row.iter().enumerate().map(point).collect();
-        sort_by(&mut points, |one, other| one.0.total_cmp(&other.0));
+        points.sort_by(|one, other| one.0.total_cmp(&other.0));
         Trace { name: format!("[{}]", abridged(&row[0].0, 30)), points }
     };
     Some(elements.chunk_by(|one, next| one.0 == next.0).map(trace).collect())

@@ -122,7 +122,7 @@ fn starting_with<'a>(
             .is_some_and(|own| own == start || ignores_case && own.eq_ignore_ascii_case(start))
     };
     let mut names: Vec<_> = names.filter(fits).map(str::to_owned).collect();
-    dialex::command::sort_by(&mut names, Ord::cmp);
+    names.sort();
     names.dedup();
     names
 }

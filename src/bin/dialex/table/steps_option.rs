@@ -2,7 +2,6 @@
 
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Command};
-use dialex::command::sort_by_key;
 use dialex::table::Job;
 
 enum StepText {
@@ -71,7 +70,7 @@ impl clap::FromArgMatches for StepsOption {
         for (position, condition) in given("where") {
             steps.push((position, StepText::Where(condition.clone())));
         }
-        sort_by_key(&mut steps, |&(position, _)| position);
+        steps.sort_by_key(|&(position, _)| position);
         Ok(StepsOption(steps.into_iter().map(|(_, step)| step).collect()))
     }
 
