@@ -5,6 +5,7 @@ mod properties {
     mod environments;
     mod executors;
     mod explain;
+    mod rare_lanes;
 }
 
 fn setting(name: &str, default: u64) -> u64 {

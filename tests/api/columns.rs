@@ -38,19 +38,6 @@ fn the_rows_before_a_failure_have_their_results() {
     }
 }
 
-/// A whole power of a huge or tiny number leaves the SIMD lanes for the C library.
-#[test]
-fn extreme_powers_agree_with_single_rows() {
-    let input = [1.5, 1e300, -1e-300, 3549.9, -1e50].repeat(60);
-    for exponent in 3..=9 {
-        let compiler = Compiler::new(Dialect::Spec).floats(["x"]);
-        let program = compiler.compile(&format!("pow(x, {exponent})")).unwrap();
-        let (mut numeric, mut out) = (program.numeric().unwrap(), vec![0.0; input.len()]);
-        program.eval_columns(&[&input], &mut out).unwrap();
-        assert_eq!(out, input.iter().map(|&x| numeric.eval(&[x]).unwrap()).collect::<Vec<_>>());
-    }
-}
-
 #[test]
 fn zero_times_missing_is_zero_after_many_complete_rows() {
     let program = Compiler::new(Dialect::Pspp).floats(["x", "y"]).compile("x * y + 1").unwrap();

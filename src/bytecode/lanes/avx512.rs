@@ -5,7 +5,7 @@ use std::arch::x86_64::{
     _MM_FROUND_NO_EXC, _MM_FROUND_TO_NEAREST_INT, _MM_FROUND_TO_NEG_INF, _MM_FROUND_TO_ZERO,
 };
 
-use pulp::cast;
+use pulp::bytemuck::cast;
 use pulp::x86::V4;
 
 use super::isa::{Comparison, EXPONENT_BIAS, Isa, zip_lanes};
@@ -49,7 +49,7 @@ impl Isa for V4 {
 
     #[inline(always)]
     fn zip(self, a: __m512d, b: __m512d, function: impl Fn(f64, f64) -> f64) -> __m512d {
-        zip_lanes(a, b, &function)
+        cast(zip_lanes::<8>(cast(a), cast(b), &function))
     }
 
     of_two! {

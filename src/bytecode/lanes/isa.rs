@@ -1,4 +1,9 @@
 //! What an instruction set must supply. [`Lanes`](super::Lanes) documents the operations.
+//!
+//! An implementation converts between arrays and registers with `bytemuck::cast`, never with
+//! `pulp::cast`. The latter copies through memory, and LLVM (its issue 208092) then may merge the
+//! array with the register's place on the stack, and read it with an aligned load although it is not
+//! aligned. `clippy.toml` forbids that function.
 
 #[derive(Clone, Copy)]
 pub(crate) enum Comparison {
@@ -60,22 +65,13 @@ pub(crate) trait Isa: Copy {
 pub(super) const EXPONENT_BIAS: f64 = super::TWO_TO_52 + 1023.0;
 
 /// A scalar function for each lane. Only rare cases come here, so it is kept out of the kernels.
-///
-/// It must return a register, not an array: Rust 1.95 may read such an array with an aligned load
-/// although it is not aligned.
 #[cfg(target_arch = "x86_64")]
 #[cold]
 #[inline(never)]
-pub(super) fn zip_lanes<Register: pulp::bytemuck::Pod>(
-    a: Register,
-    b: Register,
+pub(super) fn zip_lanes<const WIDTH: usize>(
+    a: [f64; WIDTH],
+    b: [f64; WIDTH],
     function: &dyn Fn(f64, f64) -> f64,
-) -> Register {
-    use pulp::bytemuck::{cast_slice, cast_slice_mut};
-
-    let (mut results, b) = ([a], [b]);
-    for (a, &b) in cast_slice_mut(&mut results).iter_mut().zip(cast_slice(&b)) {
-        *a = function(*a, b);
-    }
-    results[0]
+) -> [f64; WIDTH] {
+    std::array::from_fn(|lane| function(a[lane], b[lane]))
 }

@@ -1,4 +1,4 @@
-//! The property tests reach only the CPU's best instruction set and the portable one. This compares all.
+//! One run of the property tests reaches two instruction sets. These tests compare all that the CPU has.
 
 use super::*;
 
@@ -81,5 +81,15 @@ fn all_instruction_sets_number_the_rows_alike() {
         let rows =
             with_isa!(simd, |isa| rows_where(isa, |row| Lanes::load(isa, tile, row).equal(1.0)));
         assert_eq!(rows, wanted);
+    }
+}
+
+#[test]
+fn a_cap_leaves_the_widest_instruction_set_below_it() {
+    let widths: Vec<_> = Simd::available().map(Simd::lanes).collect();
+    assert_eq!(Simd::capped("portable").lanes(), 1);
+    assert_eq!(Simd::capped("AVX2").lanes(), if widths.contains(&4) { 4 } else { 1 });
+    for no_cap in ["avx512", "", "neon"] {
+        assert_eq!(Simd::capped(no_cap).lanes(), widths[0]);
     }
 }

@@ -1,5 +1,7 @@
 //! Tiles of rows, and the choice of an instruction set to run over them.
 
+use std::sync::LazyLock;
+
 use super::{Isa, Mask};
 
 /// Enough to spread the cost of starting a loop, and few enough that all tiles stay in the L1 cache.
@@ -34,8 +36,34 @@ impl Simd {
         wide.into_iter().flatten().chain([Simd::Portable])
     }
 
+    /// The best that the CPU has and that the environment variable `DIALEX_SIMD` allows. The variable
+    /// is read only once.
+    #[inline]
     pub fn detect() -> Simd {
-        Simd::available().next().unwrap_or(Simd::Portable)
+        static CHOSEN: LazyLock<Simd> =
+            LazyLock::new(|| Simd::capped(&std::env::var("DIALEX_SIMD").unwrap_or_default()));
+        *CHOSEN
+    }
+
+    /// The best that is no wider than the named one. A name that is not known sets no cap.
+    pub(super) fn capped(name: &str) -> Simd {
+        let most_lanes = match name.to_ascii_lowercase().as_str() {
+            "portable" => 1,
+            "avx2" => 4,
+            _ => usize::MAX,
+        };
+        Simd::available().find(|simd| simd.lanes() <= most_lanes).unwrap_or(Simd::Portable)
+    }
+
+    /// How many numbers a register holds.
+    pub fn lanes(self) -> usize {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx512(_) => pulp::x86::V4::WIDTH,
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx2(_) => pulp::x86::V3::WIDTH,
+            Simd::Portable => 1,
+        }
     }
 }
 
