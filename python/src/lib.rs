@@ -10,6 +10,7 @@ mod load;
 mod rows;
 mod schedule;
 mod shortcut;
+mod spelling;
 mod values;
 
 #[pyo3::pymodule]

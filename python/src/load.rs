@@ -31,6 +31,7 @@ pub struct Options {
 impl Options {
     fn read(self) -> PyResult<ReadOptions> {
         let mut options = ReadOptions::default();
+        options.spelling = crate::spelling::ARGUMENTS;
         options.encoding = self.encoding.map(|name| name.parse()).transpose().map_err(raise)?;
         options.separator = self.separator.map(|name| name.parse()).transpose().map_err(raise)?;
         options.scan = self.scan.map(|number| number.parse()).transpose().map_err(raise)?;

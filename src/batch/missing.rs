@@ -6,7 +6,9 @@ use crate::value::{Text, Value};
 
 /// The user-missing values of one column.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct MissingValues {
+#[non_exhaustive]
+pub struct MissingValues {
+    /// Single codes.
     pub numbers: Vec<f64>,
     /// `LO` and `HI` are the infinities.
     pub ranges: Vec<RangeInclusive<f64>>,
@@ -16,15 +18,16 @@ pub(crate) struct MissingValues {
 
 impl MissingValues {
     #[inline]
-    pub fn has_numbers(&self) -> bool {
+    pub(crate) fn has_numbers(&self) -> bool {
         !(self.numbers.is_empty() && self.ranges.is_empty())
     }
 
     #[inline]
-    pub fn has_number(&self, number: f64) -> bool {
+    pub(crate) fn has_number(&self, number: f64) -> bool {
         self.numbers.contains(&number) || self.ranges.iter().any(|range| range.contains(&number))
     }
 
+    /// Whether the value is one of them.
     #[inline]
     pub fn contains(&self, value: &Value) -> bool {
         match value {
@@ -36,7 +39,7 @@ impl MissingValues {
     }
 
     /// Adds those of another declaration.
-    pub fn extend(&mut self, other: &MissingValues) {
+    pub(crate) fn extend(&mut self, other: &MissingValues) {
         self.numbers.extend(&other.numbers);
         self.ranges.extend_from_slice(&other.ranges);
         self.texts.extend_from_slice(&other.texts);

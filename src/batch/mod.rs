@@ -10,7 +10,7 @@ mod runner;
 mod series;
 
 pub(crate) use bulk::fill_mask;
-pub(crate) use missing::MissingValues;
+pub use missing::MissingValues;
 pub(crate) use runner::{Evaluated, Feed, Rows, Runner, Want};
 pub(crate) use series::{Nulls, Numbers, Series, retain};
 

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Batch, Field, Format, Header, Input, Notes, ReadOptions, Reader, Remarks, Result};
-use super::{Certainty, excerpt, misuse, refuse};
+use super::{Batch, Dictionary, Field, Format, Input, Notes, ReadOptions, Reader, Remarks, Result};
+use super::{Certainty, ColumnNames, Setting, Spelling, excerpt, misuse, refuse};
 use crate::batch::Series;
 use crate::bytecode::Rules;
 use crate::{Assoc, Dialect, Env, Limits, Type, Value, Vector};
@@ -45,30 +45,45 @@ pub(super) fn load(
     env: &mut Env,
     notes: &mut Notes,
 ) -> Result<()> {
+    let spelling = options.spelling;
     let container = match Container::of(env.dialect().language().rules) {
         container if options.scale.is_some() && container != Some(Container::Vector) => {
-            misuse!("{}: `--scale` needs a dialect with vectors: `-d wrspice`", input.name())
+            let wrspice = spelling.of(Setting::Dialect).value(Dialect::Wrspice);
+            let (file, scale) = (input.name(), spelling.of(Setting::Scale));
+            misuse!("{file}: `{scale}` needs a dialect with vectors: `{wrspice}`")
         }
         Some(container) => container,
         None => misuse!(
-            "{}: this dialect has no value that can hold a column; `dialex table` goes row by row",
-            input.name()
+            "{}: this dialect has no value that can hold a column; `{}` goes row by row",
+            input.name(),
+            spelling.of(Setting::Table)
         ),
     };
-    let (header, mut reader) = open(format, input, options, env.dialect(), notes)?;
-    let scale = options.scale.as_ref().map(|column| header.names.expect("--scale", column));
-    let scale = scale.transpose()?;
-    let columns = read_columns(&mut *reader, &header, container, env.limits.retained_bytes, notes)?;
+    let (dictionary, mut reader) = open(format, input, options, env.dialect(), notes)?;
+    let find_scale = |column: &String| {
+        ColumnNames::of(env.dialect(), &dictionary.fields)
+            .expect(spelling.of(Setting::Scale), column)
+    };
+    let scale = options.scale.as_ref().map(find_scale).transpose()?;
+    let columns = read_columns(
+        &mut *reader,
+        &dictionary,
+        container,
+        env.limits.retained_bytes,
+        spelling,
+        notes,
+    )?;
 
-    let scale: Option<Arc<[f64]>> = match scale.or(header.scale).map(|column| &columns[column]) {
+    let scale: Option<Arc<[f64]>> = match scale.or(dictionary.scale).map(|column| &columns[column])
+    {
         Some(Loading::Vector { numbers, .. }) if !numbers.is_empty() => Some(numbers[..].into()),
         Some(Loading::Refused(problem)) if scale.is_some() => refuse!("{problem}"),
         _ => None,
     };
-    for (name, value) in header.constants {
+    for (name, value) in dictionary.constants {
         env.set(name, value)?;
     }
-    for (name, column) in header.names.names().iter().zip(columns) {
+    for (Field { name, .. }, column) in dictionary.fields.iter().zip(columns) {
         let mut leave_out = |problem: &str| notes.push(not_loaded(name, problem));
         match column {
             Loading::Refused(problem) => leave_out(&problem),
@@ -93,16 +108,17 @@ pub(super) fn read_lists(
     dialect: Dialect,
     notes: &mut Notes,
 ) -> Result<Vec<(String, Value)>> {
-    let (header, mut reader) = open(format, input, options, dialect, notes)?;
+    let (dictionary, mut reader) = open(format, input, options, dialect, notes)?;
     let columns = read_columns(
         &mut *reader,
-        &header,
+        &dictionary,
         Container::List,
         Limits::default().retained_bytes,
+        options.spelling,
         notes,
     )?;
-    let mut variables = header.constants;
-    for (name, column) in header.names.names().iter().zip(columns) {
+    let mut variables = dictionary.constants;
+    for (Field { name, .. }, column) in dictionary.fields.iter().zip(columns) {
         match column {
             Loading::Items(items) => variables.push((name.clone(), items.into())),
             Loading::Refused(problem) => notes.push(not_loaded(name, &problem)),
@@ -119,18 +135,19 @@ fn open(
     options: &ReadOptions,
     dialect: Dialect,
     notes: &mut Notes,
-) -> Result<(Header, Box<dyn Reader>)> {
-    let (mut header, mut reader) = format.open_rows(input, options, dialect, notes)?;
-    header.declare_missing(options)?;
-    for field in &mut header.fields {
+) -> Result<(Dictionary, Box<dyn Reader>)> {
+    let (mut dictionary, mut reader) = format.open_rows(input, options, dialect, notes)?;
+    options
+        .declare_missing(&ColumnNames::of(dialect, &dictionary.fields), &mut dictionary.fields)?;
+    for field in &mut dictionary.fields {
         field.is_read = true;
         // With no sample and no use to go by, each cell is taken as it comes.
         if field.certainty == Certainty::Open && dialect.language().rules.has_text() {
             field.ty = Type::Any;
         }
     }
-    reader.prepare(&mut header);
-    Ok((header, reader))
+    reader.prepare(&mut dictionary);
+    Ok((dictionary, reader))
 }
 
 fn not_loaded(column: &str, problem: &str) -> String {
@@ -158,9 +175,10 @@ enum Loading {
 
 fn read_columns(
     reader: &mut dyn Reader,
-    header: &Header,
+    dictionary: &Dictionary,
     container: Container,
     most_bytes: usize,
+    spelling: Spelling,
     notes: &mut Notes,
 ) -> Result<Vec<Loading>> {
     let start = |field: &Field| match (container, field.ty) {
@@ -168,12 +186,12 @@ fn read_columns(
         (Container::Vector, _) => Loading::Vector { numbers: Vec::new(), gap: None },
         _ => Loading::Items(Vec::new()),
     };
-    let mut columns: Vec<_> = header.fields.iter().map(start).collect();
+    let mut columns: Vec<_> = dictionary.fields.iter().map(start).collect();
     let (mut rows, mut bytes, mut remarks) = (0, 0, Remarks::default());
     while let Some(mut batch) = reader.next_batch(Batch::most_rows(columns.len()), notes)? {
         batch.rows_before = rows;
         rows += batch.len() as u64;
-        for (index, (column, field)) in columns.iter_mut().zip(&header.fields).enumerate() {
+        for (index, (column, field)) in columns.iter_mut().zip(&dictionary.fields).enumerate() {
             if matches!(column, Loading::Refused(_)) {
                 continue;
             }
@@ -186,9 +204,11 @@ fn read_columns(
         }
         if bytes > most_bytes {
             refuse!(
-                "{}: the table takes more than {most_bytes} bytes of memory; `dialex table` \
-                 goes row by row, and `--max-memory` sets the limit",
-                batch.place(0)
+                "{}: the table takes more than {most_bytes} bytes of memory; `{}` \
+                 goes row by row, and `{}` sets the limit",
+                batch.place(0),
+                spelling.of(Setting::Table),
+                spelling.of(Setting::MaxMemory)
             );
         }
     }

@@ -8,7 +8,7 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 #[derive(Debug)]
 pub struct Error(Box<(Problem, Vec<String>)>);
 
-/// The kinds of [`Error`]. Messages name options by the flags of the `dialex` command.
+/// The kinds of [`Error`]. Messages name options as a [`Spelling`](super::Spelling) does.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Problem {

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::input::Start;
-use super::{Batch, Header, Input, ReadOptions, Result, WriteOptions};
+use super::{Batch, Dictionary, Input, ReadOptions, Result, Setting, Spelling, WriteOptions};
 use super::{delimited, json, misuse, rawfile, refuse, sav, scan, script, xplot};
 use crate::{Dialect, Env};
 
@@ -21,16 +21,17 @@ static FORMATS: &[&Format] = &[
 /// What a reader guessed or passed over. The file's name is put before each, and before each error.
 pub(crate) type Notes = Vec<String>;
 
-type OpenRows = fn(Input, &ReadOptions, Dialect, &mut Notes) -> Result<(Header, Box<dyn Reader>)>;
+type OpenRows =
+    fn(Input, &ReadOptions, Dialect, &mut Notes) -> Result<(Dictionary, Box<dyn Reader>)>;
 type LoadVariables = fn(Input, &ReadOptions, &mut Env, &mut Notes) -> Result<()>;
-type CreateWriter = fn(&Header, &WriteOptions, Dialect) -> Result<Box<dyn Writer>>;
+type CreateWriter = fn(&Dictionary, Output) -> Result<Box<dyn Writer>>;
 
 pub(crate) struct Format {
     /// As a message calls a file of it: "a rawfile".
     pub name: &'static str,
     pub recognises: fn(&Start) -> bool,
-    /// The flags that it takes, of those that only some formats do; see [`ReadOptions::selectors`].
-    pub selectors: &'static [&'static str],
+    /// The options that it takes, of those that only some formats do; see [`ReadOptions::selectors`].
+    pub selectors: &'static [Setting],
     /// Reads up to the first row.
     pub rows: Option<OpenRows>,
     /// Without this, each column of its rows is loaded as a variable.
@@ -46,18 +47,23 @@ impl Format {
         options: &ReadOptions,
         dialect: Dialect,
         notes: &mut Notes,
-    ) -> Result<(Header, Box<dyn Reader>)> {
+    ) -> Result<(Dictionary, Box<dyn Reader>)> {
         let Some(open) = self.rows else {
-            refuse!("this is {}, which has no rows; `--data` loads its variables", self.name);
+            let load = options.spelling.of(Setting::Load);
+            refuse!("this is {}, which has no rows; `{load}` loads its variables", self.name);
         };
-        open(input, options, dialect, notes)
+        let (mut dictionary, reader) = open(input, options, dialect, notes)?;
+        for (position, field) in dictionary.fields.iter_mut().enumerate() {
+            field.source = Some(position);
+        }
+        Ok((dictionary, reader))
     }
 }
 
 /// The rows of a file, batch after batch.
 pub(crate) trait Reader: Send {
     /// Learns, before the first batch, which fields will be read and with what types.
-    fn prepare(&mut self, _header: &mut Header) {}
+    fn prepare(&mut self, _dictionary: &mut Dictionary) {}
 
     /// A fault that cut short the rows from which the types were guessed. No batch is read after this.
     fn fault_in_sample(&mut self) -> Option<super::Error> {
@@ -69,9 +75,20 @@ pub(crate) trait Reader: Send {
     fn next_batch(&mut self, most_rows: usize, notes: &mut Notes) -> Result<Option<Batch>>;
 }
 
-/// Writes a table. What goes wrong with `out` is an [`Error::output`](super::Error::output).
+/// What a writer is told apart from the dictionary.
+#[derive(Clone, Copy)]
+pub(crate) struct Output<'a> {
+    pub options: &'a WriteOptions,
+    pub dialect: Dialect,
+    pub spelling: Spelling,
+}
+
+/// Writes a table. A batch has a column for each field of the dictionary, in the same order, and
+/// may have more after those.
+///
+/// What goes wrong with `out` is an [`Error::output`](super::Error::output).
 pub(crate) trait Writer {
-    /// Whether it needs a column of the input as values, and not only the batch's records.
+    /// Whether it needs a column, by its position in the input, as values, and not only the batch's records.
     fn reads(&self, _column: usize) -> bool {
         true
     }
@@ -89,23 +106,20 @@ pub(crate) fn detect(input: &mut Input, options: &ReadOptions) -> Result<&'stati
     let start = input.peek()?;
     let mut formats = FORMATS.iter().copied();
     let format = formats.find(|format| (format.recognises)(&start)).unwrap_or(&delimited::FORMAT);
-    if let Some(flag) = options.selectors().find(|flag| !format.selectors.contains(flag)) {
-        let takers = FORMATS.iter().filter(|other| other.selectors.contains(&flag));
+    if let Some(given) = options.selectors().find(|given| !format.selectors.contains(given)) {
+        let takers = FORMATS.iter().filter(|other| other.selectors.contains(&given));
         let takers: Vec<_> = takers.map(|other| other.name).collect();
-        misuse!("{}: `{flag}` needs {}, not {}", input.name(), takers.join(" or "), format.name);
+        let option = options.spelling.of(given);
+        misuse!("{}: `{option}` needs {}, not {}", input.name(), takers.join(" or "), format.name);
     }
     Ok(format)
 }
 
 /// The writer that the output's extension asks for; otherwise that of delimited text.
-pub(crate) fn create_writer(
-    header: &Header,
-    options: &WriteOptions,
-    dialect: Dialect,
-) -> Result<Box<dyn Writer>> {
+pub(crate) fn create_writer(dictionary: &Dictionary, output: Output) -> Result<Box<dyn Writer>> {
     let mut writers = FORMATS.iter().filter_map(|format| format.writer);
-    let chosen = writers.find(|(extensions, _)| extensions.contains(&&options.extension[..]));
-    chosen.map_or(delimited::create_writer as CreateWriter, |(_, create)| create)(
-        header, options, dialect,
-    )
+    let chosen =
+        writers.find(|(extensions, _)| extensions.contains(&&output.options.extension[..]));
+    let create = chosen.map_or(delimited::create_writer as CreateWriter, |(_, create)| create);
+    create(dictionary, output)
 }

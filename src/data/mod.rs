@@ -25,26 +25,31 @@ mod xplot;
 mod batch;
 mod columns;
 pub(crate) mod decode;
+pub(crate) mod dictionary;
 mod error;
 mod format;
-mod header;
 mod input;
 mod lines;
 mod memory;
 mod names;
 mod number;
 mod options;
+mod spelling;
 
+pub use crate::batch::MissingValues;
+pub use dictionary::{Alignment, Attribute, Code, Dictionary, DisplayFormat, Field, FileText};
+pub use dictionary::{Measure, Role, Temporal, ValueLabels};
 pub use error::{Error, Expression, Problem, Warning};
 pub use input::Input;
 pub use options::{Encoding, ReadOptions, Separator, WriteOptions};
 pub use scan::ScanNumber;
+pub use spelling::{Mention, Setting, Spelling, Suggestion};
 
 pub(crate) use batch::{Batch, Records, Remarks, Topic};
+pub(crate) use dictionary::{Certainty, Computed};
 pub(crate) use error::{Result, Warnings, excerpt, listed, listed_up_to, misuse, refuse};
-pub(crate) use format::{Format, Notes, Reader, Writer, create_writer};
-pub(crate) use header::{Certainty, Computed, Field, Header};
-pub(crate) use names::is_name;
+pub(crate) use format::{Format, Notes, Output, Reader, Writer, create_writer};
+pub(crate) use names::{ColumnNames, is_name};
 
 use crate::{Dialect, Env, Value};
 
@@ -91,6 +96,6 @@ pub(crate) fn open_rows(
     options: &ReadOptions,
     dialect: Dialect,
     notes: &mut Notes,
-) -> Result<(Header, Box<dyn Reader>)> {
+) -> Result<(Dictionary, Box<dyn Reader>)> {
     format::detect(&mut input, options)?.open_rows(input, options, dialect, notes)
 }

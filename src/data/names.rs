@@ -4,11 +4,20 @@ use std::ops::Range;
 
 use ahash::AHashMap;
 
-use super::{Result, excerpt, misuse};
+use super::{Field, Mention, Result, excerpt, misuse};
 use crate::syntax::unicode::{is_mark, is_symbol};
 use crate::value::names::Names;
 use crate::{Compiler, Dialect, Type};
 
+/// Gives each field the name that its title has in the dialect.
+pub(crate) fn name_columns(dialect: Dialect, fields: &mut [Field]) {
+    let titles: Vec<_> = fields.iter().map(|field| field.title.clone()).collect();
+    for (field, name) in fields.iter_mut().zip(ColumnNames::new(dialect, &titles).names) {
+        field.name = name;
+    }
+}
+
+/// Chooses names for columns, and finds a column by its name or its title.
 pub(crate) struct ColumnNames {
     /// Compares names as the dialect does, and numbers them as the columns are.
     positions: Names,
@@ -16,11 +25,16 @@ pub(crate) struct ColumnNames {
     by_title: AHashMap<String, Option<usize>>,
     names: Vec<String>,
     titles: Vec<String>,
-    titled: usize,
     synonyms: Vec<(String, usize)>,
 }
 
 impl ColumnNames {
+    fn empty(dialect: Dialect) -> ColumnNames {
+        let (by_title, names, titles, synonyms) = Default::default();
+        let positions = Names::new(dialect.language().rules.case);
+        ColumnNames { positions, by_title, names, titles, synonyms }
+    }
+
     /// Names the columns after the titles in the header.
     ///
     /// A title that is a name of the dialect stays, and any other is made one. Columns that would
@@ -29,9 +43,16 @@ impl ColumnNames {
         let name = |(position, title): (usize, &String)| {
             name_for(dialect, title).unwrap_or_else(|| format!("c{}", position + 1))
         };
-        let mut columns =
-            ColumnNames::wanting(dialect, titles.iter().enumerate().map(name).collect(), titles);
-        for (column, title) in titles.iter().enumerate() {
+        ColumnNames::wanting(dialect, titles.iter().enumerate().map(name).collect(), titles)
+    }
+
+    /// An index of the names and titles that the fields have now.
+    pub fn of(dialect: Dialect, fields: &[Field]) -> ColumnNames {
+        let mut columns = ColumnNames::empty(dialect);
+        for field in fields {
+            columns.push(field.name.clone(), field.title.clone());
+        }
+        for (column, Field { title, .. }) in fields.iter().enumerate() {
             if title.contains(|character| is_mark(character) || is_symbol(character)) {
                 let name = joined_words(dialect, title, char::is_alphanumeric);
                 let name = name.unwrap_or_else(|| format!("c{}", column + 1));
@@ -51,8 +72,9 @@ impl ColumnNames {
 
     /// Like [`ColumnNames::new`], with the name that each column should have.
     pub fn wanting(dialect: Dialect, names: Vec<String>, titles: &[String]) -> ColumnNames {
-        let positions = Names::new(dialect.language().rules.case);
-        let (mut claimed, mut claims, mut wanted) = (positions.clone(), Vec::new(), Vec::new());
+        let mut columns = ColumnNames::empty(dialect);
+        let (mut claimed, mut claims, mut wanted) =
+            (columns.positions.clone(), Vec::new(), Vec::new());
         for (name, title) in names.into_iter().zip(titles) {
             let index = claimed.intern(name.as_bytes()) as usize;
             claims.resize(claimed.len(), Claim::default());
@@ -60,10 +82,6 @@ impl ColumnNames {
             claims[index].exact += usize::from(name == *title);
             wanted.push((name, index));
         }
-        let (by_title, names, synonyms) = Default::default();
-        let titled = titles.len();
-        let mut columns =
-            ColumnNames { positions, by_title, names, titles: Vec::new(), titled, synonyms };
         for ((name, index), title) in wanted.into_iter().zip(titles) {
             let claim = &mut claims[index];
             let name = if claim.columns == 1 || claim.exact == 1 && name == *title {
@@ -90,6 +108,14 @@ impl ColumnNames {
         self.titles.push(title);
     }
 
+    /// A field for each column, with the next of these types.
+    pub fn fields(&self, types: impl IntoIterator<Item = Type>) -> Vec<Field> {
+        let columns = self.names.iter().zip(&self.titles).zip(types);
+        columns
+            .map(|((name, title), ty)| Field { name: name.clone(), ..Field::new(title, ty) })
+            .collect()
+    }
+
     pub fn names(&self) -> &[String] {
         &self.names
     }
@@ -98,36 +124,31 @@ impl ColumnNames {
         &self.titles
     }
 
-    /// The number of columns whose titles are the file's.
-    pub fn titled(&self) -> usize {
-        self.titled
-    }
-
     /// The column that has this name.
     pub fn find(&self, name: impl AsRef<[u8]>) -> Option<usize> {
         self.positions.find(name.as_ref()).map(|position| position as usize)
     }
 
-    /// The column that a flag means: by its name, or by a title that no other has.
+    /// The column that an option means: by its name, or by a title that no other has.
     pub fn find_for_flag(&self, text: &str) -> Option<usize> {
         self.find(text).or_else(|| *self.by_title.get(text)?)
     }
 
     /// Like [`ColumnNames::find_for_flag`], for a column that must exist.
-    pub fn expect(&self, flag: &str, text: &str) -> Result<usize> {
+    pub fn expect(&self, option: Mention, text: &str) -> Result<usize> {
         match self.find_for_flag(text) {
             Some(position) => Ok(position),
             None => {
-                misuse!("`{flag}`: there is no column `{text}`; {}", self.help(text, usize::MAX))
+                misuse!("`{option}`: there is no column `{text}`; {}", self.help(text, usize::MAX))
             }
         }
     }
 
-    /// The columns that a flag is about: one, or with `*` all.
-    pub fn select(&self, flag: &str, text: &str) -> Result<Range<usize>> {
+    /// The columns that an option is about: one, or with `*` all.
+    pub fn select(&self, option: Mention, text: &str) -> Result<Range<usize>> {
         match text {
             "*" => Ok(0..self.names.len()),
-            _ => self.expect(flag, text).map(|position| position..position + 1),
+            _ => self.expect(option, text).map(|position| position..position + 1),
         }
     }
 

@@ -2,6 +2,8 @@
 
 use smallvec::SmallVec;
 
+use super::{Setting, Spelling};
+
 /// Up to this many digits, a whole number is exact as a double.
 pub const EXACT_DIGITS: usize = 15;
 
@@ -20,16 +22,27 @@ impl Notation {
     pub const POINT: Notation = Notation { decimal: b'.', thousands: None };
     pub const COMMA: Notation = Notation { decimal: b',', thousands: None };
 
-    /// The notations in use, each with the flags that choose it.
-    pub const ALL: [(Notation, &str); 7] = [
-        (Notation::POINT, "--decimal ."),
-        (Notation::COMMA, "--decimal ,"),
-        (Notation { decimal: b'.', thousands: Some(b',') }, "--thousands ,"),
-        (Notation { decimal: b',', thousands: Some(b'.') }, "--thousands ."),
-        (Notation { decimal: b'.', thousands: Some(b' ') }, "--thousands space"),
-        (Notation { decimal: b',', thousands: Some(b' ') }, "--thousands space --decimal ,"),
-        (Notation { decimal: b'.', thousands: Some(b'\'') }, "--thousands apostrophe"),
+    /// The notations in use.
+    pub const ALL: [Notation; 7] = [
+        Notation::POINT,
+        Notation::COMMA,
+        Notation { decimal: b'.', thousands: Some(b',') },
+        Notation { decimal: b',', thousands: Some(b'.') },
+        Notation { decimal: b'.', thousands: Some(b' ') },
+        Notation { decimal: b',', thousands: Some(b' ') },
+        Notation { decimal: b'.', thousands: Some(b'\'') },
     ];
+
+    /// The fewest options that choose this notation.
+    pub fn options(self, spelling: Spelling) -> String {
+        let decimal = spelling.of(Setting::Decimal).value(char::from(self.decimal));
+        let thousands = |mark| spelling.of(Setting::Thousands).value(char::from(mark));
+        match (self.thousands, self.decimal) {
+            (None, _) => decimal.to_string(),
+            (Some(mark @ b' '), b',') => format!("{} {decimal}", thousands(mark)),
+            (Some(mark), _) => thousands(mark).to_string(),
+        }
+    }
 
     /// Reads a number, or `inf`.
     pub fn parse(self, text: &[u8]) -> Option<Number> {
@@ -196,7 +209,7 @@ pub fn looks_numeric(text: &[u8]) -> bool {
     }
     let text = str::from_utf8(text).unwrap_or_default();
     let core = text.trim_matches(|character| "$€£¥%()-+ \u{a0}".contains(character));
-    Notation::ALL.iter().any(|(notation, _)| notation.parse(core.as_bytes()).is_some())
+    Notation::ALL.iter().any(|notation| notation.parse(core.as_bytes()).is_some())
 }
 
 #[test]

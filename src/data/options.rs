@@ -4,8 +4,9 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
+use super::names::ColumnNames;
 use super::number::Notation;
-use super::{Error, Result, ScanNumber, input, misuse};
+use super::{Error, Field, Mention, Result, ScanNumber, Setting, Spelling, input, misuse};
 use crate::Type;
 use crate::batch::MissingValues;
 
@@ -40,6 +41,8 @@ pub struct ReadOptions {
     pub step: Option<usize>,
     /// Which scan of a spec file to read. Otherwise it is the last with data.
     pub scan: Option<ScanNumber>,
+    /// The words in which errors and warnings name options, also those of writing and of steps.
+    pub spelling: Spelling,
     pub(crate) missing: Vec<(String, MissingValues)>,
 }
 
@@ -48,24 +51,35 @@ impl ReadOptions {
     /// `-9, 97 THRU HI, refused`.
     pub fn add_missing(&mut self, column: &str, codes: &str) -> std::result::Result<(), Error> {
         let mut missing = MissingValues::default();
-        codes.split(',').try_for_each(|code| add_code(&mut missing, code.trim()))?;
+        let option = self.spelling.of(Setting::Missing);
+        codes.split(',').try_for_each(|code| add_code(&mut missing, code.trim(), option))?;
         self.missing.push((column.to_owned(), missing));
         Ok(())
     }
 
-    /// The flags that were given, of those that would pick the wrong data if a format ignored them.
-    pub(crate) fn selectors(&self) -> impl Iterator<Item = &'static str> {
-        let flags = [
-            ("--plot-index", self.plot_index.is_some()),
-            ("--step", self.step.is_some()),
-            ("--scan", self.scan.is_some()),
-            ("--scale", self.scale.is_some()),
+    /// Adds the user's missing values to those that the columns have.
+    pub(crate) fn declare_missing(&self, names: &ColumnNames, fields: &mut [Field]) -> Result<()> {
+        for (column, codes) in &self.missing {
+            for field in &mut fields[names.select(self.spelling.of(Setting::Missing), column)?] {
+                field.missing.extend(codes);
+            }
+        }
+        Ok(())
+    }
+
+    /// The options that were given, of those that would pick the wrong data if a format ignored them.
+    pub(crate) fn selectors(&self) -> impl Iterator<Item = Setting> {
+        let settings = [
+            (Setting::PlotIndex, self.plot_index.is_some()),
+            (Setting::Step, self.step.is_some()),
+            (Setting::Scan, self.scan.is_some()),
+            (Setting::Scale, self.scale.is_some()),
         ];
-        flags.into_iter().filter_map(|(flag, is_given)| is_given.then_some(flag))
+        settings.into_iter().filter_map(|(setting, is_given)| is_given.then_some(setting))
     }
 }
 
-fn add_code(missing: &mut MissingValues, code: &str) -> Result<()> {
+fn add_code(missing: &mut MissingValues, code: &str, option: Mention) -> Result<()> {
     let number = |word: &str| Notation::POINT.parse(word.as_bytes()).map(|number| number.value);
     let bound = |word: &str| match &word.to_ascii_lowercase()[..] {
         "lo" | "lowest" => Some(f64::NEG_INFINITY),
@@ -77,13 +91,13 @@ fn add_code(missing: &mut MissingValues, code: &str) -> Result<()> {
     match words[..] {
         [low, thru, high] if is_thru(thru) => match (bound(low), bound(high)) {
             (Some(low), Some(high)) if low <= high => missing.ranges.push(low..=high),
-            (Some(_), Some(_)) => misuse!("`--missing`: the range `{code}` runs backwards"),
+            (Some(_), Some(_)) => misuse!("`{option}`: the range `{code}` runs backwards"),
             (None, None) => missing.texts.push(code.into()),
-            _ => misuse!("`--missing`: the ends of `{code}` must be numbers, `LO` or `HI`"),
+            _ => misuse!("`{option}`: the ends of `{code}` must be numbers, `LO` or `HI`"),
         },
         // Taken for one word, `-8 -9` would match no cell, and hide nothing.
         [_, _, ..] if words.iter().all(|word| bound(word).is_some() || is_thru(word)) => {
-            misuse!("`--missing`: put commas between codes and ranges, as in age=-9,97 THRU 99")
+            misuse!("`{option}`: put commas between codes and ranges, as in age=-9,97 THRU 99")
         }
         _ => {
             missing.numbers.extend(number(code));

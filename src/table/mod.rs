@@ -30,7 +30,7 @@ use std::io::Write;
 use self::report::Report;
 use crate::batch::Series;
 use crate::data::{self, Error, Expression, Input, Notes, ReadOptions, Warning, Warnings};
-use crate::data::{Batch, WriteOptions};
+use crate::data::{Batch, Output, WriteOptions};
 use crate::{Compiler, Text, Value};
 
 /// Steps that run in order, each on the table as the steps before it leave it.
@@ -134,7 +134,10 @@ impl Job {
         warnings.about_file(notes.drain(..));
         let (mut header, mut reader) = opened.map_err(|error| error.within(&file))?;
         let mut pipeline = pipeline::build(self, &file, &mut header, &mut *reader, &mut warnings)?;
-        let mut writer = data::create_writer(&header, &self.write, dialect)?;
+        let mut writer = data::create_writer(
+            &header,
+            Output { options: &self.write, dialect, spelling: self.read.spelling },
+        )?;
         pipeline.last_loads.retain(|&column| writer.reads(column));
 
         let mut report = Report::new(&pipeline, warnings);

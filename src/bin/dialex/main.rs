@@ -18,6 +18,7 @@ mod read_flags;
 mod repl;
 mod show;
 mod signals;
+mod spelling;
 mod table;
 mod terminal;
 mod usage;

@@ -64,6 +64,7 @@ pub struct ReadFlags {
 impl ReadFlags {
     pub fn options(&self) -> Outcome<ReadOptions> {
         let mut options = ReadOptions::default();
+        options.spelling = crate::spelling::FLAGS;
         options.plot_index = self.plot_index;
         options.step = self.step;
         options.scan = self.scan;

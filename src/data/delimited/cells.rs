@@ -10,7 +10,8 @@ use super::split::Record;
 use super::survey::Surveys;
 use crate::batch::{Nulls, Numbers, Series};
 use crate::data::number::{self, EXACT_DIGITS, Notation, Number};
-use crate::data::{Certainty, Error, Field, Header, Records, Remarks, Result, excerpt};
+use crate::data::{Certainty, Error, Field, Records, Remarks, Result, excerpt};
+use crate::data::{Mention, Setting, Spelling};
 use crate::{Text, Type, Value};
 
 /// How the cells of a file are read.
@@ -19,6 +20,7 @@ pub(super) struct Schema {
     columns: Vec<Column>,
     notation: Notation,
     further_header: FurtherHeader,
+    spelling: Spelling,
 }
 
 #[derive(Clone)]
@@ -38,21 +40,22 @@ struct Column {
 
 impl Schema {
     pub fn new(
-        header: &Header,
+        fields: &[Field],
         missing_words: Vec<Vec<Text>>,
         surveys: &Surveys,
         further_header: FurtherHeader,
+        spelling: Spelling,
     ) -> Schema {
-        let columns = header.fields.iter().zip(missing_words).enumerate();
+        let columns = fields.iter().zip(missing_words).enumerate();
         let columns = columns.map(|(index, (field, missing_words))| Column {
-            name: excerpt(&header.names.names()[index]),
+            name: excerpt(&field.name),
             ty: field.ty,
             is_read: true,
             is_stated: field.certainty == Certainty::Stated,
             has_numbers: surveys.has_numbers(index),
             missing_words,
         });
-        Schema { columns: columns.collect(), notation: Notation::POINT, further_header }
+        Schema { columns: columns.collect(), notation: Notation::POINT, further_header, spelling }
     }
 
     /// Takes in what the steps decided.
@@ -247,6 +250,11 @@ impl Located<'_> {
         format!("line {}, column `{}`: `{}`", self.row.line, self.column.name, excerpt(self.bare()))
     }
 
+    /// The option that gives the column this type.
+    fn as_type(&self, ty: Type) -> Mention<'_> {
+        self.schema.spelling.of(Setting::Type).column(&self.column.name).value(ty)
+    }
+
     fn may_remark(&self, remarks: &Remarks) -> bool {
         !self.column.is_stated && !remarks.has((TYPE_GUESS, self.index))
     }
@@ -254,33 +262,37 @@ impl Located<'_> {
     #[cold]
     fn remark(&self, how: &str, remarks: &mut Remarks) {
         if self.may_remark(remarks) {
-            let (cell, name) = (self.describe(), &self.column.name);
+            let (cell, text, float) =
+                (self.describe(), self.as_type(Type::Str), self.as_type(Type::Float));
             remarks.add(self.position, (TYPE_GUESS, self.index), || {
-                format!("{cell} {how}; `--type {name}=text` or `--type {name}=float` settles it")
+                format!("{cell} {how}; `{text}` or `{float}` settles it")
             });
         }
     }
 
     #[cold]
     fn no_int(&self) -> Error {
-        let (cell, name) = (self.describe(), &self.column.name);
+        let (cell, float) = (self.describe(), self.as_type(Type::Float));
         Error::data(format_args!(
-            "{cell} is not a 32-bit integer, like the cells above it; give `--type {name}=float`"
+            "{cell} is not a 32-bit integer, like the cells above it; give `{float}`"
         ))
     }
 
     #[cold]
     fn no_number(&self) -> Error {
         let (text, cell, name) = (self.bare(), self.describe(), &self.column.name);
-        let mut readings: Vec<(f64, &str)> = Vec::new();
-        for (notation, flags) in Notation::ALL {
+        let spelling = self.schema.spelling;
+        let mut readings: Vec<(f64, Notation)> = Vec::new();
+        for notation in Notation::ALL {
             let is_new = |number: &Number| readings.iter().all(|&(value, _)| value != number.value);
             readings
-                .extend(notation.parse(text).filter(is_new).map(|number| (number.value, flags)));
+                .extend(notation.parse(text).filter(is_new).map(|number| (number.value, notation)));
         }
         let readings: Vec<_> = readings
             .iter()
-            .map(|(value, flags)| format!("`{flags}` to read it as {value}"))
+            .map(|(value, notation)| {
+                format!("`{}` to read it as {value}", notation.options(spelling))
+            })
             .collect();
         let (problem, remedy) = match readings.len() {
             0 if number::looks_numeric(text) => (
@@ -289,14 +301,18 @@ impl Located<'_> {
             ),
             0 => (
                 "is not a number",
-                format!("`--missing '{name}={}'` to take it as missing", excerpt(text)),
+                format!(
+                    "`{}` to take it as missing",
+                    spelling.of(Setting::Missing).column(name).value(&excerpt(text)[..])
+                ),
             ),
             1 => ("is not written like the file's other numbers", readings.concat()),
             _ => ("is ambiguous", readings.join(", ")),
         };
         Error::data(format_args!(
-            "{cell} {problem}; give {remedy}, or `--type {name}=text` to read the column as text{}",
-            self.schema.further_header.advice(self.row.line)
+            "{cell} {problem}; give {remedy}, or `{}` to read the column as text{}",
+            self.as_type(Type::Str),
+            self.schema.further_header.advice(self.row.line, spelling)
         ))
     }
 }

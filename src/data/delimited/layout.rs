@@ -2,7 +2,7 @@
 
 use super::split::{Preview, Record};
 use crate::data::number::{is_missing, looks_numeric};
-use crate::data::{Result, Separator, refuse};
+use crate::data::{Result, Separator, Setting, Spelling, refuse};
 
 const RECORDS_SEEN: usize = 200;
 
@@ -159,27 +159,28 @@ impl FileLayout {
     }
 
     /// The line of the header, below any title.
-    pub fn header(&self) -> Result<Option<u64>> {
+    pub fn header(&self, spelling: Spelling) -> Result<Option<u64>> {
         let filled = self.regular().map(|record| record.filled).max().unwrap_or(0);
         let titles =
             (0..self.records.len()).take_while(|&index| self.is_title(index, filled)).count();
         let Some(header) = self.records.get(titles) else { return Ok(None) };
         let line = header.line;
+        let skip = spelling.of(Setting::Skip).value(line - 1);
         match self.records[..titles].last() {
             // Numbers show that this is a row, so the one above was a header with gaps.
             Some(above) if header.numbers > 0 && above.width == self.width && above.entries > 1 => {
                 Ok(Some(above.line))
             }
             _ if header.numbers > 0 && header.numbers + header.gaps == header.width => refuse!(
-                "line {line} holds numbers where the header should be; give `--no-header` if there \
-                 is none, `--skip {}` if this is it, or `--separator` if the cells are cut wrongly",
-                line - 1
+                "line {line} holds numbers where the header should be; give `{}` if there \
+                 is none, `{skip}` if this is it, or `{}` if the cells are cut wrongly",
+                spelling.of(Setting::HeaderRows).value(0),
+                spelling.of(Setting::Separator)
             ),
             Some(above) if header.numbers > 0 => refuse!(
                 "either line {} or line {line} could be the header; give the number of lines above \
-                 it, as in `--skip {}`",
-                above.line,
-                line - 1
+                 it, as in `{skip}`",
+                above.line
             ),
             _ => Ok(Some(line)),
         }
@@ -210,10 +211,11 @@ impl FurtherHeader {
     }
 
     /// What to add to a message about a line.
-    pub fn advice(&self, line: u64) -> String {
+    pub fn advice(&self, line: u64, spelling: Spelling) -> String {
         match line <= self.last_line {
             true => {
-                format!("; if this row is part of the header, give `--header-rows {}`", self.rows)
+                let rows = spelling.of(Setting::HeaderRows).value(self.rows as u64);
+                format!("; if this row is part of the header, give `{rows}`")
             }
             false => String::new(),
         }

@@ -6,6 +6,7 @@
 
 mod block;
 mod cells;
+mod dates;
 mod layout;
 mod rows;
 mod short_header;
@@ -22,26 +23,23 @@ use self::cells::{Cells, Schema};
 use self::rows::Table;
 use self::survey::Surveys;
 pub(super) use self::writer::create_writer;
+use super::dictionary::{Origin, Punctuation};
 use super::names::ColumnNames;
-use super::{Batch, Certainty, Error, Field, Format, Header, Input, Notes, ReadOptions, Reader};
-use super::{Result, Separator, input, misuse};
+use super::{
+    Batch, Certainty, Dictionary, Error, Field, Format, Input, Notes, ReadOptions, Reader,
+};
+use super::{Result, Setting, input, misuse};
 use crate::batch::Series;
 use crate::{Dialect, Text, Type};
 
 pub(super) static FORMAT: Format = Format {
     name: "a table",
     recognises: |_| true,
-    selectors: &["--scale"],
+    selectors: &[Setting::Scale],
     rows: Some(open),
     variables: None,
     writer: None,
 };
-
-/// How a file is written, which its output keeps.
-struct Punctuation {
-    separator: Separator,
-    decimal: u8,
-}
 
 struct TextReader {
     table: Table<Box<dyn Read + Send>>,
@@ -59,9 +57,10 @@ fn open(
     options: &ReadOptions,
     dialect: Dialect,
     notes: &mut Notes,
-) -> Result<(Header, Box<dyn Reader>)> {
+) -> Result<(Dictionary, Box<dyn Reader>)> {
     if options.decimal.is_some() && options.decimal == options.thousands {
-        misuse!("`--decimal` and `--thousands` must differ");
+        let marks = [Setting::Decimal, Setting::Thousands].map(|mark| options.spelling.of(mark));
+        misuse!("`{}` and `{}` must differ", marks[0], marks[1]);
     }
     let is_named_csv = input::extension(input.path()) == "csv";
     let mut table = Table::open(input.into_source(), options, is_named_csv)?;
@@ -71,73 +70,83 @@ fn open(
     let surveys = Surveys::take(&table, &words, options);
 
     let has_ints = dialect.has_ints();
-    let field = |(column, stated): (usize, Option<Type>)| {
-        let (ty, certainty) = match stated {
+    let mut dictionary = Dictionary::new(names.fields(std::iter::repeat(Type::Float)));
+    dictionary.has_titles = table.has_header();
+    let stated = stated_types(&names, options)?;
+    for (column, field) in dictionary.fields.iter_mut().enumerate() {
+        (field.ty, field.certainty) = match stated[column] {
             Some(Type::Int) if !has_ints => (Type::Float, Certainty::Stated),
             Some(ty) => (ty, Certainty::Stated),
             None => surveys.guess(column, has_ints),
         };
-        Field { certainty, ..Field::new(ty) }
-    };
-    let fields = stated_types(&names, options)?.into_iter().enumerate().map(field).collect();
-    let header = Header { has_titles: table.has_header(), ..Header::named(names, fields) };
-    notes.extend(ignored_missing_words(&header, options, dialect));
-    let schema = Arc::new(Schema::new(&header, words, &surveys, table.further_header.clone()));
+    }
+    notes.extend(ignored_missing_words(&names, &dictionary.fields, options, dialect));
+    let further_header = table.further_header.clone();
+    let schema = Schema::new(&dictionary.fields, words, &surveys, further_header, options.spelling);
+    let schema = Arc::new(schema);
     let (block, fault) = Default::default();
     Ok((
-        header,
+        dictionary,
         Box::new(TextReader { table, surveys, schema, decimal_known_from: 0, block, fault }),
     ))
 }
 
-/// The type that `--type` gives each column.
+/// The type that the user gives each column.
 fn stated_types(names: &ColumnNames, options: &ReadOptions) -> Result<Vec<Option<Type>>> {
     let mut types = vec![None; names.names().len()];
+    let option = options.spelling.of(Setting::Type);
     // A column's own type wins over that of `*`, whichever comes first.
     let (general, particular): (Vec<_>, Vec<_>) =
         options.types.iter().partition(|(column, _)| column == "*");
     for (column, ty) in general.into_iter().chain(particular) {
         if !matches!(ty, Type::Int | Type::Float | Type::Str) {
-            misuse!("`--type`: a column is int, float or text, not {ty}");
+            misuse!("`{option}`: a column is int, float or text, not {ty}");
         }
-        types[names.select("--type", column)?].fill(Some(*ty));
+        types[names.select(option, column)?].fill(Some(*ty));
     }
     Ok(types)
 }
 
-/// The words that `--missing` gives each column.
+/// The words that the user declares missing in each column.
 fn missing_words(names: &ColumnNames, options: &ReadOptions) -> Vec<Vec<Text>> {
     let mut words = vec![Vec::new(); names.names().len()];
+    let option = options.spelling.of(Setting::Missing);
     for (column, missing) in &options.missing {
         // It may be a column that is yet to be computed.
-        for words in &mut words[names.select("--missing", column).unwrap_or(0..0)] {
+        for words in &mut words[names.select(option, column).unwrap_or(0..0)] {
             words.extend_from_slice(&missing.texts);
         }
     }
     words
 }
 
-fn ignored_missing_words(header: &Header, options: &ReadOptions, dialect: Dialect) -> Notes {
+fn ignored_missing_words(
+    names: &ColumnNames,
+    fields: &[Field],
+    options: &ReadOptions,
+    dialect: Dialect,
+) -> Notes {
     let is_ignored = |column: &&String| {
-        let field = header.names.find_for_flag(column).map(|column| &header.fields[column]);
+        let field = names.find_for_flag(column).map(|column| &fields[column]);
         field.is_some_and(|field| field.ty == Type::Str)
             && !dialect.language().rules.has_missing_text()
     };
     let ignored = options.missing.iter().map(|(column, _)| column).filter(is_ignored);
+    let option = options.spelling.of(Setting::Missing);
     let note = |column| {
-        format!("`--missing` has no effect on `{column}`: in {dialect} text is never missing")
+        format!("`{option}` has no effect on `{column}`: in {dialect} text is never missing")
     };
     ignored.map(note).collect()
 }
 
 impl Reader for TextReader {
-    fn prepare(&mut self, header: &mut Header) {
+    fn prepare(&mut self, dictionary: &mut Dictionary) {
         let separator = self.table.separator;
-        self.table.doubt_comment_header(header.fields.iter().any(|field| field.is_read));
-        let (notation, is_known) = self.surveys.notation(&header.fields, separator);
-        Arc::make_mut(&mut self.schema).settle(&header.fields, notation);
+        self.table.doubt_comment_header(dictionary.fields.iter().any(|field| field.is_read));
+        let (notation, is_known) = self.surveys.notation(&dictionary.fields, separator);
+        Arc::make_mut(&mut self.schema).settle(&dictionary.fields, notation);
         self.decimal_known_from = if is_known { 0 } else { u64::MAX };
-        header.dictionary = Some(Arc::new(Punctuation { separator, decimal: notation.decimal }));
+        dictionary.origin = Origin::Delimited(Punctuation { separator, decimal: notation.decimal });
     }
 
     fn fault_in_sample(&mut self) -> Option<Error> {

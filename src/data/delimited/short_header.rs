@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::split::{Preview, Record};
-use crate::data::Separator;
 use crate::data::number::{Notation, is_missing, looks_numeric};
+use crate::data::{Separator, Setting, Spelling};
 
 const RECORDS_SEEN: usize = 200;
 
@@ -46,10 +46,11 @@ pub fn has_row_names(preview: Preview, separator: Separator) -> bool {
 pub struct OneColumn {
     /// One that does not occur.
     pub separator: Separator,
-    pub note: &'static str,
+    pub note: String,
 }
 
-pub fn one_column(preview: Preview, detected: Separator) -> Option<OneColumn> {
+pub fn one_column(preview: Preview, detected: Separator, spelling: Spelling) -> Option<OneColumn> {
+    let option = spelling.of(Setting::Separator).value(char::from(detected.byte()));
     let cut = records(preview, detected);
     let [header, rows @ ..] = &cut[..] else { return None };
     let is_headed = header.cells.len() == 1 && !looks_numeric(&header.cells[0]);
@@ -61,16 +62,20 @@ pub fn one_column(preview: Preview, detected: Separator) -> Option<OneColumn> {
         Separator::COMMA if has_decimal_commas(preview) && is_whole(Separator::SEMICOLON) => {
             Some(OneColumn {
                 separator: Separator::SEMICOLON,
-                note: "it is read as one column with decimal commas; give `--separator ,` if they \
-                       separate cells",
+                note: format!(
+                    "it is read as one column with decimal commas; give `{option}` if they \
+                       separate cells"
+                ),
             })
         }
         Separator::SEMICOLON if has_semicolons_in_text(rows) => Some(OneColumn {
             separator: [Separator::COMMA, Separator::TAB]
                 .into_iter()
                 .find(|&each| is_whole(each))?,
-            note: "it is read as one column with `;` in its text; give `--separator ';'` if that \
-                   separates cells",
+            note: format!(
+                "it is read as one column with `;` in its text; give `{option}` if that \
+                   separates cells"
+            ),
         }),
         _ => None,
     }

@@ -3,10 +3,11 @@
 use std::io::Write;
 use std::ops::Range;
 
+use super::dates;
 use super::split::{Cell, Record};
 use crate::batch::Numbers;
 use crate::data::number::Notation;
-use crate::data::{Error, Result, Separator, excerpt};
+use crate::data::{Error, Result, Separator, Temporal, excerpt};
 use crate::{Dialect, Value};
 
 /// Output that is yet to be written.
@@ -90,34 +91,24 @@ impl Buffer {
     }
 
     #[inline]
-    pub fn number(
-        &mut self,
-        numbers: &Numbers,
-        row: usize,
-        spell: Option<fn(f64) -> Option<String>>,
-    ) {
-        match spell.is_none() && !numbers.is_int && !numbers.is_null(row) {
+    pub fn number(&mut self, numbers: &Numbers, row: usize, temporal: Option<Temporal>) {
+        match temporal.is_none() && !numbers.is_int && !numbers.is_null(row) {
             true => self.float(numbers.values[row]),
-            false => self.value(&numbers.value(row), spell, false),
+            false => self.value(&numbers.value(row), temporal, false),
         }
     }
 
     #[inline]
-    pub fn value(
-        &mut self,
-        value: &Value,
-        spell: Option<fn(f64) -> Option<String>>,
-        is_guarded: bool,
-    ) {
+    pub fn value(&mut self, value: &Value, temporal: Option<Temporal>, is_guarded: bool) {
+        if let Some(date) = temporal.and_then(|kind| dates::spell(value.as_f64()?, kind)) {
+            return self.text(date.as_bytes());
+        }
         match value {
             Value::Undefined => self.text(b""),
             Value::Int(number) => {
                 self.bytes.extend_from_slice(itoa::Buffer::new().format(*number).as_bytes())
             }
-            Value::Float(number) => match spell.and_then(|spell| spell(*number)) {
-                Some(text) => self.text(text.as_bytes()),
-                None => self.float(*number),
-            },
+            Value::Float(number) => self.float(*number),
             Value::Str(text) if !text.is_empty() && text.iter().all(u8::is_ascii_alphanumeric) => {
                 self.bytes.extend_from_slice(text);
             }

@@ -4,18 +4,18 @@ use std::any::Any;
 use std::io::Write;
 use std::ops::Range;
 
-use super::Punctuation;
 use super::cells::Cells;
 use super::spelling::Buffer;
 use super::split::Record;
-use crate::Dialect;
 use crate::batch::Series;
-use crate::data::{Batch, Computed, Header, Notes, Result, Separator, WriteOptions, Writer};
+use crate::data::dictionary::Origin;
+use crate::data::{Batch, Computed, Dictionary, DisplayFormat, Notes, Output, Result, Separator};
+use crate::data::{Setting, Spelling, Temporal, Writer};
 
 const BUFFER_BYTES: usize = 256 << 10;
 
 enum Part {
-    /// Neighbouring columns of a delimited input that no step computes.
+    /// Neighbouring cells of a delimited input that no step computes.
     Copied(Range<usize>),
     Typed(TypedColumn),
 }
@@ -23,37 +23,48 @@ enum Part {
 /// A column that is written from its values.
 struct TypedColumn {
     column: usize,
+    /// The cell of a delimited input that is copied in the rows where no step computes it.
+    source: Option<usize>,
     computed: Computed,
-    spell: Option<fn(f64) -> Option<String>>,
+    temporal: Option<Temporal>,
 }
 
 struct TextWriter {
     parts: Vec<Part>,
     is_input_delimited: bool,
+    /// The columns of the input that are written as dates.
+    dated_sources: Vec<usize>,
     keeps_separator: bool,
+    spelling: Spelling,
     /// Whether computed text that looks like a formula gets an apostrophe.
     guards_text: bool,
     out: Buffer,
 }
 
 pub(in crate::data) fn create_writer(
-    header: &Header,
-    options: &WriteOptions,
-    dialect: Dialect,
+    dictionary: &Dictionary,
+    Output { options, dialect, spelling }: Output,
 ) -> Result<Box<dyn Writer>> {
-    let input = header.dictionary.as_deref().and_then(|any| any.downcast_ref::<Punctuation>());
+    let input = match dictionary.origin {
+        Origin::Delimited(punctuation) => Some(punctuation),
+        _ => None,
+    };
     let own = input.map(|input| input.separator);
     let separator = options.separator.or(own.filter(|&own| own != Separator::BLANKS));
     let separator = separator.unwrap_or(Separator::COMMA);
-    let mut parts = Vec::new();
-    for (column, field) in header.fields.iter().enumerate() {
-        let (computed, spell) = (field.computed, field.spell);
-        match parts.last_mut() {
-            _ if input.is_none() || computed != Computed::Never => {
-                parts.push(Part::Typed(TypedColumn { column, computed, spell }));
+    let (mut parts, mut dated_sources) = (Vec::new(), Vec::new());
+    for (column, field) in dictionary.fields.iter().enumerate() {
+        let temporal = field.print_format.and_then(DisplayFormat::temporal);
+        // A cell that a step has given a format of dates no longer reads as it did in the input.
+        dated_sources.extend(field.source.filter(|_| temporal.is_some()));
+        let source = field.source.filter(|_| input.is_some() && temporal.is_none());
+        match (source.filter(|_| field.computed == Computed::Never), parts.last_mut()) {
+            (Some(source), Some(Part::Copied(cells))) if cells.end == source => cells.end += 1,
+            (Some(source), _) => parts.push(Part::Copied(source..source + 1)),
+            (None, _) => {
+                let computed = field.computed;
+                parts.push(Part::Typed(TypedColumn { column, source, computed, temporal }));
             }
-            Some(Part::Copied(columns)) => columns.end += 1,
-            _ => parts.push(Part::Copied(column..column + 1)),
         }
     }
     let mut out = Buffer {
@@ -62,24 +73,32 @@ pub(in crate::data) fn create_writer(
         separator,
         decimal: input.map_or(b'.', |input| input.decimal),
         marks_floats: dialect.has_ints(),
-        trims_strings: header.has_padded_strings,
+        trims_strings: dictionary.has_padded_strings,
         first_guarded: None,
     };
     let guards_text = !options.raw_text;
-    if header.has_titles {
-        for (column, title) in header.names.titles().iter().enumerate() {
-            out.string(title, guards_text && column >= header.names.titled());
+    if dictionary.has_titles {
+        for field in &dictionary.fields {
+            out.string(&field.title, guards_text && field.source.is_none());
             out.end_cell();
         }
         out.end_row(Some(0));
     }
     let (is_input_delimited, keeps_separator) = (input.is_some(), own == Some(separator));
-    Ok(Box::new(TextWriter { parts, is_input_delimited, keeps_separator, guards_text, out }))
+    Ok(Box::new(TextWriter {
+        parts,
+        is_input_delimited,
+        dated_sources,
+        keeps_separator,
+        spelling,
+        guards_text,
+        out,
+    }))
 }
 
 impl Writer for TextWriter {
-    fn reads(&self, _column: usize) -> bool {
-        !self.is_input_delimited
+    fn reads(&self, column: usize) -> bool {
+        !self.is_input_delimited || self.dated_sources.contains(&column)
     }
 
     fn write(&mut self, batch: &Batch, out: &mut dyn Write, notes: &mut Notes) -> Result<()> {
@@ -90,8 +109,9 @@ impl Writer for TextWriter {
             if let Some(text) = self.out.first_guarded.as_mut().and_then(Option::take) {
                 notes.push(format!(
                     "{}: `{text}` gets an apostrophe in front, like all computed text that a \
-                     spreadsheet would run as a formula; `--raw-text` writes it as it is",
-                    batch.place(row)
+                     spreadsheet would run as a formula; `{}` writes it as it is",
+                    batch.place(row),
+                    self.spelling.of(Setting::RawText)
                 ));
             }
             if self.out.bytes.len() >= BUFFER_BYTES {
@@ -123,20 +143,22 @@ impl TextWriter {
                     out.copy_cells(record, columns.clone(), self.keeps_separator);
                 }
                 (Part::Copied(_), None) => unreachable!("a delimited input has records"),
-                (&Part::Typed(TypedColumn { column, computed, spell }), _) => {
+                (&Part::Typed(TypedColumn { column, source, computed, temporal }), _) => {
                     let is_computed = match computed {
                         Computed::Never => false,
                         Computed::Where(mask) => batch.masks[mask][row],
                         Computed::Always => true,
                     };
                     let is_guarded = is_computed && self.guards_text;
-                    match (record.filter(|_| !is_computed), &batch.columns[column]) {
-                        (Some(record), _) => out.copy(record.cell(column)),
-                        (_, Series::Numbers(numbers)) => out.number(numbers, row, spell),
+                    match (record.zip(source).filter(|_| !is_computed), &batch.columns[column]) {
+                        (Some((record, source)), _) => out.copy(record.cell(source)),
+                        (_, Series::Numbers(numbers)) => out.number(numbers, row, temporal),
                         (_, Series::Coded { codes, values }) => {
-                            out.value(&values[codes[row] as usize], spell, is_guarded)
+                            out.value(&values[codes[row] as usize], temporal, is_guarded)
                         }
-                        (_, Series::Values(values)) => out.value(&values[row], spell, is_guarded),
+                        (_, Series::Values(values)) => {
+                            out.value(&values[row], temporal, is_guarded)
+                        }
                     }
                     // A row of very long cells is not held whole.
                     if out.bytes.len() > 2 * BUFFER_BYTES {

@@ -12,12 +12,14 @@ mod vectors;
 use self::header::{Plot, starts_plot};
 use super::input::Start;
 use super::lines::Lines;
-use super::{Format, Input, Notes, ReadOptions, Result, excerpt, listed, refuse};
+use super::{
+    Format, Input, Notes, ReadOptions, Result, Setting, Spelling, excerpt, listed, refuse,
+};
 
 pub(super) static FORMAT: Format = Format {
     name: "a rawfile",
     recognises,
-    selectors: &["--plot-index", "--step"],
+    selectors: &[Setting::PlotIndex, Setting::Step],
     rows: Some(rows::open),
     variables: Some(vectors::load),
     writer: None,
@@ -45,9 +47,11 @@ struct Contents {
     summaries: Vec<PlotSummary>,
 }
 
-/// The plots, as `--plot-index` takes them.
-fn choices(summaries: &[PlotSummary]) -> String {
-    listed(summaries.iter().enumerate().map(|(index, plot)| format!("{index} ({})", plot.name)))
+/// Says which plots can be picked, and how.
+fn choices(summaries: &[PlotSummary], spelling: Spelling) -> String {
+    let plots =
+        summaries.iter().enumerate().map(|(index, plot)| format!("{index} ({})", plot.name));
+    format!("`{}` takes {}", spelling.of(Setting::PlotIndex), listed(plots))
 }
 
 /// Reads the plot and the run that the options ask for, or else the last plot and all its runs.
@@ -80,17 +84,17 @@ fn read(input: Input, options: &ReadOptions, notes: &mut Notes) -> Result<Conten
         }
     }
     let Some((index, mut plot)) = chosen else {
-        refuse!("there is no such plot; `--plot-index` takes {}", choices(&summaries));
+        refuse!("there is no such plot; {}", choices(&summaries, options.spelling));
     };
     let selected = match plot.point_count {
         0 => Err(super::Error::data("the plot has no points")),
-        _ => runs::select(&mut plot, options.step, notes),
+        _ => runs::select(&mut plot, options, notes),
     };
     selected.map_err(|error| match summaries.len() {
         1 => error,
         _ => error
             .within(format_args!("plot {index}"))
-            .with_note(format!("`--plot-index` takes {}", choices(&summaries))),
+            .with_note(choices(&summaries, options.spelling)),
     })?;
     Ok(Contents { plot, index, summaries })
 }

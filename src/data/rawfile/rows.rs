@@ -3,7 +3,7 @@
 use super::names;
 use crate::data::memory::{Cells, InMemory};
 use crate::data::names::ColumnNames;
-use crate::data::{Field, Header, Input, Notes, ReadOptions, Reader, Result};
+use crate::data::{Dictionary, Input, Notes, ReadOptions, Reader, Result};
 use crate::{Complex64, Dialect, Type};
 
 pub(super) fn open(
@@ -11,7 +11,7 @@ pub(super) fn open(
     options: &ReadOptions,
     dialect: Dialect,
     notes: &mut Notes,
-) -> Result<(Header, Box<dyn Reader>)> {
+) -> Result<(Dictionary, Box<dyn Reader>)> {
     let plot = super::read(input, options, notes)?.plot;
     let rules = dialect.language().rules;
     let variables = names::of_variables(&plot, rules);
@@ -32,16 +32,15 @@ pub(super) fn open(
             }
         }
     }
-    let field = |cells: &Cells| {
-        Field::new(if matches!(cells, Cells::Floats(_)) { Type::Float } else { Type::Any })
-    };
+    let ty =
+        |cells: &Cells| if matches!(cells, Cells::Floats(_)) { Type::Float } else { Type::Any };
     // The dialect of rawfiles can say any name, in quotes, and has the same ones as for `--data`.
     let names = match rules.has_vectors() {
         true => ColumnNames::wanting(dialect, variables, &titles),
         false => ColumnNames::new(dialect, &titles),
     };
-    let mut header = Header::named(names, columns.iter().map(field).collect());
+    let mut dictionary = Dictionary::new(names.fields(columns.iter().map(ty)));
     let parameter = |(name, text): (String, String)| Some((name, text.parse::<f64>().ok()?.into()));
-    header.constants = plot.definitions.into_iter().filter_map(parameter).collect();
-    Ok((header, Box::new(InMemory::new(columns))))
+    dictionary.constants = plot.definitions.into_iter().filter_map(parameter).collect();
+    Ok((dictionary, Box::new(InMemory::new(columns))))
 }

@@ -1,17 +1,18 @@
 //! The runs of a stepped simulation or a nested sweep, which a plot stores end to end.
 
 use super::header::Plot;
-use crate::data::{Notes, Result, refuse};
+use crate::data::{Notes, ReadOptions, Result, Setting, refuse};
 
-/// Keeps only the run `step`, or else says if there are several.
-pub(super) fn select(plot: &mut Plot, step: Option<usize>, notes: &mut Notes) -> Result<()> {
+/// Keeps only the run that the options ask for, or else says if there are several.
+pub(super) fn select(plot: &mut Plot, options: &ReadOptions, notes: &mut Notes) -> Result<()> {
+    let option = options.spelling.of(Setting::Step);
     let mut starts = starts(plot);
-    let Some(step) = step else {
+    let Some(step) = options.step else {
         // With `Dimensions`, the vectors have a row for each run.
         if starts.len() > 1 && plot.dims.is_empty() && plot.variables[0].dims.len() < 2 {
             let count = starts.len();
             notes.push(format!(
-                "the plot holds {count} runs end to end, which are joined; `--step` picks one, from 0 to {}",
+                "the plot holds {count} runs end to end, which are joined; `{option}` picks one, from 0 to {}",
                 count - 1
             ));
         }
@@ -25,7 +26,7 @@ pub(super) fn select(plot: &mut Plot, step: Option<usize>, notes: &mut Notes) ->
     let Some(&start) = starts.get(step) else {
         match starts.len() {
             1 => refuse!("there is no such run; the plot has only run 0"),
-            count => refuse!("there is no such run; `--step` takes 0 to {}", count - 1),
+            count => refuse!("there is no such run; `{option}` takes 0 to {}", count - 1),
         }
     };
     let end = starts.get(step + 1).copied().unwrap_or(points);

@@ -7,9 +7,11 @@ use super::header::{Plot, Variable};
 use super::{Contents, names};
 use crate::data::columns::scaled;
 use crate::data::memory::MOST_NUMBERS;
-use crate::data::{Input, Notes, ReadOptions, Result, excerpt, listed_up_to, misuse};
+use crate::data::{
+    Input, Notes, ReadOptions, Result, Setting, Spelling, excerpt, listed_up_to, misuse,
+};
 use crate::value::names::Names;
-use crate::{Complex64, Env, Value, Vector};
+use crate::{Complex64, Dialect, Env, Value, Vector};
 
 pub(super) fn load(
     input: Input,
@@ -20,13 +22,15 @@ pub(super) fn load(
     let rules = env.dialect().language().rules;
     if !rules.has_vectors() {
         misuse!(
-            "{}: a rawfile holds vectors, which need `-d wrspice`; `dialex table` goes row by row",
-            input.name()
+            "{}: a rawfile holds vectors, which need `{}`; `{}` goes row by row",
+            input.name(),
+            options.spelling.of(Setting::Dialect).value(Dialect::Wrspice),
+            options.spelling.of(Setting::Table)
         );
     }
     let mut contents = super::read(input, options, notes)?;
     let names = names::of_variables(&contents.plot, rules);
-    explain_other_names(&contents, &names, env);
+    explain_other_names(&contents, &names, options.spelling, env);
     let plot = &mut contents.plot;
     let default_scale: Option<Arc<[f64]>> =
         plot.has_scale().then(|| plot.variables[0].real_parts().collect());
@@ -127,14 +131,14 @@ fn define(plot: &Plot, loaded: &Names, env: &mut Env) {
 }
 
 /// Has the error for an unknown name say what the file holds.
-fn explain_other_names(contents: &Contents, names: &[String], env: &mut Env) {
+fn explain_other_names(contents: &Contents, names: &[String], spelling: Spelling, env: &mut Env) {
     const MOST_LISTED: usize = 20;
     let Contents { plot, index, summaries } = contents;
     let (dialect, variable_for) = (env.dialect(), env.dialect().language().rules.variable_for);
     for (other, summary) in summaries.iter().enumerate().filter(|(other, _)| other != index) {
+        let option = spelling.of(Setting::PlotIndex).value(other as u64);
         for title in &summary.titles {
-            let reason =
-                format!("it is in the plot `{}`, which `--plot-index {other}` loads", summary.name);
+            let reason = format!("it is in the plot `{}`, which `{option}` loads", summary.name);
             env.explain_unset(&variable_for(title), reason);
         }
     }
@@ -151,7 +155,7 @@ fn explain_other_names(contents: &Contents, names: &[String], env: &mut Env) {
     );
     let mut help = format!("the file has {}", listed_up_to(MOST_LISTED, spellings));
     if summaries.len() > 1 {
-        help += &format!(" in plot {index}; `--plot-index` takes {}", super::choices(summaries));
+        help += &format!(" in plot {index}; {}", super::choices(summaries, spelling));
     }
     env.explain_unknown_names(help);
 }

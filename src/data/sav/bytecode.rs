@@ -3,8 +3,8 @@
 
 use std::io::{self, BufReader, ErrorKind, Read};
 
-use super::bytes::ByteOrder;
-use super::dictionary::{Element, SYSTEM_MISSING};
+use super::stored::{Element, SYSTEM_MISSING};
+use crate::data::dictionary::ByteOrder;
 
 pub(super) const BIAS: f64 = 100.0;
 

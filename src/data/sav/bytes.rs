@@ -2,30 +2,24 @@
 
 use std::io::{ErrorKind, Read};
 
-use super::dictionary::Element;
+use super::stored::Element;
+use crate::data::dictionary::ByteOrder;
 use crate::data::{Result, refuse};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum ByteOrder {
-    #[default]
-    Little,
-    Big,
-}
 
 impl ByteOrder {
     /// Turns little-endian bytes into this order, or back.
-    pub fn arrange<const N: usize>(self, mut bytes: [u8; N]) -> [u8; N] {
+    pub(super) fn arrange<const N: usize>(self, mut bytes: [u8; N]) -> [u8; N] {
         if self == ByteOrder::Big {
             bytes.reverse();
         }
         bytes
     }
 
-    pub fn float(self, element: Element) -> f64 {
+    pub(super) fn float(self, element: Element) -> f64 {
         f64::from_le_bytes(self.arrange(element))
     }
 
-    pub fn element(self, number: f64) -> Element {
+    pub(super) fn element(self, number: f64) -> Element {
         self.arrange(number.to_le_bytes())
     }
 }

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
+use crate::data::{Notes, Setting, Spelling};
+
 /// Windows' numbers for code pages, where the name does not simply contain the number.
 const CODE_PAGES: &[(i32, &str)] = &[
     (65001, "utf-8"),
@@ -108,4 +110,39 @@ fn of_code_page(number: i32) -> Option<&'static Encoding> {
         None => format!("windows-{number}"),
     };
     Encoding::for_label(label.as_bytes())
+}
+
+/// Decodes the text of one file, and warns of the first that may be misread.
+pub(super) struct TextDecoder {
+    charset: Charset,
+    spelling: Spelling,
+    has_warned: bool,
+}
+
+impl TextDecoder {
+    pub fn new(charset: Charset, spelling: Spelling) -> TextDecoder {
+        TextDecoder { charset, spelling, has_warned: false }
+    }
+
+    /// `place` says which text this is, as in "a name".
+    pub fn decode<'a>(
+        &mut self,
+        bytes: &'a [u8],
+        notes: &mut Notes,
+        place: impl FnOnce() -> String,
+    ) -> Cow<'a, str> {
+        let (text, is_damaged) = self.charset.decode(bytes);
+        if (is_damaged || self.charset.is_guess && !bytes.is_ascii()) && !self.has_warned {
+            self.has_warned = true;
+            let (place, encoding) = (place(), self.charset.encoding.name());
+            let doubt = match is_damaged {
+                true => format!("{place} is not valid {encoding}, so bytes are replaced"),
+                false => {
+                    format!("the file names no known encoding, so {place} is read as {encoding}")
+                }
+            };
+            notes.push(format!("{doubt}; `{}` names another", self.spelling.of(Setting::Encoding)));
+        }
+        text
+    }
 }

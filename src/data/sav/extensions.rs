@@ -8,20 +8,21 @@ use encoding_rs::Encoding;
 
 use super::bytes::FieldReader;
 use super::charset::Charset;
-use super::dictionary::{
-    Dictionary, Display, Extension, LabelSet, MOST_STRING_BYTES, SEGMENT_BYTES, Variable,
-    element_count, padded, segments, subtype, unpadded,
+use super::records::Preamble;
+use super::stored::{
+    Display, LabelSet, MOST_STRING_BYTES, SEGMENT_BYTES, StoredDictionary, Variable, element_count,
+    padded, segments, subtype, unpadded,
 };
-use super::records::Header;
+use crate::data::dictionary::Extension;
 
 type Fields<'a> = FieldReader<&'a [u8]>;
 
 pub(super) fn apply(
-    header: &mut Header,
+    header: &mut Preamble,
     mut records: Vec<Extension>,
     given: Option<&'static Encoding>,
 ) {
-    let Header { dictionary, case_count, system_missing, notes, .. } = header;
+    let Preamble { dictionary, case_count, system_missing, notes, .. } = header;
     let order = dictionary.order;
     let mut interpret = |subtype, read: &mut dyn FnMut(&mut Fields) -> Option<()>| {
         // Some writers spread a list over several records.
@@ -105,7 +106,7 @@ fn rename(variables: &mut [Variable], long_names: &[u8]) {
 }
 
 /// Makes one variable of the segments of each very long string. Fails if one has none to fit it.
-fn join_segments(dictionary: &mut Dictionary, widths: &[u8]) -> Option<()> {
+fn join_segments(dictionary: &mut StoredDictionary, widths: &[u8]) -> Option<()> {
     let mut widths = pairs(widths);
     let mut rest = std::mem::take(&mut dictionary.variables).into_iter();
     // The new position of each variable that the file lists, or none for a later segment.
@@ -137,14 +138,14 @@ fn join_segments(dictionary: &mut Dictionary, widths: &[u8]) -> Option<()> {
 }
 
 /// The string variables by their names in capitals. Some writers use the short name.
-fn string_positions(dictionary: &Dictionary) -> HashMap<Vec<u8>, usize> {
+fn string_positions(dictionary: &StoredDictionary) -> HashMap<Vec<u8>, usize> {
     let strings = dictionary.variables.iter().zip(0..).filter(|(variable, _)| variable.width > 0);
     let short = strings.clone().map(|(variable, position)| (&variable.short_name, position));
     let long = strings.map(|(variable, position)| (&variable.name, position));
     short.chain(long).map(|(name, position)| (name.to_ascii_uppercase(), position)).collect()
 }
 
-fn long_string_labels(dictionary: &mut Dictionary, fields: &mut Fields) -> Option<()> {
+fn long_string_labels(dictionary: &mut StoredDictionary, fields: &mut Fields) -> Option<()> {
     let positions = string_positions(dictionary);
     while !fields.source.is_empty() {
         let name = fields.counted_bytes().ok()?.to_ascii_uppercase();
@@ -152,12 +153,12 @@ fn long_string_labels(dictionary: &mut Dictionary, fields: &mut Fields) -> Optio
         let label = |_| Some((fields.counted_bytes().ok()?, fields.counted_bytes().ok()?));
         let labels = (0..count).map(label).collect::<Option<_>>()?;
         let variables = positions.get(&name).copied().into_iter().collect();
-        dictionary.label_sets.push(LabelSet { labels, variables });
+        dictionary.label_sets.push(LabelSet { labels, variables, ..LabelSet::default() });
     }
     Some(())
 }
 
-fn long_string_missing(dictionary: &mut Dictionary, fields: &mut Fields) -> Option<()> {
+fn long_string_missing(dictionary: &mut StoredDictionary, fields: &mut Fields) -> Option<()> {
     let positions = string_positions(dictionary);
     while !fields.source.is_empty() {
         let name = fields.counted_bytes().ok()?.to_ascii_uppercase();

@@ -2,29 +2,31 @@
 //!
 //! A file is a dictionary, and then its cases, each a row of 8-byte elements.
 
+mod attributes;
 mod bytecode;
 mod bytes;
 mod charset;
-mod columns;
-mod dates;
-mod dictionary;
+mod export;
 mod extensions;
-mod labels;
+mod import;
 mod reader;
 mod records;
+mod sets;
+mod settle;
+mod stored;
 mod write_records;
 mod writer;
 mod zlib;
 
 use tempfile::SpooledTempFile;
 
-use super::Format;
 use super::input::Start;
+use super::{Format, Setting};
 
 pub(super) static FORMAT: Format = Format {
     name: "an SPSS system file",
     recognises,
-    selectors: &["--scale"],
+    selectors: &[Setting::Scale],
     rows: Some(reader::open),
     variables: None,
     writer: Some((&["sav", "zsav"], writer::create)),

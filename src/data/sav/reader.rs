@@ -4,24 +4,27 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 use std::sync::Arc;
 
 use super::bytecode::Decoder;
-use super::bytes::{ByteOrder, FieldReader};
-use super::dictionary::{
-    Compression, Dictionary, Element, SYSTEM_MISSING, Variable, element_count, unpadded,
+use super::bytes::FieldReader;
+use super::charset::TextDecoder;
+use super::stored::{
+    Compression, Element, SYSTEM_MISSING, StoredDictionary, Variable, element_count, unpadded,
 };
 use super::zlib::Inflater;
-use super::{dates, labels, records};
-use crate::batch::{MissingValues, Series};
+use super::{import, records};
+use crate::batch::Series;
+use crate::data::dictionary::ByteOrder;
+use crate::data::names::name_columns;
 use crate::data::{
-    Batch, Error, Field, Header, Input, Notes, ReadOptions, Reader, Result, excerpt, refuse,
+    Batch, Dictionary, Error, Input, Notes, ReadOptions, Reader, Result, excerpt, refuse,
 };
-use crate::{Dialect, Type, Value};
+use crate::{Dialect, Value};
 
 pub(super) fn open(
     input: Input,
     options: &ReadOptions,
     dialect: Dialect,
     notes: &mut Notes,
-) -> Result<(Header, Box<dyn Reader>)> {
+) -> Result<(Dictionary, Box<dyn Reader>)> {
     let mut source = BufReader::new(input.into_source());
     if let Some(why) = super::unreadable(source.fill_buf()?) {
         refuse!("the system file is {why}");
@@ -35,57 +38,34 @@ pub(super) fn open(
         _ => Box::new(fields.source),
     };
     let bias = Some(file.bias).filter(|_| dictionary.compression != Compression::None);
-    let mut reader = Cases {
+    let mut texts = TextDecoder::new(dictionary.charset, options.spelling);
+    let mut table = import::dictionary(&dictionary, &mut texts, notes)?;
+    name_columns(dialect, &mut table.fields);
+    table.has_padded_strings = dialect.language().rules.pads_strings;
+    let reader = Cases {
         decoder: Decoder::new(source, dictionary.order, bias),
         case: vec![[0; 8]; dictionary.variables.iter().map(Variable::element_count).sum()],
-        dictionary: Arc::clone(&dictionary),
-        pads_strings: dialect.language().rules.pads_strings,
+        dictionary,
+        texts,
+        pads_strings: table.has_padded_strings,
         system_missing: file.system_missing,
         due: file.case_count,
         done: 0,
-        has_doubted_encoding: false,
         ending: None,
     };
-    let mut titles = Vec::new();
-    for variable in &dictionary.variables {
-        titles.push(reader.text(&variable.name, notes, |_| "a name".to_owned()));
-    }
-    let mut fields: Vec<_> =
-        dictionary.variables.iter().map(|variable| field(variable, &dictionary)).collect();
-    for &position in dictionary.label_sets.iter().flat_map(|set| &set.variables) {
-        fields[position]
-            .labels
-            .get_or_insert_with(|| labels::function(Arc::clone(&dictionary), position));
-    }
-    let mut header = Header::new(dialect, &titles, fields);
-    header.has_padded_strings = reader.pads_strings;
-    header.dictionary = Some(dictionary);
-    Ok((header, Box::new(reader)))
-}
-
-fn field(variable: &Variable, dictionary: &Dictionary) -> Field {
-    let text = |string: &Element| dictionary.charset.decode(unpadded(string)).0[..].into();
-    let missing = MissingValues {
-        numbers: variable.missing.numbers.clone(),
-        ranges: variable.missing.range.iter().map(|&[low, high]| low..=high).collect(),
-        texts: variable.missing.strings.iter().map(text).collect(),
-    };
-    match variable.width {
-        0 => Field { missing, spell: dates::spelling(variable.print), ..Field::new(Type::Float) },
-        _ => Field { missing, ..Field::new(Type::Str) },
-    }
+    Ok((table, Box::new(reader)))
 }
 
 struct Cases {
     decoder: Decoder<Box<dyn Read + Send>>,
     case: Vec<Element>,
-    dictionary: Arc<Dictionary>,
+    dictionary: Arc<StoredDictionary>,
     pads_strings: bool,
     system_missing: f64,
     /// The number of cases that the header gives.
     due: Option<u64>,
     done: u64,
-    has_doubted_encoding: bool,
+    texts: TextDecoder,
     /// How the cases ended, which waits for the batch before it.
     ending: Option<Result<()>>,
 }
@@ -161,7 +141,12 @@ impl Cases {
         }
     }
 
-    fn push_case(&mut self, dictionary: &Dictionary, columns: &mut [Column], notes: &mut Notes) {
+    fn push_case(
+        &mut self,
+        dictionary: &StoredDictionary,
+        columns: &mut [Column],
+        notes: &mut Notes,
+    ) {
         let (mut next, mut bytes) = (0, Vec::new());
         for (variable, column) in dictionary.variables.iter().zip(columns) {
             match column {
@@ -178,8 +163,9 @@ impl Cases {
                         next += element_count(width);
                     }
                     bytes.truncate(variable.width);
-                    let place = |case| format!("`{}` in case {case}", excerpt(&variable.name));
-                    let mut text = self.text(unpadded(&bytes), notes, place).into_bytes();
+                    let place = || format!("`{}` in case {}", excerpt(&variable.name), self.done);
+                    let mut text =
+                        self.texts.decode(unpadded(&bytes), notes, place).into_owned().into_bytes();
                     if self.pads_strings {
                         text.resize(text.len().max(variable.width), b' ');
                     }
@@ -187,19 +173,5 @@ impl Cases {
                 }
             }
         }
-    }
-
-    fn text(&mut self, bytes: &[u8], notes: &mut Notes, place: impl Fn(u64) -> String) -> String {
-        let charset = self.dictionary.charset;
-        let (text, is_damaged) = charset.decode(bytes);
-        if (is_damaged || charset.is_guess && !bytes.is_ascii()) && !self.has_doubted_encoding {
-            self.has_doubted_encoding = true;
-            let (place, encoding) = (place(self.done), charset.encoding.name());
-            notes.push(match is_damaged {
-                true => format!("{place} is not valid {encoding}, so bytes are replaced; `--encoding` names another"),
-                false => format!("the file names no known encoding, so {place} is read as {encoding}; `--encoding` names another"),
-            });
-        }
-        text.into_owned()
     }
 }

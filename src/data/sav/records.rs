@@ -4,22 +4,22 @@ use std::io::Read;
 
 use encoding_rs::Encoding;
 
-use super::bytes::{ByteOrder, FieldReader};
-use super::dictionary::{
-    Compression, Dictionary, Extension, Format, LabelSet, MissingValues, SEGMENT_BYTES,
-    SYSTEM_MISSING, Variable, element_count, padded, record, unpadded,
-};
+use super::bytes::FieldReader;
 use super::extensions;
+use super::stored::{
+    Compression, DOCUMENT_LINE_BYTES, LabelSet, MissingValues, SEGMENT_BYTES, SYSTEM_MISSING,
+    StoredDictionary, Variable, element_count, format_from_code, padded, record, unpadded,
+};
+use crate::data::dictionary::{ByteOrder, Extension};
 use crate::data::{Result, refuse};
 
 const MOST_DICTIONARY_BYTES: u64 = 256 << 20;
-pub(super) const DOCUMENT_LINE_BYTES: usize = 80;
 /// The type of a record that stands for the second or a later element of a string.
 pub(super) const CONTINUATION: i32 = -1;
 
 /// All that comes before the cases.
-pub(super) struct Header {
-    pub dictionary: Dictionary,
+pub(super) struct Preamble {
+    pub dictionary: StoredDictionary,
     pub case_count: Option<u64>,
     /// What the bytecode adds to a small whole number.
     pub bias: f64,
@@ -31,7 +31,7 @@ pub(super) struct Header {
 pub(super) fn read<R: Read>(
     fields: &mut FieldReader<R>,
     encoding: Option<&'static Encoding>,
-) -> Result<Header> {
+) -> Result<Preamble> {
     let (mut header, weight) = file_header(fields)?;
     let dictionary = &mut header.dictionary;
     // Records refer to a variable by the number of its first element, from 1.
@@ -87,7 +87,7 @@ pub(super) fn read<R: Read>(
 }
 
 /// Also gives the element of the weight, or 0.
-fn file_header<R: Read>(fields: &mut FieldReader<R>) -> Result<(Header, usize)> {
+fn file_header<R: Read>(fields: &mut FieldReader<R>) -> Result<(Preamble, usize)> {
     let _signature_and_product: [u8; 64] = fields.array()?;
     fields.order = match fields.array()? {
         [2 | 3, 0, 0, 0] => ByteOrder::Little,
@@ -113,10 +113,14 @@ fn file_header<R: Read>(fields: &mut FieldReader<R>) -> Result<(Header, usize)> 
     let _date_and_time: [u8; 17] = fields.array()?;
     let file_label = fields.bytes(64)?;
     let _padding: [u8; 3] = fields.array()?;
-    let dictionary =
-        Dictionary { order: fields.order, compression, file_label, ..Dictionary::default() };
+    let dictionary = StoredDictionary {
+        order: fields.order,
+        compression,
+        file_label,
+        ..StoredDictionary::default()
+    };
     let notes = Vec::new();
-    Ok((Header { dictionary, case_count, bias, system_missing: SYSTEM_MISSING, notes }, weight))
+    Ok((Preamble { dictionary, case_count, bias, system_missing: SYSTEM_MISSING, notes }, weight))
 }
 
 fn check_size<R>(fields: &FieldReader<R>, coming: u64) -> Result<()> {
@@ -144,7 +148,7 @@ fn variable<R: Read>(fields: &mut FieldReader<R>) -> Result<Option<Variable>> {
     {
         refuse!("byte {offset}: the record of a variable is damaged");
     }
-    let (print, write) = (Format::from_code(fields.int()?), Format::from_code(fields.int()?));
+    let (print, write) = (format_from_code(fields.int()?), format_from_code(fields.int()?));
     let name = unpadded(&fields.array::<8>()?).to_vec();
     let mut label = None;
     if has_label == 1 {
@@ -175,7 +179,7 @@ fn variable<R: Read>(fields: &mut FieldReader<R>) -> Result<Option<Variable>> {
         print,
         write,
         missing,
-        display: None,
+        ..Variable::default()
     }))
 }
 
@@ -195,5 +199,5 @@ fn label_set<R: Read>(fields: &mut FieldReader<R>) -> Result<LabelSet> {
     let count = fields.count()?;
     check_size(fields, 4 * count as u64)?;
     let variables = (0..count).map(|_| fields.count()).collect::<Result<_>>()?;
-    Ok(LabelSet { labels, variables })
+    Ok(LabelSet { labels, variables, ..LabelSet::default() })
 }

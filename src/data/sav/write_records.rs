@@ -4,20 +4,20 @@ use std::collections::{BTreeMap, HashSet};
 use std::time::SystemTime;
 
 use super::bytecode::BIAS;
-use super::bytes::{ByteOrder, FieldWriter};
-use super::dictionary::{
-    Compression, Dictionary, Display, Extension, Format, SEGMENT_BYTES, SYSTEM_MISSING, Variable,
-    element_count, record, subtype, unpadded,
+use super::bytes::FieldWriter;
+use super::records::CONTINUATION;
+use super::stored::{
+    Compression, DOCUMENT_LINE_BYTES, Display, SEGMENT_BYTES, SHORT_STRING_BYTES, SYSTEM_MISSING,
+    StoredDictionary, Variable, element_count, fitted, format_code, record, subtype, unpadded,
 };
-use super::records::{CONTINUATION, DOCUMENT_LINE_BYTES};
+use super::{attributes, sets};
+use crate::data::dictionary::{ByteOrder, Extension};
 use crate::dialect::pspp::calendar::{DAY, Date};
 
 /// The spelling of `LO` that every version of SPSS reads.
 const LOWEST: f64 = f64::MIN.next_up();
-/// A wider string has its labels and missing values in extension records.
-const SHORT_STRING_BYTES: usize = 8;
 
-pub(super) fn all(dictionary: &Dictionary, case_count: u64) -> Vec<u8> {
+pub(super) fn all(dictionary: &StoredDictionary, case_count: u64) -> Vec<u8> {
     let out = &mut FieldWriter::new(dictionary.order);
     // The number of each variable's first element, from 1, and of the one after the last.
     let mut first_elements = vec![1];
@@ -51,7 +51,7 @@ pub(super) fn all(dictionary: &Dictionary, case_count: u64) -> Vec<u8> {
 
 fn file_header(
     out: &mut FieldWriter,
-    dictionary: &Dictionary,
+    dictionary: &StoredDictionary,
     first_elements: &[usize],
     case_count: u64,
 ) {
@@ -75,16 +75,18 @@ fn now() -> String {
     let date = Date::at(UNIX_EPOCH.number() as f64 * DAY + seconds as f64).unwrap_or(UNIX_EPOCH);
     let month = &MONTHS[3 * (date.month as usize - 1)..][..3];
     format!(
-        "{:02} {month} {:02}{}",
+        "{:02} {month} {:02}{:02}:{:02}:{:02}",
         date.day,
         date.year % 100,
-        super::dates::clock(seconds % DAY as u64)
+        seconds / 3600 % 24,
+        seconds / 60 % 60,
+        seconds % 60
     )
 }
 
 /// A name of at most eight bytes for each segment of each variable, no two alike.
-fn short_names(dictionary: &Dictionary) -> Vec<Vec<Vec<u8>>> {
-    let Dictionary { variables, charset, other_records, .. } = dictionary;
+fn short_names(dictionary: &StoredDictionary) -> Vec<Vec<Vec<u8>>> {
+    let StoredDictionary { variables, charset, other_records, .. } = dictionary;
     // SPSS cuts a short name in the middle of a character, for which PSPP drops the long name.
     let is_referred_to =
         other_records.iter().any(|record| subtype::RESPONSE_SETS.contains(&record.subtype));
@@ -94,7 +96,7 @@ fn short_names(dictionary: &Dictionary) -> Vec<Vec<Vec<u8>>> {
     let mut claim = |name: Vec<u8>| {
         (!name.is_empty() && taken.insert(name.to_ascii_uppercase())).then_some(name)
     };
-    // Those of the input come first, since its response sets refer to them.
+    // Those of the input come first, since a record that is only passed on may refer to them.
     let kept: Vec<_> = variables
         .iter()
         .map(|variable| {
@@ -125,7 +127,9 @@ fn variable_records(out: &mut FieldWriter, variable: &Variable, short_names: &[V
         let count = (missing.numbers.len() + strings.len()) as i32;
         out.int(record::VARIABLE).count(width).int(label.is_some().into());
         out.int(if missing.range.is_some() { -2 - count } else { count });
-        out.int(fitted(variable.print, width).code()).int(fitted(variable.write, width).code());
+        for format in [variable.print, variable.write] {
+            out.int(format_code(fitted(format, width)));
+        }
         out.padded(name, 8);
         if let Some(label) = label {
             out.count(label.len()).padded(label, label.len().next_multiple_of(4));
@@ -143,19 +147,7 @@ fn variable_records(out: &mut FieldWriter, variable: &Variable, short_names: &[V
     }
 }
 
-/// The format, or the default if it does not suit a number or a string of this width.
-fn fitted(format: Format, width: usize) -> Format {
-    match (format.kind, width) {
-        (0 | Format::TEXT | Format::HEXADECIMAL_TEXT, 0) => {
-            Format { kind: Format::FIXED, width: 8, decimals: 2 }
-        }
-        (_, 0) => format,
-        (Format::HEXADECIMAL_TEXT, _) if usize::from(format.width) == 2 * width => format,
-        _ => Format { kind: Format::TEXT, width: width as u8, decimals: 0 },
-    }
-}
-
-fn value_labels(out: &mut FieldWriter, dictionary: &Dictionary, first_elements: &[usize]) {
+fn value_labels(out: &mut FieldWriter, dictionary: &StoredDictionary, first_elements: &[usize]) {
     for set in &dictionary.label_sets {
         let is_short =
             |position: &&usize| dictionary.variables[**position].width <= SHORT_STRING_BYTES;
@@ -181,7 +173,7 @@ fn value_labels(out: &mut FieldWriter, dictionary: &Dictionary, first_elements: 
 }
 
 fn extensions(
-    dictionary: &Dictionary,
+    dictionary: &StoredDictionary,
     short_names: &[Vec<Vec<u8>>],
     case_count: u64,
 ) -> Vec<Extension> {
@@ -191,7 +183,8 @@ fn extensions(
         Extension { subtype, item_size, data: writer.out }
     };
     let named = || dictionary.variables.iter().zip(short_names.iter().map(|names| &names[0]));
-    vec![
+    let first_names: Vec<_> = named().map(|(_, short_name)| &short_name[..]).collect();
+    let mut records = vec![
         extension(subtype::MACHINE_INTEGERS, 4, &|out| {
             // Readers take the format's features from the version of SPSS.
             let [version, unknown_machine, ieee, compression] = [20, -1, 1, 1];
@@ -204,7 +197,7 @@ fn extensions(
         }),
         extension(subtype::DISPLAY, 4, &|out| {
             for variable in &dictionary.variables {
-                let display = variable.display.unwrap_or_else(|| default_display(variable.width));
+                let display = variable.display.unwrap_or_else(|| Display::usual(variable.width));
                 for _ in variable.segments() {
                     out.int(display.measure).int(display.columns).int(display.alignment);
                 }
@@ -227,6 +220,10 @@ fn extensions(
         extension(subtype::CASE_COUNT, 8, &|out| {
             out.long(1).long(case_count as i64);
         }),
+        extension(subtype::FILE_ATTRIBUTES, 1, &|out| {
+            attributes::write(&dictionary.attributes, &mut out.out);
+        }),
+        extension(subtype::VARIABLE_ATTRIBUTES, 1, &|out| variable_attributes(out, dictionary)),
         extension(subtype::ENCODING, 1, &|out| {
             out.bytes(dictionary.charset.encoding.name().as_bytes());
         }),
@@ -239,18 +236,24 @@ fn extensions(
                 }
             }
         }),
-    ]
+    ];
+    records.extend(subtype::SETS.map(|subtype| Extension {
+        subtype,
+        item_size: 1,
+        data: sets::write(dictionary, &first_names, subtype),
+    }));
+    records
 }
 
-fn default_display(width: usize) -> Display {
-    let ([nominal, scale], [left, right]) = ([1, 3], [0, 1]);
-    match width {
-        0 => Display { measure: scale, columns: 8, alignment: right },
-        _ => Display { measure: nominal, columns: width.clamp(8, 32) as i32, alignment: left },
+fn variable_attributes(out: &mut FieldWriter, dictionary: &StoredDictionary) {
+    for variable in dictionary.variables.iter().filter(|variable| !variable.attributes.is_empty()) {
+        attributes::write(&variable.attributes, &mut out.bytes(&variable.name).bytes(b":").out);
+        out.bytes(b"/");
     }
+    out.out.pop();
 }
 
-fn long_string_labels(out: &mut FieldWriter, dictionary: &Dictionary) {
+fn long_string_labels(out: &mut FieldWriter, dictionary: &StoredDictionary) {
     let mut labels = BTreeMap::<usize, Vec<_>>::new();
     for set in &dictionary.label_sets {
         for &position in &set.variables {

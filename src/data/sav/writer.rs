@@ -8,47 +8,42 @@ use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 use tempfile::SpooledTempFile;
 
 use super::bytecode::Encoder;
-use super::columns::{self, Column};
-use super::dictionary::{Compression, Dictionary, MOST_STRING_BYTES, Variable, padded, unpadded};
-use super::write_records;
+use super::settle::{self, Column};
+use super::stored::{Compression, MOST_STRING_BYTES, StoredDictionary, Variable, padded, unpadded};
 use super::zlib::Deflater;
+use super::{export, write_records};
+use crate::Value;
 use crate::data::{
-    Batch, Error, Header, Notes, Result, WriteOptions, Writer, excerpt, misuse, refuse,
+    Batch, Dictionary, Error, Notes, Output, Result, Setting, Writer, excerpt, misuse, refuse,
 };
-use crate::{Dialect, Value};
 
 /// Stands in the spool where a string has its length.
 const NUMBER_MARK: [u8; 2] = [0xff; 2];
 
-pub(super) fn create(
-    header: &Header,
-    options: &WriteOptions,
-    _: Dialect,
-) -> Result<Box<dyn Writer>> {
-    if options.separator.is_some() {
-        misuse!("`--output-separator` needs delimited text as the output, not a system file");
+pub(super) fn create(table: &Dictionary, output: Output) -> Result<Box<dyn Writer>> {
+    if output.options.separator.is_some() {
+        let option = output.spelling.of(Setting::OutputSeparator);
+        misuse!("`{option}` needs delimited text as the output, not a system file");
     }
-    let inherited = header.dictionary.as_ref().and_then(|any| any.downcast_ref::<Dictionary>());
-    let mut dictionary = inherited.cloned().unwrap_or_default();
-    dictionary.compression = match dictionary.compression {
-        _ if options.extension == "zsav" => Compression::Zlib,
-        Compression::None => Compression::None,
-        _ => Compression::Bytecode,
-    };
-    let columns = columns::add_variables(&mut dictionary, header)?;
-    Ok(Box::new(Spooler {
-        dictionary,
-        columns,
-        cells: BufWriter::new(super::spool()),
-        case_count: 0,
-    }))
+    if table.fields.is_empty() {
+        misuse!("a system file must have at least one variable");
+    }
+    let mut notes = Notes::new();
+    let (mut dictionary, columns) = export::dictionary(table, &mut notes)?;
+    if output.options.extension == "zsav" {
+        dictionary.compression = Compression::Zlib;
+    }
+    let cells = BufWriter::new(super::spool());
+    Ok(Box::new(Spooler { dictionary, columns, cells, case_count: 0, notes }))
 }
 
 struct Spooler {
-    dictionary: Dictionary,
+    dictionary: StoredDictionary,
     columns: Vec<Column>,
     cells: BufWriter<SpooledTempFile>,
     case_count: u64,
+    /// What the dictionary lost, which is told at the end.
+    notes: Notes,
 }
 
 impl Writer for Spooler {
@@ -69,7 +64,8 @@ impl Writer for Spooler {
     }
 
     fn finish(&mut self, mut out: &mut dyn Write, notes: &mut Notes) -> Result<()> {
-        columns::settle_variables(&mut self.dictionary, &self.columns, notes);
+        notes.append(&mut self.notes);
+        settle::variables(&mut self.dictionary, &self.columns, notes);
         let records = write_records::all(&self.dictionary, self.case_count);
         let mut write = || {
             out.write_all(&records)?;
@@ -121,7 +117,7 @@ impl Spooler {
     fn write_cases(&mut self, sink: &mut impl Write) -> io::Result<()> {
         self.cells.rewind()?;
         let mut cells = BufReader::new(self.cells.get_mut());
-        let Dictionary { order, compression, ref variables, .. } = self.dictionary;
+        let StoredDictionary { order, compression, ref variables, .. } = self.dictionary;
         let mut encoder = Encoder::new(order, compression != Compression::None);
         let (mut length, mut number, mut text) = ([0; 2], [0; 8], Vec::new());
         for _ in 0..self.case_count {
@@ -132,7 +128,7 @@ impl Spooler {
                     match f64::from_le_bytes(number) {
                         number if variable.width == 0 => encoder.number(number),
                         number => {
-                            push_string(&mut encoder, columns::spelt(number).as_bytes(), variable)
+                            push_string(&mut encoder, settle::spelt(number).as_bytes(), variable)
                         }
                     }
                 } else {

@@ -7,7 +7,8 @@ use miniz_oxide::{DataFormat, MZError, MZFlush, MZStatus};
 use tempfile::SpooledTempFile;
 
 use super::bytecode::BIAS;
-use super::bytes::{ByteOrder, FieldReader, FieldWriter};
+use super::bytes::{FieldReader, FieldWriter};
+use crate::data::dictionary::ByteOrder;
 use crate::data::{Result, refuse};
 
 /// The bytes of the header, of the start of the index, and of each of its entries.

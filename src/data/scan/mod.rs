@@ -9,13 +9,15 @@ use std::collections::HashSet;
 use std::str::FromStr;
 
 use super::input::Start;
-use super::{Error, Format, Header, Input, Notes, ReadOptions, Reader, Result, misuse};
+use super::{
+    Dictionary, Error, Format, Input, Notes, ReadOptions, Reader, Result, Setting, misuse,
+};
 use crate::Dialect;
 
 pub(super) static FORMAT: Format = Format {
     name: "a spec scan file",
     recognises,
-    selectors: &["--scan", "--scale"],
+    selectors: &[Setting::Scan, Setting::Scale],
     rows: Some(open),
     variables: None,
     writer: None,
@@ -60,7 +62,7 @@ fn open(
     options: &ReadOptions,
     dialect: Dialect,
     notes: &mut Notes,
-) -> Result<(Header, Box<dyn Reader>)> {
+) -> Result<(Dictionary, Box<dyn Reader>)> {
     let (name, scan) = select::read(input, options, notes)?;
     table::read(scan, options, dialect, notes)
         .map_err(|error| error.within(format_args!("scan {name}")))

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::ScanNumber;
 use crate::data::lines::{Lines, words};
-use crate::data::{Input, Notes, ReadOptions, Result, excerpt, refuse};
+use crate::data::{Input, Mention, Notes, ReadOptions, Result, Setting, excerpt, refuse};
 
 const MOST_SCAN_BYTES: usize = 1 << 30;
 const MOST_SCANS: usize = 1_000_000;
@@ -64,7 +64,7 @@ struct Selector {
     chosen: Option<(usize, Scan)>,
 }
 
-/// Also gives the scan's name, as `--scan` takes it.
+/// Also gives the scan's name, as `{option}` takes it.
 pub(super) fn read(
     input: Input,
     options: &ReadOptions,
@@ -93,7 +93,7 @@ pub(super) fn read(
         }
     }
     selector.close_scan();
-    selector.finish(notes)
+    selector.finish(options.spelling.of(Setting::Scan), notes)
 }
 
 impl Selector {
@@ -241,11 +241,11 @@ impl Selector {
         crate::data::listed_up_to(100, runs)
     }
 
-    fn finish(mut self, notes: &mut Notes) -> Result<(String, Scan)> {
+    fn finish(mut self, option: Mention, notes: &mut Notes) -> Result<(String, Scan)> {
         let Some((position, scan)) = self.chosen.take() else {
             match self.wanted {
                 _ if self.entries.is_empty() => refuse!("the file has no scans"),
-                Some(_) => refuse!("there is no such scan; `--scan` takes {}", self.list()),
+                Some(_) => refuse!("there is no such scan; `{option}` takes {}", self.list()),
                 None => refuse!("no scan has data; the file has {}", self.list()),
             }
         };
@@ -253,10 +253,11 @@ impl Selector {
         let (name, namesakes) = (excerpt(self.name(entry)), self.occurrences[&entry.number]);
         match self.wanted {
             None if count > 1 => {
-                notes.push(format!("of {count} scans, {name} is read, the last with data; `--scan` picks another"));
+                notes.push(format!("of {count} scans, {name} is read, the last with data; `{option}` picks another"));
             }
             Some(ScanNumber { number, occurrence: None }) if namesakes > 1 => notes.push(format!(
-                "{namesakes} scans have the number {number}, and the first is read; `--scan {number}.{namesakes}` is the last"
+                "{namesakes} scans have the number {number}, and the first is read; `{}` is the last",
+                option.value(&format!("{number}.{namesakes}")[..])
             )),
             _ => {}
         }

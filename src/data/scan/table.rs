@@ -3,7 +3,7 @@
 use super::select::{Ending, NumberedLines, Scan};
 use crate::data::memory::{Cells, InMemory, MOST_NUMBERS};
 use crate::data::names::ColumnNames;
-use crate::data::{Field, Header, Notes, ReadOptions, Reader, Result, excerpt, refuse};
+use crate::data::{Dictionary, Notes, ReadOptions, Reader, Result, Setting, excerpt, refuse};
 use crate::{Dialect, Type, Value};
 
 const MOST_COLUMNS: usize = 100_000;
@@ -36,25 +36,25 @@ pub(super) fn read(
     options: &ReadOptions,
     dialect: Dialect,
     notes: &mut Notes,
-) -> Result<(Header, Box<dyn Reader>)> {
+) -> Result<(Dictionary, Box<dyn Reader>)> {
     let titles = titles(&scan, options.ragged)?;
-    let rows = whole_rows(&scan, titles.len(), options.ragged, notes)?;
+    let rows = whole_rows(&scan, titles.len(), options, notes)?;
     let columns = columns(&rows, &titles, notes);
-    let field = |cells: &Cells| {
-        Field::new(if matches!(cells, Cells::Floats(_)) { Type::Float } else { Type::Str })
-    };
-    let mut header = Header::new(dialect, &titles, columns.iter().map(field).collect());
-    header.scale = matches!(columns.first(), Some(Cells::Floats(numbers)) if !numbers.iter().any(|number| number.is_nan())).then_some(0);
+    let ty =
+        |cells: &Cells| if matches!(cells, Cells::Floats(_)) { Type::Float } else { Type::Str };
+    let mut dictionary =
+        Dictionary::new(ColumnNames::new(dialect, &titles).fields(columns.iter().map(ty)));
+    dictionary.scale = matches!(columns.first(), Some(Cells::Floats(numbers)) if !numbers.iter().any(|number| number.is_nan())).then_some(0);
     let (motors, positions): (Vec<_>, Vec<_>) =
         motors(&scan.motors, &scan.positions, notes).into_iter().unzip();
     let names = ColumnNames::new(dialect, &motors);
     let columns_by_title: std::collections::HashSet<_> = titles.iter().collect();
     let constants = names.names().iter().zip(&motors).zip(positions);
     // A label that stands twice gives numbered names, and its motor must not take the plain one.
-    header.constants = (constants.filter(|((_, motor), _)| !columns_by_title.contains(motor)))
+    dictionary.constants = (constants.filter(|((_, motor), _)| !columns_by_title.contains(motor)))
         .map(|((name, _), position)| (name.clone(), Value::Float(position)))
         .collect();
-    Ok((header, Box::new(InMemory::new(columns))))
+    Ok((dictionary, Box::new(InMemory::new(columns))))
 }
 
 /// How many points a row holds: `#N 3 4` puts four points of three columns on each.
@@ -95,9 +95,10 @@ fn titles(scan: &Scan, is_ragged: bool) -> Result<Vec<String>> {
 fn whole_rows<'a>(
     scan: &'a Scan,
     width: usize,
-    is_ragged: bool,
+    options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<Vec<(u64, &'a str)>> {
+    let ragged = options.spelling.of(Setting::Ragged);
     let (mut all, mut interrupted) = (Vec::new(), Vec::new());
     for row in &scan.rows {
         let (line, cells) = (row.line, scan.text[row.range.clone()].split_ascii_whitespace());
@@ -107,13 +108,13 @@ fn whole_rows<'a>(
             Ending::Cut if count < width => {
                 refuse!("line {line}: the file is cut short in cell {count} of {width}")
             }
-            _ if count < width && is_ragged => width - count,
+            _ if count < width && options.ragged => width - count,
             Ending::Pause if count < width => {
                 interrupted.push(line);
                 continue;
             }
             _ if count < width => refuse!(
-                "line {line} has {count} cells, but `#L` has {width} labels; `--ragged` fills it up"
+                "line {line} has {count} cells, but `#L` has {width} labels; `{ragged}` fills it up"
             ),
             _ => refuse!("line {line} has {count} cells, but `#L` has {width} labels"),
         };
@@ -131,7 +132,7 @@ fn whole_rows<'a>(
     if !interrupted.is_empty() {
         let lines = crate::data::listed(interrupted.iter().map(u64::to_string));
         notes.push(format!(
-            "a row that was not finished is left out, in line {lines}; `--ragged` keeps it"
+            "a row that was not finished is left out, in line {lines}; `{ragged}` keeps it"
         ));
     }
     Ok(all)

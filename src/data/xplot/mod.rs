@@ -4,14 +4,15 @@ use super::input::Start;
 use super::lines::{Lines, words};
 use super::memory::{Cells, InMemory, MOST_NUMBERS};
 use super::{
-    Field, Format, Header, Input, Notes, ReadOptions, Reader, Result, excerpt, listed, refuse,
+    ColumnNames, Dictionary, Format, Input, Notes, ReadOptions, Reader, Result, Setting, Spelling,
+    excerpt, listed, refuse,
 };
 use crate::{Dialect, Type};
 
 pub(super) static FORMAT: Format = Format {
     name: "an xplot file",
     recognises,
-    selectors: &["--plot-index", "--scale"],
+    selectors: &[Setting::PlotIndex, Setting::Scale],
     rows: Some(open),
     variables: None,
     writer: None,
@@ -33,7 +34,7 @@ fn open(
     options: &ReadOptions,
     dialect: Dialect,
     notes: &mut Notes,
-) -> Result<(Header, Box<dyn Reader>)> {
+) -> Result<(Dictionary, Box<dyn Reader>)> {
     let mut lines = Lines::new(input.into_source(), options.encoding)?;
     let (mut plots, mut rows) = (vec![Plot { name: String::new(), first_row: 0 }], 0);
     let mut columns = Vec::new();
@@ -51,7 +52,7 @@ fn open(
             Some(_) => {
                 rows += 1;
                 if options.plot_index.is_none_or(|chosen| chosen == index) {
-                    push_row(&mut columns, line)
+                    push_row(&mut columns, line, options.spelling)
                         .map_err(|error| error.within(format_args!("line {}", lines.number)))?;
                 }
             }
@@ -60,24 +61,26 @@ fn open(
     plots.retain(|plot| plot.first_row < rows);
     let choices =
         listed(plots.iter().enumerate().map(|(index, plot)| format!("{index} ({})", plot.name)));
+    let option = options.spelling.of(Setting::PlotIndex);
     match (plots.len(), options.plot_index) {
         (0, _) => refuse!("the file has no points"),
         (_, Some(_)) if columns.is_empty() => {
-            refuse!("there is no such plot; `--plot-index` takes {choices}")
+            refuse!("there is no such plot; `{option}` takes {choices}")
         }
         (count @ 2.., None) => {
-            notes.push(format!("its {count} plots are joined; `--plot-index` takes {choices}"))
+            notes.push(format!("its {count} plots are joined; `{option}` takes {choices}"))
         }
         _ => {}
     }
     let titles: Vec<_> = (1..=columns.len()).map(|number| format!("c{number}")).collect();
-    let mut header = Header::new(dialect, &titles, vec![Field::new(Type::Float); titles.len()]);
-    (header.scale, header.has_titles) =
+    let mut dictionary =
+        Dictionary::new(ColumnNames::new(dialect, &titles).fields(std::iter::repeat(Type::Float)));
+    (dictionary.scale, dictionary.has_titles) =
         ((titles.len() > 1).then_some(0), options.header_rows != Some(0));
-    Ok((header, Box::new(InMemory::new(columns.into_iter().map(Cells::Floats).collect()))))
+    Ok((dictionary, Box::new(InMemory::new(columns.into_iter().map(Cells::Floats).collect()))))
 }
 
-fn push_row(columns: &mut Vec<Vec<f64>>, line: &[u8]) -> Result<()> {
+fn push_row(columns: &mut Vec<Vec<f64>>, line: &[u8], spelling: Spelling) -> Result<()> {
     const MOST_COLUMNS: usize = 100_000;
     let width = words(line).count();
     if columns.is_empty() {
@@ -85,8 +88,9 @@ fn push_row(columns: &mut Vec<Vec<f64>>, line: &[u8]) -> Result<()> {
     }
     if width != columns.len() {
         refuse!(
-            "the row has {width} cells, not {}; the file is cut short, or `--plot-index` must pick a plot",
-            columns.len()
+            "the row has {width} cells, not {}; the file is cut short, or `{}` must pick a plot",
+            columns.len(),
+            spelling.of(Setting::PlotIndex)
         );
     }
     if width * columns[0].len() >= MOST_NUMBERS {

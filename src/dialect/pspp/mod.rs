@@ -3,7 +3,7 @@
 pub(crate) mod calendar;
 mod call;
 mod form;
-mod format;
+pub(crate) mod format;
 mod functions;
 mod hints;
 mod lexer;

@@ -21,7 +21,7 @@ impl PipelineBuilder<'_> {
     ) -> Result<Step> {
         let origin = &expression.origin;
         for name in program.writes() {
-            if self.header.names.find(name).is_some() {
+            if self.names.find(name).is_some() {
                 refuse!(
                     "{origin}: the expression assigns to the column `{name}`; compare with `==`, \
                      or compute it with `--let '{name} = …'`"
@@ -42,8 +42,7 @@ impl PipelineBuilder<'_> {
             ty: self.fields[column].ty,
             missing: MissingValues::default(),
         };
-        let named_feed =
-            |&column: &usize| (self.header.names.names()[column].clone(), feed(column));
+        let named_feed = |&column: &usize| (self.names.names()[column].clone(), feed(column));
         let mut step = Step {
             expression: expression.clone(),
             program,
@@ -73,7 +72,7 @@ impl PipelineBuilder<'_> {
         for column in guesses::text_used_as_numbers(&nodes, step) {
             let field = &self.fields[column];
             if checks_text && field.certainty == Certainty::Guessed && self.doubted.insert(column) {
-                let (origin, name) = (&step.expression.origin, &self.header.names.names()[column]);
+                let (origin, name) = (&step.expression.origin, &self.names.names()[column]);
                 self.notes.push(format!(
                     "{origin}: the column `{name}` is read as text, but is used as a number or a \
                      condition; `--type {name}=float` or `--type {name}=text` settles it"
@@ -121,7 +120,7 @@ impl PipelineBuilder<'_> {
 
     fn column_declared(&self, position: usize, origin: &str) -> Result<usize> {
         let name = self.compiler.settings.declared.spelling(position as u32);
-        match self.header.names.find(name) {
+        match self.names.find(name) {
             Some(column) => Ok(column),
             None => refuse!("{origin}: `LAG`, `VALUE` and `SYSMIS` take a column, not a variable"),
         }
@@ -129,7 +128,7 @@ impl PipelineBuilder<'_> {
 
     /// Gives `None` for a variable of the environment.
     fn column_named(&self, variable: &Variable, expression: &Expression) -> Result<Option<usize>> {
-        let (rules, names) = (self.compiler.settings.rules, &self.header.names);
+        let (rules, names) = (self.compiler.settings.rules, &self.names);
         let (name, origin) = (variable.name.to_string(), &expression.origin);
         if name == DEFAULT_SCALE || self.variables.find(name.as_bytes()).is_some() {
             return Ok(None);

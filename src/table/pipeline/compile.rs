@@ -46,7 +46,7 @@ impl PipelineBuilder<'_> {
             let reads_itself = program.table_inputs().any(is_own_lag);
             (reads_itself && program.result_type() == ty).then_some(program)
         })?;
-        self.fields.push(Field::new(program.result_type()));
+        self.fields.push(Field::new(&self.names.names()[column], program.result_type()));
         Some(program)
     }
 
@@ -55,8 +55,7 @@ impl PipelineBuilder<'_> {
         /// Of more columns than this, only single ones and all together are tried.
         const MOST_COMBINED: usize = 8;
         let lower = text.to_lowercase();
-        let is_named =
-            |column: usize| mentions(&lower, &self.header.names.names()[column].to_lowercase());
+        let is_named = |column: usize| mentions(&lower, &self.names.names()[column].to_lowercase());
         let open =
             (0..self.fields.len()).filter(|&column| self.is_open(column) && is_named(column));
         let open: Vec<_> = open.take(u64::BITS as usize).collect();
@@ -79,7 +78,7 @@ impl PipelineBuilder<'_> {
     /// they come.
     fn with_open_columns_untyped(&mut self, program: Program, text: &str) -> Program {
         let rules = self.compiler.settings.rules;
-        let columns = program.reads().filter_map(|name| self.header.names.find(name));
+        let columns = program.reads().filter_map(|name| self.names.find(name));
         let open: Vec<_> = columns.filter(|&column| self.is_open(column)).collect();
         if open.is_empty() || rules.static_types || !rules.has_text() || program.numeric().is_ok() {
             return program;
@@ -90,7 +89,7 @@ impl PipelineBuilder<'_> {
 
     /// Adds to a compile error what the columns are called, or what they were read as.
     fn failure(&self, expression: &Expression, error: crate::Error) -> Error {
-        let (text, names) = (expression.text.to_lowercase(), &self.header.names);
+        let (text, names) = (expression.text.to_lowercase(), &self.names);
         let columns = names.names().iter().zip(names.titles()).zip(&self.fields);
         let mut mentioned = columns
             .filter(|((_, title), _)| !title.is_empty() && text.contains(&title.to_lowercase()));

@@ -10,7 +10,8 @@ use super::{Job, Request, segments};
 use crate::bytecode::draws::separate_seed;
 use crate::compile::hidden::system_time;
 use crate::data::{
-    Certainty, Computed, Expression, Field, Header, Reader, Result, Warning, Warnings,
+    Certainty, ColumnNames, Computed, Dictionary, Expression, Field, Reader, Result, Warning,
+    Warnings,
 };
 use crate::data::{Problem, is_name, misuse, refuse};
 use crate::value::names::Names;
@@ -19,8 +20,10 @@ use crate::{Compiler, ErrorKind, Text, Type, Value};
 struct PipelineBuilder<'a> {
     /// Declares the variables, and then the columns.
     compiler: Compiler,
-    /// Its fields stay those of the input, while its names grow with the new columns.
-    header: &'a mut Header,
+    /// Its fields stay those of the input.
+    header: &'a mut Dictionary,
+    /// The names of the input's columns, and of the new ones.
+    names: ColumnNames,
     /// The columns as they stand after the steps so far.
     fields: Vec<Field>,
     /// The host's variables, the file's constants, and what the steps so far assign.
@@ -41,7 +44,7 @@ struct PipelineBuilder<'a> {
 pub(super) fn build(
     job: &Job,
     file: &str,
-    header: &mut Header,
+    header: &mut Dictionary,
     reader: &mut dyn Reader,
     warnings: &mut Warnings,
 ) -> Result<Pipeline> {
@@ -66,14 +69,14 @@ pub(super) fn build(
         })?;
     }
 
-    let PipelineBuilder { fields, masks, mut steps, .. } = builder;
+    let PipelineBuilder { fields, names, masks, mut steps, .. } = builder;
     let is_left = |&column: &usize| {
         !header.fields[column].is_read && fields[column].computed == Computed::Never
     };
     let last_loads = (0..header.fields.len()).filter(is_left).collect();
     reader.prepare(header);
     header.fields = fields;
-    header.declare_missing(&job.read)?;
+    job.read.declare_missing(&names, &mut header.fields)?;
     for step in &mut steps {
         let exposed = step.exposed.iter_mut().map(|(_, feed)| feed);
         for feed in step.feeds.iter_mut().flatten().chain(exposed) {
@@ -95,7 +98,7 @@ pub(super) fn build(
 }
 
 impl<'a> PipelineBuilder<'a> {
-    fn new(job: &Job, header: &'a mut Header) -> Self {
+    fn new(job: &Job, header: &'a mut Dictionary) -> Self {
         let mut compiler = job.compiler.clone().table_mode(true);
         let no_names = Names::new(compiler.settings.rules.case);
         compiler.settings.declared = no_names.clone();
@@ -107,6 +110,7 @@ impl<'a> PipelineBuilder<'a> {
             drawing_steps: 0,
             compiler,
             fields: header.fields.clone(),
+            names: ColumnNames::of(job.compiler.dialect(), &header.fields),
             header,
             variables: no_names,
             lagged: AHashSet::new(),
@@ -119,7 +123,7 @@ impl<'a> PipelineBuilder<'a> {
 
     /// Gives the variables in the order in which they are to be set.
     fn declare_variables(&mut self, job: &Job) -> Result<Vec<(Text, Value)>> {
-        let (names, settings) = (&self.header.names, &mut self.compiler.settings);
+        let (names, settings) = (&self.names, &mut self.compiler.settings);
         if let Some((name, _)) = job.variables.iter().find(|(name, _)| names.find(name).is_some()) {
             misuse!("`-v {name}` has the name of a column; `--let` overwrites one");
         }
@@ -135,7 +139,7 @@ impl<'a> PipelineBuilder<'a> {
 
     fn declare_columns(&mut self) {
         (0..self.fields.len()).for_each(|column| self.declare(column, self.fields[column].ty));
-        let (names, declared) = (&self.header.names, &mut self.compiler.settings.declared);
+        let (names, declared) = (&self.names, &mut self.compiler.settings.declared);
         for (synonym, column) in names.synonyms() {
             if let Some(position) = declared.find(names.names()[*column].as_bytes()) {
                 declared.add_synonym(synonym.as_str().into(), position);
@@ -144,9 +148,9 @@ impl<'a> PipelineBuilder<'a> {
     }
 
     fn declare(&mut self, column: usize, ty: Type) {
-        let (settings, name) = (&mut self.compiler.settings, &self.header.names.names()[column]);
+        let (settings, name) = (&mut self.compiler.settings, &self.names.names()[column]);
         settings.declare(name, ty);
-        let labels = self.fields.get(column).and_then(|field| field.labels.clone());
+        let labels = self.fields.get(column).and_then(|field| field.value_labels.function());
         let position = settings.declared.find(name.as_bytes()).map(|position| position as usize);
         settings.value_labels.extend(position.zip(labels));
     }
@@ -166,7 +170,7 @@ impl<'a> PipelineBuilder<'a> {
 
     /// The column that a step computes. A new one gets its name here, and its field with its type.
     fn target(&mut self, name: &str, value: &Expression) -> Result<usize> {
-        if let Some(column) = self.header.names.find_for_flag(name) {
+        if let Some(column) = self.names.find_for_flag(name) {
             return Ok(column);
         }
         let (dialect, rules) = (self.compiler.dialect(), self.compiler.settings.rules);
@@ -177,7 +181,7 @@ impl<'a> PipelineBuilder<'a> {
         if self.variables.find(name.as_bytes()).is_some() {
             misuse!("`{}`: this is the name of a variable", value.origin);
         }
-        self.header.names.push(name.to_owned(), name.to_owned());
+        self.names.push(name.to_owned(), name.to_owned());
         Ok(self.fields.len())
     }
 
@@ -217,7 +221,7 @@ impl<'a> PipelineBuilder<'a> {
             );
         }
         if column == self.fields.len() {
-            self.fields.push(Field::new(ty));
+            self.fields.push(Field::new(&self.names.names()[column], ty));
         }
         // An int that comes from a guess is a guess too.
         let is_guess = ty == Type::Int && self.reads_guessed(&step, Type::Int);

@@ -4,7 +4,7 @@ use std::io::{ErrorKind, Read};
 
 use super::Table;
 use crate::data::delimited::split::{MOST_COLUMNS, Stop};
-use crate::data::{Error, Result, refuse};
+use crate::data::{Error, Result, Setting, refuse};
 
 const MOST_ROW_BYTES: usize = 16 << 20;
 /// How much is read ahead to find the layout and the types, unless the rows are very long.
@@ -66,8 +66,9 @@ impl<R: Read> Table<R> {
             }
             (Stop::TooWide, _) => format!("a table may have at most {MOST_COLUMNS} columns"),
             (_, Some(error)) if error.kind() == ErrorKind::InvalidData => format!(
-                "{error}; give the file's code page, as in `--encoding windows-1252` or \
-                 `--encoding shift_jis`"
+                "{error}; give the file's code page, as in `{}` or `{}`",
+                self.spelling.of(Setting::Encoding).value("windows-1252"),
+                self.spelling.of(Setting::Encoding).value("shift_jis")
             ),
             (_, Some(error)) => return Err(error.into()),
             _ if may_go_on => {

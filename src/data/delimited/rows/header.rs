@@ -8,7 +8,7 @@ use crate::data::delimited::layout::{FileLayout, FurtherHeader};
 use crate::data::delimited::short_header::{self, OneColumn};
 use crate::data::delimited::split::{Cell, Cuts};
 use crate::data::number::looks_numeric;
-use crate::data::{ReadOptions, Result, Separator, refuse};
+use crate::data::{ReadOptions, Result, Separator, Setting, refuse};
 
 impl<R: Read> Table<R> {
     /// Reads up to the first row. In a file whose name says CSV, blanks are not likely to separate.
@@ -23,6 +23,7 @@ impl<R: Read> Table<R> {
             read_error: None,
             header_rows: options.header_rows.unwrap_or(1),
             is_ragged: options.ragged,
+            spelling: options.spelling,
             separator: Separator::COMMA,
             header: Vec::new(),
             notes: Vec::new(),
@@ -46,7 +47,11 @@ impl<R: Read> Table<R> {
         let has_row_names =
             table.has_header() && short_header::has_row_names(table.preview(), table.separator);
         if options.skip.is_none() && !has_row_names {
-            let first = if table.has_header() { layout.header()? } else { layout.first_row() };
+            let first = if table.has_header() {
+                layout.header(table.spelling)?
+            } else {
+                layout.first_row()
+            };
             table.skip_title(first.unwrap_or(0))?;
         }
         table.read_header(&layout, has_row_names)?;
@@ -63,7 +68,9 @@ impl<R: Read> Table<R> {
             return FileLayout::new(preview, separator);
         }
         let layout = FileLayout::detect(preview, is_named_csv);
-        match short_header::one_column(preview, layout.separator).filter(|_| self.has_header()) {
+        match short_header::one_column(preview, layout.separator, self.spelling)
+            .filter(|_| self.has_header())
+        {
             Some(OneColumn { separator, note }) => {
                 let layout = FileLayout::new(preview, separator);
                 self.notes.push(format!("the header has one title, so {note}"));
@@ -79,7 +86,9 @@ impl<R: Read> Table<R> {
         if let Some(title) = title.filter(|&title| title < first_line) {
             self.notes.push(format!(
                 "the table is taken to start on line {first_line}, below a title on line {title}; \
-                 `--skip N` sets the number of lines above it, and `--separator` what is between its cells"
+                 `{}` sets the number of lines above it, and `{}` what is between its cells",
+                self.spelling.of(Setting::Skip).placeholder("N"),
+                self.spelling.of(Setting::Separator)
             ));
         }
         self.skip_to(first_line)
@@ -116,15 +125,16 @@ impl<R: Read> Table<R> {
         if has_row_names {
             header.insert(0, String::new());
             self.notes.push(format!(
-                "line {0}: the header is one cell short, so the first column is taken for row names, \
-                 as R writes them; give `--skip {0}` if this line is a title",
-                self.line
+                "line {}: the header is one cell short, so the first column is taken for row names, \
+                 as R writes them; give `{}` if this line is a title",
+                self.line, self.spelling.of(Setting::Skip).value(self.line)
             ));
         }
         self.header = header;
         for _ in 1..self.header_rows {
             if !self.next_record()? {
-                refuse!("the file ends within the {} rows of `--header-rows`", self.header_rows);
+                let option = self.spelling.of(Setting::HeaderRows);
+                refuse!("the file ends within the {} rows of `{option}`", self.header_rows);
             }
         }
         Ok(())
@@ -136,9 +146,10 @@ impl<R: Read> Table<R> {
         let has_number = self.header.iter().any(|title| looks_numeric(title.as_bytes()));
         if let Some(line) = self.comment_header.filter(|_| has_number || !is_any_read) {
             self.notes.push(format!(
-                "line {line} looks like a comment, but is taken for the header; give `--no-header` \
-                 if there is none, or `--skip {}` if this is it",
-                line - 1
+                "line {line} looks like a comment, but is taken for the header; give `{}` \
+                 if there is none, or `{}` if this is it",
+                self.spelling.of(Setting::HeaderRows).value(0),
+                self.spelling.of(Setting::Skip).value(line - 1)
             ));
         }
     }

@@ -9,7 +9,7 @@ use super::block::{Block, Usual};
 use super::layout::FurtherHeader;
 use super::split::{Cuts, Preview, Record};
 use crate::data::decode::Decoder;
-use crate::data::{Batch, Error, Result, Separator, excerpt, refuse};
+use crate::data::{Batch, Error, Result, Separator, Setting, Spelling, excerpt, refuse};
 
 pub struct Table<R> {
     decoder: Decoder<R>,
@@ -24,6 +24,7 @@ pub struct Table<R> {
     header_rows: usize,
     /// Whether a short row is filled up with empty cells.
     is_ragged: bool,
+    spelling: Spelling,
     pub separator: Separator,
     /// The text above each column; empty if there is none.
     pub header: Vec<String>,
@@ -122,17 +123,20 @@ impl<R: Read> Table<R> {
         if width > expected && row.filled() > expected {
             refuse!(
                 "line {line}, column {}: the row has {width} cells, but the table has {expected}; \
-                 quote a cell that holds the separator, or give `--separator` or `--skip`{}",
+                 quote a cell that holds the separator, or give `{}` or `{}`{}",
                 row.filled(),
-                self.further_header.advice(line)
+                self.spelling.of(Setting::Separator),
+                self.spelling.of(Setting::Skip),
+                self.further_header.advice(line, self.spelling)
             );
         }
         if width < expected && !self.is_ragged {
             refuse!(
                 "line {line}, column {}: the row has only {width} of {expected} cells; give \
-                 `--ragged` to take the rest as empty{}",
+                 `{}` to take the rest as empty{}",
                 self.describe_column(width),
-                self.further_header.advice(line)
+                self.spelling.of(Setting::Ragged),
+                self.further_header.advice(line, self.spelling)
             );
         }
         if !self.has_noted_total && is_total(row.cell(0).bare()) {
@@ -178,10 +182,11 @@ impl<R: Read> Table<R> {
         let Some(column) = row.cells().position(|cell| !cell.written.is_ascii()) else { return };
         self.notes.push(format!(
             "line {}, column {}: the file is not UTF-8, and is read as Windows-1252, which gives \
-             `{}`; `--encoding NAME` sets the code page",
+             `{}`; `{}` sets the code page",
             self.line,
             self.describe_column(column),
-            excerpt(row.cell(column).text())
+            excerpt(row.cell(column).text()),
+            self.spelling.of(Setting::Encoding).placeholder("NAME")
         ));
         self.has_noted_encoding = true;
     }

@@ -11,17 +11,17 @@ use crate::error::{ErrorKind, Result, fail, quoted};
 use crate::value::reader::ByteReader;
 use crate::value::scan;
 
-const WIDEST: usize = 40;
-const MOST_DECIMALS: usize = 16;
+pub(crate) const WIDEST: usize = 40;
+pub(crate) const MOST_DECIMALS: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Direction {
+pub(crate) enum Direction {
     Read,
     Write,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Format {
+pub(crate) struct Format {
     kind: Kind,
     width: usize,
     decimals: usize,
@@ -117,7 +117,8 @@ const TYPES: &[Row] = {
 };
 
 /// PSPP's other numeric formats.
-const LEFT_OUT: [&str; 10] = ["P", "PK", "IB", "RB", "RBHEX", "CCA", "CCB", "CCC", "CCD", "CCE"];
+pub(crate) const LEFT_OUT: [&str; 10] =
+    ["P", "PK", "IB", "RB", "RBHEX", "CCA", "CCB", "CCC", "CCD", "CCE"];
 
 impl Format {
     /// The format of this name, if its width and decimals suit its type in that direction.
@@ -223,7 +224,7 @@ impl Format {
 }
 
 /// Reads `8` or `8.2`.
-fn width_and_decimals(text: &[u8]) -> Option<(usize, usize)> {
+pub(crate) fn width_and_decimals(text: &[u8]) -> Option<(usize, usize)> {
     let mut reader = ByteReader(text);
     let width = reader.count()?;
     let decimals = if reader.eat(".") { reader.count()? } else { 0 };

@@ -1,18 +1,14 @@
-//! Spells the dates and times of a system file as ISO 8601 does, whatever their print formats.
+//! Spells dates and times as ISO 8601 does, whichever of SPSS's formats their column has.
 
-use super::dictionary::Format;
+use crate::data::Temporal;
 use crate::dialect::pspp::calendar::{DAY, Date};
 
-/// How the numbers of a variable with this format read as text, unless they are plain numbers.
-pub(super) fn spelling(format: Format) -> Option<fn(f64) -> Option<String>> {
-    match format.kind {
-        // DATE, ADATE, JDATE, MOYR, QYR, WKYR, EDATE and SDATE.
-        20 | 23 | 24 | 28..=30 | 38 | 39 => Some(|seconds| moment(seconds, false)),
-        // DATETIME and YMDHMS.
-        22 | 41 => Some(|seconds| moment(seconds, true)),
-        // TIME, DTIME and MTIME.
-        21 | 25 | 40 => Some(duration),
-        _ => None,
+/// The text for a number of seconds, unless it has no meaning of this kind.
+pub(super) fn spell(seconds: f64, kind: Temporal) -> Option<String> {
+    match kind {
+        Temporal::Date => moment(seconds, false),
+        Temporal::DateTime => moment(seconds, true),
+        Temporal::Duration => duration(seconds),
     }
 }
 
@@ -32,7 +28,7 @@ fn duration(seconds: f64) -> Option<String> {
     Some(format!("{}{}{fraction}", if seconds < 0.0 { "-" } else { "" }, clock(whole)))
 }
 
-pub(super) fn clock(seconds: u64) -> String {
+fn clock(seconds: u64) -> String {
     format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
 }
 

@@ -1,0 +1,196 @@
+//! How a message names an option.
+//!
+//! A message often says which option settles a doubt, and each interface has its own word for that:
+//! `--skip 3` in the command, `skip=3` in Python, and a field of `ReadOptions` in Rust. So the
+//! library only says which [`Setting`] it means, and the host's [`Spelling`] finds the words.
+
+use std::fmt;
+
+use crate::{Dialect, Type};
+
+/// Something that a user can set or ask for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Setting {
+    /// The code page of the input.
+    Encoding,
+    /// What is between the cells of the input.
+    Separator,
+    /// The number of lines above the table.
+    Skip,
+    /// The number of header rows, which is 0 for a table without titles.
+    HeaderRows,
+    /// The decimal mark.
+    Decimal,
+    /// What groups thousands.
+    Thousands,
+    /// Filling up short rows.
+    Ragged,
+    /// The type of a column.
+    Type,
+    /// The missing values of a column.
+    Missing,
+    /// The column that is the scale of the others.
+    Scale,
+    /// The plot to read.
+    PlotIndex,
+    /// The run of a plot to read.
+    Step,
+    /// The scan to read.
+    Scan,
+    /// What is between the cells of the output.
+    OutputSeparator,
+    /// Writing computed text as it is.
+    RawText,
+    /// The limit on the memory that variables take.
+    MaxMemory,
+    /// The dialect.
+    Dialect,
+    /// Loading a file's content as variables.
+    Load,
+    /// Going through a file row by row.
+    Table,
+    /// A variable for all rows, whose name stands for the column.
+    Variable,
+    /// A step that computes a column.
+    Compute,
+    /// A step that computes a column where a condition holds.
+    ComputeIf,
+    /// A step that keeps some rows.
+    Filter,
+}
+
+/// The value that a message suggests for a [`Setting`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Suggestion<'a> {
+    /// A count or a position.
+    Number(u64),
+    /// A character, such as a separator.
+    Mark(char),
+    /// A name, a code or an expression.
+    Text(&'a str),
+    /// The type of a column.
+    Type(Type),
+    /// A dialect.
+    Dialect(Dialect),
+    /// A word such as `N` that stands for the user's own choice. A spelling may leave it out.
+    Placeholder(&'a str),
+}
+
+macro_rules! suggestion_from {
+    ($($source:ty => $convert:expr),* $(,)?) => {$(
+        impl<'a> From<$source> for Suggestion<'a> {
+            fn from(value: $source) -> Self {
+                $convert(value)
+            }
+        }
+    )*};
+}
+
+suggestion_from! {
+    u64 => Suggestion::Number,
+    char => Suggestion::Mark,
+    &'a str => Suggestion::Text,
+    Type => Suggestion::Type,
+    Dialect => Suggestion::Dialect,
+}
+
+/// A setting as a message names it. It is displayed in the words of the [`Spelling`] that made it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Mention<'a> {
+    /// What is meant.
+    pub setting: Setting,
+    /// The column that it is about, if the message names one.
+    pub column: Option<&'a str>,
+    /// The value to give it, if the message suggests one.
+    pub value: Option<Suggestion<'a>>,
+    spelling: Spelling,
+}
+
+impl<'a> Mention<'a> {
+    pub(crate) fn column(self, column: &'a str) -> Mention<'a> {
+        Mention { column: Some(column), ..self }
+    }
+
+    pub(crate) fn value(self, value: impl Into<Suggestion<'a>>) -> Mention<'a> {
+        Mention { value: Some(value.into()), ..self }
+    }
+
+    pub(crate) fn placeholder(self, word: &'a str) -> Mention<'a> {
+        self.value(Suggestion::Placeholder(word))
+    }
+}
+
+impl fmt::Display for Mention<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&(self.spelling.0)(self))
+    }
+}
+
+/// The words in which messages name options. The default names this crate's fields and methods.
+#[derive(Clone, Copy, Debug)]
+pub struct Spelling(fn(&Mention) -> String);
+
+impl Spelling {
+    /// A spelling for a host that offers the options under names of its own.
+    pub const fn new(spell: fn(&Mention) -> String) -> Spelling {
+        Spelling(spell)
+    }
+
+    pub(crate) fn of(self, setting: Setting) -> Mention<'static> {
+        Mention { setting, column: None, value: None, spelling: self }
+    }
+}
+
+impl Default for Spelling {
+    fn default() -> Spelling {
+        Spelling(in_rust)
+    }
+}
+
+fn in_rust(mention: &Mention) -> String {
+    let item = match mention.setting {
+        Setting::Encoding => "ReadOptions::encoding",
+        Setting::Separator => "ReadOptions::separator",
+        Setting::Skip => "ReadOptions::skip",
+        Setting::HeaderRows => "ReadOptions::header_rows",
+        Setting::Decimal => "ReadOptions::decimal",
+        Setting::Thousands => "ReadOptions::thousands",
+        Setting::Ragged => "ReadOptions::ragged",
+        Setting::Type => "ReadOptions::types",
+        Setting::Missing => "ReadOptions::add_missing",
+        Setting::Scale => "ReadOptions::scale",
+        Setting::PlotIndex => "ReadOptions::plot_index",
+        Setting::Step => "ReadOptions::step",
+        Setting::Scan => "ReadOptions::scan",
+        Setting::OutputSeparator => "WriteOptions::separator",
+        Setting::RawText => "WriteOptions::raw_text",
+        Setting::MaxMemory => "Limits::retained_bytes",
+        Setting::Dialect => "Dialect",
+        Setting::Load => "data::load",
+        Setting::Table => "table::Job",
+        Setting::Variable => "Job::variable",
+        Setting::Compute => "Job::compute",
+        Setting::ComputeIf => "Job::compute_if",
+        Setting::Filter => "Job::filter",
+    };
+    let value = match mention.value {
+        None | Some(Suggestion::Placeholder(_)) => None,
+        Some(Suggestion::Number(number)) => Some(number.to_string()),
+        Some(Suggestion::Mark(mark)) => Some(format!("{mark:?}")),
+        Some(Suggestion::Text(text)) => Some(format!("{text:?}")),
+        Some(Suggestion::Type(ty)) => Some(format!("Type::{ty:?}")),
+        Some(Suggestion::Dialect(dialect)) => return format!("{item}::{dialect:?}"),
+    };
+    match (mention.column, value) {
+        (None, None) => item.to_owned(),
+        (None, Some(value)) => format!("{item} = {value}"),
+        (Some(column), None) => format!("{item}({column:?})"),
+        (Some(column), Some(value)) if mention.setting == Setting::Type => {
+            format!("{item} = [({column:?}, {value})]")
+        }
+        (Some(column), Some(value)) => format!("{item}({column:?}, {value})"),
+    }
+}
