@@ -189,6 +189,13 @@ impl Error {
         self
     }
 
+    /// For a caller whose source text lies within a larger one.
+    #[cfg(feature = "data")]
+    pub(crate) fn moved_to(mut self, span: Option<Span>) -> Error {
+        self.0.span = span;
+        self
+    }
+
     /// Renumbers the row of an error in a part of the columns that starts at row `first`.
     pub(crate) fn after_rows(mut self, first: usize) -> Error {
         self.0.row = self.0.row.map(|row| first + row);

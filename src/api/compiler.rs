@@ -197,6 +197,23 @@ impl Compiler {
         self.compile_with(source, &mut Builder::new(&self.settings))
     }
 
+    /// Compiles the IR whose root `build` gives.
+    #[cfg(feature = "data")]
+    pub(crate) fn compile_built(
+        &self,
+        build: &dyn Fn(&mut Builder) -> Result<crate::compile::IrId>,
+    ) -> Result<Program> {
+        let mut builder = Builder::new(&self.settings);
+        let root = build(&mut builder)?;
+        crate::compile::resolve_names(&mut builder, root)?;
+        let is_condition = builder.is_condition || builder.gives_truth(root);
+        Ok(Program {
+            dialect: self.dialect,
+            chunk: crate::compile::compile(&mut builder, root),
+            is_condition,
+        })
+    }
+
     #[inline]
     pub(super) fn compile_with(&self, source: &str, builder: &mut Builder) -> Result<Program> {
         let chunk = self.dialect.language().compile(source, builder)?;

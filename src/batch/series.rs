@@ -157,8 +157,15 @@ impl<'a> Series<'a> {
     pub fn replace_where(&mut self, is_new: &[bool], new: Series) {
         if let (Series::Numbers(old), Series::Numbers(new)) = (&mut *self, &new)
             && old.is_int == new.is_int
-            && matches!((&old.nulls, &new.nulls), (Nulls::Nan, Nulls::Nan))
         {
+            if !matches!(
+                (&old.nulls, &new.nulls),
+                (Nulls::Nan, Nulls::Nan) | (Nulls::None, Nulls::None)
+            ) {
+                let is_null =
+                    |row: usize| if is_new[row] { new.is_null(row) } else { old.is_null(row) };
+                old.nulls = Nulls::Marked((0..is_new.len()).map(is_null).collect());
+            }
             for ((old, &new), &is_new) in
                 old.values.to_mut().iter_mut().zip(&*new.values).zip(is_new)
             {

@@ -1,6 +1,6 @@
 //! What a compilation knows besides its source.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use smallvec::SmallVec;
@@ -32,6 +32,8 @@ pub(crate) struct Settings {
     pub declared_types: SmallVec<[Type; 16]>,
     /// For the declared variables whose values have labels, by position: what gives the label.
     pub value_labels: BTreeMap<usize, Arc<Closure>>,
+    /// The positions of the declared variables that a range such as `a TO b` passes over.
+    pub outside_ranges: BTreeSet<usize>,
     constant_names: Names,
     constants: Vec<Value>,
     host_names: Names,
@@ -53,6 +55,7 @@ impl Settings {
             declared: Names::new(rules.case),
             declared_types: SmallVec::new(),
             value_labels: BTreeMap::new(),
+            outside_ranges: BTreeSet::new(),
             constant_names: Names::new(rules.case),
             constants: Vec::new(),
             host_names: Names::new(rules.case),

@@ -8,9 +8,12 @@ use super::{Error, Result};
 use crate::Value;
 use crate::batch::{Series, retain};
 
-pub(crate) struct Batch {
+pub(crate) type Batch = BatchOf<'static>;
+
+/// A batch whose columns may be borrowed, as those of an Arrow batch are.
+pub(crate) struct BatchOf<'a> {
     /// A series for each column. One that is still in the records, or yet to be computed, is empty.
-    pub columns: Vec<Series<'static>>,
+    pub columns: Vec<Series<'a>>,
     /// For each row, its position among the rows that the reader gave.
     pub positions: Vec<u32>,
     /// The number of the file's rows before those.
@@ -36,15 +39,15 @@ pub(crate) trait Records: Any + Send + Sync {
     ) -> (Series<'static>, Option<Error>);
 }
 
-impl Batch {
+impl<'a> BatchOf<'a> {
     /// How much of a file a batch should hold: little enough to stay in a cache, and enough that
     /// threads seldom meet.
     pub const BYTES: usize = 128 << 10;
 
     /// A batch of columns that all have `rows` rows.
-    pub fn new(rows: usize, columns: Vec<Series<'static>>) -> Batch {
+    pub fn new(rows: usize, columns: Vec<Series<'a>>) -> Self {
         let positions = (0..rows as u32).collect();
-        Batch { columns, positions, rows_before: 0, masks: Vec::new(), records: None }
+        BatchOf { columns, positions, rows_before: 0, masks: Vec::new(), records: None }
     }
 
     /// The most rows for a batch of so many columns.
@@ -95,12 +98,16 @@ impl Batch {
     }
 
     /// Takes away the rows from `first` on, and gives them.
-    pub fn split_off(&mut self, first: usize) -> Batch {
-        Batch {
+    pub fn split_off(&mut self, first: usize) -> Self {
+        BatchOf {
             columns: self.columns.iter_mut().map(|series| series.split_off(first)).collect(),
             positions: self.positions.split_off(first),
             rows_before: self.rows_before,
-            masks: self.masks.iter_mut().map(|mask| mask.split_off(first)).collect(),
+            masks: self
+                .masks
+                .iter_mut()
+                .map(|mask| mask.split_off(first.min(mask.len())))
+                .collect(),
             records: self.records.clone(),
         }
     }

@@ -136,6 +136,11 @@ impl<'a> Warnings<'a> {
         Warnings { file, receive, count: 0 }
     }
 
+    /// Whether any further warning would be left out in silence.
+    pub fn is_full(&self) -> bool {
+        self.count > Self::MOST
+    }
+
     pub fn send(&mut self, warning: Warning) {
         self.count += 1;
         match self.count {

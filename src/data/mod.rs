@@ -45,7 +45,7 @@ pub use options::{Encoding, ReadOptions, Separator, WriteOptions};
 pub use scan::ScanNumber;
 pub use spelling::{Mention, Setting, Spelling, Suggestion};
 
-pub(crate) use batch::{Batch, Records, Remarks, Topic};
+pub(crate) use batch::{Batch, BatchOf, Records, Remarks, Topic};
 pub(crate) use dictionary::{Certainty, Computed};
 pub(crate) use error::{Result, Warnings, excerpt, listed, listed_up_to, misuse, refuse};
 pub(crate) use format::{Format, Notes, Output, Reader, Writer, create_writer};

@@ -47,12 +47,15 @@ impl ColumnNames {
     }
 
     /// An index of the names and titles that the fields have now.
-    pub fn of(dialect: Dialect, fields: &[Field]) -> ColumnNames {
+    pub fn of<'a>(
+        dialect: Dialect,
+        fields: impl IntoIterator<Item = &'a Field> + Clone,
+    ) -> ColumnNames {
         let mut columns = ColumnNames::empty(dialect);
-        for field in fields {
+        for field in fields.clone() {
             columns.push(field.name.clone(), field.title.clone());
         }
-        for (column, Field { title, .. }) in fields.iter().enumerate() {
+        for (column, Field { title, .. }) in fields.into_iter().enumerate() {
             if title.contains(|character| is_mark(character) || is_symbol(character)) {
                 let name = joined_words(dialect, title, char::is_alphanumeric);
                 let name = name.unwrap_or_else(|| format!("c{}", column + 1));
@@ -118,10 +121,6 @@ impl ColumnNames {
 
     pub fn names(&self) -> &[String] {
         &self.names
-    }
-
-    pub fn titles(&self) -> &[String] {
-        &self.titles
     }
 
     /// The column that has this name.

@@ -172,6 +172,10 @@ fn in_rust(mention: &Mention) -> String {
         Setting::Load => "data::load",
         Setting::Table => "table::Job",
         Setting::Variable => "Job::variable",
+        // Programs tell the steps of a job apart by `Expression::origin`, which has these words.
+        Setting::Compute | Setting::ComputeIf | Setting::Filter if mention.value.is_none() => {
+            return step_origin(mention);
+        }
         Setting::Compute => "Job::compute",
         Setting::ComputeIf => "Job::compute_if",
         Setting::Filter => "Job::filter",
@@ -193,4 +197,13 @@ fn in_rust(mention: &Mention) -> String {
         }
         (Some(column), Some(value)) => format!("{item}({column:?}, {value})"),
     }
+}
+
+fn step_origin(mention: &Mention) -> String {
+    let step = match mention.setting {
+        Setting::Compute => "--let",
+        Setting::ComputeIf => "--if",
+        _ => "--where",
+    };
+    mention.column.map_or_else(|| step.to_owned(), |column| format!("{step} {column}"))
 }

@@ -14,48 +14,53 @@
 //! # Ok::<(), dialex::data::Error>(())
 //! ```
 
-// `pipeline` compiles the steps against the columns, and `segments` finds which may take a whole batch
-// at once. `engine` takes a batch through them, on the `threads` between the reader and the writer.
+// A job is a tree of `step`s. `pipeline` compiles that against the `columns` into `operation`s, and
+// `schedule` finds which of those may take a whole batch at once. `engine` takes a batch through
+// them, on the `threads` between the reader and the writer.
+mod columns;
 mod engine;
 mod guesses;
 mod ir;
+mod operation;
 mod pipeline;
 mod report;
-mod segments;
+mod schedule;
+// Only SPSS syntax makes the steps that no flag has.
+#[allow(dead_code)]
+mod source;
+#[allow(dead_code)]
 mod step;
+#[cfg(test)]
+mod tests;
 mod threads;
 
 use std::io::Write;
 
+use self::pipeline::Built;
 use self::report::Report;
+use self::source::{Origin, Source};
+use self::step::{Branch, Step};
 use crate::batch::Series;
-use crate::data::{self, Error, Expression, Input, Notes, ReadOptions, Warning, Warnings};
-use crate::data::{Batch, Output, WriteOptions};
-use crate::{Compiler, Text, Value};
+use crate::data::{self, Batch, Dictionary, Error, Input, Notes, Output, Problem, ReadOptions};
+use crate::data::{Reader, Setting, Warning, Warnings, WriteOptions};
+use crate::{Compiler, ErrorKind, Text, Value};
 
 /// Steps that run in order, each on the table as the steps before it leave it.
 #[derive(Clone, Debug)]
 pub struct Job {
     compiler: Compiler,
     variables: Vec<(Text, Value)>,
-    requests: Vec<Request>,
+    steps: Vec<Step>,
     read: ReadOptions,
     write: WriteOptions,
-}
-
-/// A step as it was asked for.
-#[derive(Clone, Debug)]
-enum Request {
-    Compute { column: String, value: Expression, condition: Option<Expression> },
-    Filter(Expression),
 }
 
 impl Job {
     /// A job that copies a table. The compiler gives the steps their dialect, host functions and
     /// limits; the columns and variables take the place of its declarations.
     pub fn new(compiler: Compiler) -> Job {
-        let (variables, requests, read, write) = Default::default();
-        Job { compiler, variables, requests, read, write }
+        let (variables, steps, read, write) = Default::default();
+        Job { compiler, variables, steps, read, write }
     }
 
     /// Sets a variable for all rows. What a step assigns to it lasts from row to row.
@@ -67,30 +72,27 @@ impl Job {
 
     /// Adds a column at the end, or overwrites the one of that name or title.
     #[must_use]
-    pub fn compute(mut self, column: &str, expression: &str) -> Job {
-        let value = Expression { origin: format!("--let {column}"), text: expression.to_owned() };
-        self.requests.push(Request::Compute { column: column.to_owned(), value, condition: None });
-        self
+    pub fn compute(self, column: &str, expression: &str) -> Job {
+        self.step(computation(Setting::Compute, column, expression))
     }
 
     /// Like [`Job::compute`], in the rows where the condition is true. The others keep their value,
     /// or are missing in a new column.
     #[must_use]
-    pub fn compute_if(mut self, condition: &str, column: &str, expression: &str) -> Job {
-        let source = |origin, text: &str| Expression { origin, text: text.to_owned() };
-        self.requests.push(Request::Compute {
-            column: column.to_owned(),
-            value: source(format!("--if {column}"), expression),
-            condition: Some(source(format!("the condition of --if {column}"), condition)),
-        });
-        self
+    pub fn compute_if(self, condition: &str, column: &str, expression: &str) -> Job {
+        let condition = Source::whole(Origin::ConditionFor(column.into()), condition);
+        let steps = vec![computation(Setting::ComputeIf, column, expression)];
+        self.step(Step::If { branches: vec![Branch { condition, steps }], otherwise: Vec::new() })
     }
 
     /// Keeps the rows for which the dialect calls the condition true.
     #[must_use]
-    pub fn filter(mut self, condition: &str) -> Job {
-        let origin = "--where".to_owned();
-        self.requests.push(Request::Filter(Expression { origin, text: condition.to_owned() }));
+    pub fn filter(self, condition: &str) -> Job {
+        self.step(Step::Filter(Source::whole(Origin::Option(Setting::Filter, None), condition)))
+    }
+
+    fn step(mut self, step: Step) -> Job {
+        self.steps.push(step);
         self
     }
 
@@ -132,21 +134,25 @@ impl Job {
         let mut warnings = Warnings::new(file.clone(), warn);
         let opened = data::open_rows(input, &self.read, dialect, &mut notes);
         warnings.about_file(notes.drain(..));
-        let (mut header, mut reader) = opened.map_err(|error| error.within(&file))?;
-        let mut pipeline = pipeline::build(self, &file, &mut header, &mut *reader, &mut warnings)?;
-        let mut writer = data::create_writer(
-            &header,
-            Output { options: &self.write, dialect, spelling: self.read.spelling },
-        )?;
-        pipeline.last_loads.retain(|&column| writer.reads(column));
+        let (dictionary, mut reader) = opened.map_err(|error| error.within(&file))?;
+        let built = pipeline::build(self, &file, dictionary, &mut warnings);
+        let Built { mut pipeline, mut input, output: mut dictionary } =
+            built.map_err(|error| blame_sample(error, &mut *reader, &file))?;
+        // Only the columns that are read tell the reader which decimal mark the file has.
+        reader.prepare(&mut input);
+        dictionary.origin = input.origin;
+        let spelling = self.read.spelling;
+        let mut writer =
+            data::create_writer(&dictionary, Output { options: &self.write, dialect, spelling })?;
+        pipeline.last_loads.retain(|&slot| slot >= input.fields.len() || writer.reads(slot));
 
         let mut report = Report::new(&pipeline, warnings);
-        let width = header.fields.len();
-        threads::run(pipeline, reader, Batch::most_rows(width), &mut |mut done| {
+        let most_rows = Batch::most_rows(input.fields.len().max(dictionary.fields.len()));
+        threads::run(pipeline, reader, most_rows, &mut |mut done| {
             report.take_from(&mut done);
             if done.error.is_some() {
                 // The header goes out, even if the first row is at fault.
-                done.batch.get_or_insert_with(|| Batch::new(0, vec![Series::default(); width]));
+                done.batch.get_or_insert_with(|| empty_batch(&dictionary));
             }
             let written =
                 done.batch.map_or(Ok(()), |batch| writer.write(&batch, output, &mut notes));
@@ -158,4 +164,24 @@ impl Job {
         report.count_gaps();
         Ok(())
     }
+}
+
+fn computation(option: Setting, column: &str, expression: &str) -> Step {
+    let source = |text| Source::whole(Origin::Option(option, Some(column.into())), text);
+    Step::Compute { column: source(column), value: source(expression) }
+}
+
+/// A type error may come of a type that was guessed from too few rows. Then the fault that cut those
+/// rows short is the one to name.
+fn blame_sample(error: Error, reader: &mut dyn Reader, file: &str) -> Error {
+    match error.problem() {
+        Problem::Expression(_, cause) if cause.kind() == ErrorKind::Type => {
+            reader.fault_in_sample().map_or(error, |fault| fault.within(file))
+        }
+        _ => error,
+    }
+}
+
+fn empty_batch(dictionary: &Dictionary) -> Batch {
+    Batch::new(0, vec![Series::default(); dictionary.fields.len()])
 }

@@ -3,17 +3,17 @@
 use std::collections::HashSet;
 
 use super::engine::{Done, Gaps};
-use super::step::{Action, Pipeline};
+use super::operation::{Action, Pipeline};
 use crate::data::{Topic, Warning, Warnings};
 
 pub(super) struct Report<'a> {
     pub warnings: Warnings<'a>,
     /// Each thread remarks on a topic once, and only the first of all is shown.
     topics: HashSet<Topic>,
-    steps: Vec<Tally>,
+    tallies: Vec<Tally>,
 }
 
-/// The rows for which a step lacked a value.
+/// The rows for which an operation lacked a value.
 struct Tally {
     origin: String,
     fate: &'static str,
@@ -22,16 +22,16 @@ struct Tally {
 
 impl<'a> Report<'a> {
     pub fn new(pipeline: &Pipeline, warnings: Warnings<'a>) -> Self {
-        let steps = pipeline.steps.iter().map(|step| Tally {
-            origin: step.expression.origin.clone(),
-            fate: match step.action {
+        let tallies = pipeline.operations.iter().map(|operation| Tally {
+            origin: operation.source.origin(pipeline.spelling),
+            fate: match operation.action {
                 Action::Filter => "dropped",
-                Action::Test => "passed over",
-                Action::Store(_) | Action::StoreIf { .. } => "left empty",
+                Action::Test { .. } => "passed over",
+                Action::Store(_) => "left empty",
             },
             gaps: None,
         });
-        Report { warnings, topics: HashSet::new(), steps: steps.collect() }
+        Report { warnings, topics: HashSet::new(), tallies: tallies.collect() }
     }
 
     pub fn take_from(&mut self, done: &mut Done) {
@@ -39,7 +39,7 @@ impl<'a> Report<'a> {
         let remarks = done.remarks.drain(..).filter(|&(_, topic, _)| self.topics.insert(topic));
         self.warnings.about_file(remarks.map(|(.., message)| message));
         for gaps in done.gaps.drain(..) {
-            match &mut self.steps[gaps.step].gaps {
+            match &mut self.tallies[gaps.operation].gaps {
                 Some(earlier) => earlier.count += gaps.count,
                 none => *none = Some(gaps),
             }
@@ -47,7 +47,7 @@ impl<'a> Report<'a> {
     }
 
     pub fn count_gaps(mut self) {
-        for Tally { origin, fate, gaps } in self.steps {
+        for Tally { origin, fate, gaps } in self.tallies {
             let Some(Gaps { count, first, .. }) = gaps else { continue };
             self.warnings.send(Warning::Data(match count {
                 1 => format!("{origin}: 1 row is {fate} for a missing value, on {first}"),

@@ -1,95 +1,122 @@
-//! Compiled steps, which all threads share.
+//! The tree of steps, which is all that flags, the methods of a job and SPSS syntax can ask for.
+//!
+//! ```text
+//! --if 'age < 18' 'minor = 1' --where 'score > 0'
+//!
+//! If { branches: [Branch { condition: "age < 18", steps: [Compute { "minor", "1" }] }] }
+//! Filter("score > 0")
+//! ```
+//!
+//! A step names a column by a [`Source`], whose text is the column's name or its title. Steps that
+//! change the dictionary act at once and on all rows, even in a branch that no row takes.
 
+use std::fmt;
 use std::sync::Arc;
 
-use super::guesses::WrapCheck;
-use super::segments::Segment;
-use crate::batch::{Feed, Runner, Want};
-use crate::data::{Error, Expression, Problem};
-use crate::{Dialect, Env, Limits, Program, Text, Value};
+use super::columns::Columns;
+use super::source::Source;
+use crate::Type;
+use crate::data::{Dictionary, Field, Result};
 
-/// The mask of a batch that holds the outcome of the latest [`Action::Test`].
-pub(super) const TESTED: usize = 0;
-
-pub(super) struct Pipeline {
-    pub dialect: Dialect,
-    pub limits: Limits,
-    /// The name of the input.
-    pub file: String,
-    pub variables: Vec<(Text, Value)>,
-    pub steps: Vec<Step>,
-    pub segments: Vec<Segment>,
-    /// The columns of the input that only the writer needs.
-    pub last_loads: Vec<usize>,
-    /// The number of columns after the last step, and of masks.
-    pub width: usize,
-    pub masks: usize,
-}
-
-/// What becomes of a step's result.
-#[derive(Clone, Copy)]
-pub(super) enum Action {
-    Store(usize),
-    Filter,
-    /// Chooses the rows for the next step.
-    Test,
-    /// Stores in the chosen rows, and marks them in the column's mask if it has one.
-    StoreIf {
-        column: usize,
-        mask: Option<usize>,
+#[derive(Clone, Debug)]
+pub(crate) enum Step {
+    /// Adds a column at the end, or overwrites one, which then has the type of the value.
+    Compute {
+        column: Source,
+        value: Source,
     },
+    /// Overwrites a column that keeps its type. Text is padded or cut to its width, if it has one.
+    Assign {
+        column: Source,
+        value: Source,
+    },
+    /// Keeps the rows for which the condition is true.
+    Filter(Source),
+    /// A row takes the first branch whose condition is true, or else `otherwise`. Once a condition
+    /// is missing, the row takes none of them.
+    If {
+        branches: Vec<Branch>,
+        otherwise: Vec<Step>,
+    },
+    /// Steps that each row goes through before the next row starts, as those between two
+    /// `EXECUTE`s of SPSS do. A pass must not lie inside another, or in a branch.
+    ///
+    /// Here `LAG` reads the rows that were kept to the end of the pass, as they stood then, and
+    /// `$CASENUM` is one more than their count. Outside a pass, both count the rows that reach their
+    /// step. All steps of a pass see the missing values and value labels that hold at its end.
+    Pass(Vec<Step>),
+    /// Adds a column that is missing, or blank, in each row until a step assigns to it.
+    Declare(Declaration),
+    /// Makes a column that this pass declared start each row with what the row before left in it,
+    /// even if that row was dropped, and the first row with 0 or blanks. Other columns stay as they are.
+    Leave(Source),
+    Drop(Vec<Source>),
+    /// Keeps only these columns, in this order.
+    Keep(Vec<Source>),
+    /// Gives each first column the second name, all at once, so two may swap their names.
+    Rename(Vec<(Source, Source)>),
+    /// Changes what the dictionary says of a column, apart from its name and type.
+    Describe(Source, Callback<dyn Fn(&mut Field) + Send + Sync>),
+    /// Changes what the dictionary says of the table, such as its weight. It must keep the fields
+    /// in their places.
+    DescribeTable(Callback<dyn Fn(&mut Dictionary) + Send + Sync>),
+    /// Seeds the random numbers of the steps that follow.
+    Seed(u64),
+    Warn {
+        about: Source,
+        message: String,
+        help: String,
+    },
+    /// Steps that can only be made once the columns are known, as those for `RECODE q1 TO q9` can.
+    Deferred(Callback<Expand>),
 }
 
-impl Action {
-    pub fn column(self) -> Option<usize> {
-        match self {
-            Action::Store(column) | Action::StoreIf { column, .. } => Some(column),
-            Action::Filter | Action::Test => None,
-        }
-    }
+type Expand = dyn Fn(&Columns) -> Result<Vec<Step>> + Send + Sync;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Branch {
+    pub condition: Source,
+    pub steps: Vec<Step>,
 }
 
-pub(super) struct Step {
-    pub expression: Expression,
-    pub program: Program,
-    /// For each variable of the program, its column.
-    pub feeds: Vec<Option<Feed>>,
-    /// The other columns, with their names, if the program computes names.
-    pub exposed: Vec<(String, Feed)>,
-    /// The columns that no step before this one needs. They are parsed only if a row gets here.
-    pub loads: Vec<usize>,
-    pub action: Action,
-    /// For a step that reads columns which are only guessed to be ints.
-    pub wrap_check: Option<WrapCheck>,
+#[derive(Clone, Debug)]
+pub(crate) struct Declaration {
+    pub column: Source,
+    pub ty: Type,
+    /// The bytes of a string of fixed width.
+    pub width: Option<usize>,
+    /// A scratch column is left from row to row, like one named by [`Step::Leave`]. It ends with its
+    /// pass, and is no part of the output or of a range such as `a TO b`.
+    pub is_scratch: bool,
 }
 
 impl Step {
-    pub fn want(&self) -> Want {
-        if self.action.column().is_some() { Want::Values } else { Want::Truth }
+    pub fn describe(column: Source, edit: impl Fn(&mut Field) + Send + Sync + 'static) -> Step {
+        Step::Describe(column, Callback(Arc::new(edit)))
     }
 
-    pub fn runner(&self, env: &mut Env) -> Result<Runner, Error> {
-        let runner = Runner::new(&self.program, &self.feeds, self.want(), env);
-        let mut runner = runner.map_err(|error| self.failure(error))?;
-        for (name, feed) in &self.exposed {
-            runner.expose(name, feed.clone(), env);
-        }
-        Ok(runner)
+    pub fn describe_table(edit: impl Fn(&mut Dictionary) + Send + Sync + 'static) -> Step {
+        Step::DescribeTable(Callback(Arc::new(edit)))
     }
 
-    pub fn failure(&self, error: crate::Error) -> Error {
-        Problem::Expression(self.expression.clone(), error.without_row()).into()
+    pub fn deferred(
+        expand: impl Fn(&Columns) -> Result<Vec<Step>> + Send + Sync + 'static,
+    ) -> Step {
+        Step::Deferred(Callback(Arc::new(expand)))
     }
 }
 
-/// Takes the declared variables that a new program does not name out of its `f64` interface.
-/// Otherwise each step's executors would have a slot for every column.
-pub(super) fn drop_unused_inputs(program: &mut Program) {
-    if let Some(chunk) = Arc::get_mut(&mut program.chunk) {
-        chunk.input_count = 0;
-        for input in chunk.variables.iter_mut().filter_map(|variable| variable.input.as_mut()) {
-            *input = chunk.input_count as u32;
-            chunk.input_count += 1;
-        }
+/// A function in a step, which can be cloned and printed along with it.
+pub(crate) struct Callback<F: ?Sized>(pub(super) Arc<F>);
+
+impl<F: ?Sized> Clone for Callback<F> {
+    fn clone(&self) -> Self {
+        Callback(Arc::clone(&self.0))
+    }
+}
+
+impl<F: ?Sized> fmt::Debug for Callback<F> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("..")
     }
 }

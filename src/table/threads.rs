@@ -8,7 +8,7 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::thread::{self, JoinHandle};
 
 use super::engine::{Done, Engine, Sink};
-use super::step::Pipeline;
+use super::operation::Pipeline;
 use crate::data::{Batch, Notes, Reader, Result};
 
 /// One reader and one writer cannot keep more workers busy with everyday steps.
@@ -18,7 +18,7 @@ const MOST_WORKERS: usize = 4;
 type Delivery = (Result<Option<Batch>>, Notes);
 
 enum Message {
-    Done(Done),
+    Done(Done<'static>),
     /// Carries nothing: the worker waits until it is taken.
     Turn,
 }
@@ -33,7 +33,7 @@ pub(super) fn run(
     pipeline: Pipeline,
     reader: Box<dyn Reader>,
     most_rows: usize,
-    collect: &mut dyn FnMut(Done) -> Result<()>,
+    collect: &mut dyn FnMut(Done<'static>) -> Result<()>,
 ) -> Result<()> {
     let pipeline = Arc::new(pipeline);
     let mut engine = Some(Engine::new(Arc::clone(&pipeline))?);
@@ -123,8 +123,8 @@ fn send(outbox: &SyncSender<Message>, message: Message) -> ControlFlow<()> {
     }
 }
 
-impl Sink for SyncSender<Message> {
-    fn deliver(&mut self, done: Done) -> ControlFlow<()> {
+impl Sink<'static> for SyncSender<Message> {
+    fn deliver(&mut self, done: Done<'static>) -> ControlFlow<()> {
         send(self, Message::Done(done))
     }
 

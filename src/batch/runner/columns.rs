@@ -18,7 +18,7 @@ enum Input<'a> {
 
 impl Runner {
     /// Whether the program, and what is wanted of it, suit the column executor.
-    pub(super) fn takes_columns(&self) -> bool {
+    pub fn takes_columns(&self) -> bool {
         let chunk = &*self.program.chunk;
         let is_typed = self.want != Want::Values || matches!(chunk.result, Type::Float | Type::Int);
         self.columns.is_some() && is_typed && !(self.may_repeat() && chunk.has_impure_call())

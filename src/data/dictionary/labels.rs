@@ -133,15 +133,22 @@ impl ValueLabels {
         Arc::as_ptr(&self.0).addr()
     }
 
+    /// The name of the function that looks a label up.
+    pub(crate) const FUNCTION: &str = "VALUELABEL";
+
     /// The labels, if there are any, as the function behind PSPP's `VALUELABEL`. It gives the empty
     /// string for a value that has none.
     pub(crate) fn function(&self) -> Option<Arc<Closure>> {
-        let labels = Some(self.clone()).filter(|labels| !labels.is_empty())?;
+        (!self.is_empty()).then(|| ValueLabels::promised_function(Arc::new(self.clone().into())))
+    }
+
+    /// Like [`ValueLabels::function`], for labels that will be known before the first call.
+    pub(crate) fn promised_function(labels: Arc<OnceLock<ValueLabels>>) -> Arc<Closure> {
         let body = ClosureBody::General(Box::new(move |arguments, _| {
-            Ok(labels.get(&arguments[0]).unwrap_or_default().into())
+            Ok(labels.get().and_then(|labels| labels.get(&arguments[0])).unwrap_or_default().into())
         }));
-        let (name, arity) = ("VALUELABEL".to_owned(), Arity { least: 1, most: 1 });
-        Some(Arc::new(Closure { name, arity, returns: Type::Str, pure: true, body }))
+        let (name, arity) = (ValueLabels::FUNCTION.to_owned(), Arity { least: 1, most: 1 });
+        Arc::new(Closure { name, arity, returns: Type::Str, pure: true, body })
     }
 }
 

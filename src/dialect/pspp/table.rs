@@ -31,7 +31,14 @@ pub(super) fn expand_range<'a, 'settings: 'a>(
     if columns.is_empty() {
         fail!(Syntax, "{} comes before {} among the variables", quoted(last), quoted(first));
     }
-    let names = columns.map(|column| declared.spelling(column as u32));
+    // A range holds either scratch variables or ordinary ones, as its first does.
+    let is_scratch = |column: &usize| builder.settings.outside_ranges.contains(column);
+    let takes_scratch = is_scratch(columns.start());
+    if is_scratch(columns.end()) != takes_scratch {
+        fail!(Syntax, "only one of {} and {} is a scratch variable", quoted(first), quoted(last));
+    }
+    let columns: Vec<_> = columns.filter(|column| is_scratch(column) == takes_scratch).collect();
+    let names = columns.into_iter().map(|column| declared.spelling(column as u32));
     names.clone().try_for_each(|name| meter.hold(BYTES_PER_ARGUMENT + name.len()))?;
     let names = names.filter_map(|name| name.to_str());
     arguments.extend(names.map(|name| Argument { id: builder.load(name, span), name: Some(name) }));

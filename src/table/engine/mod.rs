@@ -1,30 +1,33 @@
-//! Takes batches through the steps.
+//! Takes batches through the stages of a pipeline.
 //!
-//! A step that fails cuts the batch short at that row, and the later steps run on the rows before
-//! it. So the error that remains, and the rows that are written, are those of a run row by row.
+//! An operation that fails cuts the batch short at that row, and the later ones run on the rows
+//! before it. So the error that remains, and the rows that are written, are those of a run row by row.
 
+mod actions;
 mod rows;
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use super::segments::Segment;
-use super::step::{Action, Pipeline, Step, TESTED};
-use crate::batch::{Evaluated, Rows, Runner, Series};
-use crate::data::{Batch, Error, Notes, Remarks, Result, Topic, excerpt};
-use crate::{Env, Value};
+use ahash::AHashSet;
 
-/// Roughly what the strings and lists that are computed for one batch may take. A step that
+use super::operation::{Operation, Pace, Pipeline, Stage, Start};
+use crate::batch::{Evaluated, Rows, Runner, Series};
+use crate::data::{BatchOf, Error, Notes, Remarks, Result, Topic};
+use crate::{Env, Type};
+
+/// Roughly what the strings and lists that are computed for one batch may take. An operation that
 /// exceeds its share leaves the later rows for afterwards.
 const COMPUTED_BYTES: usize = 16 << 20;
 
-/// The topic of the remark that a step's ints wrap around.
+/// The topic of the remark that an operation's ints wrap around.
 const WRAPPING: &str = "wrapping";
 
 /// Rows that went through all steps, and what there is to say about them.
 #[derive(Default)]
-pub(super) struct Done {
-    pub batch: Option<Batch>,
+pub(super) struct Done<'a> {
+    /// It has the columns of the output, in their order.
+    pub batch: Option<BatchOf<'a>>,
     pub notes: Notes,
     pub remarks: Vec<(u32, Topic, String)>,
     pub gaps: Vec<Gaps>,
@@ -34,57 +37,70 @@ pub(super) struct Done {
     pub ends_batch: bool,
 }
 
-/// Rows for which a step lacked a value.
+/// Rows for which an operation lacked a value.
 pub(super) struct Gaps {
-    pub step: usize,
+    pub operation: usize,
     pub count: usize,
     /// The place of the first.
     pub first: String,
 }
 
 /// Where the engine's results go. Each method breaks once nobody wants them.
-pub(super) trait Sink {
-    fn deliver(&mut self, done: Done) -> ControlFlow<()>;
+pub(super) trait Sink<'a> {
+    fn deliver(&mut self, done: Done<'a>) -> ControlFlow<()>;
 
     /// Waits until all earlier rows are written, so that only one thread holds large values.
     fn wait_for_turn(&mut self) -> ControlFlow<()>;
 }
 
-/// Rows on their way through the steps.
-struct Work {
-    batch: Batch,
-    /// The segment that comes next.
-    segment: usize,
+/// Rows on their way through the stages.
+struct Work<'a> {
+    /// It has a column for each slot.
+    batch: BatchOf<'a>,
+    /// The stage that comes next.
+    stage: usize,
     /// What its computed values take.
     bytes: usize,
     /// The position of the row after the batch, and why that failed.
     failure: Option<(u32, Error)>,
+    /// The later rows of the reader's batch, which wait until these are done. The next ones are last.
+    postponed: Vec<Work<'a>>,
 }
 
-impl Work {
+impl Work<'_> {
     fn fail_at(&mut self, row: usize, error: Error) {
         self.failure = Some((self.batch.positions[row], error));
         self.batch.split_off(row);
     }
 
-    /// Takes away the rows from `first` on, which are yet to go through the current segment.
-    fn split_off(&mut self, first: usize) -> Work {
+    /// Sets aside the rows from `first` on, which are yet to go through the current stage.
+    fn postpone(&mut self, first: usize) {
         let batch = self.batch.split_off(first);
         let bytes = batch.columns.iter().map(Series::weight).sum::<usize>().min(self.bytes);
         self.bytes -= bytes;
-        Work { batch, segment: self.segment, bytes, failure: self.failure.take() }
+        let failure = self.failure.take();
+        self.postponed.push(Work {
+            batch,
+            stage: self.stage,
+            bytes,
+            failure,
+            postponed: Vec::new(),
+        });
     }
 }
 
 pub(super) struct Engine {
     pipeline: Arc<Pipeline>,
     env: Env,
+    /// One for each operation.
     runners: Vec<Runner>,
+    /// What each slot starts the next row with. It changes only for a column that is carried.
+    starts: Vec<Start>,
+    /// What the results of one operation may take, before it leaves the later rows for afterwards.
+    share_of_bytes: usize,
     remarks: Remarks,
     gaps: Vec<Gaps>,
-    /// The later rows of the batch, the next ones last.
-    postponed: Vec<Work>,
-    /// What all steps keep for `LAG`.
+    /// What all operations keep for `LAG`.
     history_bytes: usize,
 }
 
@@ -94,38 +110,56 @@ impl Engine {
         for (name, value) in &pipeline.variables {
             env.set(name, value.clone())?;
         }
-        let runners =
-            pipeline.steps.iter().map(|step| step.runner(&mut env)).collect::<Result<_>>()?;
-        let (remarks, gaps, postponed) = Default::default();
-        Ok(Engine { pipeline, env, runners, remarks, gaps, postponed, history_bytes: 0 })
+        let runner = |(index, operation): (usize, &Operation)| {
+            operation.runner(&mut env).map_err(|error| pipeline.failure(index, error))
+        };
+        let runners = pipeline.operations.iter().enumerate().map(runner).collect::<Result<_>>()?;
+        let may_be_large = |operation: &&Operation| {
+            matches!(operation.program.result_type(), Type::Str | Type::Any)
+        };
+        let stores = pipeline.operations.iter().filter(may_be_large).filter_map(Operation::store);
+        let large_columns: AHashSet<_> = stores.map(|store| store.slot).collect();
+        Ok(Engine {
+            env,
+            runners,
+            starts: pipeline.starts.clone(),
+            share_of_bytes: COMPUTED_BYTES / large_columns.len().max(1),
+            remarks: Remarks::default(),
+            gaps: Vec::new(),
+            history_bytes: 0,
+            pipeline,
+        })
     }
 
     /// Whether no row depends on an earlier one, so that other engines may take other batches.
     pub fn is_stateless(&self) -> bool {
-        self.pipeline.segments.iter().all(|segment| matches!(segment, Segment::Batch(_)))
+        self.pipeline.stages.iter().all(|stage| stage.pace == Pace::Batch)
             && self.runners.iter().all(Runner::is_stateless)
     }
 
     /// Delivers a batch, in one part or several. It breaks after an error.
-    pub fn run(&mut self, mut batch: Batch, sink: &mut impl Sink) -> ControlFlow<()> {
+    pub fn run<'a>(&mut self, mut batch: BatchOf<'a>, sink: &mut impl Sink<'a>) -> ControlFlow<()> {
         let pipeline = Arc::clone(&self.pipeline);
-        batch.columns.resize(pipeline.width, Series::default());
-        batch.masks = vec![vec![false; batch.len()]; pipeline.masks];
-        self.postponed.push(Work { batch, segment: 0, bytes: 0, failure: None });
-        while let Some(mut work) = self.postponed.pop() {
+        batch.columns.resize(pipeline.starts.len(), Series::default());
+        batch.masks = vec![Vec::new(); pipeline.mask_count];
+        for &mark in &pipeline.marks {
+            batch.masks[mark] = vec![false; batch.len()];
+        }
+        let mut waiting =
+            vec![Work { batch, stage: 0, bytes: 0, failure: None, postponed: Vec::new() }];
+        while let Some(mut work) = waiting.pop() {
+            work.postponed = waiting;
             let mut is_large = false;
-            while let Some(segment) = pipeline.segments.get(work.segment) {
-                match segment {
-                    Segment::Batch(step) => self.run_step(*step, &pipeline.steps[*step], &mut work),
-                    Segment::Rows(steps) => self.run_rows(steps.clone(), &mut work),
-                }
-                work.segment += 1;
+            while let Some(stage) = pipeline.stages.get(work.stage) {
+                self.run_stage(&pipeline, stage, &mut work);
+                work.stage += 1;
                 if work.bytes > COMPUTED_BYTES && !std::mem::replace(&mut is_large, true) {
                     sink.wait_for_turn()?;
                 }
             }
             self.load(&pipeline.last_loads, &mut work);
-            self.deliver(work, sink)?;
+            waiting = std::mem::take(&mut work.postponed);
+            self.deliver(work, waiting.is_empty(), sink)?;
             if is_large {
                 sink.wait_for_turn()?;
             }
@@ -133,136 +167,157 @@ impl Engine {
         ControlFlow::Continue(())
     }
 
-    fn deliver(&mut self, work: Work, sink: &mut impl Sink) -> ControlFlow<()> {
+    fn run_stage(&mut self, pipeline: &Pipeline, stage: &Stage, work: &mut Work) {
+        match (stage.pace, &stage.operations[..]) {
+            (Pace::Rows(counting), indexes) => self.run_rows(pipeline, indexes, counting, work),
+            (Pace::Batch, indexes) => {
+                self.run_operation(indexes[0], &pipeline.operations[indexes[0]], work)
+            }
+        }
+        stage.spent_masks.iter().for_each(|&mask| work.batch.masks[mask] = Vec::new());
+        for &slot in &stage.spent_slots {
+            work.bytes =
+                work.bytes.saturating_sub(std::mem::take(&mut work.batch.columns[slot]).weight());
+        }
+    }
+
+    fn deliver<'a>(
+        &mut self,
+        work: Work<'a>,
+        ends_batch: bool,
+        sink: &mut impl Sink<'a>,
+    ) -> ControlFlow<()> {
         let mut remarks = std::mem::take(&mut self.remarks.pending);
         remarks.retain(|(position, ..)| work.failure.as_ref().is_none_or(|(at, _)| position <= at));
         remarks.sort_by_key(|&(position, ..)| position);
         let (gaps, error) = (std::mem::take(&mut self.gaps), work.failure.map(|(_, error)| error));
         let flow = if error.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
-        let (batch, ends_batch) = (Some(work.batch), self.postponed.is_empty());
-        sink.deliver(Done { batch, notes: Notes::new(), remarks, gaps, error, ends_batch })?;
+        let mut batch = work.batch;
+        batch.columns = self
+            .pipeline
+            .layout
+            .iter()
+            .map(|&slot| std::mem::take(&mut batch.columns[slot]))
+            .collect();
+        sink.deliver(Done {
+            batch: Some(batch),
+            notes: Notes::new(),
+            remarks,
+            gaps,
+            error,
+            ends_batch,
+        })?;
         flow
     }
 
-    fn load(&mut self, columns: &[usize], work: &mut Work) {
-        for &column in columns {
-            if let Err(error) = work.batch.load(column, &mut self.remarks) {
-                work.fail_at(work.batch.columns[column].len(), error.within(&self.pipeline.file));
+    fn load(&mut self, slots: &[usize], work: &mut Work) {
+        for &slot in slots {
+            if let Start::Constant(value, ty) = &self.starts[slot] {
+                work.batch.columns[slot] = actions::repeated(value, *ty, work.batch.len());
+            } else if let Err(error) = work.batch.load(slot, &mut self.remarks) {
+                work.fail_at(work.batch.columns[slot].len(), error.within(&self.pipeline.file));
             }
         }
     }
 
-    /// Runs one step on all rows of the batch.
-    fn run_step(&mut self, index: usize, step: &Step, work: &mut Work) {
-        self.load(&step.loads, work);
+    /// Runs one operation on all rows of the batch.
+    fn run_operation(&mut self, index: usize, operation: &Operation, work: &mut Work) {
+        self.load(&operation.loads, work);
         let batch = &work.batch;
-        if let Some(check) = &step.wrap_check
+        if let Some(check) = &operation.wrap_check
             && !self.remarks.has((WRAPPING, index))
-            && check.may_wrap(step, &batch.columns, &self.env)
+            && check.may_wrap(operation, &batch.columns, &self.env)
         {
-            (0..batch.len()).for_each(|row| self.check_wrapping(index, step, batch, row));
+            let rows = (0..batch.len()).filter(|&row| is_within(operation, batch, row));
+            rows.for_each(|row| self.check_wrapping(index, operation, batch, row));
         }
-        let Evaluated { mut results, gaps, mut error } = self.eval(index, step, &mut work.batch);
+        let Evaluated { mut results, gaps, mut error } = self.eval(index, operation, batch);
         if let Some(&first) = gaps.first() {
-            self.gaps.push(Gaps { step: index, count: gaps.len(), first: work.batch.place(first) });
+            self.gaps.push(Gaps { operation: index, count: gaps.len(), first: batch.place(first) });
         }
-        work.bytes += results.weight();
+        if let Some(width) = operation.store().and_then(|store| store.width) {
+            results = actions::all_fitted(results, width);
+        }
+        let weight = results.weight();
+        work.bytes += weight;
         if let (None, Some(last)) = (&error, results.len().checked_sub(1)) {
-            error = self.check_memory(work.bytes).err().inspect(|_| drop(results.split_off(last)));
+            error = self.check_memory(work).err().inspect(|_| drop(results.split_off(last)));
         }
         match error {
-            Some(error) => self.fail(step, error, results.len(), work),
-            None if results.len() < work.batch.len() => {
-                self.postponed.push(work.split_off(results.len()));
-            }
+            Some(error) => self.fail(index, error, results.len(), work),
+            None if results.len() < work.batch.len() => work.postpone(results.len()),
             None => {}
         }
-        apply(step.action, results, work);
+        let replaced_bytes = actions::apply(operation, results, &mut work.batch);
+        work.bytes = work.bytes.saturating_sub(replaced_bytes);
     }
 
-    fn eval(&mut self, index: usize, step: &Step, batch: &mut Batch) -> Evaluated {
-        let count = batch.len();
-        let active =
-            matches!(step.action, Action::StoreIf { .. }).then(|| &batch.masks[TESTED][..]);
-        let most_bytes = COMPUTED_BYTES / self.pipeline.steps.len();
+    /// In a branch, the results of the other rows may be anything.
+    fn eval(&mut self, index: usize, operation: &Operation, batch: &BatchOf) -> Evaluated {
+        let active = operation.within.map(|mask| &batch.masks[mask][..]);
+        let rows = Rows {
+            active,
+            most_bytes: self.share_of_bytes,
+            ..Rows::all(&batch.columns, batch.len())
+        };
         let runner = &mut self.runners[index];
         runner.number_rows(row_numbers(batch));
+        if let Some(active) = active
+            && is_cheaper_on_all_rows(operation, runner, active)
+        {
+            let mut evaluated = runner.eval(Rows { active: None, ..rows }, &mut self.env);
+            if evaluated.error.is_none() {
+                evaluated.gaps.retain(|&row| active[row]);
+                return evaluated;
+            }
+        }
         self.history_bytes -= runner.history_bytes();
-        let evaluated =
-            runner.eval(Rows { columns: &batch.columns, count, active, most_bytes }, &mut self.env);
+        let evaluated = runner.eval(rows, &mut self.env);
         self.history_bytes += runner.history_bytes();
         evaluated
     }
 
-    /// Remarks on the first row in which a step's arithmetic wraps around.
-    fn check_wrapping(&mut self, index: usize, step: &Step, batch: &Batch, row: usize) {
-        let is_skipped = matches!(step.action, Action::StoreIf { .. }) && !batch.masks[TESTED][row];
-        if let Some(check) = step.wrap_check.as_ref().filter(|_| !is_skipped)
+    /// Remarks on the first row in which an operation's arithmetic wraps around.
+    fn check_wrapping(&mut self, index: usize, operation: &Operation, batch: &BatchOf, row: usize) {
+        if let Some(check) = &operation.wrap_check
             && !self.remarks.has((WRAPPING, index))
-            && let Some(span) = check.find(step, &batch.columns, row, &self.env)
+            && let Some(span) = check.find(operation, &batch.columns, row, &self.env)
         {
-            let (place, origin) = (batch.place(row), &step.expression.origin);
-            let part = excerpt(&step.expression.text[span]);
-            self.remarks.add(batch.positions[row], (WRAPPING, index), || {
-                format!(
-                    "{place}, {origin}: `{part}` wraps around, as columns of whole numbers are read \
-                     as 32-bit ints; `--type COL=float` or `--type COL=int` settles it"
-                )
-            });
+            let remark =
+                || check.remark(operation, span, &batch.place(row), self.pipeline.spelling);
+            self.remarks.add(batch.positions[row], (WRAPPING, index), remark);
         }
     }
 
-    /// Holds all that outlasts one evaluation to its limit. `bytes` is what the rows at hand take.
-    fn check_memory(&self, bytes: usize) -> crate::Result<()> {
-        let postponed: usize = self.postponed.iter().map(|work| work.bytes).sum();
-        self.pipeline
-            .limits
-            .check_retained(bytes + postponed + self.history_bytes + self.env.retained_bytes())
+    /// Holds all that outlasts one evaluation to its limit.
+    fn check_memory(&self, work: &Work) -> crate::Result<()> {
+        let postponed: usize = work.postponed.iter().map(|later| later.bytes).sum();
+        let bytes = work.bytes + postponed + self.history_bytes + self.env.retained_bytes();
+        self.pipeline.limits.check_retained(bytes)
     }
 
-    fn fail(&self, step: &Step, error: crate::Error, row: usize, work: &mut Work) {
+    fn fail(&self, index: usize, error: crate::Error, row: usize, work: &mut Work) {
         let place = format!("at {} of {}", work.batch.place(row), self.pipeline.file);
-        work.fail_at(row, step.failure(error).with_note(place));
+        work.fail_at(row, self.pipeline.failure(index, error).with_note(place));
     }
+}
+
+/// Picking out the rows of a branch costs more than a little arithmetic on the others does. That is
+/// only allowed for a program without effects, and if it fails, the branch's rows are run alone.
+fn is_cheaper_on_all_rows(operation: &Operation, runner: &Runner, active: &[bool]) -> bool {
+    let has_many_rows = || active.iter().filter(|&&is_active| is_active).count() > active.len() / 4;
+    runner.takes_columns()
+        && runner.is_stateless()
+        && operation.program.writes().next().is_none()
+        && (operation.program.chunk.calls.is_empty() || has_many_rows())
+}
+
+#[inline]
+fn is_within(operation: &Operation, batch: &BatchOf, row: usize) -> bool {
+    operation.within.is_none_or(|mask| batch.masks[mask][row])
 }
 
 /// A row draws by its place in the file, whichever thread gets it and whatever was filtered out.
-fn row_numbers(batch: &Batch) -> impl Iterator<Item = u64> {
+fn row_numbers(batch: &BatchOf) -> impl Iterator<Item = u64> {
     (0..batch.len()).map(|row| batch.row_number(row) - 1)
-}
-
-/// Does what a step's action says with a result for each row.
-fn apply(action: Action, results: Series<'static>, work: &mut Work) {
-    let batch = &mut work.batch;
-    let truths = || -> Vec<_> {
-        match &results {
-            Series::Numbers(numbers) => {
-                let truths = numbers.values.iter().enumerate();
-                truths.map(|(row, &truth)| (truth == 1.0) & !numbers.is_null(row)).collect()
-            }
-            _ => (0..results.len()).map(|row| is_true(&results.value(row))).collect(),
-        }
-    };
-    match action {
-        Action::Filter => batch.retain(&truths()),
-        Action::Test => batch.masks[TESTED] = truths(),
-        Action::StoreIf { column, mask } if batch.columns[column].len() > 0 => {
-            let tested = std::mem::take(&mut batch.masks[TESTED]);
-            batch.columns[column].replace_where(&tested, results);
-            if let Some(mask) = mask {
-                batch.masks[mask].iter_mut().zip(&tested).for_each(|(mark, new)| *mark |= new);
-            }
-            batch.masks[TESTED] = tested;
-        }
-        Action::Store(column) | Action::StoreIf { column, .. } => {
-            let old = std::mem::replace(&mut batch.columns[column], results);
-            work.bytes = work.bytes.saturating_sub(old.weight());
-        }
-    }
-}
-
-/// Reads a result that was wanted as a truth.
-#[inline]
-fn is_true(result: &Value) -> bool {
-    matches!(result, Value::Float(1.0))
 }

@@ -1,133 +1,182 @@
-//! Takes the rows of a batch one by one through steps that depend on each other.
+//! Takes the rows of a batch one by one through operations that depend on each other.
 
-use std::ops::Range;
-use std::sync::Arc;
-
-use super::{COMPUTED_BYTES, Engine, Gaps, Work, is_true, row_numbers};
+use super::actions::{fitted, gives};
+use super::{Engine, Gaps, Work, is_within, row_numbers};
 use crate::Value;
 use crate::batch::Series;
-use crate::data::{Batch, Error};
-use crate::table::step::{Action, Step, TESTED};
+use crate::data::{BatchOf, Error};
+use crate::table::operation::{Action, Counting, Operation, Pipeline, Start, Store};
 
 /// Why a row failed.
 enum Fault {
     Cell(Error),
-    /// The step, and its error.
-    Step(usize, crate::Error),
+    /// The operation, and its error.
+    Operation(usize, crate::Error),
 }
 
 impl Engine {
-    pub(super) fn run_rows(&mut self, range: Range<usize>, work: &mut Work) {
-        let pipeline = Arc::clone(&self.pipeline);
-        let steps = &pipeline.steps[range.clone()];
-        let loads =
-            steps.iter().flat_map(|step| &step.loads).filter(|_| work.batch.records.is_some());
-        let stores = steps.iter().filter_map(|step| step.action.column());
-        let changed: Vec<_> = loads.copied().chain(stores).collect();
+    pub(super) fn run_rows(
+        &mut self,
+        pipeline: &Pipeline,
+        indexes: &[usize],
+        counting: Counting,
+        work: &mut Work,
+    ) {
         let count = work.batch.len();
-        for &column in &changed {
-            let mut values = std::mem::take(&mut work.batch.columns[column]).into_values();
+        let operations = || indexes.iter().map(|&index| &pipeline.operations[index]);
+        let is_filled = |slot: &usize| {
+            work.batch.records.is_some() || !matches!(self.starts[*slot], Start::Input)
+        };
+        let loads = operations().flat_map(|operation| &operation.loads).copied().filter(is_filled);
+        let changed: Vec<_> = loads
+            .chain(operations().filter_map(|operation| Some(operation.store()?.slot)))
+            .collect();
+        for &slot in &changed {
+            let mut values = std::mem::take(&mut work.batch.columns[slot]).into_values();
             values.resize(count, Value::Undefined);
-            work.batch.columns[column] = Series::Values(values);
+            work.batch.columns[slot] = Series::Values(values);
         }
+        for mask in operations().flat_map(Operation::tested_masks) {
+            work.batch.masks[mask] = vec![false; count];
+        }
+        indexes.iter().for_each(|&index| self.runners[index].number_rows(row_numbers(&work.batch)));
 
-        for runner in &mut self.runners[range.clone()] {
-            runner.number_rows(row_numbers(&work.batch));
-        }
         let mut is_kept = Vec::with_capacity(count);
-        let most_bytes = work.bytes + COMPUTED_BYTES * steps.len() / pipeline.steps.len();
+        let most_bytes = work.bytes.saturating_add(self.share_of_bytes);
         for row in 0..count {
-            match self.run_row(range.start, steps, row, work) {
+            match self.run_row(pipeline, indexes, counting, row, work) {
                 Ok(kept) => is_kept.push(kept),
                 Err(Fault::Cell(error)) => work.fail_at(row, error.within(&pipeline.file)),
-                Err(Fault::Step(step, error)) => self.fail(&pipeline.steps[step], error, row, work),
+                Err(Fault::Operation(index, error)) => self.fail(index, error, row, work),
             }
             if work.bytes > most_bytes && row + 1 < work.batch.len() {
-                self.postponed.push(work.split_off(row + 1));
+                work.postpone(row + 1);
             }
             if work.batch.len() < count {
                 break;
             }
         }
         work.batch.retain(&is_kept);
-        for column in changed {
-            if let Series::Values(values) = &mut work.batch.columns[column] {
-                work.batch.columns[column] = Series::of_values(std::mem::take(values));
+        for slot in changed {
+            if let Series::Values(values) = &mut work.batch.columns[slot] {
+                work.batch.columns[slot] = Series::of_values(std::mem::take(values));
             }
         }
     }
 
-    /// Whether the row is kept. `first` is the index of the first of the steps.
+    /// Whether the row is kept.
     fn run_row(
         &mut self,
-        first: usize,
-        steps: &[Step],
+        pipeline: &Pipeline,
+        indexes: &[usize],
+        counting: Counting,
         row: usize,
         work: &mut Work,
     ) -> Result<bool, Fault> {
-        let (mut is_kept, mut end) = (true, first);
-        for (index, step) in (first..).zip(steps) {
-            end = index + 1;
-            let batch = &mut work.batch;
-            for &column in &step.loads {
-                if let Some(records) = &batch.records {
-                    let value = records.cell(column, batch.positions[row], &mut self.remarks);
-                    set(batch, column, row, value.map_err(Fault::Cell)?);
-                }
-            }
-            if matches!(step.action, Action::StoreIf { .. }) && !batch.masks[TESTED][row] {
-                continue;
-            }
-            self.check_wrapping(index, step, batch, row);
-            let result = self.runners[index].eval_row(&batch.columns, row, &mut self.env);
-            let result = result.map_err(|error| Fault::Step(index, error))?.unwrap_or_else(|| {
-                self.count_gap(index, batch, row);
-                Value::Undefined
-            });
-            match step.action {
-                Action::Filter => is_kept = is_true(&result),
-                Action::Test => batch.masks[TESTED][row] = is_true(&result),
-                Action::Store(column) | Action::StoreIf { column, .. } => {
-                    if let Action::StoreIf { mask: Some(mask), .. } = step.action {
-                        batch.masks[mask][row] = true;
-                    }
-                    let weight = result.weight();
-                    let old = set(batch, column, row, result);
-                    work.bytes = (work.bytes + weight).saturating_sub(old.weight());
-                    if weight > 0 {
-                        self.check_memory(work.bytes).map_err(|error| Fault::Step(index, error))?;
-                    }
-                }
-            }
-            if !is_kept {
-                break;
+        let (mut is_kept, mut reached) = (true, 0);
+        while is_kept && let Some(&index) = indexes.get(reached) {
+            reached += 1;
+            let operation = &pipeline.operations[index];
+            self.load_cells(&operation.loads, row, &mut work.batch).map_err(Fault::Cell)?;
+            if is_within(operation, &work.batch, row) {
+                is_kept = self
+                    .run_in_row(index, operation, row, work)
+                    .map_err(|error| Fault::Operation(index, error))?;
             }
         }
-        for index in first..end {
+        let counted = if is_kept || counting == Counting::Reached { reached } else { 0 };
+        for &index in &indexes[..counted] {
             let runner = &mut self.runners[index];
             let before = runner.history_bytes();
             runner.finish_row(&work.batch.columns, row);
             if runner.history_bytes() != before {
                 self.history_bytes = self.history_bytes - before + runner.history_bytes();
-                self.check_memory(work.bytes).map_err(|error| Fault::Step(index, error))?;
+                self.check_memory(work).map_err(|error| Fault::Operation(index, error))?;
             }
         }
         Ok(is_kept)
     }
 
-    fn count_gap(&mut self, step: usize, batch: &Batch, row: usize) {
-        match self.gaps.iter_mut().rfind(|gaps| gaps.step == step) {
+    fn load_cells(
+        &mut self,
+        slots: &[usize],
+        row: usize,
+        batch: &mut BatchOf,
+    ) -> Result<(), Error> {
+        for &slot in slots {
+            let value = match (&self.starts[slot], &batch.records) {
+                (Start::Constant(value, _), _) => value.clone(),
+                (Start::Input, Some(records)) => {
+                    records.cell(slot, batch.positions[row], &mut self.remarks)?
+                }
+                (Start::Input, None) => continue,
+            };
+            set(batch, slot, row, value);
+        }
+        Ok(())
+    }
+
+    /// Whether the row is kept.
+    fn run_in_row(
+        &mut self,
+        index: usize,
+        operation: &Operation,
+        row: usize,
+        work: &mut Work,
+    ) -> crate::Result<bool> {
+        let batch = &mut work.batch;
+        self.check_wrapping(index, operation, batch, row);
+        let result = self.runners[index]
+            .eval_row(&batch.columns, row, &mut self.env)?
+            .unwrap_or_else(|| {
+                self.count_gap(index, batch, row);
+                Value::Undefined
+            });
+        match operation.action {
+            Action::Filter => return Ok(gives(1.0, &result)),
+            Action::Test { if_true, if_false } => {
+                batch.masks[if_true][row] = gives(1.0, &result);
+                if_false.into_iter().for_each(|mask| batch.masks[mask][row] = gives(0.0, &result));
+            }
+            Action::Store(store) => self.store_in_row(store, result, row, work)?,
+        }
+        Ok(true)
+    }
+
+    fn store_in_row(
+        &mut self,
+        store: Store,
+        mut value: Value,
+        row: usize,
+        work: &mut Work,
+    ) -> crate::Result<()> {
+        if let Some(width) = store.width {
+            value = fitted(&value, width);
+        }
+        if let (true, Start::Constant(start, _)) = (store.is_carried, &mut self.starts[store.slot])
+        {
+            *start = value.clone();
+        }
+        store.mark.into_iter().for_each(|mark| work.batch.masks[mark][row] = true);
+        let weight = value.weight();
+        let old = set(&mut work.batch, store.slot, row, value);
+        work.bytes = (work.bytes + weight).saturating_sub(old.weight());
+        if weight > 0 { self.check_memory(work) } else { Ok(()) }
+    }
+
+    fn count_gap(&mut self, operation: usize, batch: &BatchOf, row: usize) {
+        match self.gaps.iter_mut().rfind(|gaps| gaps.operation == operation) {
             Some(gaps) => gaps.count += 1,
-            None => self.gaps.push(Gaps { step, count: 1, first: batch.place(row) }),
+            None => self.gaps.push(Gaps { operation, count: 1, first: batch.place(row) }),
         }
     }
 }
 
 /// Writes a cell of a column that is held as values, and gives what was there.
 #[inline]
-fn set(batch: &mut Batch, column: usize, row: usize, value: Value) -> Value {
-    match &mut batch.columns[column] {
+fn set(batch: &mut BatchOf, slot: usize, row: usize, value: Value) -> Value {
+    match &mut batch.columns[slot] {
         Series::Values(values) => std::mem::replace(&mut values[row], value),
-        _ => unreachable!("the columns that the steps change are held as values"),
+        _ => unreachable!("the columns that the operations change are held as values"),
     }
 }

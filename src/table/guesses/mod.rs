@@ -7,7 +7,7 @@ mod wrapping;
 pub(super) use wrapping::WrapCheck;
 
 use super::ir::Node;
-use super::step::Step;
+use super::operation::Operation;
 use crate::Type;
 use crate::bytecode::Callee;
 use crate::bytecode::function::Takes;
@@ -15,9 +15,9 @@ use crate::bytecode::primitive::Unary;
 use crate::compile::Op;
 
 /// The columns of text that a step takes for numbers or for truth values.
-pub(super) fn text_used_as_numbers(nodes: &[Node], step: &Step) -> Vec<usize> {
+pub(super) fn text_used_as_numbers(nodes: &[Node], operation: &Operation) -> Vec<usize> {
     let mut converted = Vec::new();
-    if step.action.column().is_none() {
+    if operation.store().is_none() {
         converted.extend(nodes.len().checked_sub(1));
     }
     for Node { op, operands, .. } in nodes {
@@ -39,7 +39,7 @@ pub(super) fn text_used_as_numbers(nodes: &[Node], step: &Step) -> Vec<usize> {
         converted.extend((0..operands.len()).filter(|&at| converts(at)).map(|at| operands[at]));
     }
     let text_column = |node: usize| match nodes[node].op {
-        Op::Load(slot) if nodes[node].ty == Type::Str => step.feeds[slot as usize].as_ref(),
+        Op::Load(slot) if nodes[node].ty == Type::Str => operation.feeds[slot as usize].as_ref(),
         _ => None,
     };
     converted.into_iter().filter_map(text_column).map(|feed| feed.column).collect()

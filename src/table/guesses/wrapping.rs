@@ -6,9 +6,10 @@ use crate::batch::Series;
 use crate::bytecode::primitive::Binary;
 use crate::bytecode::{BinaryOperator, Callee, Root};
 use crate::compile::Op;
+use crate::data::{Setting, Spelling, excerpt};
 use crate::limits::Meter;
 use crate::table::ir::Node;
-use crate::table::step::Step;
+use crate::table::operation::Operation;
 use crate::{Env, Type, Value};
 
 const LARGEST_INT: f64 = i32::MAX as f64;
@@ -30,7 +31,7 @@ impl WrapCheck {
     }
 
     /// Rules out most batches at once, by the largest magnitude in each column.
-    pub fn may_wrap(&self, step: &Step, columns: &[Series], env: &Env) -> bool {
+    pub fn may_wrap(&self, operation: &Operation, columns: &[Series], env: &Env) -> bool {
         let mut bounds: Vec<f64> = Vec::with_capacity(self.0.len());
         for node in &self.0 {
             let operand = |position: usize| bounds[node.operands[position]];
@@ -41,9 +42,9 @@ impl WrapCheck {
                 (_, Some(Binary::Multiply)) => operand(0) * operand(1),
                 (_, Some(_)) => operand(0) + operand(1),
                 (Op::Constant(value), _) => magnitude(value),
-                (&Op::Load(slot), _) => match &step.feeds[slot as usize] {
+                (&Op::Load(slot), _) => match &operation.feeds[slot as usize] {
                     Some(feed) => largest(&columns[feed.column]),
-                    None => magnitude(&variable(step, slot, env)),
+                    None => magnitude(&variable(operation, slot, env)),
                 },
                 (Op::Binary(operator), _) if operator.gives_truth => 1.0,
                 (Op::Choose, _) => operand(1).max(operand(2)),
@@ -60,13 +61,13 @@ impl WrapCheck {
     /// The part of the source that wraps in a row, which is yet to be evaluated.
     pub fn find(
         &self,
-        step: &Step,
+        operation: &Operation,
         columns: &[Series],
         row: usize,
         env: &Env,
     ) -> Option<Range<usize>> {
         let mut outcomes: Vec<Outcome> = Vec::with_capacity(self.0.len());
-        let mut meter = Meter::new(&step.program.chunk.limits);
+        let mut meter = Meter::new(&operation.program.chunk.limits);
         for (id, node) in self.0.iter().enumerate() {
             let operand = |position: usize| &outcomes[node.operands[position]];
             let first = node.operands.first().and_then(|&first| outcomes[first].value.as_f64());
@@ -86,7 +87,7 @@ impl WrapCheck {
             let mut values: Vec<_> =
                 node.operands.iter().map(|&id| outcomes[id].value.clone()).collect();
             if let Op::Access(_, Root::Variable(slot)) = node.op {
-                values.insert(0, variable(step, slot, env));
+                values.insert(0, variable(operation, slot, env));
             }
             let wraps = match (wrapping_primitive(node), &values[..]) {
                 (Some(primitive), &[Value::Int(left), Value::Int(right)]) => {
@@ -97,18 +98,36 @@ impl WrapCheck {
             };
             let inner = node.operands.iter().find_map(|&operand| outcomes[operand].wrapped);
             let value = match node.op {
-                Op::Load(slot) => step.feeds[slot as usize].as_ref().map_or_else(
-                    || variable(step, slot, env),
+                Op::Load(slot) => operation.feeds[slot as usize].as_ref().map_or_else(
+                    || variable(operation, slot, env),
                     |feed| {
                         let value = columns[feed.column].value(row);
                         if feed.missing.contains(&value) { Value::Undefined } else { value }
                     },
                 ),
-                _ => apply(node, &values, step, &mut meter).unwrap_or_default(),
+                _ => apply(node, &values, operation, &mut meter).unwrap_or_default(),
             };
             outcomes.push(Outcome { value, wrapped: inner.or(wraps.then_some(id)) });
         }
         outcomes.last()?.wrapped.map(|id| self.0[id].span.range())
+    }
+
+    /// The warning for the part that [`WrapCheck::find`] gave, in the row at `place`.
+    pub fn remark(
+        &self,
+        operation: &Operation,
+        part: Range<usize>,
+        place: &str,
+        spelling: Spelling,
+    ) -> String {
+        let (origin, part) =
+            (operation.source.origin(spelling), excerpt(&operation.source.text()[part]));
+        let [float, int] =
+            [Type::Float, Type::Int].map(|ty| spelling.of(Setting::Type).column("COL").value(ty));
+        format!(
+            "{place}, {origin}: `{part}` wraps around, as columns of whole numbers are read as 32-bit \
+             ints; `{float}` or `{int}` settles it"
+        )
     }
 }
 
@@ -131,7 +150,7 @@ fn wrapping_primitive(node: &Node) -> Option<Binary> {
 }
 
 /// The value of a pure node on numbers.
-fn apply(node: &Node, values: &[Value], step: &Step, meter: &mut Meter) -> Option<Value> {
+fn apply(node: &Node, values: &[Value], operation: &Operation, meter: &mut Meter) -> Option<Value> {
     if values.iter().any(|value| value.as_f64().is_none()) {
         return None;
     }
@@ -140,14 +159,14 @@ fn apply(node: &Node, values: &[Value], step: &Step, meter: &mut Meter) -> Optio
         (Op::Unary(operator), [operand]) => (operator.apply)(operand.clone(), meter).ok(),
         (Op::Binary(operator), [left, right]) => (operator.apply)(left.clone(), right, meter).ok(),
         (Op::Call(callee @ Callee::Builtin(_)), _) if callee.is_pure() => {
-            callee.call(values, step.program.chunk.rules, meter).ok()
+            callee.call(values, operation.program.chunk.rules, meter).ok()
         }
         _ => None,
     }
 }
 
-fn variable(step: &Step, slot: u32, env: &Env) -> Value {
-    env.get(&step.program.chunk.variables[slot as usize].name).cloned().unwrap_or_default()
+fn variable(operation: &Operation, slot: u32, env: &Env) -> Value {
+    env.get(&operation.program.chunk.variables[slot as usize].name).cloned().unwrap_or_default()
 }
 
 fn largest(series: &Series) -> f64 {

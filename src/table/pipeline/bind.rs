@@ -1,150 +1,194 @@
-//! Finds the column behind each name in a step, and refuses the names that nothing sets.
+//! Finds the column behind each name in an expression, and refuses the names that nothing sets.
+
+use ahash::AHashSet;
 
 use super::PipelineBuilder;
 use crate::batch::{Feed, MissingValues};
 use crate::bytecode::{DEFAULT_SCALE, Variable};
-use crate::data::{Certainty, Error, Expression, Result, refuse};
+use crate::data::{Certainty, Computed, Error, Result, Setting};
+use crate::error::quoted;
 use crate::table::guesses::{self, WrapCheck};
 use crate::table::ir;
-use crate::table::step::{Action, Step};
-use crate::{Program, TableInput, Type};
+use crate::table::operation::{Action, Operation};
+use crate::table::source::Source;
+use crate::{ErrorKind, Program, TableInput, Type};
 
-/// Bounds the rows that one step's `LAG`s keep.
+/// Bounds the rows that one expression's `LAG`s keep.
 const MOST_LAGGED_VALUES: usize = 1_000_000;
 
-impl PipelineBuilder<'_> {
+impl PipelineBuilder<'_, '_> {
     pub(super) fn bind(
         &mut self,
-        expression: &Expression,
+        source: &Source,
         program: Program,
         action: Action,
-    ) -> Result<Step> {
-        let origin = &expression.origin;
-        for name in program.writes() {
-            if self.names.find(name).is_some() {
-                refuse!(
-                    "{origin}: the expression assigns to the column `{name}`; compare with `==`, \
-                     or compute it with `--let '{name} = …'`"
-                );
-            }
-            self.variables.intern(name.as_bytes());
-        }
-        let columns = self.columns_of(&program, expression)?;
+    ) -> Result<Operation> {
+        self.take_assigned_variables(source, &program)?;
+        let slots = self.slots_of(&program, source)?;
         let mut exposed = Vec::new();
         if program.computes_names() {
-            let mut is_named = vec![false; self.fields.len()];
-            columns.iter().flatten().for_each(|&column| is_named[column] = true);
-            exposed.extend((0..self.fields.len()).filter(|&column| !is_named[column]));
+            let named: AHashSet<_> = slots.iter().flatten().collect();
+            exposed.extend(self.columns.order().iter().filter(|slot| !named.contains(slot)));
         }
+        program.warnings().iter().for_each(|warning| self.warn(source, warning.clone()));
 
-        let feed = |column: usize| Feed {
-            column,
-            ty: self.fields[column].ty,
+        // The missing values are added at the end of the pass.
+        let fields = &self.columns.fields;
+        let feed = |slot: usize| Feed {
+            column: slot,
+            ty: fields[slot].ty,
             missing: MissingValues::default(),
         };
-        let named_feed = |&column: &usize| (self.names.names()[column].clone(), feed(column));
-        let mut step = Step {
-            expression: expression.clone(),
+        let mut operation = Operation {
+            source: source.clone(),
             program,
-            feeds: columns.iter().map(|column| column.map(feed)).collect(),
-            exposed: exposed.iter().map(named_feed).collect(),
+            feeds: slots.iter().map(|slot| slot.map(feed)).collect(),
+            exposed: exposed
+                .into_iter()
+                .map(|slot: usize| (fields[slot].name.clone(), feed(slot)))
+                .collect(),
             loads: Vec::new(),
+            within: self.branches.last().copied(),
             action,
             wrap_check: None,
         };
-        self.check_guesses(&mut step);
-        for column in columns.into_iter().flatten().chain(exposed) {
-            self.load(column, &mut step);
+        self.check_guesses(&mut operation);
+        for slot in operation.fed_slots() {
+            self.mark_as_read(slot);
+            self.pass.note_read(slot, &self.branches);
         }
-        Ok(step)
+        Ok(operation)
     }
 
-    /// Warns of text that a step takes for numbers, and has it watch guessed ints.
-    fn check_guesses(&mut self, step: &mut Step) {
-        let settings = &self.compiler.settings;
-        let converts_text = settings.rules.is_true(&"1".into(), &settings.limits).is_ok();
-        let checks_text = converts_text && self.reads_guessed(step, Type::Str);
-        let checks_ints = self.reads_guessed(step, Type::Int);
+    /// What an expression assigns is a variable from then on, which later ones may read.
+    fn take_assigned_variables(&mut self, source: &Source, program: &Program) -> Result<()> {
+        for variable in program.chunk.variables.iter().filter(|variable| variable.is_written) {
+            if self.columns.slot(&variable.name).is_none() {
+                self.variables.intern(&variable.name);
+                continue;
+            }
+            let name = variable.name.to_string();
+            let step = self.spelling.of(Setting::Compute).column(&name).placeholder("…");
+            let error =
+                ErrorKind::ReadOnly.error(format!("the expression assigns to the column `{name}`"));
+            let error = error.with_help(format!("compare with `==`, or compute it with `{step}`"));
+            return Err(source.failure(self.spelling, error.at(variable.span)));
+        }
+        Ok(())
+    }
+
+    /// Tells the reader that a column of the input is parsed, unless a step has replaced it by now.
+    pub(super) fn mark_as_read(&mut self, slot: usize) {
+        if self.columns.fields[slot].computed == Computed::Never {
+            self.input.fields[slot].is_read = true;
+        }
+    }
+
+    /// Warns of text that an operation takes for numbers, and has it watch guessed ints.
+    fn check_guesses(&mut self, operation: &mut Operation) {
+        let checks_text = self.reads_guessed(operation, Type::Str) && self.converts_text();
+        let checks_ints = self.reads_guessed(operation, Type::Int);
         if !checks_text && !checks_ints {
             return;
         }
-        let nodes = ir::nodes(&self.compiler, &step.expression.text);
-        for column in guesses::text_used_as_numbers(&nodes, step) {
-            let field = &self.fields[column];
-            if checks_text && field.certainty == Certainty::Guessed && self.doubted.insert(column) {
-                let (origin, name) = (&step.expression.origin, &self.names.names()[column]);
-                self.notes.push(format!(
-                    "{origin}: the column `{name}` is read as text, but is used as a number or a \
-                     condition; `--type {name}=float` or `--type {name}=text` settles it"
-                ));
+        let nodes = ir::nodes(&self.compiler, operation.source.text());
+        for slot in guesses::text_used_as_numbers(&nodes, operation) {
+            let field = &self.columns.fields[slot];
+            if checks_text && field.certainty == Certainty::Guessed && self.doubted.insert(slot) {
+                let (name, option) = (&field.name, self.spelling.of(Setting::Type));
+                let [float, text] =
+                    [Type::Float, Type::Str].map(|ty| option.column(name).value(ty));
+                let message = format!(
+                    "the column `{name}` is read as text, but is used as a number or a condition; \
+                     `{float}` or `{text}` settles it"
+                );
+                self.note(&operation.source, &message);
             }
         }
-        step.wrap_check = WrapCheck::new(nodes).filter(|_| checks_ints);
+        operation.wrap_check = WrapCheck::new(nodes).filter(|_| checks_ints);
     }
 
-    pub(super) fn reads_guessed(&self, step: &Step, ty: Type) -> bool {
-        let mut fields = step.feeds.iter().flatten().map(|feed| &self.fields[feed.column]);
+    pub(super) fn reads_guessed(&self, operation: &Operation, ty: Type) -> bool {
+        let mut fields =
+            operation.feeds.iter().flatten().map(|feed| &self.columns.fields[feed.column]);
         fields.any(|field| field.ty == ty && field.certainty == Certainty::Guessed)
     }
 
-    /// The column of each variable of a program.
-    fn columns_of(
-        &mut self,
-        program: &Program,
-        expression: &Expression,
-    ) -> Result<Vec<Option<usize>>> {
-        let (chunk, origin) = (&program.chunk, &expression.origin);
+    /// The slot of each variable of a program, unless it is one of the environment.
+    fn slots_of(&mut self, program: &Program, source: &Source) -> Result<Vec<Option<usize>>> {
+        let chunk = &program.chunk;
         let mut inputs = vec![None; chunk.variables.len()];
-        chunk.table_inputs.iter().for_each(|&(slot, input)| inputs[slot as usize] = Some(input));
-        let (mut columns, mut lagged_values) = (Vec::new(), 0usize);
+        chunk.table_inputs.iter().for_each(|&(index, input)| inputs[index as usize] = Some(input));
+        let (mut slots, mut lagged_values) = (Vec::new(), 0usize);
         for (variable, input) in chunk.variables.iter().zip(inputs) {
-            columns.push(match input {
-                None => self.column_named(variable, expression)?,
+            slots.push(match input {
+                None => self.slot_named(variable, source)?,
                 Some(TableInput::RowNumber) => None,
-                Some(TableInput::Stored { column }) => Some(self.column_declared(column, origin)?),
+                Some(TableInput::Stored { column }) => {
+                    Some(self.slot_declared(column, variable, source)?)
+                }
                 Some(TableInput::Lag { column, rows }) => {
-                    let column = self.column_declared(column, origin)?;
+                    let slot = self.slot_declared(column, variable, source)?;
                     lagged_values = lagged_values.saturating_add(rows);
                     if lagged_values > MOST_LAGGED_VALUES {
-                        refuse!(
-                            "{origin}: `LAG` reaches back at most {MOST_LAGGED_VALUES} rows in all"
-                        );
+                        let message =
+                            format!("`LAG` reaches back at most {MOST_LAGGED_VALUES} rows in all");
+                        return Err(self.refusal_at(
+                            variable,
+                            source,
+                            ErrorKind::MemoryLimit,
+                            message,
+                        ));
                     }
-                    self.lagged.insert(column);
-                    Some(column)
+                    self.pass.lagged.insert(slot);
+                    Some(slot)
                 }
             });
         }
-        Ok(columns)
+        Ok(slots)
     }
 
-    fn column_declared(&self, position: usize, origin: &str) -> Result<usize> {
-        let name = self.compiler.settings.declared.spelling(position as u32);
-        match self.names.find(name) {
-            Some(column) => Ok(column),
-            None => refuse!("{origin}: `LAG`, `VALUE` and `SYSMIS` take a column, not a variable"),
-        }
+    fn slot_declared(&self, position: usize, input: &Variable, source: &Source) -> Result<usize> {
+        self.columns.slot(self.compiler.settings.declared.spelling(position as u32)).ok_or_else(
+            || {
+                let message = "`LAG`, `VALUE` and `SYSMIS` take a column, not a variable";
+                self.refusal_at(input, source, ErrorKind::UnknownName, message.to_owned())
+            },
+        )
     }
 
-    /// Gives `None` for a variable of the environment.
-    fn column_named(&self, variable: &Variable, expression: &Expression) -> Result<Option<usize>> {
-        let (rules, names) = (self.compiler.settings.rules, &self.names);
-        let (name, origin) = (variable.name.to_string(), &expression.origin);
+    fn slot_named(&self, variable: &Variable, source: &Source) -> Result<Option<usize>> {
+        let (rules, name) = (self.compiler.settings.rules, variable.name.to_string());
         if name == DEFAULT_SCALE || self.variables.find(name.as_bytes()).is_some() {
             return Ok(None);
         }
-        let aliased = || (rules.aliases)(&variable.name).iter().find_map(|alias| names.find(alias));
-        match names.find(&name).or_else(aliased).filter(|&column| column < self.fields.len()) {
-            Some(column) if self.fields[column].ty == Type::Str && !rules.has_text() => refuse!(
-                "{origin}: the column `{name}` holds text, which {} lacks; `--missing` declares \
-                 words that stand for no value",
-                rules.name
-            ),
-            None if !self.is_predefined(&name) => {
-                let error = Error::data(format_args!("{origin}: there is no column `{name}`"));
-                Err(error.with_note(names.help(&expression.text, self.fields.len())))
+        let aliased =
+            || (rules.aliases)(&variable.name).iter().find_map(|alias| self.columns.slot(alias));
+        match self.columns.slot(&name).or_else(aliased) {
+            Some(slot) if self.columns.fields[slot].ty == Type::Str && !rules.has_text() => {
+                let message = format!(
+                    "the column {} holds text, which {} lacks; `{}` declares words that stand for no value",
+                    quoted(&name),
+                    rules.name,
+                    self.spelling.of(Setting::Missing)
+                );
+                Err(self.refusal_at(variable, source, ErrorKind::Type, message))
             }
-            column => Ok(column),
+            None if !self.is_predefined(&name) => {
+                let error = source.failure(self.spelling, self.no_column(&name).at(variable.span));
+                Err(error.with_note(self.columns.help(source.text())))
+            }
+            slot => Ok(slot),
         }
+    }
+
+    fn refusal_at(
+        &self,
+        variable: &Variable,
+        source: &Source,
+        kind: ErrorKind,
+        message: String,
+    ) -> Error {
+        source.failure(self.spelling, kind.error(message).at(variable.span))
     }
 }

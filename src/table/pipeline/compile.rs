@@ -1,63 +1,67 @@
-//! Compiles a step, and settles on the way the types that depend on it.
+//! Compiles an expression, and settles on the way the types that depend on it.
 
 use super::PipelineBuilder;
-use crate::data::{Certainty, Computed, Error, Expression, Field, Problem, Result};
+use crate::data::{Certainty, Computed, Error, Field, Result, Setting};
+use crate::table::source::Source;
 use crate::{ErrorKind, Program, TableInput, Type};
 
-impl PipelineBuilder<'_> {
-    /// `new_column` is the column that the step adds.
-    pub(super) fn compile(
-        &mut self,
-        expression: &Expression,
-        new_column: Option<usize>,
-    ) -> Result<Program> {
-        let text = &expression.text;
-        let error = match self.compiler.compile(text) {
-            Ok(program) => return Ok(self.with_open_columns_untyped(program, text)),
-            Err(error) => error,
+impl PipelineBuilder<'_, '_> {
+    /// `new_column` is the name of the column that the step adds.
+    pub(super) fn compile(&mut self, source: &Source, new_column: Option<&str>) -> Result<Program> {
+        self.refresh_declarations();
+        let program = match source.compile(&self.compiler) {
+            Ok(program) => self.with_open_columns_untyped(program, source),
+            Err(error) => {
+                let retried = match (error.kind(), new_column) {
+                    (ErrorKind::UnknownName, Some(name)) => self.with_own_lag(source, name),
+                    (ErrorKind::Type, _) => self.with_open_columns_as_text(source),
+                    _ => None,
+                };
+                retried.ok_or_else(|| self.failure(source, error))?
+            }
         };
-        let retried = match (error.kind(), new_column) {
-            (ErrorKind::UnknownName, Some(column)) => self.with_own_lag(text, column),
-            (ErrorKind::Type, _) => self.with_open_columns_as_text(text),
-            _ => None,
-        };
-        retried.ok_or_else(|| self.failure(expression, error))
+        Ok(self.with_final_labels(program, source))
     }
 
     /// Whether a column of the input has no sample, and no step has given it a type.
-    pub(super) fn is_open(&self, column: usize) -> bool {
+    pub(super) fn is_open(&self, slot: usize) -> bool {
         let is_open = |field: &Field| field.certainty == Certainty::Open && !field.is_read;
-        self.header.fields.get(column).is_some_and(is_open)
-            && self.fields[column].computed == Computed::Never
+        self.input.fields.get(slot).is_some_and(is_open)
+            && self.columns.fields[slot].computed == Computed::Never
     }
 
-    pub(super) fn settle(&mut self, column: usize, ty: Type) {
-        (self.header.fields[column].ty, self.fields[column].ty) = (ty, ty);
-        self.declare(column, ty);
+    pub(super) fn settle(&mut self, slot: usize, ty: Type) {
+        (self.input.fields[slot].ty, self.columns.fields[slot].ty) = (ty, ty);
+        self.declare(slot);
     }
 
     /// A new column may read its own earlier rows, as in `total = SUM(LAG(total), x)`.
-    fn with_own_lag(&mut self, text: &str, column: usize) -> Option<Program> {
+    fn with_own_lag(&mut self, source: &Source, name: &str) -> Option<Program> {
         let position = self.compiler.settings.declared.len();
         let is_own_lag = |(_, input): (&str, _)| matches!(input, TableInput::Lag { column, .. } if column == position);
         let program = [Type::Float, Type::Str].into_iter().find_map(|ty| {
-            self.declare(column, ty);
-            let program = self.compiler.compile(text).ok()?;
+            self.compiler.settings.declare(name, ty);
+            let program = source.compile(&self.compiler).ok()?;
             let reads_itself = program.table_inputs().any(is_own_lag);
             (reads_itself && program.result_type() == ty).then_some(program)
         })?;
-        self.fields.push(Field::new(&self.names.names()[column], program.result_type()));
+        self.add_column(name, program.result_type(), false);
         Some(program)
     }
 
     /// Takes as few of the open columns for text as will mend a type error.
-    fn with_open_columns_as_text(&mut self, text: &str) -> Option<Program> {
+    fn with_open_columns_as_text(&mut self, source: &Source) -> Option<Program> {
         /// Of more columns than this, only single ones and all together are tried.
         const MOST_COMBINED: usize = 8;
-        let lower = text.to_lowercase();
-        let is_named = |column: usize| mentions(&lower, &self.names.names()[column].to_lowercase());
-        let open =
-            (0..self.fields.len()).filter(|&column| self.is_open(column) && is_named(column));
+        let lower = source.text().to_lowercase();
+        let is_named =
+            |slot: usize| mentions(&lower, &self.columns.fields[slot].name.to_lowercase());
+        let open = self
+            .columns
+            .order()
+            .iter()
+            .copied()
+            .filter(|&slot| self.is_open(slot) && is_named(slot));
         let open: Vec<_> = open.take(u64::BITS as usize).collect();
         let mut choices: Vec<u64> = match open.len() {
             count @ ..=MOST_COMBINED => (1..1 << count).collect(),
@@ -65,10 +69,10 @@ impl PipelineBuilder<'_> {
         };
         choices.sort_by_key(|choice| choice.count_ones());
         let mut attempt = |choice: u64| {
-            for (bit, &column) in open.iter().enumerate() {
-                self.settle(column, if choice >> bit & 1 == 1 { Type::Str } else { Type::Float });
+            for (bit, &slot) in open.iter().enumerate() {
+                self.settle(slot, if choice >> bit & 1 == 1 { Type::Str } else { Type::Float });
             }
-            self.compiler.compile(text).ok()
+            source.compile(&self.compiler).ok()
         };
         // The last attempt puts the types back.
         choices.into_iter().chain([0]).find_map(&mut attempt)
@@ -76,43 +80,50 @@ impl PipelineBuilder<'_> {
 
     /// Where types are dynamic, an open column that meets more than arithmetic takes its cells as
     /// they come.
-    fn with_open_columns_untyped(&mut self, program: Program, text: &str) -> Program {
+    fn with_open_columns_untyped(&mut self, program: Program, source: &Source) -> Program {
         let rules = self.compiler.settings.rules;
-        let columns = program.reads().filter_map(|name| self.names.find(name));
-        let open: Vec<_> = columns.filter(|&column| self.is_open(column)).collect();
+        let slots = program.reads().filter_map(|name| self.columns.slot(name));
+        let open: Vec<_> = slots.filter(|&slot| self.is_open(slot)).collect();
         if open.is_empty() || rules.static_types || !rules.has_text() || program.numeric().is_ok() {
             return program;
         }
-        open.into_iter().for_each(|column| self.settle(column, Type::Any));
-        self.compiler.compile(text).unwrap_or(program)
+        open.into_iter().for_each(|slot| self.settle(slot, Type::Any));
+        source.compile(&self.compiler).unwrap_or(program)
     }
 
     /// Adds to a compile error what the columns are called, or what they were read as.
-    fn failure(&self, expression: &Expression, error: crate::Error) -> Error {
-        let (text, names) = (expression.text.to_lowercase(), &self.names);
-        let columns = names.names().iter().zip(names.titles()).zip(&self.fields);
-        let mut mentioned = columns
-            .filter(|((_, title), _)| !title.is_empty() && text.contains(&title.to_lowercase()));
+    fn failure(&self, source: &Source, error: crate::Error) -> Error {
+        let text = source.text().to_lowercase();
+        let is_mentioned =
+            |field: &&Field| !field.title.is_empty() && text.contains(&field.title.to_lowercase());
+        let mut mentioned = self.columns.in_order().filter(is_mentioned);
         let note = match error.kind() {
             ErrorKind::Type => {
-                let describe =
-                    |((name, _), field): (_, &Field)| format!("`{name}` is read as {}", field.ty);
+                let describe = |field: &Field| format!("`{}` is read as {}", field.name, field.ty);
                 let types: Vec<_> = mentioned.take(5).map(describe).collect();
-                let is_stated = |field: &Field| field.certainty == Certainty::Stated;
-                let remedy = match self.header.fields.iter().all(is_stated) {
-                    true => "",
-                    false => "; `--type COL=text` or `--type COL=float` changes that",
+                let option = self.spelling.of(Setting::Type).column("COL");
+                let remedy = match self
+                    .input
+                    .fields
+                    .iter()
+                    .all(|field| field.certainty == Certainty::Stated)
+                {
+                    true => String::new(),
+                    false => format!(
+                        "; `{}` or `{}` changes that",
+                        option.value(Type::Str),
+                        option.value(Type::Float)
+                    ),
                 };
-                (!types.is_empty()).then(|| types.join(", ") + remedy)
+                (!types.is_empty()).then(|| types.join(", ") + &remedy)
             }
-            ErrorKind::Syntax if !mentioned.any(|((name, title), _)| name != title) => None,
+            ErrorKind::Syntax if !mentioned.any(|field| field.name != field.title) => None,
             ErrorKind::Syntax | ErrorKind::UnknownName | ErrorKind::Arity => {
-                Some(names.help(&text, self.fields.len()))
+                Some(self.columns.help(&text))
             }
             _ => None,
         };
-        note.into_iter()
-            .fold(Problem::Expression(expression.clone(), error).into(), Error::with_note)
+        note.into_iter().fold(source.failure(self.spelling, error), Error::with_note)
     }
 }
 

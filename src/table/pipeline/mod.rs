@@ -1,278 +1,234 @@
 //! Compiles each step against the columns as the steps before it leave them.
+//!
+//! This is the one place that decides what a name means, which type a column has, what is missing
+//! and which guess earns a warning, whether the rows come from a file or from Arrow.
 
+mod arrange;
 mod bind;
 mod compile;
+mod declare;
+mod pass;
+mod store;
 
 use ahash::AHashSet;
 
-use super::step::{Action, Pipeline, Step, TESTED, drop_unused_inputs};
-use super::{Job, Request, segments};
+use self::pass::Pass;
+use super::columns::Columns;
+use super::operation::{Action, Counting, Operation, Pipeline, Stage, Start, drop_unused_inputs};
+use super::source::Source;
+use super::step::{Branch, Step};
+use super::{Job, schedule};
 use crate::bytecode::draws::separate_seed;
 use crate::compile::hidden::system_time;
-use crate::data::{
-    Certainty, ColumnNames, Computed, Dictionary, Expression, Field, Reader, Result, Warning,
-    Warnings,
-};
-use crate::data::{Problem, is_name, misuse, refuse};
+use crate::data::{Dictionary, Error, Field, Result, Spelling, Warning, Warnings};
+use crate::error::Span;
 use crate::value::names::Names;
 use crate::{Compiler, ErrorKind, Text, Type, Value};
 
-struct PipelineBuilder<'a> {
-    /// Declares the variables, and then the columns.
-    compiler: Compiler,
-    /// Its fields stay those of the input.
-    header: &'a mut Dictionary,
-    /// The names of the input's columns, and of the new ones.
-    names: ColumnNames,
-    /// The columns as they stand after the steps so far.
-    fields: Vec<Field>,
-    /// The host's variables, the file's constants, and what the steps so far assign.
-    variables: Names,
-    lagged: AHashSet<usize>,
-    /// The columns whose guessed type has had its warning.
-    doubted: AHashSet<usize>,
-    /// Warnings that are yet to be sent.
-    notes: Vec<String>,
-    masks: usize,
-    /// The job's seed. Each step that draws gets one of its own from it.
-    seed: Option<u64>,
-    drawing_steps: u64,
-    steps: Vec<Step>,
+/// What the steps make of an input.
+pub(super) struct Built {
+    pub pipeline: Pipeline,
+    /// The input's dictionary, which now tells which columns are read, and as what.
+    pub input: Dictionary,
+    pub output: Dictionary,
 }
 
-/// Leaves `header` as that of the output.
+struct PipelineBuilder<'a, 'w> {
+    job: &'a Job,
+    spelling: Spelling,
+    warnings: &'a mut Warnings<'w>,
+    /// Declares the variables, and then the columns.
+    compiler: Compiler,
+    /// Whether columns have been dropped, renamed or moved since they were declared.
+    has_stale_declarations: bool,
+    input: Dictionary,
+    /// What is said of the table as a whole. Its fields are in `columns` until the end.
+    output: Dictionary,
+    columns: Columns,
+    starts: Vec<Start>,
+    /// The host's variables and the file's constants, in the order in which they are to be set.
+    values: Vec<(Text, Value)>,
+    /// Their names, and those that the steps so far assign.
+    variables: Names,
+    /// For each of the user's declarations of missing values, whether a column has taken it.
+    is_missing_used: Vec<bool>,
+    /// The slots whose guessed type has had its warning.
+    doubted: AHashSet<usize>,
+    /// The masks of the branches around the current step, the innermost last.
+    branches: Vec<usize>,
+    mask_count: usize,
+    marks: Vec<usize>,
+    /// The job's seed. Each operation that draws gets one of its own from it.
+    seed: Option<u64>,
+    drawing_operations: u64,
+    pass: Pass,
+    operations: Vec<Operation>,
+    stages: Vec<Stage>,
+}
+
 pub(super) fn build(
     job: &Job,
     file: &str,
-    header: &mut Dictionary,
-    reader: &mut dyn Reader,
+    input: Dictionary,
     warnings: &mut Warnings,
-) -> Result<Pipeline> {
-    let mut builder = PipelineBuilder::new(job, header);
-    let variables = builder.declare_variables(job)?;
-    builder.declare_columns();
-    for request in &job.requests {
-        let first = builder.steps.len();
-        let outcome = builder.add(request);
-        for step in &builder.steps[first..] {
-            for warning in step.program.warnings() {
-                warnings.send(Warning::Expression(step.expression.clone(), warning.clone()));
-            }
-        }
-        builder.notes.drain(..).for_each(|note| warnings.send(Warning::Data(note)));
-        // A type that was guessed from too few rows is not the cause to name.
-        outcome.map_err(|error| match error.problem() {
-            Problem::Expression(_, cause) if cause.kind() == ErrorKind::Type => {
-                reader.fault_in_sample().map_or(error, |fault| fault.within(file))
-            }
-            _ => error,
-        })?;
-    }
-
-    let PipelineBuilder { fields, names, masks, mut steps, .. } = builder;
-    let is_left = |&column: &usize| {
-        !header.fields[column].is_read && fields[column].computed == Computed::Never
-    };
-    let last_loads = (0..header.fields.len()).filter(is_left).collect();
-    reader.prepare(header);
-    header.fields = fields;
-    job.read.declare_missing(&names, &mut header.fields)?;
-    for step in &mut steps {
-        let exposed = step.exposed.iter_mut().map(|(_, feed)| feed);
-        for feed in step.feeds.iter_mut().flatten().chain(exposed) {
-            feed.missing = header.fields[feed.column].missing.clone();
-        }
-    }
-    let width = header.fields.len();
-    Ok(Pipeline {
-        dialect: job.compiler.dialect(),
-        limits: job.compiler.settings.limits,
-        file: file.to_owned(),
-        variables,
-        segments: segments::find(&steps, width),
-        steps,
-        last_loads,
-        width,
-        masks,
-    })
+) -> Result<Built> {
+    let mut builder = PipelineBuilder::new(job, input, warnings);
+    builder.take_variables()?;
+    (0..builder.columns.len()).for_each(|slot| builder.add_users_missing_values(slot));
+    builder.add_all(&job.steps)?;
+    builder.end_pass();
+    builder.check_users_missing_values()?;
+    Ok(builder.finish(file))
 }
 
-impl<'a> PipelineBuilder<'a> {
-    fn new(job: &Job, header: &'a mut Dictionary) -> Self {
+impl<'a, 'w> PipelineBuilder<'a, 'w> {
+    fn new(job: &'a Job, input: Dictionary, warnings: &'a mut Warnings<'w>) -> Self {
         let mut compiler = job.compiler.clone().table_mode(true);
-        let no_names = Names::new(compiler.settings.rules.case);
-        compiler.settings.declared = no_names.clone();
-        compiler.settings.declared_types.clear();
         // As in PSPP, all rows of a run see one time.
         compiler.settings.now.get_or_insert_with(system_time);
+        let (spelling, mut output) = (job.read.spelling, input.clone());
+        let columns =
+            Columns::new(compiler.dialect(), spelling, std::mem::take(&mut output.fields));
         PipelineBuilder {
+            job,
+            spelling,
+            warnings,
             seed: compiler.settings.seed,
-            drawing_steps: 0,
+            drawing_operations: 0,
+            variables: Names::new(compiler.settings.rules.case),
             compiler,
-            fields: header.fields.clone(),
-            names: ColumnNames::of(job.compiler.dialect(), &header.fields),
-            header,
-            variables: no_names,
-            lagged: AHashSet::new(),
+            has_stale_declarations: true,
+            input,
+            output,
+            starts: vec![Start::Input; columns.len()],
+            pass: Pass::new(Counting::Reached, 0, columns.len()),
+            columns,
+            values: Vec::new(),
+            is_missing_used: vec![false; job.read.missing.len()],
             doubted: AHashSet::new(),
-            notes: Vec::new(),
-            masks: TESTED + 1,
-            steps: Vec::new(),
+            branches: Vec::new(),
+            mask_count: 0,
+            marks: Vec::new(),
+            operations: Vec::new(),
+            stages: Vec::new(),
         }
     }
 
-    /// Gives the variables in the order in which they are to be set.
-    fn declare_variables(&mut self, job: &Job) -> Result<Vec<(Text, Value)>> {
-        let (names, settings) = (&self.names, &mut self.compiler.settings);
-        if let Some((name, _)) = job.variables.iter().find(|(name, _)| names.find(name).is_some()) {
-            misuse!("`-v {name}` has the name of a column; `--let` overwrites one");
-        }
-        let constants = self.header.constants.iter().filter(|(name, _)| names.find(name).is_none());
-        let constants = constants.map(|(name, value)| (Text::from(&name[..]), value.clone()));
-        let variables: Vec<_> = constants.chain(job.variables.iter().cloned()).collect();
-        for (name, value) in &variables {
-            self.variables.intern(name);
-            settings.declare(&name.to_string(), settings.rules.declared_type(value));
-        }
-        Ok(variables)
-    }
-
-    fn declare_columns(&mut self) {
-        (0..self.fields.len()).for_each(|column| self.declare(column, self.fields[column].ty));
-        let (names, declared) = (&self.names, &mut self.compiler.settings.declared);
-        for (synonym, column) in names.synonyms() {
-            if let Some(position) = declared.find(names.names()[*column].as_bytes()) {
-                declared.add_synonym(synonym.as_str().into(), position);
-            }
-        }
-    }
-
-    fn declare(&mut self, column: usize, ty: Type) {
-        let (settings, name) = (&mut self.compiler.settings, &self.names.names()[column]);
-        settings.declare(name, ty);
-        let labels = self.fields.get(column).and_then(|field| field.value_labels.function());
-        let position = settings.declared.find(name.as_bytes()).map(|position| position as usize);
-        settings.value_labels.extend(position.zip(labels));
-    }
-
-    fn add(&mut self, request: &Request) -> Result<()> {
-        match request {
-            Request::Filter(condition) => self.add_condition(condition, Action::Filter),
-            Request::Compute { column, value, condition } => {
-                let column = self.target(column, value)?;
-                if let Some(condition) = condition {
-                    self.add_condition(condition, Action::Test)?;
-                }
-                self.add_store(value, column, condition.is_some())
-            }
-        }
-    }
-
-    /// The column that a step computes. A new one gets its name here, and its field with its type.
-    fn target(&mut self, name: &str, value: &Expression) -> Result<usize> {
-        if let Some(column) = self.names.find_for_flag(name) {
-            return Ok(column);
-        }
-        let (dialect, rules) = (self.compiler.dialect(), self.compiler.settings.rules);
-        let is_constant = self.is_predefined(name) && (rules.is_read_only)(name.as_bytes());
-        if !is_name(dialect, name) || is_constant {
-            misuse!("`{}`: this is neither a column nor a name in {dialect}", value.origin);
-        }
-        if self.variables.find(name.as_bytes()).is_some() {
-            misuse!("`{}`: this is the name of a variable", value.origin);
-        }
-        self.names.push(name.to_owned(), name.to_owned());
-        Ok(self.fields.len())
-    }
-
-    fn is_predefined(&self, name: &str) -> bool {
-        let value = (self.compiler.settings.rules.predefined)(name.as_bytes());
-        value.is_some_and(|value| value != Value::Undefined)
-    }
-
-    fn add_condition(&mut self, condition: &Expression, action: Action) -> Result<()> {
-        let program = self.compile(condition, None)?;
-        let step = self.bind(condition, program, action)?;
-        let settings = &self.compiler.settings;
-        if step.program.result_type() == Type::Str
-            && settings.rules.is_true(&"1".into(), &settings.limits).is_err()
-        {
-            refuse!("{}: the expression gives a string, not a truth value", condition.origin);
-        }
-        self.push(step);
-        Ok(())
-    }
-
-    fn add_store(&mut self, value: &Expression, column: usize, is_conditional: bool) -> Result<()> {
-        let is_new = column == self.fields.len();
-        let program = self.compile(value, is_new.then_some(column))?;
-        let mut ty = program.result_type();
-        let mut step = self.bind(value, program, Action::Store(column))?;
-        if is_conditional && !is_new {
-            ty = self.type_after_if(value, column, ty)?;
-            self.load(column, &mut step);
-        }
-        // As an input of the numeric path, a whole float could not be told from an int.
-        let ty = if ty == Type::Number { Type::Any } else { ty };
-        if self.lagged.contains(&column) && self.fields[column].ty != ty {
-            refuse!(
-                "{}: a column that `LAG` reads must keep its type; use a new name",
-                value.origin
-            );
-        }
-        if column == self.fields.len() {
-            self.fields.push(Field::new(&self.names.names()[column], ty));
-        }
-        // An int that comes from a guess is a guess too.
-        let is_guess = ty == Type::Int && self.reads_guessed(&step, Type::Int);
-        let field = &mut self.fields[column];
-        if is_guess || !is_conditional {
-            field.certainty = if is_guess { Certainty::Guessed } else { Certainty::Stated };
-        }
-        field.computed = match field.computed {
-            Computed::Never if is_conditional && !is_new => {
-                self.masks += 1;
-                Computed::Where(self.masks - 1)
-            }
-            Computed::Where(mask) if is_conditional => Computed::Where(mask),
-            _ => Computed::Always,
+    fn finish(mut self, file: &str) -> Built {
+        self.output.fields = self.columns.in_order().cloned().collect::<Vec<Field>>();
+        let mut pipeline = Pipeline {
+            dialect: self.compiler.dialect(),
+            limits: self.compiler.settings.limits,
+            spelling: self.spelling,
+            file: file.to_owned(),
+            variables: self.values,
+            operations: self.operations,
+            stages: self.stages,
+            starts: self.starts,
+            layout: self.columns.order().to_vec(),
+            last_loads: Vec::new(),
+            mask_count: self.mask_count,
+            marks: self.marks,
         };
-        if is_conditional {
-            let mask = if let Computed::Where(mask) = field.computed { Some(mask) } else { None };
-            step.action = Action::StoreIf { column, mask };
+        schedule::place_loads_and_releases(&mut pipeline);
+        Built { pipeline, input: self.input, output: self.output }
+    }
+
+    /// This recurses as deep as the steps nest, which whoever makes them must bound.
+    fn add_all(&mut self, steps: &[Step]) -> Result<()> {
+        steps.iter().try_for_each(|step| self.add(step))
+    }
+
+    fn add(&mut self, step: &Step) -> Result<()> {
+        match step {
+            Step::Compute { column, value } => self.add_computation(column, value)?,
+            Step::Assign { column, value } => self.add_assignment(column, value)?,
+            Step::Filter(condition) => self.add_condition(condition, Action::Filter)?,
+            Step::If { branches, otherwise } => self.add_branches(branches, otherwise)?,
+            Step::Pass(steps) => self.add_pass(steps)?,
+            Step::Declare(declaration) => self.add_declaration(declaration)?,
+            Step::Leave(column) => self.pass.leave(self.existing(column)?),
+            Step::Drop(columns) => self.drop_columns(columns)?,
+            Step::Keep(columns) => self.keep_columns(columns)?,
+            Step::Rename(pairs) => self.rename_columns(pairs)?,
+            Step::Describe(column, edit) => self.describe(column, &*edit.0)?,
+            Step::DescribeTable(edit) => self.describe_table(&*edit.0),
+            Step::Seed(seed) => {
+                (self.seed, self.drawing_operations) = (Some(*seed), 0);
+                self.compiler.settings.seed = self.seed;
+            }
+            Step::Warn { about, message, help } => {
+                let span = Span::new(0, about.text().len() as u32);
+                self.warn(
+                    about,
+                    crate::Warning { message: message.clone(), help: help.clone(), span },
+                );
+            }
+            Step::Deferred(expand) => self.add_all(&(expand.0)(&self.columns)?)?,
         }
-        field.ty = ty;
-        self.declare(column, ty);
-        self.push(step);
         Ok(())
     }
 
-    /// The type of a column that keeps its values in some rows, and gets new ones of type `ty`.
-    fn type_after_if(&mut self, value: &Expression, column: usize, ty: Type) -> Result<Type> {
-        if ty == Type::Str && self.is_open(column) {
-            self.settle(column, ty);
+    /// Each condition after the first is tested only on the rows where the one before it is false.
+    fn add_branches(&mut self, branches: &[Branch], otherwise: &[Step]) -> Result<()> {
+        let depth = self.branches.len();
+        for (position, Branch { condition, steps }) in branches.iter().enumerate() {
+            let has_more = position + 1 < branches.len() || !otherwise.is_empty();
+            let (if_true, if_false) = (self.new_mask(), has_more.then(|| self.new_mask()));
+            self.add_condition(condition, Action::Test { if_true, if_false })?;
+            self.branches.truncate(depth);
+            self.branches.push(if_true);
+            self.add_all(steps)?;
+            self.branches.truncate(depth);
+            self.branches.extend(if_false);
         }
-        let old = self.fields[column].ty;
-        if old != ty && self.compiler.settings.rules.static_types {
-            refuse!("{}: the column is read as {old}, but the expression gives {ty}", value.origin);
-        }
-        Ok(old.join(ty))
+        self.add_all(otherwise)?;
+        self.branches.truncate(depth);
+        Ok(())
     }
 
-    /// Has a step parse a column of the input, unless an earlier one does or computes it.
-    fn load(&mut self, column: usize, step: &mut Step) {
-        if let Some(field) = self.header.fields.get_mut(column)
-            && self.fields[column].computed == Computed::Never
-            && !std::mem::replace(&mut field.is_read, true)
-        {
-            step.loads.push(column);
+    fn new_mask(&mut self) -> usize {
+        self.mask_count += 1;
+        self.mask_count - 1
+    }
+
+    fn add_condition(&mut self, condition: &Source, action: Action) -> Result<()> {
+        let program = self.compile(condition, None)?;
+        let operation = self.bind(condition, program, action)?;
+        if operation.program.result_type() == Type::Str && !self.converts_text() {
+            let message = "the expression gives a string, not a truth value";
+            return Err(self.refusal(condition, ErrorKind::Type, message));
+        }
+        self.push(operation);
+        Ok(())
+    }
+
+    /// Whether the dialect takes a string for a number or a condition where it needs one.
+    fn converts_text(&self) -> bool {
+        let settings = &self.compiler.settings;
+        settings.rules.is_true(&"1".into(), &settings.limits).is_ok()
+    }
+
+    fn push(&mut self, mut operation: Operation) {
+        drop_unused_inputs(&mut operation.program);
+        self.drawing_operations += u64::from(operation.program.draws());
+        self.compiler.settings.seed =
+            self.seed.map(|seed| separate_seed(seed, self.drawing_operations));
+        self.operations.push(operation);
+    }
+
+    fn refusal(&self, source: &Source, kind: ErrorKind, message: impl Into<String>) -> Error {
+        source.refusal(self.spelling, kind, message)
+    }
+
+    fn warn(&mut self, source: &Source, warning: crate::Warning) {
+        // The warning has a copy of the whole document, and a long one may earn thousands.
+        if !self.warnings.is_full() {
+            self.warnings.send(source.warning(self.spelling, warning));
         }
     }
 
-    fn push(&mut self, mut step: Step) {
-        drop_unused_inputs(&mut step.program);
-        self.drawing_steps += u64::from(step.program.draws());
-        self.compiler.settings.seed = self.seed.map(|seed| separate_seed(seed, self.drawing_steps));
-        self.steps.push(step);
+    fn note(&mut self, source: &Source, message: &str) {
+        self.warnings.send(Warning::Data(format!("{}: {message}", source.origin(self.spelling))));
     }
 }

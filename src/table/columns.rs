@@ -1,0 +1,122 @@
+//! The columns of a table as they stand between two steps.
+//!
+//! Each column has a *slot*: its position in a batch while that goes through the steps. The input's
+//! columns have the first slots, and no slot is used twice. So dropping, renaming or reordering
+//! columns moves no data until the batch is handed to the writer.
+
+use crate::Dialect;
+use crate::data::{ColumnNames, Field, Spelling};
+use crate::value::names::Names;
+
+pub(crate) struct Columns {
+    dialect: Dialect,
+    spelling: Spelling,
+    /// By slot. A column that is gone keeps its field, since earlier steps still read it.
+    pub(super) fields: Vec<Field>,
+    /// The slots of the table's columns, in order.
+    order: Vec<usize>,
+    /// Finds a position in `order`.
+    names: ColumnNames,
+    /// Finds a position in `scratch`.
+    scratch_names: Names,
+    scratch: Vec<usize>,
+}
+
+/// What a deferred step may ask.
+#[allow(dead_code)]
+impl Columns {
+    /// The column, or the scratch column, of this name or title.
+    pub fn find(&self, name: &str) -> Option<&Field> {
+        self.slot_for_option(name).map(|slot| &self.fields[slot])
+    }
+
+    /// The position of a column in the table. A scratch column has none.
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.names.find_for_flag(name)
+    }
+
+    pub fn len(&self) -> usize {
+        self.order.len()
+    }
+
+    /// The column at a position in the table.
+    pub fn at(&self, position: usize) -> &Field {
+        &self.fields[self.order[position]]
+    }
+
+    /// The words in which messages name options.
+    pub fn spelling(&self) -> Spelling {
+        self.spelling
+    }
+
+    /// Says what the columns are called, for an error in `text`.
+    pub fn help(&self, text: &str) -> String {
+        self.names.help(text, self.len())
+    }
+}
+
+impl Columns {
+    pub(super) fn new(dialect: Dialect, spelling: Spelling, fields: Vec<Field>) -> Columns {
+        Columns {
+            dialect,
+            spelling,
+            names: ColumnNames::of(dialect, &fields),
+            order: (0..fields.len()).collect(),
+            fields,
+            scratch_names: Names::new(dialect.language().rules.case),
+            scratch: Vec::new(),
+        }
+    }
+
+    pub(super) fn order(&self) -> &[usize] {
+        &self.order
+    }
+
+    pub(super) fn scratch(&self) -> &[usize] {
+        &self.scratch
+    }
+
+    pub(super) fn names(&self) -> &ColumnNames {
+        &self.names
+    }
+
+    /// The slot of the column that an expression means by this name.
+    pub(super) fn slot(&self, name: impl AsRef<[u8]>) -> Option<usize> {
+        let scratch = || Some(self.scratch[self.scratch_names.find(name.as_ref())? as usize]);
+        self.names.find(&name).map(|position| self.order[position]).or_else(scratch)
+    }
+
+    /// Like [`Columns::slot`], for an option, which may also give the title.
+    pub(super) fn slot_for_option(&self, text: &str) -> Option<usize> {
+        self.slot(text).or_else(|| Some(self.order[self.position(text)?]))
+    }
+
+    /// Adds a column at the end, under a name that no other has, and gives its slot.
+    pub(super) fn push(&mut self, field: Field, is_scratch: bool) -> usize {
+        let slot = self.fields.len();
+        if is_scratch {
+            self.scratch_names.push(field.name.as_str().into());
+            self.scratch.push(slot);
+        } else {
+            self.names.push(field.name.clone(), field.title.clone());
+            self.order.push(slot);
+        }
+        self.fields.push(field);
+        slot
+    }
+
+    /// Makes these the table's columns, under the names that their fields have now.
+    pub(super) fn arrange(&mut self, order: Vec<usize>) {
+        self.order = order;
+        self.names = ColumnNames::of(self.dialect, self.in_order());
+    }
+
+    pub(super) fn in_order(&self) -> impl Iterator<Item = &Field> + Clone {
+        self.order.iter().map(|&slot| &self.fields[slot])
+    }
+
+    pub(super) fn end_scratch(&mut self) {
+        self.scratch_names = Names::new(self.dialect.language().rules.case);
+        self.scratch.clear();
+    }
+}

@@ -1,0 +1,149 @@
+//! Tells the compiler of the variables and the columns, and adds new columns.
+
+use super::PipelineBuilder;
+use crate::data::{Computed, Field, Result, Setting, is_name, misuse};
+use crate::table::operation::Start;
+use crate::table::source::Source;
+use crate::table::step::Declaration;
+use crate::value::names::Names;
+use crate::{ErrorKind, Text, Type, Value};
+
+impl PipelineBuilder<'_, '_> {
+    /// Takes the file's constants and the host's variables, which may hide those.
+    pub(super) fn take_variables(&mut self) -> Result<()> {
+        let is_column = |name: &[u8]| self.columns.slot(name).is_some();
+        if let Some((name, _)) = self.job.variables.iter().find(|(name, _)| is_column(name)) {
+            misuse!(
+                "`{}` has the name of a column; `{}` overwrites one",
+                self.spelling.of(Setting::Variable).column(&name.to_string()),
+                self.spelling.of(Setting::Compute)
+            );
+        }
+        let constants = self.input.constants.iter().filter(|(name, _)| !is_column(name.as_bytes()));
+        let constants = constants.map(|(name, value)| (Text::from(&name[..]), value.clone()));
+        self.values = constants.chain(self.job.variables.iter().cloned()).collect();
+        self.values.iter().for_each(|(name, _)| _ = self.variables.intern(name));
+        Ok(())
+    }
+
+    /// Declares everything anew if the columns have been rearranged, since `a TO b` follows the
+    /// order of the declarations.
+    pub(super) fn refresh_declarations(&mut self) {
+        if !std::mem::take(&mut self.has_stale_declarations) {
+            return;
+        }
+        let settings = &mut self.compiler.settings;
+        settings.declared = Names::new(settings.rules.case);
+        settings.declared_types.clear();
+        settings.value_labels.clear();
+        settings.outside_ranges.clear();
+        for (name, value) in &self.values {
+            settings.declare(&name.to_string(), settings.rules.declared_type(value));
+        }
+        (0..self.columns.len())
+            .for_each(|position| _ = self.declare(self.columns.order()[position]));
+        for slot in self.columns.scratch().to_vec() {
+            let position = self.declare(slot);
+            self.compiler.settings.outside_ranges.insert(position);
+        }
+        let declared = &mut self.compiler.settings.declared;
+        for (synonym, column) in self.columns.names().synonyms() {
+            if let Some(position) = declared.find(self.columns.at(*column).name.as_bytes()) {
+                declared.add_synonym(synonym.as_str().into(), position);
+            }
+        }
+    }
+
+    /// Declares a column as its field now is, and gives its position among the declarations.
+    pub(super) fn declare(&mut self, slot: usize) -> usize {
+        let (settings, field) = (&mut self.compiler.settings, &self.columns.fields[slot]);
+        settings.declare(&field.name, field.ty);
+        let position = settings.declared.intern(field.name.as_bytes()) as usize;
+        match field.value_labels.function() {
+            Some(labels) => settings.value_labels.insert(position, labels),
+            None => settings.value_labels.remove(&position),
+        };
+        position
+    }
+
+    pub(super) fn add_declaration(&mut self, declaration: &Declaration) -> Result<()> {
+        let &Declaration { ref column, ty, width, is_scratch } = declaration;
+        if self.columns.slot(column.text()).is_some() {
+            return Err(self.taken_name(column));
+        }
+        self.check_new_name(column)?;
+        let slot = self.add_column(column.text(), ty, is_scratch);
+        self.columns.fields[slot].width = width;
+        if ty == Type::Str {
+            let blanks = " ".repeat(width.unwrap_or(0));
+            self.starts[slot] = Start::Constant(blanks.as_str().into(), ty);
+            self.output.has_padded_strings |= width.is_some();
+        }
+        if is_scratch {
+            self.pass.leave(slot);
+        }
+        Ok(())
+    }
+
+    /// Adds a column that is missing in all rows, and gives its slot.
+    pub(super) fn add_column(&mut self, name: &str, ty: Type, is_scratch: bool) -> usize {
+        let field = Field { computed: Computed::Always, ..Field::new(name, ty) };
+        let slot = self.columns.push(field, is_scratch);
+        self.starts.push(Start::Constant(Value::Undefined, ty));
+        let position = self.declare(slot);
+        let outside_ranges = &mut self.compiler.settings.outside_ranges;
+        if is_scratch {
+            outside_ranges.insert(position);
+        } else {
+            // A scratch column that has ended may have had the name, and so another position.
+            self.has_stale_declarations |= outside_ranges.contains(&position);
+            self.add_users_missing_values(slot);
+        }
+        slot
+    }
+
+    pub(super) fn check_new_name(&self, column: &Source) -> Result<()> {
+        let (dialect, rules) = (self.compiler.dialect(), self.compiler.settings.rules);
+        let name = column.text();
+        let is_constant = self.is_predefined(name) && (rules.is_read_only)(name.as_bytes());
+        let complaint = if !is_name(dialect, name) || is_constant {
+            format!("this is neither a column nor a name in {dialect}")
+        } else if self.variables.find(name.as_bytes()).is_some() {
+            "this is the name of a variable".to_owned()
+        } else {
+            return Ok(());
+        };
+        if column.is_option() {
+            misuse!("`{}`: {complaint}", column.origin(self.spelling));
+        }
+        Err(self.refusal(column, ErrorKind::Syntax, complaint))
+    }
+
+    pub(super) fn is_predefined(&self, name: &str) -> bool {
+        let value = (self.compiler.settings.rules.predefined)(name.as_bytes());
+        value.is_some_and(|value| value != Value::Undefined)
+    }
+
+    /// The user may declare missing values for a column of the input, or for one that a step adds.
+    pub(super) fn add_users_missing_values(&mut self, slot: usize) {
+        for ((column, codes), is_used) in
+            self.job.read.missing.iter().zip(&mut self.is_missing_used)
+        {
+            if column == "*" || self.columns.slot_for_option(column) == Some(slot) {
+                self.columns.fields[slot].missing.extend(codes);
+                *is_used = true;
+            }
+        }
+    }
+
+    pub(super) fn check_users_missing_values(&self) -> Result<()> {
+        let mut declarations = self.job.read.missing.iter().zip(&self.is_missing_used);
+        if let Some(((column, _), _)) =
+            declarations.find(|((column, _), is_used)| !**is_used && column != "*")
+        {
+            let option = self.spelling.of(Setting::Missing);
+            misuse!("`{option}`: there is no column `{column}`; {}", self.columns.help(column));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,108 @@
+//! The steps that store a value in a column.
+
+use super::PipelineBuilder;
+use crate::data::{Certainty, Computed, Result};
+use crate::table::operation::{Action, Operation, Store};
+use crate::table::source::Source;
+use crate::{ErrorKind, Program, Type};
+
+impl PipelineBuilder<'_, '_> {
+    pub(super) fn add_computation(&mut self, column: &Source, value: &Source) -> Result<()> {
+        if let Some(slot) = self.columns.slot_for_option(column.text()) {
+            let program = self.compile(value, None)?;
+            let mut ty = program.result_type();
+            let operation = self.bind_store(value, program, slot, None)?;
+            if !self.branches.is_empty() {
+                ty = self.joined_type(value, slot, ty)?;
+            }
+            return self.push_store(operation, slot, ty);
+        }
+        self.check_new_name(column)?;
+        let slot = self.starts.len();
+        let program = self.compile(value, Some(column.text()))?;
+        let ty = stored_type(program.result_type());
+        // The column exists by now only if it reads its own earlier rows. Otherwise it must not be
+        // there while the program's names are bound.
+        let operation = self.bind_store(value, program, slot, None)?;
+        if slot == self.starts.len() {
+            self.add_column(column.text(), ty, false);
+        }
+        self.push_store(operation, slot, ty)
+    }
+
+    pub(super) fn add_assignment(&mut self, column: &Source, value: &Source) -> Result<()> {
+        let slot = self.existing(column)?;
+        let program = self.compile(value, None)?;
+        let ty = program.result_type();
+        let width = self.columns.fields[slot].width.filter(|_| ty == Type::Str);
+        let operation = self.bind_store(value, program, slot, width)?;
+        let ty = self.joined_type(value, slot, ty)?;
+        self.push_store(operation, slot, ty)
+    }
+
+    fn bind_store(
+        &mut self,
+        value: &Source,
+        program: Program,
+        slot: usize,
+        width: Option<usize>,
+    ) -> Result<Operation> {
+        self.bind(
+            value,
+            program,
+            Action::Store(Store { slot, width, mark: None, is_carried: false }),
+        )
+    }
+
+    /// The type of a column that may keep some of its values, and gets new ones of type `ty`.
+    fn joined_type(&mut self, value: &Source, slot: usize, ty: Type) -> Result<Type> {
+        if ty == Type::Str && self.is_open(slot) {
+            self.settle(slot, ty);
+        }
+        let old = self.columns.fields[slot].ty;
+        if old != ty && self.compiler.settings.rules.static_types {
+            let message = format!("the column is read as {old}, but the expression gives {ty}");
+            return Err(self.refusal(value, ErrorKind::Type, message));
+        }
+        Ok(old.join(ty))
+    }
+
+    fn push_store(&mut self, mut operation: Operation, slot: usize, ty: Type) -> Result<()> {
+        let (ty, is_conditional) = (stored_type(ty), operation.within.is_some());
+        if self.pass.lagged.contains(&slot) && self.columns.fields[slot].ty != ty {
+            let message = "a column that `LAG` reads must keep its type; use a new name";
+            return Err(self.refusal(&operation.source, ErrorKind::Type, message));
+        }
+        if is_conditional {
+            self.mark_as_read(slot);
+        }
+        let mark = match self.columns.fields[slot].computed {
+            Computed::Never if is_conditional => {
+                let mark = self.new_mask();
+                self.marks.push(mark);
+                Some(mark)
+            }
+            Computed::Where(mark) if is_conditional => Some(mark),
+            _ => None,
+        };
+        if let Action::Store(store) = &mut operation.action {
+            store.mark = mark;
+        }
+        // An int that comes from a guess is a guess too.
+        let is_guess = ty == Type::Int && self.reads_guessed(&operation, Type::Int);
+        let field = &mut self.columns.fields[slot];
+        if is_guess || !is_conditional {
+            field.certainty = if is_guess { Certainty::Guessed } else { Certainty::Stated };
+        }
+        (field.ty, field.computed) = (ty, mark.map_or(Computed::Always, Computed::Where));
+        self.declare(slot);
+        self.pass.note_store(slot, &self.branches);
+        self.push(operation);
+        Ok(())
+    }
+}
+
+/// As an input of the numeric path, a whole float could not be told from an int.
+fn stored_type(result: Type) -> Type {
+    if result == Type::Number { Type::Any } else { result }
+}

@@ -1,0 +1,229 @@
+//! Orders the operations of a pass, and finds those that must take turns row by row.
+//!
+//! Running each operation over a whole batch gives what running each row through all operations
+//! would, unless something flows back from a later operation to the next row of an earlier one. So
+//! this draws an edge from each operation to those that must see its work, and only the operations
+//! on a cycle go row by row. In
+//!
+//! ```text
+//! --let 'change = x - LAG(x)' --let 'y = z * 2' --let 'x = change' --let 'w = change + 1'
+//! ```
+//!
+//! the first and the third step feed each other. The second takes a whole batch before them, and the
+//! fourth after them. Each operation adds a few edges for each column that it names, so the time
+//! is linear in the steps.
+
+mod graph;
+
+use std::ops::Range;
+
+use ahash::{AHashMap, AHashSet};
+
+use self::graph::Graph;
+use super::operation::{Action, Counting, Operation, Pace, Pipeline, Stage};
+use crate::TableInput;
+use crate::bytecode::{Callee, Variable};
+use crate::value::names::Names;
+
+/// The stages of the operations from `first` on, which make up one pass.
+pub(super) fn stages(operations: &[Operation], first: usize, counting: Counting) -> Vec<Stage> {
+    let operations = &operations[first..];
+    let mut graph = Graph::new(operations.len());
+    let uses = add_columns_and_masks(operations, &mut graph);
+    add_filters(operations, counting, &mut graph);
+    add_earlier_rows(operations, &uses, &mut graph);
+    add_ties(&tied_ranges(operations), &mut graph);
+    let stage = |component: graph::Component| Stage {
+        operations: component.nodes.into_iter().map(|node| first + node).collect(),
+        pace: if component.is_cycle { Pace::Rows(counting) } else { Pace::Batch },
+        spent_slots: Vec::new(),
+        spent_masks: Vec::new(),
+    };
+    graph.ordered_components().into_iter().map(stage).collect()
+}
+
+/// The operations that have used a column so far.
+#[derive(Default)]
+struct Uses {
+    /// The first that stores in it, and those that read it before that.
+    earliest: Vec<usize>,
+    last_store: Option<usize>,
+    reads_since: Vec<usize>,
+}
+
+/// Within a row, an operation comes after those whose results it reads, and a store after those
+/// that read what it overwrites.
+fn add_columns_and_masks(operations: &[Operation], graph: &mut Graph) -> AHashMap<usize, Uses> {
+    let (mut uses, mut tests) = (AHashMap::<usize, Uses>::new(), AHashMap::new());
+    for (node, operation) in operations.iter().enumerate() {
+        operation.within.iter().for_each(|mask| graph.add_edge(tests[mask], node));
+        tests.extend(operation.tested_masks().map(|mask| (mask, node)));
+        for slot in slots_read_in_the_row(operation) {
+            let uses = uses.entry(slot).or_default();
+            uses.last_store.iter().for_each(|&store| graph.add_edge(store, node));
+            uses.reads_since.push(node);
+        }
+        if let Some(store) = operation.store() {
+            let uses = uses.entry(store.slot).or_default();
+            if uses.last_store.is_none() {
+                uses.earliest = [&uses.reads_since[..], &[node]].concat();
+            }
+            let earlier = uses.reads_since.drain(..).chain(uses.last_store.replace(node));
+            earlier.filter(|&other| other != node).for_each(|other| graph.add_edge(other, node));
+        }
+    }
+    uses
+}
+
+/// The slots of the columns whose earlier rows an operation reads.
+fn lagged_slots(operation: &Operation) -> impl Iterator<Item = usize> {
+    operation.program.chunk.table_inputs.iter().filter_map(|&(variable, input)| {
+        let feed = operation.feeds[variable as usize].as_ref()?;
+        matches!(input, TableInput::Lag { .. }).then_some(feed.column)
+    })
+}
+
+fn slots_read_in_the_row(operation: &Operation) -> Vec<usize> {
+    let chunk = &operation.program.chunk;
+    let lagged: AHashSet<_> = lagged_slots(operation).collect();
+    let is_lag = |&(_, input): &(u32, TableInput)| matches!(input, TableInput::Lag { .. });
+    let lags: AHashSet<_> =
+        chunk.table_inputs.iter().copied().filter(is_lag).map(|lag| lag.0).collect();
+    // `LAG(x)` also names `x` itself, without reading it.
+    let read = (0..).zip(&chunk.variables).zip(&operation.feeds).filter_map(
+        |((index, variable), feed)| {
+            let slot = feed.as_ref()?.column;
+            (!lags.contains(&index) && (variable.is_read || !lagged.contains(&slot)))
+                .then_some(slot)
+        },
+    );
+    read.chain(operation.exposed.iter().map(|(_, feed)| feed.column)).collect()
+}
+
+/// No operation sees a row that an earlier filter drops. A later filter waits only for those that
+/// remember the rows which they see; the results of the others are lost with the row anyway.
+fn add_filters(operations: &[Operation], counting: Counting, graph: &mut Graph) {
+    let counts_rows = |operation: &Operation| {
+        let mut inputs = operation.program.table_inputs();
+        inputs.any(|(_, input)| !matches!(input, TableInput::Stored { .. }))
+    };
+    let (mut last_filter, mut remembering) = (None, Vec::new());
+    for (node, operation) in operations.iter().enumerate() {
+        last_filter.iter().for_each(|&filter| graph.add_edge(filter, node));
+        if matches!(operation.action, Action::Filter) {
+            remembering.drain(..).for_each(|earlier| graph.add_edge(earlier, node));
+            last_filter = Some(node);
+        } else if operation.store().is_some_and(|store| store.is_carried)
+            || counting == Counting::Reached && counts_rows(operation)
+        {
+            remembering.push(node);
+        }
+    }
+    if let (Counting::Kept, Some(filter)) = (counting, last_filter) {
+        let counters = (0..operations.len()).filter(|&node| counts_rows(&operations[node]));
+        counters.for_each(|node| graph.add_edge(filter, node));
+    }
+}
+
+/// `LAG` reads a column as the last store leaves it, and so does the next row of one that is carried.
+fn add_earlier_rows(operations: &[Operation], uses: &AHashMap<usize, Uses>, graph: &mut Graph) {
+    for (node, operation) in operations.iter().enumerate() {
+        let last_stores = lagged_slots(operation).filter_map(|slot| uses.get(&slot)?.last_store);
+        last_stores.for_each(|store| graph.add_edge(store, node));
+        if let Some(store) = operation.store().filter(|store| store.is_carried)
+            && uses[&store.slot].last_store == Some(node)
+        {
+            uses[&store.slot].earliest.iter().for_each(|&early| graph.add_edge(node, early));
+        }
+    }
+}
+
+/// The runs of operations that go row by row in the order given, since they meet in the environment
+/// or in the host, where no edge shows it.
+fn tied_ranges(operations: &[Operation]) -> Vec<Range<usize>> {
+    if operations.len() > 1 && operations.iter().any(has_unknown_effects) {
+        return std::iter::once(0..operations.len()).collect();
+    }
+    let mut ranges = sharing_variables(operations);
+    for (node, operation) in operations.iter().enumerate() {
+        // The check must see a running sum as it stands before each row.
+        let is_carried = |variable: &Variable| variable.is_written && variable.input.is_some();
+        if operation.wrap_check.is_some()
+            && operation.program.chunk.variables.iter().any(is_carried)
+        {
+            ranges.push(node..node + 1);
+        }
+    }
+    ranges.sort_by_key(|range| range.start);
+    ranges
+}
+
+/// Makes a cycle of each range. They are sorted by their starts.
+fn add_ties(ranges: &[Range<usize>], graph: &mut Graph) {
+    let mut chained_up_to = 0;
+    for range in ranges {
+        let last = range.end - 1;
+        (range.start.max(chained_up_to)..last).for_each(|node| graph.add_edge(node, node + 1));
+        chained_up_to = chained_up_to.max(last);
+        graph.add_edge(last, range.start);
+    }
+}
+
+fn has_unknown_effects(operation: &Operation) -> bool {
+    let chunk = &operation.program.chunk;
+    let is_host_effect =
+        |callee: &Callee| matches!(callee, Callee::Closure(_)) && !callee.is_pure();
+    operation.program.computes_names()
+        || !chunk.definitions.is_empty()
+        || chunk.calls.iter().any(|site| is_host_effect(&site.callee))
+}
+
+/// A variable that one operation assigns and another names ties them together, and all between.
+fn sharing_variables(operations: &[Operation]) -> Vec<Range<usize>> {
+    let Some(first) = operations.first() else { return Vec::new() };
+    let mut names = Names::new(first.program.chunk.rules.case);
+    let mut uses: Vec<(Range<usize>, bool)> = Vec::new();
+    for (node, operation) in operations.iter().enumerate() {
+        for variable in &operation.program.chunk.variables {
+            match uses.get_mut(names.intern(&variable.name) as usize) {
+                Some((users, is_written)) => {
+                    users.end = node + 1;
+                    *is_written |= variable.is_written;
+                }
+                None => uses.push((node..node + 1, variable.is_written)),
+            }
+        }
+    }
+    let shared = uses.into_iter().filter(|(users, is_written)| *is_written && users.len() > 1);
+    shared.map(|(users, _)| users).collect()
+}
+
+/// Once all stages are known, says where each slot is loaded, and where slots and masks are spent.
+pub(super) fn place_loads_and_releases(pipeline: &mut Pipeline) {
+    let Pipeline { operations, stages, starts, layout, .. } = pipeline;
+    let (mut last_slot_use, mut last_mask_use) =
+        (vec![None; starts.len()], vec![None; pipeline.mask_count]);
+    for (position, stage) in stages.iter().enumerate() {
+        for &index in &stage.operations {
+            let operation = &mut operations[index];
+            let stored = operation.store().map(|store| store.slot);
+            // A store in a branch leaves the other rows as they were.
+            let needed = operation.fed_slots().chain(stored.filter(|_| operation.within.is_some()));
+            let loads =
+                needed.filter(|&slot| last_slot_use[slot].replace(position).is_none()).collect();
+            operation.loads = loads;
+            stored.into_iter().for_each(|slot| last_slot_use[slot] = Some(position));
+            let masks = operation.tested_masks().chain(operation.within);
+            masks.for_each(|mask| last_mask_use[mask] = Some(position));
+        }
+    }
+    pipeline.last_loads =
+        layout.iter().copied().filter(|&slot| last_slot_use[slot].is_none()).collect();
+    layout.iter().for_each(|&slot| last_slot_use[slot] = None);
+    for (slot, stage) in last_slot_use.into_iter().enumerate() {
+        stage.into_iter().for_each(|stage| stages[stage].spent_slots.push(slot));
+    }
+    for (mask, stage) in last_mask_use.into_iter().enumerate() {
+        stage.into_iter().for_each(|stage| stages[stage].spent_masks.push(mask));
+    }
+}
