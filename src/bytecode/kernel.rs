@@ -22,7 +22,7 @@ impl Kernel {
     #[inline]
     pub fn call(self, arguments: &[f64]) -> f64 {
         match self {
-            Kernel::Unary(primitive) => primitive.apply(arguments[0]).unwrap_or(f64::NAN),
+            Kernel::Unary(primitive) => primitive.apply_or_nan(arguments[0]),
             Kernel::Binary(primitive) => primitive.apply_or_nan(arguments[0], arguments[1]),
             Kernel::Lanewise(function) => (function.on_row)(arguments, function.parameter),
             Kernel::One(function) => function(arguments[0]),

@@ -6,12 +6,12 @@
 mod chunk;
 mod disassemble;
 pub(crate) mod draws;
+pub(crate) mod elementary;
 pub(crate) mod function;
 pub(crate) mod kernel;
 pub(crate) mod lanes;
 mod opcode;
 mod operator;
-pub(crate) mod power;
 pub(crate) mod primitive;
 mod rules;
 mod table_input;

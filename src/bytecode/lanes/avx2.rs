@@ -8,7 +8,7 @@ use std::arch::x86_64::{
 use pulp::bytemuck::cast;
 use pulp::x86::V3;
 
-use super::isa::{Comparison, EXPONENT_BIAS, Isa, zip_lanes};
+use super::isa::{Comparison, Isa, Table, zip_lanes};
 
 macro_rules! of_two {
     ($($operation:ident $intrinsic:ident,)*) => {$(
@@ -31,6 +31,7 @@ macro_rules! rounding {
 impl Isa for V3 {
     type Register = __m256d;
     const WIDTH: usize = 4;
+    const HAS_FMA: bool = true;
 
     #[inline(always)]
     fn splat(self, number: f64) -> __m256d {
@@ -69,6 +70,37 @@ impl Isa for V3 {
         nearest _MM_FROUND_TO_NEAREST_INT,
         floor _MM_FROUND_TO_NEG_INF,
         trunc _MM_FROUND_TO_ZERO,
+    }
+
+    #[inline(always)]
+    fn mul_add(self, a: __m256d, b: __m256d, c: __m256d) -> __m256d {
+        self.fma._mm256_fmadd_pd(a, b, c)
+    }
+
+    #[inline(always)]
+    fn add_bits(self, a: __m256d, b: __m256d) -> __m256d {
+        cast(self.avx2._mm256_add_epi64(cast(a), cast(b)))
+    }
+
+    #[inline(always)]
+    fn subtract_bits(self, a: __m256d, b: __m256d) -> __m256d {
+        cast(self.avx2._mm256_sub_epi64(cast(a), cast(b)))
+    }
+
+    #[inline(always)]
+    fn shift_left(self, a: __m256d, places: u64) -> __m256d {
+        cast(self.avx2._mm256_sllv_epi64(cast(a), cast([places; 4])))
+    }
+
+    #[inline(always)]
+    fn shift_right(self, a: __m256d, places: u64) -> __m256d {
+        cast(self.avx2._mm256_srlv_epi64(cast(a), cast([places; 4])))
+    }
+
+    #[inline(always)]
+    fn look_up(self, table: &Table, index: __m256d) -> __m256d {
+        let [a, b, c, d]: [u64; 4] = cast(index);
+        cast([table.at(a), table.at(b), table.at(c), table.at(d)])
     }
 
     #[inline(always)]
@@ -122,11 +154,5 @@ impl Isa for V3 {
     #[inline(always)]
     fn i32_bits_value(self, a: __m256d) -> __m256d {
         self.avx._mm256_cvtepi32_pd(cast::<_, [__m128i; 2]>(a)[0])
-    }
-
-    #[inline(always)]
-    fn power_of_two(self, a: __m256d) -> __m256d {
-        let biased = Isa::add(self, a, Isa::splat(self, EXPONENT_BIAS));
-        cast(self.avx2._mm256_slli_epi64::<52>(cast(biased)))
     }
 }

@@ -8,7 +8,7 @@ use std::arch::x86_64::{
 use pulp::bytemuck::cast;
 use pulp::x86::V4;
 
-use super::isa::{Comparison, EXPONENT_BIAS, Isa, zip_lanes};
+use super::isa::{Comparison, Isa, Table, zip_lanes};
 
 macro_rules! of_two {
     ($($operation:ident $set:ident.$intrinsic:ident,)*) => {$(
@@ -31,6 +31,7 @@ macro_rules! rounding {
 impl Isa for V4 {
     type Register = __m512d;
     const WIDTH: usize = 8;
+    const HAS_FMA: bool = true;
 
     #[inline(always)]
     fn splat(self, number: f64) -> __m512d {
@@ -69,6 +70,40 @@ impl Isa for V4 {
         nearest _MM_FROUND_TO_NEAREST_INT,
         floor _MM_FROUND_TO_NEG_INF,
         trunc _MM_FROUND_TO_ZERO,
+    }
+
+    #[inline(always)]
+    fn mul_add(self, a: __m512d, b: __m512d, c: __m512d) -> __m512d {
+        self.avx512f._mm512_fmadd_pd(a, b, c)
+    }
+
+    #[inline(always)]
+    fn add_bits(self, a: __m512d, b: __m512d) -> __m512d {
+        cast(self.avx512f._mm512_add_epi64(cast(a), cast(b)))
+    }
+
+    #[inline(always)]
+    fn subtract_bits(self, a: __m512d, b: __m512d) -> __m512d {
+        cast(self.avx512f._mm512_sub_epi64(cast(a), cast(b)))
+    }
+
+    #[inline(always)]
+    fn shift_left(self, a: __m512d, places: u64) -> __m512d {
+        cast(self.avx512f._mm512_sllv_epi64(cast(a), cast([places; 8])))
+    }
+
+    #[inline(always)]
+    fn shift_right(self, a: __m512d, places: u64) -> __m512d {
+        cast(self.avx512f._mm512_srlv_epi64(cast(a), cast([places; 8])))
+    }
+
+    #[inline(always)]
+    fn look_up(self, table: &Table, index: __m512d) -> __m512d {
+        let quarters = table.0.as_chunks::<8>().0;
+        let (set, index) = (self.avx512f, cast(index));
+        let low = set._mm512_permutex2var_pd(cast(quarters[0]), index, cast(quarters[1]));
+        let high = set._mm512_permutex2var_pd(cast(quarters[2]), index, cast(quarters[3]));
+        set._mm512_mask_blend_pd(set._mm512_test_epi64_mask(index, cast([16u64; 8])), low, high)
     }
 
     #[inline(always)]
@@ -123,11 +158,5 @@ impl Isa for V4 {
     #[inline(always)]
     fn i32_bits_value(self, a: __m512d) -> __m512d {
         self.avx512f._mm512_cvtepi32_pd(cast::<_, [__m256i; 2]>(a)[0])
-    }
-
-    #[inline(always)]
-    fn power_of_two(self, a: __m512d) -> __m512d {
-        let biased = Isa::add(self, a, Isa::splat(self, EXPONENT_BIAS));
-        cast(self.avx512f._mm512_slli_epi64::<52>(cast(biased)))
     }
 }

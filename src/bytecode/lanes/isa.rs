@@ -16,10 +16,27 @@ pub(crate) enum Comparison {
     SameBits,
 }
 
+/// Numbers for [`Lanes::look_up`](super::Lanes::look_up). They are so few that AVX-512 holds them in
+/// four registers and picks from those, which is much quicker than a load for each lane.
+#[repr(align(64))]
+pub(crate) struct Table(pub [f64; Table::LENGTH]);
+
+impl Table {
+    pub const LENGTH: usize = 32;
+
+    /// The entry that the lowest bits of the index name.
+    #[inline(always)]
+    pub(super) fn at(&self, index: u64) -> f64 {
+        self.0[index as usize % Table::LENGTH]
+    }
+}
+
 /// A value of this type is proof that the CPU has the instructions.
 pub(crate) trait Isa: Copy {
     type Register: Copy;
     const WIDTH: usize;
+    /// Whether `mul_add` is one instruction. Otherwise it is correct, but too slow to use.
+    const HAS_FMA: bool;
 
     fn splat(self, number: f64) -> Self::Register;
     /// The slices have `WIDTH` numbers.
@@ -36,6 +53,7 @@ pub(crate) trait Isa: Copy {
     fn subtract(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn multiply(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn divide(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    fn mul_add(self, a: Self::Register, b: Self::Register, c: Self::Register) -> Self::Register;
     fn lesser(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn larger(self, a: Self::Register, b: Self::Register) -> Self::Register;
 
@@ -44,6 +62,12 @@ pub(crate) trait Isa: Copy {
     fn xor(self, a: Self::Register, b: Self::Register) -> Self::Register;
     /// `!a & b`.
     fn and_not(self, a: Self::Register, b: Self::Register) -> Self::Register;
+
+    fn add_bits(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    fn subtract_bits(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    fn shift_left(self, a: Self::Register, places: u64) -> Self::Register;
+    fn shift_right(self, a: Self::Register, places: u64) -> Self::Register;
+    fn look_up(self, table: &Table, index: Self::Register) -> Self::Register;
 
     fn compare(self, how: Comparison, a: Self::Register, b: Self::Register) -> Self::Register;
     fn select(self, mask: Self::Register, a: Self::Register, b: Self::Register) -> Self::Register;
@@ -58,11 +82,7 @@ pub(crate) trait Isa: Copy {
     fn single_sqrt(self, a: Self::Register) -> Self::Register;
     fn into_i32_bits(self, a: Self::Register) -> Self::Register;
     fn i32_bits_value(self, a: Self::Register) -> Self::Register;
-    fn power_of_two(self, a: Self::Register) -> Self::Register;
 }
-
-/// Added to an exponent, it leaves the biased exponent in the low bits of a double.
-pub(super) const EXPONENT_BIAS: f64 = super::TWO_TO_52 + 1023.0;
 
 /// A scalar function for each lane. Only rare cases come here, so it is kept out of the kernels.
 #[cfg(target_arch = "x86_64")]

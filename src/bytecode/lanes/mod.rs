@@ -15,8 +15,10 @@ mod tile;
 
 use std::ops::{Add, BitAnd, BitOr, BitOrAssign, BitXor, Div, Mul, Neg, Not, Sub};
 
-pub(crate) use isa::Isa;
-pub(crate) use scalar::{Portable, Scalar};
+pub(crate) use isa::{Isa, Table};
+pub(crate) use scalar::{Fused, Portable, Scalar};
+#[cfg(target_arch = "x86_64")]
+pub(crate) use tile::once;
 #[cfg(feature = "arrow")]
 pub(crate) use tile::word_where;
 pub(crate) use tile::{
@@ -27,6 +29,14 @@ use isa::Comparison;
 
 /// From here on, every double is a whole number.
 pub(crate) const TWO_TO_52: f64 = (1u64 << 52) as f64;
+
+/// How many numbers the widest register holds.
+pub(crate) const MOST_LANES: usize = 8;
+
+/// Tells the compiler to lay out the other branch as the straight path.
+#[cold]
+#[inline(always)]
+pub(crate) fn rarely() {}
 
 /// `I::WIDTH` numbers.
 #[derive(Clone, Copy)]
@@ -128,6 +138,19 @@ impl<I: Isa> Lanes<I> {
         self.isa.store(self.register, &mut numbers[first..first + I::WIDTH]);
     }
 
+    /// The number in one lane.
+    #[inline(always)]
+    pub fn lane(self, lane: usize) -> f64 {
+        let mut numbers = [0.0; MOST_LANES];
+        self.store(&mut numbers, 0);
+        numbers[lane % I::WIDTH]
+    }
+
+    #[inline(always)]
+    pub fn isa(self) -> I {
+        self.isa
+    }
+
     #[inline(always)]
     fn with(self, register: I::Register) -> Self {
         Lanes { isa: self.isa, register }
@@ -155,8 +178,6 @@ impl<I: Isa> Lanes<I> {
         into_i32_bits,
         /// The reverse of `into_i32_bits`.
         i32_bits_value,
-        /// 2 to the power of a whole number from -1022 to 1023.
-        power_of_two,
     }
 
     comparisons! {
@@ -191,6 +212,51 @@ impl<I: Isa> Lanes<I> {
     #[inline(always)]
     pub fn larger(self, other: impl Operand<I>) -> Self {
         self.with(self.isa.larger(self.register, other.register(self.isa)))
+    }
+
+    /// `self * factor + addend`, rounded once. It is only for the insides of the elementary functions,
+    /// and only where [`Isa::HAS_FMA`] holds: a user's arithmetic is never fused.
+    #[inline(always)]
+    pub fn mul_add(self, factor: impl Operand<I>, addend: impl Operand<I>) -> Self {
+        let isa = self.isa;
+        self.with(isa.mul_add(self.register, factor.register(isa), addend.register(isa)))
+    }
+
+    /// Adds the bits of the doubles as integers, which wrap.
+    #[inline(always)]
+    pub fn add_bits(self, other: impl Operand<I>) -> Self {
+        self.with(self.isa.add_bits(self.register, other.register(self.isa)))
+    }
+
+    /// Subtracts the bits of the doubles as integers, which wrap.
+    #[inline(always)]
+    pub fn subtract_bits(self, other: impl Operand<I>) -> Self {
+        self.with(self.isa.subtract_bits(self.register, other.register(self.isa)))
+    }
+
+    /// Shifts the bits by fewer than 64 places.
+    #[inline(always)]
+    pub fn shift_left(self, places: u64) -> Self {
+        self.with(self.isa.shift_left(self.register, places))
+    }
+
+    /// Shifts the bits by fewer than 64 places, and fills in zeros.
+    #[inline(always)]
+    pub fn shift_right(self, places: u64) -> Self {
+        self.with(self.isa.shift_right(self.register, places))
+    }
+
+    /// For each lane, the entry of the table whose index is in the lane's lowest five bits.
+    #[inline(always)]
+    pub fn look_up(self, table: &Table) -> Self {
+        self.with(self.isa.look_up(table, self.register))
+    }
+
+    /// 2 to the power of a whole number from -1022 to 1023.
+    #[inline(always)]
+    pub fn power_of_two(self) -> Self {
+        // The sum has the biased exponent in its lowest bits.
+        (self + (TWO_TO_52 + 1023.0)).shift_left(52)
     }
 
     #[inline(always)]
@@ -311,6 +377,11 @@ impl<I: Isa> Mask<I> {
     pub fn any(self) -> bool {
         self.bits() != 0
     }
+
+    #[inline(always)]
+    pub fn all(self) -> bool {
+        !(!self).any()
+    }
 }
 
 impl<I: Isa> BitAnd for Mask<I> {
@@ -353,7 +424,7 @@ pub(crate) fn scalar(number: f64) -> Lanes<Scalar> {
     Lanes::new(Scalar, number)
 }
 
-impl Lanes<Scalar> {
+impl<I: Isa<Register = f64>> Lanes<I> {
     #[inline(always)]
     pub fn get(self) -> f64 {
         self.register

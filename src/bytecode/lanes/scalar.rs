@@ -1,7 +1,7 @@
 //! One lane, on any CPU.
 
 use super::TWO_TO_52;
-use super::isa::{Comparison, EXPONENT_BIAS, Isa};
+use super::isa::{Comparison, Isa, Table};
 
 /// For one row at a time. Where it can, it hides its comparisons from the compiler, which would turn
 /// some selects into branches that the data makes unpredictable.
@@ -12,7 +12,58 @@ pub(crate) struct Scalar;
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
 
+/// For one number, on a CPU that has fused multiply-add. Code for it must be called through
+/// [`Fused::run`], which compiles it with that instruction.
+#[derive(Clone, Copy)]
+pub(crate) struct Fused(#[cfg(target_arch = "x86_64")] Fma);
+
+// The rest of AVX2's generation is left out. With BMI2 the compiler clears a sign bit in a way that
+// waits for the result of the call before, which doubled the time of `tanh`.
+#[cfg(target_arch = "x86_64")]
+pulp::simd_type! {
+    struct Fma {
+        avx: "avx",
+        fma: "fma",
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Fused {
+    /// `DIALEX_SIMD` has no say in this, so that it changes no result.
+    #[inline(always)]
+    pub fn detect() -> Option<Fused> {
+        Fma::try_new().map(Fused)
+    }
+
+    #[inline(always)]
+    pub fn run(self, work: impl FnOnce() -> f64) -> f64 {
+        self.0.vectorize(work)
+    }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+impl Fused {
+    #[inline(always)]
+    pub fn detect() -> Option<Fused> {
+        let has_fma = cfg!(any(
+            target_arch = "aarch64",
+            target_arch = "loongarch64",
+            target_arch = "powerpc64",
+            target_arch = "riscv64",
+            target_arch = "s390x",
+        ));
+        has_fma.then_some(Fused())
+    }
+
+    #[inline(always)]
+    pub fn run(self, work: impl FnOnce() -> f64) -> f64 {
+        work()
+    }
+}
+
 trait OneLane: Copy {
+    const IS_FUSED: bool = false;
+
     #[inline(always)]
     fn mask(how: Comparison, a: f64, b: f64) -> f64 {
         let holds = match how {
@@ -35,6 +86,10 @@ trait OneLane: Copy {
 }
 
 impl OneLane for Portable {}
+
+impl OneLane for Fused {
+    const IS_FUSED: bool = true;
+}
 
 impl OneLane for Scalar {
     #[cfg(target_arch = "x86_64")]
@@ -91,6 +146,7 @@ macro_rules! operations {
 impl<I: OneLane> Isa for I {
     type Register = f64;
     const WIDTH: usize = 1;
+    const HAS_FMA: bool = I::IS_FUSED;
 
     operations! {
         splat(number) => number,
@@ -109,7 +165,24 @@ impl<I: OneLane> Isa for I {
         single_sqrt(a) => (a as f32).sqrt().into(),
         into_i32_bits(a) => f64::from_bits(I::quick_whole_part(a).unwrap_or(a as i32) as u64),
         i32_bits_value(a) => (a.to_bits() as i32).into(),
-        power_of_two(a) => f64::from_bits((a + EXPONENT_BIAS).to_bits() << 52),
+        mul_add(a, b, c) => a.mul_add(b, c),
+        add_bits(a, b) => f64::from_bits(a.to_bits().wrapping_add(b.to_bits())),
+        subtract_bits(a, b) => f64::from_bits(a.to_bits().wrapping_sub(b.to_bits())),
+    }
+
+    #[inline(always)]
+    fn shift_left(self, a: f64, places: u64) -> f64 {
+        f64::from_bits(a.to_bits() << places)
+    }
+
+    #[inline(always)]
+    fn shift_right(self, a: f64, places: u64) -> f64 {
+        f64::from_bits(a.to_bits() >> places)
+    }
+
+    #[inline(always)]
+    fn look_up(self, table: &Table, index: f64) -> f64 {
+        table.at(index.to_bits())
     }
 
     #[inline(always)]

@@ -59,6 +59,16 @@ fn all_instruction_sets_compute_alike() {
     assert_agree!(WITHIN_32_BITS, |a, _| a.small_trunc());
     assert_agree!(WITHIN_32_BITS, |a, b| (a.into_i32_bits() ^ b.into_i32_bits()).i32_bits_value());
     assert_agree!(EXPONENTS, |a, _| a.power_of_two());
+    assert_agree!(ANY, |a, b| a.mul_add(b, 0.1), a.add_bits(b), a.subtract_bits(b));
+    assert_agree!(ANY, |a, _| a.shift_left(3), a.shift_right(52));
+}
+
+#[test]
+fn all_instruction_sets_look_up_alike() {
+    let table = &Table(std::array::from_fn(|index| index as f64));
+    let indices = &std::array::from_fn::<_, 64, _>(|index| TWO_TO_52 + index as f64);
+    assert_agree!(indices, |a, _| a.look_up(table));
+    assert_eq!(scalar(TWO_TO_52 + 49.0).look_up(table).get(), 17.0);
 }
 
 #[test]

@@ -73,15 +73,19 @@ macro_rules! with_isa {
     ($simd:expr, |$isa:ident| $body:expr) => {
         match $simd {
             #[cfg(target_arch = "x86_64")]
-            $crate::bytecode::lanes::Simd::Avx2($isa) => $isa.vectorize(
-                #[inline(always)]
-                move || $body,
-            ),
+            $crate::bytecode::lanes::Simd::Avx2($isa) => {
+                $isa.vectorize($crate::bytecode::lanes::once(
+                    #[inline(always)]
+                    move || $body,
+                ))
+            }
             #[cfg(target_arch = "x86_64")]
-            $crate::bytecode::lanes::Simd::Avx512($isa) => $isa.vectorize(
-                #[inline(always)]
-                move || $body,
-            ),
+            $crate::bytecode::lanes::Simd::Avx512($isa) => {
+                $isa.vectorize($crate::bytecode::lanes::once(
+                    #[inline(always)]
+                    move || $body,
+                ))
+            }
             $crate::bytecode::lanes::Simd::Portable => {
                 let $isa = $crate::bytecode::lanes::Portable;
                 $crate::bytecode::lanes::out_of_line(move || $body)
@@ -90,6 +94,14 @@ macro_rules! with_isa {
     };
 }
 pub(crate) use with_isa;
+
+/// Makes a closure one that can be called only once. Any other is called through a shim, which the
+/// compiler does not inline if the closure is large, and then compiles without the instruction set.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn once<R, Work: FnOnce() -> R>(work: Work) -> Work {
+    work
+}
 
 #[inline(never)]
 pub(crate) fn out_of_line<R>(work: impl FnOnce() -> R) -> R {

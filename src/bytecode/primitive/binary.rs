@@ -6,11 +6,11 @@ use super::integer::{
 };
 use super::real::{
     divide_missing, extreme_of_valid, fmod, is_fractional_power, is_not_false, power_or_missing,
-    unless_nan, unless_non_finite,
+    signed_power, unless_nan, unless_non_finite,
 };
 use super::{Primitive, Properties, Specialise, Trap, primitives};
+use crate::bytecode::elementary::{atan2, pow};
 use crate::bytecode::lanes::{Isa, Lanes, Mask, Portable, scalar};
-use crate::bytecode::power::pow;
 
 primitives! {
     /// A primitive of two operands.
@@ -19,10 +19,15 @@ primitives! {
         Subtract              "sub.f64"            [ARITHMETIC] => a - b;
         Multiply              "mul.f64"            [ARITHMETIC] => a * b;
         Divide                "div.f64"            [ARITHMETIC] => a / b;
-        Power                 "pow.f64"            [LIBRARY]    => a.zip(b, pow);
+        Power                 "pow.f64"            [LIBRARY]    => pow(a, b);
         DivideNonZero         "div.nonzero"        [ARITHMETIC] => a / b, ZeroDivisor if b.equal(0.0);
         RemainderNonZero      "rem.nonzero"        []           => fmod(a, b), ZeroDivisor if b.equal(0.0);
-        PowerReal             "pow.real"           [LIBRARY]    => a.zip(b, pow), FractionalPower if is_fractional_power(a, b);
+        PowerReal             "pow.real"           [LIBRARY]    => pow(a, b), FractionalPower if is_fractional_power(a, b);
+        PowerSingle           "pow.f32"            [LIBRARY]    => pow(a.single(), b.single()).single();
+        PowerTruncated        "pow.trunc"          [LIBRARY]    => pow(a, b.trunc());
+        PowerSigned           "pow.signed"         [LIBRARY]    => signed_power(a, b);
+        Angle                 "atan2"              [LIBRARY]    => atan2(a, b);
+        AngleOffOrigin        "atan2.nonzero"      [LIBRARY]    => atan2(a, b).nan_where(a.equal(0.0) & b.equal(0.0));
         Lesser                "min.f64"            []           => a.lesser(b);
         Larger                "max.f64"            []           => a.larger(b);
         LesserFirst           "min.first"          []           => b.lesser(a);
@@ -38,7 +43,7 @@ primitives! {
         RemainderMissing      "rem.missing"        []           => fmod(a, b).zero_where(a.equal(0.0) & b.nan_lanes());
         LesserMissing         "min.missing"        []           => extreme_of_valid::<_, false>(a, b).nan_where(!(a.finite_lanes() | b.finite_lanes()));
         LargerMissing         "max.missing"        []           => extreme_of_valid::<_, true>(a, b).nan_where(!(a.finite_lanes() | b.finite_lanes()));
-        PowerMissing          "pow.missing"        [LIBRARY]    => a.zip(b, power_or_missing);
+        PowerMissing          "pow.missing"        [LIBRARY]    => power_or_missing(a, b);
 
         // The arithmetic on ints gives NaN for NaN.
         AddI32                "add.i32"            [] => wrap_i32(a + b);
@@ -122,7 +127,11 @@ impl Binary {
         self.apply_or_nan((order as i8).into(), 0.0) == 1.0
     }
 
+    /// Whether it is the plain power for a whole exponent from 1 to 8; see [`Unary::power`](super::Unary::power).
     pub fn is_power(self) -> bool {
-        matches!(self, Binary::Power | Binary::PowerReal | Binary::PowerMissing)
+        matches!(
+            self,
+            Binary::Power | Binary::PowerReal | Binary::PowerMissing | Binary::PowerTruncated
+        )
     }
 }

@@ -9,9 +9,10 @@ mod integer;
 mod real;
 mod unary;
 
+pub(crate) use super::lanes::rarely;
 pub(crate) use binary::Binary;
 pub(crate) use integer::{as_int, beyond_i32, int_lanes, truncated, wrapped};
-pub(crate) use real::{DEFAULT_FUZZ, extreme_of_valid, fmod, round_from, single, truth};
+pub(crate) use real::{DEFAULT_FUZZ, extreme_of_valid, fmod, round_from, truth};
 pub(crate) use unary::Unary;
 
 use super::lanes::{Isa, Lanes, Mask};
@@ -54,7 +55,8 @@ impl Properties {
     pub const PROPAGATES: Properties = Properties(1 << 1);
     /// An infinite operand gives what NaN gives.
     pub const FINITE_ONLY: Properties = Properties(1 << 2);
-    /// It calls the C library, so it runs row by row, and never in a branch that is not taken.
+    /// It is an elementary function, such as `exp`. That takes long enough for a branch around it to
+    /// stay lazy, and for one number it is a call.
     pub const LIBRARY: Properties = Properties(1 << 3);
     /// It is `+`, `-`, `*` or `/`, with which the executors fuse its neighbours.
     pub const ARITHMETIC: Properties = Properties(1 << 4);
@@ -97,6 +99,17 @@ pub(crate) trait Specialise {
     type Output;
 
     fn specialise<P: Primitive>(self) -> Self::Output;
+}
+
+/// Picks a primitive as a plain function, which gives NaN where the primitive traps.
+pub(crate) struct WithoutTraps;
+
+impl Specialise for WithoutTraps {
+    type Output = fn(f64, f64) -> f64;
+
+    fn specialise<P: Primitive>(self) -> Self::Output {
+        |a, b| P::apply_inline(a, b).unwrap_or(f64::NAN)
+    }
 }
 
 /// A row is: variant, mnemonic, properties, result, and each trap with the lanes that take it.
@@ -177,8 +190,3 @@ macro_rules! primitives {
     };
 }
 use primitives;
-
-/// Tells the compiler to lay out the other branch as the straight path.
-#[cold]
-#[inline(always)]
-pub(crate) fn rarely() {}

@@ -1,8 +1,8 @@
 //! The parts of the primitives on real numbers and missing values.
 
 use super::rarely;
+use crate::bytecode::elementary::{exp, pow};
 use crate::bytecode::lanes::{Isa, Lanes, Mask, Operand, TWO_TO_52};
-use crate::bytecode::power::pow;
 
 /// Six bits of fuzz: 2 to the power 6 - 53.
 pub(crate) const DEFAULT_FUZZ: f64 = 32.0 * f64::EPSILON;
@@ -10,12 +10,6 @@ pub(crate) const DEFAULT_FUZZ: f64 = 32.0 * f64::EPSILON;
 #[inline]
 pub(crate) fn truth(holds: bool) -> f64 {
     if holds { 1.0 } else { 0.0 }
-}
-
-/// The number rounded to single precision.
-#[inline]
-pub(crate) fn single(number: f64) -> f64 {
-    (number as f32).into()
 }
 
 /// The result, or NaN where an operand is.
@@ -85,24 +79,32 @@ pub(super) fn is_fractional_power<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) ->
     is_negative & exponent.floor().not_equal(exponent)
 }
 
-#[inline]
-pub(super) fn power_or_missing(base: f64, exponent: f64) -> f64 {
-    if base > 0.0 && !exponent.is_nan() {
-        pow(base, exponent)
-    } else {
-        odd_power_or_missing(base, exponent)
-    }
+/// The power of the size of the base, with the sign of the base.
+#[inline(always)]
+pub(super) fn signed_power<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> {
+    pow(base.abs(), exponent) ^ base.splat(-0.0).zero_unless(base.less(0.0))
 }
 
-#[inline(never)]
-fn odd_power_or_missing(base: f64, exponent: f64) -> f64 {
-    match base {
-        0.0 if exponent.is_nan() => 0.0,
-        0.0 if exponent <= 0.0 => f64::NAN,
-        _ if exponent.is_nan() => f64::NAN,
-        ..0.0 if exponent.floor() != exponent => f64::NAN,
-        _ => pow(base, exponent),
+/// PSPP's power. Zero to a missing power is 0, and any other base to that power is missing. So is zero
+/// to a power that is not positive, and a negative number to a fractional one.
+#[inline(always)]
+pub(super) fn power_or_missing<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> {
+    if I::WIDTH == 1 && base.lane(0) > 0.0 && !exponent.lane(0).is_nan() {
+        return pow(base, exponent);
     }
+    let (is_zero, is_missing) = (base.equal(0.0), exponent.nan_lanes());
+    let is_undefined = is_zero & exponent.less_equal(0.0) | is_fractional_power(base, exponent);
+    pow(base, exponent).nan_where(is_missing | is_undefined).zero_where(is_zero & is_missing)
+}
+
+/// PSPP's exponential, which is missing where it overflows, and where it underflows to 0.
+#[inline(always)]
+pub(super) fn exp_or_missing<I: Isa>(x: Lanes<I>) -> Lanes<I> {
+    let power = exp(x);
+    if I::WIDTH == 1 && power.lane(0) > 0.0 && power.lane(0) < f64::INFINITY {
+        return power;
+    }
+    power.nan_where(power.equal(0.0) | power.equal(f64::INFINITY))
 }
 
 #[test]

@@ -1,10 +1,13 @@
 //! The primitives of one operand.
 
 use super::integer::{as_int, beyond_i32, complement_u52, half_up_i32, whole_i64, wrap_i32};
-use super::real::{DEFAULT_FUZZ, round_from, single, unless_nan};
+use super::real::{DEFAULT_FUZZ, exp_or_missing, round_from, unless_nan};
 use super::{Primitive, Properties, Specialise, Trap, primitives};
+use crate::bytecode::elementary::{
+    acos, acosh, asin, asinh, atan, atanh, cos, cosh, exp, exp10, ln, log10, sin, sinh, tan, tanh,
+    whole_power,
+};
 use crate::bytecode::lanes::{Isa, Lanes, Mask, Portable, scalar};
-use crate::bytecode::power::whole_power;
 
 primitives! {
     /// A primitive of one operand.
@@ -32,15 +35,34 @@ primitives! {
         NotUndefined      "not.undefined"   [TRUTH] => unless_nan(a, a, a.equal(0.0).truth());
         ZeroOrUndefined   "zero.undefined"  [TRUTH] => (!a.abs().greater(0.0)).truth();
 
-        // The commonest functions, which are worth a direct call.
-        Exponential       "exp"             [LIBRARY] => a.map(f64::exp);
-        ExponentialSingle "exp.f32"         [LIBRARY] => a.map(|x| single(single(x).exp()));
-        Logarithm         "ln"              [LIBRARY PROPAGATES] => a.map(f64::ln);
-        LogarithmSingle   "ln.f32"          [LIBRARY PROPAGATES] => a.map(|x| single(single(x).ln()));
-        Sine              "sin"             [LIBRARY PROPAGATES FINITE_ONLY] => a.map(f64::sin);
-        SineSingle        "sin.f32"         [LIBRARY PROPAGATES] => a.map(|x| single(single(x).sin()));
-        Cosine            "cos"             [LIBRARY PROPAGATES FINITE_ONLY] => a.map(f64::cos);
-        CosineSingle      "cos.f32"         [LIBRARY PROPAGATES] => a.map(|x| single(single(x).cos()));
+        Exponential        "exp"            [LIBRARY] => exp(a);
+        ExponentialMissing "exp.missing"    [LIBRARY FINITE_ONLY] => exp_or_missing(a);
+        ExponentialSingle  "exp.f32"        [LIBRARY] => exp(a.single()).single();
+        PowerOfTen         "exp10"          [LIBRARY] => exp10(a);
+        Logarithm          "ln"             [LIBRARY PROPAGATES] => ln(a);
+        LogarithmSingle    "ln.f32"         [LIBRARY PROPAGATES] => ln(a.single()).single();
+        DecimalLogarithm   "log10"          [LIBRARY PROPAGATES] => log10(a);
+        Decibels           "db"             [LIBRARY PROPAGATES] => log10(a) * 20.0;
+        Sine               "sin"            [LIBRARY PROPAGATES FINITE_ONLY] => sin(a);
+        SineSingle         "sin.f32"        [LIBRARY PROPAGATES] => sin(a.single()).single();
+        Cosine             "cos"            [LIBRARY PROPAGATES FINITE_ONLY] => cos(a);
+        CosineSingle       "cos.f32"        [LIBRARY PROPAGATES] => cos(a.single()).single();
+        Tangent            "tan"            [LIBRARY PROPAGATES FINITE_ONLY] => tan(a);
+        TangentSingle      "tan.f32"        [LIBRARY PROPAGATES] => tan(a.single()).single();
+        ArcSine            "asin"           [LIBRARY PROPAGATES FINITE_ONLY] => asin(a);
+        ArcSineSingle      "asin.f32"       [LIBRARY PROPAGATES] => asin(a.single()).single();
+        ArcCosine          "acos"           [LIBRARY PROPAGATES FINITE_ONLY] => acos(a);
+        ArcCosineSingle    "acos.f32"       [LIBRARY PROPAGATES] => acos(a.single()).single();
+        ArcTangent         "atan"           [LIBRARY] => atan(a);
+        ArcTangentMissing  "atan.missing"   [LIBRARY PROPAGATES FINITE_ONLY] => atan(a.finite_or_nan());
+        ArcTangentSingle   "atan.f32"       [LIBRARY] => atan(a.single()).single();
+        HyperbolicSine     "sinh"           [LIBRARY PROPAGATES] => sinh(a);
+        HyperbolicCosine   "cosh"           [LIBRARY PROPAGATES] => cosh(a);
+        HyperbolicTangent  "tanh"           [LIBRARY] => tanh(a);
+        AreaSine           "asinh"          [LIBRARY PROPAGATES] => asinh(a);
+        AreaCosine         "acosh"          [LIBRARY PROPAGATES] => acosh(a);
+        AreaTangent        "atanh"          [LIBRARY PROPAGATES] => atanh(a);
+
         SquareRoot        "sqrt"            [PROPAGATES] => a.sqrt();
         SquareRootSingle  "sqrt.f32"        [PROPAGATES] => a.single_sqrt();
         Absolute          "abs"             [PROPAGATES] => a.abs();
@@ -68,6 +90,12 @@ impl Unary {
     #[inline(always)]
     pub fn apply(self, a: f64) -> Result<f64, Trap> {
         self.function()(a, a)
+    }
+
+    /// A trap gives NaN.
+    #[inline]
+    pub fn apply_or_nan(self, a: f64) -> f64 {
+        self.apply(a).unwrap_or(f64::NAN)
     }
 
     /// The primitive that every power comes to for this exponent, if there is one.

@@ -51,12 +51,15 @@ fn primitive<P: Primitive, const MAPS: usize>(
     })
 }
 
-/// Calls the C library for the active rows alone.
-fn by_row<P: Primitive>(_: Simd, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> Rows {
+/// An elementary function. Without SIMD, or in a branch that few rows take, it is quicker to compute
+/// the active rows alone.
+fn elementary<P: Primitive>(simd: Simd, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> Rows {
+    let active = tiles.active[pass.depth as usize];
+    if active.count_ones() as usize * simd.lanes() > ROWS {
+        return primitive::<P, NO_MAP>(simd, tiles, pass, out);
+    }
     let (left, right) = (tiles.get(pass.sources[0]), tiles.get(pass.sources[1]));
-    each_row(tiles.active[pass.depth as usize], out, |row| {
-        P::apply_inline(left[row], right[row]).ok()
-    })
+    each_row(active, out, |row| P::apply_inline(left[row], right[row]).ok())
 }
 
 /// Computes some rows one by one. Gives those that have no result.
@@ -96,7 +99,7 @@ impl Specialise for ForPrimitive {
 
     fn specialise<P: Primitive>(self) -> Kernel {
         if const { P::PROPERTIES.has(Properties::LIBRARY) } {
-            return by_row::<P>;
+            return elementary::<P>;
         }
         if const { P::PROPERTIES.has(Properties::ARITHMETIC) } {
             match self.0.map(Affine::is_identity) {

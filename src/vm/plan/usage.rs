@@ -28,6 +28,7 @@ impl Plan {
                 continue;
             }
             let watches = match node.op {
+                Op::Binary(_) if node.is_checked => true,
                 Op::Binary(primitive) => node.is_watched && primitive.has(Properties::ARITHMETIC),
                 Op::Unary(_) | Op::Function(_) | Op::FunctionOfTwo(_) => true,
                 _ => false,

@@ -8,7 +8,7 @@ use super::{V, as_number, types, wrong_type};
 use crate::bytecode::function::{Parameter, Takes, X};
 use crate::bytecode::kernel::OnInts;
 use crate::bytecode::primitive::{Binary, Trap, Unary, truncated, wrapped};
-use crate::bytecode::{Function, Kernel, Type, power};
+use crate::bytecode::{Function, Kernel, Type};
 use crate::dialect::eden::operators::{add, divide, multiply, subtract};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
@@ -154,7 +154,7 @@ fn lcm(a: i32, b: i32) -> Result<i32> {
 
 fn nthroot(arguments: &[Value], _: &mut Meter) -> Result<Value> {
     let (x, n) = (as_number("nthroot", &arguments[0])?, as_number("nthroot", &arguments[1])?);
-    Ok(Value::Float(power::pow(x, quotient(1.0, n)?)))
+    Ok(Value::Float(Binary::Power.apply(x, quotient(1.0, n)?)?))
 }
 
 const DEGREES_IN_RADIAN: f64 = 180.0 / PI;

@@ -3,16 +3,9 @@
 
 use crate::bytecode::function::{X, Y};
 use crate::bytecode::kernel::lanewise;
-use crate::bytecode::power::pow;
-use crate::bytecode::primitive::{Binary, Unary, beyond_i32, single, truncated};
+use crate::bytecode::primitive::{Binary, Unary, beyond_i32, truncated};
 use crate::bytecode::{Function, Kernel, Type};
 use crate::dialect::genesis::words;
-
-macro_rules! of_one {
-    ($name:literal, $function:path, $about:literal) => {
-        Function::numeric($name, &[X], Kernel::One(|x| single($function(single(x)))), $about)
-    };
-}
 
 /// A row for a command that rounds to an int, by a formula on lanes.
 macro_rules! rounding {
@@ -42,11 +35,11 @@ pub(super) static FUNCTIONS: &[Function] = &[
     Function::numeric("log", &[X], Kernel::Unary(Unary::LogarithmSingle), "The natural logarithm"),
     Function::numeric("sin", &[X], Kernel::Unary(Unary::SineSingle), "The sine of x radians"),
     Function::numeric("cos", &[X], Kernel::Unary(Unary::CosineSingle), "The cosine of x radians"),
-    of_one!("tan", f64::tan, "The tangent of x radians"),
-    of_one!("asin", f64::asin, "The arc sine, in radians"),
-    of_one!("acos", f64::acos, "The arc cosine, in radians"),
-    of_one!("atan", f64::atan, "The arc tangent, in radians"),
-    Function::numeric("pow", &[X, Y], Kernel::Two(|x, y| single(pow(single(x), single(y)))), "x to the power y"),
+    Function::numeric("tan", &[X], Kernel::Unary(Unary::TangentSingle), "The tangent of x radians"),
+    Function::numeric("asin", &[X], Kernel::Unary(Unary::ArcSineSingle), "The arc sine, in radians"),
+    Function::numeric("acos", &[X], Kernel::Unary(Unary::ArcCosineSingle), "The arc cosine, in radians"),
+    Function::numeric("atan", &[X], Kernel::Unary(Unary::ArcTangentSingle), "The arc tangent, in radians"),
+    Function::numeric("pow", &[X, Y], Kernel::Binary(Binary::PowerSingle), "x to the power y"),
     Function::numeric("min", &[X, Y], Kernel::Binary(Binary::LesserSingle), "x if it is less than y, otherwise y"),
     Function::numeric("max", &[X, Y], Kernel::Binary(Binary::LargerSingle), "x if it is greater than y, otherwise y"),
     rounding!("trunc", |x| x.trunc(), "The integer toward zero"),

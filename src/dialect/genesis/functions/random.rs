@@ -1,9 +1,14 @@
 //! Random numbers, in single precision like the other commands on numbers.
 
 use crate::bytecode::function::Takes;
-use crate::bytecode::primitive::single;
+use crate::bytecode::lanes::scalar;
 use crate::bytecode::{Function, Kernel};
 use crate::dialect::random::{Random, SIMPLE_COST};
+
+/// The number rounded to single precision.
+fn single(number: f64) -> f64 {
+    scalar(number).single().get()
+}
 
 fn uniform(call: &[f64]) -> f64 {
     single(Random::new(call[0]).between(single(call[1]), single(call[2])))

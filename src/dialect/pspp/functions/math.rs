@@ -10,11 +10,6 @@ use crate::dialect::pspp::operators::{from_number, number};
 use crate::error::Result;
 use crate::value::Value;
 
-fn exp(x: f64) -> f64 {
-    let power = x.exp();
-    if power == 0.0 { f64::NAN } else { present(power) }
-}
-
 #[inline(always)]
 fn round_to_multiple<I: Isa>(arguments: impl Arguments<I>, offset: Lanes<I>) -> Lanes<I> {
     let x = arguments.at(0).finite_or_nan();
@@ -52,10 +47,11 @@ pub(super) static FUNCTIONS: &[Function] = &[
         .with_kernel(Kernel::Unary(Unary::Absolute)).infinity_is_missing(),
     Function::general("SQRT", &[X], Type::Float, |x, _| on_present(Unary::SquareRoot, x), "The square root; missing below 0")
         .with_kernel(Kernel::Unary(Unary::SquareRoot)).infinity_is_missing(),
-    Function::numeric("EXP", &[X], Kernel::One(exp), "e to the power x; missing on overflow and on underflow to 0").infinity_is_missing(),
+    Function::numeric("EXP", &[X], Kernel::Unary(Unary::ExponentialMissing), "e to the power x; missing on overflow and on underflow to 0").infinity_is_missing(),
     Function::general("LN", &[X], Type::Float, |x, _| on_present(Unary::Logarithm, x), "The natural logarithm; missing unless x > 0")
         .with_kernel(Kernel::Unary(Unary::Logarithm)).infinity_is_missing(),
-    Function::numeric("LG10", &[X], Kernel::One(|x| present(x.log10())), "The logarithm to base 10; missing unless x > 0").infinity_is_missing(),
+    Function::general("LG10", &[X], Type::Float, |x, _| on_present(Unary::DecimalLogarithm, x), "The logarithm to base 10; missing unless x > 0")
+        .with_kernel(Kernel::Unary(Unary::DecimalLogarithm)).infinity_is_missing(),
     Function::numeric("LNGAMMA", &[X], Kernel::One(|x| provided(present(x) > 0.0, || libm::lgamma(x))), "The natural logarithm of the gamma function; missing unless x > 0").costing(100),
     Function::numeric("MOD", &[Takes::Number.named("a"), Takes::Number.named("b")], Kernel::Binary(Binary::RemainderMissing), "The remainder of a / b, with the sign of a").costing(REMAINDER_COST),
     Function::numeric("MOD10", &[X], lanewise!(|x| fmod(x, x.splat(10.0))), "The remainder of x / 10, with the sign of x").costing(REMAINDER_COST).infinity_is_missing(),
@@ -63,11 +59,11 @@ pub(super) static FUNCTIONS: &[Function] = &[
     Function::numeric("TRUNC", ROUNDING, ROUND, "x rounded toward zero to a multiple of mult, ignoring its last fuzz bits").with_primitive(Kernel::Unary(Unary::TruncateFuzzy)).infinity_is_missing(),
     Function::numeric("SIN", &[X], Kernel::Unary(Unary::Sine), "The sine of x radians").infinity_is_missing(),
     Function::numeric("COS", &[X], Kernel::Unary(Unary::Cosine), "The cosine of x radians").infinity_is_missing(),
-    Function::numeric("TAN", &[X], Kernel::One(f64::tan), "The tangent of x radians").infinity_is_missing(),
-    Function::numeric("ARSIN", &[X], Kernel::One(f64::asin), "The arcsine in radians; missing outside -1 to 1").infinity_is_missing(),
-    Function::numeric("ASIN", &[X], Kernel::One(f64::asin), "The same as ARSIN").infinity_is_missing(),
-    Function::numeric("ARCOS", &[X], Kernel::One(f64::acos), "The arccosine in radians; missing outside -1 to 1").infinity_is_missing(),
-    Function::numeric("ACOS", &[X], Kernel::One(f64::acos), "The same as ARCOS").infinity_is_missing(),
-    Function::numeric("ARTAN", &[X], Kernel::One(|x| present(x).atan()), "The arctangent in radians").infinity_is_missing(),
-    Function::numeric("ATAN", &[X], Kernel::One(|x| present(x).atan()), "The same as ARTAN").infinity_is_missing(),
+    Function::numeric("TAN", &[X], Kernel::Unary(Unary::Tangent), "The tangent of x radians").infinity_is_missing(),
+    Function::numeric("ARSIN", &[X], Kernel::Unary(Unary::ArcSine), "The arcsine in radians; missing outside -1 to 1").infinity_is_missing(),
+    Function::numeric("ASIN", &[X], Kernel::Unary(Unary::ArcSine), "The same as ARSIN").infinity_is_missing(),
+    Function::numeric("ARCOS", &[X], Kernel::Unary(Unary::ArcCosine), "The arccosine in radians; missing outside -1 to 1").infinity_is_missing(),
+    Function::numeric("ACOS", &[X], Kernel::Unary(Unary::ArcCosine), "The same as ARCOS").infinity_is_missing(),
+    Function::numeric("ARTAN", &[X], Kernel::Unary(Unary::ArcTangentMissing), "The arctangent in radians").infinity_is_missing(),
+    Function::numeric("ATAN", &[X], Kernel::Unary(Unary::ArcTangentMissing), "The same as ARTAN").infinity_is_missing(),
 ];

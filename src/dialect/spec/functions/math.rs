@@ -1,4 +1,4 @@
-//! The functions on numbers. Most are the C library's, for which a domain problem is no error.
+//! The functions on numbers. Most are named after C's, and as there a domain problem is no error.
 
 use std::f64::consts::PI;
 
@@ -22,33 +22,30 @@ pub(super) static FUNCTIONS: &[Function] = &[
     Function::numeric("int", &[X], Kernel::Unary(Unary::TruncateI64), "x without its fraction, within 64 bits"),
     Function::numeric("sin", &[X], Kernel::Unary(Unary::Sine), "The sine of x radians"),
     Function::numeric("cos", &[X], Kernel::Unary(Unary::Cosine), "The cosine of x radians"),
-    Function::numeric("tan", &[X], Kernel::One(f64::tan), "The tangent of x radians"),
+    Function::numeric("tan", &[X], Kernel::Unary(Unary::Tangent), "The tangent of x radians"),
     Function::numeric("exp", &[X], Kernel::Unary(Unary::Exponential), "e to the power x"),
-    Function::numeric("exp10", &[X], Kernel::One(|x| 10f64.powf(x)), "10 to the power x"),
+    Function::numeric("exp10", &[X], Kernel::Unary(Unary::PowerOfTen), "10 to the power x"),
     Function::numeric("log", &[X], Kernel::Unary(Unary::Logarithm), "The natural logarithm"),
-    Function::numeric("log10", &[X], Kernel::One(f64::log10), "The logarithm to base 10"),
+    Function::numeric("log10", &[X], Kernel::Unary(Unary::DecimalLogarithm), "The logarithm to base 10"),
     Function::numeric("deg", &[X], lanewise!(|x| x * 180.0 / PI), "x radians in degrees"),
     Function::numeric("rad", &[X], lanewise!(|x| x * PI / 180.0), "x degrees in radians"),
-    Function::numeric("asin", &[X], Kernel::One(f64::asin), "The arc sine, in radians"),
-    Function::numeric("acos", &[X], Kernel::One(f64::acos), "The arc cosine, in radians"),
-    Function::numeric("atan", &[X], Kernel::One(f64::atan), "The arc tangent, in radians"),
+    Function::numeric("asin", &[X], Kernel::Unary(Unary::ArcSine), "The arc sine, in radians"),
+    Function::numeric("acos", &[X], Kernel::Unary(Unary::ArcCosine), "The arc cosine, in radians"),
+    Function::numeric("atan", &[X], Kernel::Unary(Unary::ArcTangent), "The arc tangent, in radians"),
     Function::general("atan2", &[Y, X], Type::Float, atan2, "The angle of the point (x, y), in radians; an error at the origin")
-        .with_kernel(Kernel::Two(|y, x| angle(y, x).unwrap_or(f64::NAN))),
+        .with_kernel(Kernel::Binary(Binary::AngleOffOrigin)),
     Function::general("bcd", &[X], Type::Float, bcd, "The decimal digits of x, at four bits each")
         .with_kernel(Kernel::One(|x| redigit::<10, 16>(x).unwrap_or(f64::NAN))),
     Function::general("dcb", &[X], Type::Float, dcb, "The number whose decimal digits x holds, at four bits each")
         .with_kernel(Kernel::One(|x| redigit::<16, 10>(x).unwrap_or(f64::NAN))),
 ];
 
-fn angle(y: f64, x: f64) -> Option<f64> {
-    (y != 0.0 || x != 0.0).then(|| y.atan2(x))
-}
-
 fn atan2(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    match angle(number(&arguments[0], meter)?, number(&arguments[1], meter)?) {
-        Some(angle) => Ok(angle.into()),
-        None => fail!(Domain, "`atan2` has no value when both arguments are 0"),
+    let (y, x) = (number(&arguments[0], meter)?, number(&arguments[1], meter)?);
+    if y == 0.0 && x == 0.0 {
+        fail!(Domain, "`atan2` has no value when both arguments are 0");
     }
+    Ok(Binary::Angle.apply(y, x)?.into())
 }
 
 /// Reads the digits of a number in one base as digits of another, if they are decimal and few enough.

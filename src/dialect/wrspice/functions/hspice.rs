@@ -7,7 +7,7 @@ use super::reduce::magnitude_at;
 use super::{X, Y, parts, scalar};
 use crate::bytecode::function::{Parameter, Takes};
 use crate::bytecode::primitive::Binary;
-use crate::bytecode::{Function, Kernel, power};
+use crate::bytecode::{Function, Kernel};
 use crate::dialect::wrspice::complex;
 use crate::dialect::wrspice::operand::{COMPLEX_COST, Operand};
 use crate::dialect::wrspice::operators::holds_for_both;
@@ -23,8 +23,8 @@ const FIRST: Kernel = Kernel::Many(|numbers| numbers[0]);
 pub(super) static FUNCTIONS: &[Function] = &[
     scalar("max", &[X, Y], Kernel::Binary(Binary::Larger), |both, _| choose(Binary::Greater, both), "x > y ? x : y, so the first elements decide").exact(),
     scalar("min", &[X, Y], Kernel::Binary(Binary::Lesser), |both, _| choose(Binary::Less, both), "x < y ? x : y, so the first elements decide").exact(),
-    scalar("pow", &[X, Y], Kernel::Two(whole_power), pow, "x to the power y, a real y being truncated"),
-    scalar("pwr", &[X, Y], Kernel::Two(|x, y| signed_power(x.abs(), x, y)), pwr, "|x| to the power y, with the sign of x"),
+    scalar("pow", &[X, Y], Kernel::Binary(Binary::PowerTruncated), pow, "x to the power y, a real y being truncated"),
+    scalar("pwr", &[X, Y], Kernel::Binary(Binary::PowerSigned), pwr, "|x| to the power y, with the sign of x"),
     scalar("sign", &[X, Y], Kernel::Two(with_sign), sign, "|x| with the sign of y"),
     scalar("unif", &[X, VARIATION], FIRST, nominal, "x, as there is no Monte Carlo analysis"),
     scalar("aunif", &[X, VARIATION], FIRST, nominal, "x, as there is no Monte Carlo analysis"),
@@ -48,7 +48,7 @@ fn choose(comparison: Binary, arguments: &[Value]) -> Result<Value> {
 }
 
 fn whole_power(x: f64, y: f64) -> f64 {
-    power::pow(x, y.trunc())
+    Binary::PowerTruncated.apply_or_nan(x, y)
 }
 
 fn pow(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
@@ -63,7 +63,7 @@ fn pow(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
 }
 
 fn signed_power(magnitude: f64, sign: f64, exponent: f64) -> f64 {
-    let size = power::pow(magnitude, exponent);
+    let size = Binary::Power.apply_or_nan(magnitude, exponent);
     if sign < 0.0 { -size } else { size }
 }
 

@@ -16,11 +16,11 @@ use crate::value::Value;
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
     scalar("sqrt", &[X], Kernel::Unary(Unary::SquareRoot), sqrt, "The square root whose imaginary part is not negative"),
-    elementwise!(each_angle: "exp", f64::exp, Complex64::exp, "e to the power x").with_kernel(Kernel::Unary(Unary::Exponential)).exact(),
+    elementwise!(each_angle: "exp", |x| Unary::Exponential.apply_or_nan(x), Complex64::exp, "e to the power x").with_kernel(Kernel::Unary(Unary::Exponential)).exact(),
     scalar("ln", &[X], Kernel::Unary(Unary::Logarithm), ln, "The natural logarithm"),
     scalar("log", &[X], Kernel::Unary(Unary::Logarithm), ln, "The natural logarithm"),
-    scalar("log10", &[X], Kernel::One(f64::log10), log10, "The logarithm to base 10"),
-    scalar("db", &[X], Kernel::One(decibels), db, "The magnitude in decibels, 20 log10 |x|"),
+    scalar("log10", &[X], Kernel::Unary(Unary::DecimalLogarithm), log10, "The logarithm to base 10"),
+    scalar("db", &[X], Kernel::Unary(Unary::Decibels), db, "The magnitude in decibels, 20 log10 |x|"),
     elementwise!("cbrt", f64::cbrt, |z| above_cut(z).cbrt(), "The cube root"),
 ];
 
@@ -51,7 +51,7 @@ fn logarithm(x: f64, function: impl Fn(f64) -> f64, of_zero: f64) -> Result<f64>
 fn ln(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
     Operand::of(&arguments[0])?.map(
         meter,
-        |x| logarithm(x, f64::ln, LN_ZERO),
+        |x| logarithm(x, |x| Unary::Logarithm.apply_or_nan(x), LN_ZERO),
         |z| Ok(if z == ZERO { LN_ZERO.into() } else { complex::ln(z) }),
     )
 }
@@ -60,13 +60,13 @@ fn log10(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
     const OF_ZERO: f64 = -300.0;
     Operand::of(&arguments[0])?.map(
         meter,
-        |x| logarithm(x, f64::log10, OF_ZERO),
+        |x| logarithm(x, |x| Unary::DecimalLogarithm.apply_or_nan(x), OF_ZERO),
         |z| Ok(if z == ZERO { OF_ZERO.into() } else { complex::ln(z) / LN_10 }),
     )
 }
 
-pub(super) fn decibels(x: f64) -> f64 {
-    20.0 * x.log10()
+fn decibels(x: f64) -> f64 {
+    Unary::Decibels.apply_or_nan(x)
 }
 
 pub(super) fn db(arguments: &[Value], meter: &mut Meter) -> Result<Value> {

@@ -15,27 +15,23 @@ use crate::value::Value;
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
-    elementwise!(each_angle: "sin", f64::sin, Complex64::sin, "The sine of x radians").with_kernel(Kernel::Unary(Unary::Sine)),
-    elementwise!(each_angle: "cos", f64::cos, Complex64::cos, "The cosine of x radians").with_kernel(Kernel::Unary(Unary::Cosine)),
-    elementwise!(each_angle: "tan", f64::tan, |z| -times_j(complex_tanh(times_j(z))), "The tangent of x radians"),
-    scalar("asin", &[X], Kernel::One(f64::asin), asin, "The arc sine; complex outside -1 to 1"),
-    scalar("acos", &[X], Kernel::One(f64::acos), acos, "The arc cosine; complex outside -1 to 1"),
-    scalar("atan", &[X], Kernel::One(f64::atan), atan, "The arc tangent"),
-    elementwise!(each_angle: "sinh", f64::sinh, Complex64::sinh, "The hyperbolic sine"),
-    elementwise!(each_angle: "cosh", f64::cosh, Complex64::cosh, "The hyperbolic cosine"),
-    elementwise!(each_angle: "tanh", f64::tanh, complex_tanh, "The hyperbolic tangent"),
-    elementwise!("asinh", libm::asinh, |z| -times_j(complex_asin(times_j(z))), "The inverse hyperbolic sine"),
-    scalar("acosh", &[X], Kernel::One(real_acosh), acosh, "The inverse hyperbolic cosine; complex below 1"),
-    scalar("atanh", &[X], Kernel::One(libm::atanh), atanh, "The inverse hyperbolic tangent; complex outside -1 to 1"),
+    elementwise!(each_angle: "sin", |x| Unary::Sine.apply_or_nan(x), Complex64::sin, "The sine of x radians").with_kernel(Kernel::Unary(Unary::Sine)),
+    elementwise!(each_angle: "cos", |x| Unary::Cosine.apply_or_nan(x), Complex64::cos, "The cosine of x radians").with_kernel(Kernel::Unary(Unary::Cosine)),
+    elementwise!(each_angle: "tan", |x| Unary::Tangent.apply_or_nan(x), |z| -times_j(complex_tanh(times_j(z))), "The tangent of x radians").with_kernel(Kernel::Unary(Unary::Tangent)),
+    scalar("asin", &[X], Kernel::Unary(Unary::ArcSine), asin, "The arc sine; complex outside -1 to 1"),
+    scalar("acos", &[X], Kernel::Unary(Unary::ArcCosine), acos, "The arc cosine; complex outside -1 to 1"),
+    scalar("atan", &[X], Kernel::Unary(Unary::ArcTangent), atan, "The arc tangent"),
+    elementwise!(each_angle: "sinh", |x| Unary::HyperbolicSine.apply_or_nan(x), Complex64::sinh, "The hyperbolic sine").with_kernel(Kernel::Unary(Unary::HyperbolicSine)),
+    elementwise!(each_angle: "cosh", |x| Unary::HyperbolicCosine.apply_or_nan(x), Complex64::cosh, "The hyperbolic cosine").with_kernel(Kernel::Unary(Unary::HyperbolicCosine)),
+    elementwise!(each_angle: "tanh", |x| Unary::HyperbolicTangent.apply_or_nan(x), complex_tanh, "The hyperbolic tangent").with_kernel(Kernel::Unary(Unary::HyperbolicTangent)),
+    elementwise!("asinh", |x| Unary::AreaSine.apply_or_nan(x), |z| -times_j(complex_asin(times_j(z))), "The inverse hyperbolic sine").with_kernel(Kernel::Unary(Unary::AreaSine)),
+    scalar("acosh", &[X], Kernel::Unary(Unary::AreaCosine), acosh, "The inverse hyperbolic cosine; complex below 1"),
+    scalar("atanh", &[X], Kernel::Unary(Unary::AreaTangent), atanh, "The inverse hyperbolic tangent; complex outside -1 to 1"),
 ];
 
 fn complex_tanh(z: Complex64) -> Complex64 {
     // Out here the textbook quotient overflows, and its value is 1 or -1.
     if z.re.abs() > 300.0 { z.re.signum().into() } else { z.tanh() }
-}
-
-fn real_acosh(x: f64) -> f64 {
-    if x < 1.0 { f64::NAN } else { libm::acosh(x) }
 }
 
 /// ln(z + √(z² - 1)), from which the other inverses follow.
@@ -52,15 +48,33 @@ fn beyond_one(x: f64) -> bool {
 }
 
 fn asin(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    going_complex(arguments, meter, beyond_one, f64::asin, |z| Ok(complex_asin(z)))
+    going_complex(
+        arguments,
+        meter,
+        beyond_one,
+        |x| Unary::ArcSine.apply_or_nan(x),
+        |z| Ok(complex_asin(z)),
+    )
 }
 
 fn acos(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    going_complex(arguments, meter, beyond_one, f64::acos, |z| Ok(-times_j(complex_acosh(z))))
+    going_complex(
+        arguments,
+        meter,
+        beyond_one,
+        |x| Unary::ArcCosine.apply_or_nan(x),
+        |z| Ok(-times_j(complex_acosh(z))),
+    )
 }
 
 fn acosh(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    going_complex(arguments, meter, |x| x < 1.0, real_acosh, |z| Ok(complex_acosh(z)))
+    going_complex(
+        arguments,
+        meter,
+        |x| x < 1.0,
+        |x| Unary::AreaCosine.apply_or_nan(x),
+        |z| Ok(complex_acosh(z)),
+    )
 }
 
 /// ln((1 + z) / (1 - z)) / 2, or `pole` as the error at 1 and -1.
@@ -73,7 +87,7 @@ fn half_log_ratio(z: Complex64, pole: &str) -> Result<Complex64> {
 
 fn atan(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
     let complex = |z| Ok(-times_j(half_log_ratio(times_j(z), "`atan` has no value at j and -j")?));
-    Operand::of(&arguments[0])?.map(meter, |x| Ok(x.atan()), complex)
+    Operand::of(&arguments[0])?.map(meter, |x| Ok(Unary::ArcTangent.apply_or_nan(x)), complex)
 }
 
 fn atanh(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
@@ -81,7 +95,7 @@ fn atanh(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
         arguments,
         meter,
         |x| x.abs() >= 1.0,
-        libm::atanh,
+        |x| Unary::AreaTangent.apply_or_nan(x),
         |z| Ok(-half_log_ratio(-z, "`atanh` has no value at 1 and -1")?),
     )
 }

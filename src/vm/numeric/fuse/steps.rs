@@ -2,7 +2,7 @@
 
 use super::{Accumulator, Assembler, Jump, Operands};
 use crate::bytecode::Kernel;
-use crate::bytecode::primitive::Properties;
+use crate::bytecode::primitive::{Properties, WithoutTraps};
 use crate::vm::numeric::handlers::{
     self, FIRST, ForBinary, ForUnary, LOAD, MOST_ARGUMENTS, MOST_ASSIGNED, MOST_GUARDED, STORE,
     Shape,
@@ -18,6 +18,11 @@ impl Assembler<'_> {
             Op::Unary(primitive) => {
                 let shape = self.shape(&node, primitive.has(Properties::PROPAGATES), &mut operands);
                 self.emit(primitive.specialise(ForUnary(shape)), operands);
+            }
+            Op::Binary(primitive) if node.is_checked => {
+                let shape = self.shape(&node, false, &mut operands);
+                self.emit(handlers::for_function_of_two(shape), operands).immediate =
+                    Immediate::FunctionOfTwo(primitive.specialise(WithoutTraps));
             }
             Op::Binary(primitive) => {
                 // It has no check, so a plan counts on it to watch only if it is arithmetic.

@@ -6,8 +6,7 @@ use super::term::INT_BITS;
 use super::{Ambiguity, Loader, Term, guards_of};
 use crate::bytecode::function::Body;
 use crate::bytecode::kernel::{Agreement, OnInts};
-use crate::bytecode::power::pow;
-use crate::bytecode::primitive::{Binary, Unary};
+use crate::bytecode::primitive::{Binary, Properties, Unary};
 use crate::bytecode::{CallSite, Callee, ClosureBody, Function, Kernel, Type};
 use crate::error::{Result, fail};
 use crate::vm::plan::graph::Test;
@@ -94,7 +93,9 @@ impl Loader<'_> {
                     Some(power) => {
                         return self.exact_kernel(Kernel::Unary(power), &[left], is_checked);
                     }
-                    None if is_checked && primitive == Binary::Power => Op::FunctionOfTwo(pow),
+                    None if is_checked && primitive.has(Properties::LIBRARY) => {
+                        Op::Binary(primitive)
+                    }
                     None => return self.binary_kernel(primitive, left, right, is_checked),
                 }
             }

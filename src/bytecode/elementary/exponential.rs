@@ -1,0 +1,99 @@
+//! The exponential function: e^x = 2^(k/32) · e^r, where k is whole and r is at most ln 2 / 64.
+
+use std::f64::consts::LOG2_E;
+
+use super::constants::{EXP, LN_2_STEP, LN_10, POWER_TAILS, POWERS_OF_TWO};
+use super::dispatch::needs_fma;
+use super::precise::{Pair, ROUNDER, polynomial, two_to};
+use crate::bytecode::lanes::{Isa, Lanes, rarely};
+
+/// Up to this size of the exponent, a power of e is far from overflow and from the subnormal numbers.
+pub(super) const ORDINARY_EXPONENT: f64 = 700.0;
+
+/// From this size of the exponent on, a power of e is infinite or 0.
+const HOPELESS_EXPONENT: f64 = 750.0;
+
+#[inline(always)]
+pub(crate) fn exp<I: Isa>(x: Lanes<I>) -> Lanes<I> {
+    needs_fma!(exp(x), f64::exp);
+    Exponential::of(x).times(1.0)
+}
+
+/// 10 to the power `x`.
+#[inline(always)]
+pub(crate) fn exp10<I: Isa>(x: Lanes<I>) -> Lanes<I> {
+    needs_fma!(exp10(x), (|x| 10f64.powf(x)));
+    Exponential::of_pair(Pair { head: x.splat(LN_10[0]), tail: x.splat(LN_10[1]) }.times(x))
+        .times(1.0)
+}
+
+/// A power of e before it is rounded: `scale * (1 + excess)`.
+#[derive(Clone, Copy)]
+pub(super) struct Exponential<I: Isa> {
+    exponent: Lanes<I>,
+    /// 2^(k/32). If a double cannot hold that, its exponent has wrapped around.
+    scale: Lanes<I>,
+    excess: Lanes<I>,
+}
+
+impl<I: Isa> Exponential<I> {
+    #[inline(always)]
+    pub fn of(exponent: Lanes<I>) -> Self {
+        let (index, steps) = Self::steps_in(exponent);
+        let rest = steps.mul_add(-LN_2_STEP[1], steps.mul_add(-LN_2_STEP[0], exponent));
+        Self::from_parts(exponent, index, rest)
+    }
+
+    #[inline(always)]
+    pub fn of_pair(Pair { head, tail }: Pair<I>) -> Self {
+        let (index, steps) = Self::steps_in(head);
+        let rest = steps.mul_add(-LN_2_STEP[0], head) + steps.mul_add(-LN_2_STEP[1], tail);
+        Self::from_parts(head, index, rest)
+    }
+
+    /// k in the lowest bits of a double, and k as a double.
+    #[inline(always)]
+    fn steps_in(exponent: Lanes<I>) -> (Lanes<I>, Lanes<I>) {
+        let index = exponent.mul_add(32.0 * LOG2_E, ROUNDER);
+        (index, index - ROUNDER)
+    }
+
+    #[inline(always)]
+    fn from_parts(exponent: Lanes<I>, index: Lanes<I>, rest: Lanes<I>) -> Self {
+        let scale = index.look_up(&POWERS_OF_TWO).add_bits(index.shift_left(47));
+        let higher_terms =
+            (rest * rest).mul_add(polynomial(rest, EXP), index.look_up(&POWER_TAILS));
+        Exponential { exponent, scale, excess: rest + higher_terms }
+    }
+
+    /// The power to about 59 bits, for an [ordinary exponent](ORDINARY_EXPONENT).
+    #[inline(always)]
+    pub fn pair(self) -> Pair<I> {
+        Pair::product_plus(self.scale, self.excess, self.scale)
+    }
+
+    /// Likewise the power plus 1 or -1, for a power of at least 1.25.
+    #[inline(always)]
+    pub fn plus(self, addend: f64) -> Pair<I> {
+        let Pair { head, tail } = Pair::sum(self.scale, self.scale.splat(addend));
+        Pair::product_plus(self.scale, self.excess, head).plus_small(tail)
+    }
+
+    /// The rounded power, times 1 or 1/2. It overflows only if that product does.
+    #[inline(always)]
+    pub fn times(self, factor: f64) -> Lanes<I> {
+        let Exponential { exponent, scale, excess } = self;
+        let is_extreme = exponent.abs().greater(ORDINARY_EXPONENT);
+        if !is_extreme.any() {
+            return scale.mul_add(excess, scale) * factor;
+        }
+        rarely();
+        // A large power of two is taken out of the scale, and the result is multiplied by it.
+        let is_negative = exponent.less(0.0);
+        let taken = is_extreme.select(is_negative.select(two_to(-512), two_to(512)), 1.0);
+        let scale = scale.subtract_bits(taken).add_bits(1.0);
+        let power = scale.mul_add(excess, scale) * (taken * factor);
+        let limit = is_negative.select(0.0, f64::INFINITY);
+        exponent.abs().greater(HOPELESS_EXPONENT).select(limit, power)
+    }
+}
