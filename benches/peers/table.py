@@ -5,7 +5,11 @@
 
 The job `numbers` has four numeric columns, one computed column and one filter. The job `survey` has
 ten columns with text and gaps, three computed columns of which one is text, and a filter on numbers
-and text. Each program is a process of its own. Polars is also timed from inside, after Python has
+and text. The jobs `sav` and `sav-floats` go from one SPSS file to another, with 50 numeric columns
+and one computed column, and Polars has no part in them. In `sav` most numbers are small codes, as in
+a questionnaire, and in `sav-floats` all have fractions, which take eight bytes each.
+
+Each program is a process of its own. Polars is also timed from inside, after Python has
 started and a first query has started its threads. It counts with the faster of its lazy and its
 eager interface. It needs `pspp`, GNU `time` and the Python package `polars`.
 
@@ -37,8 +41,10 @@ class Job:
     make_row: Callable[[random.Random, int], str]
     # Each new column with its expression in PSPP and in Polars.
     computed: dict[str, tuple[str, str]]
-    condition: tuple[str, str]
+    condition: tuple[str, str] | None = None
     text_results: tuple[str, ...] = ()
+    # The extension of the input and of the outputs.
+    extension: str = "csv"
 
 
 def or_gap(rng: random.Random, share: float, cell: object) -> str:
@@ -55,6 +61,21 @@ def survey_row(rng: random.Random, row: int) -> str:
     numbers += [rng.randint(1, 5) for _ in range(4)]
     cells = [or_gap(rng, 0.05, number) for number in numbers]
     return ",".join([str(row), rng.choice(REGIONS), *cells, rng.choice(REMARKS)])
+
+
+def answers_row(rng: random.Random, row: int) -> str:
+    cells = [or_gap(rng, 0.05, rng.randint(1, 7)) for _ in range(39)]
+    cells += [or_gap(rng, 0.05, f"{rng.uniform(0, 500):.2f}") for _ in range(10)]
+    return ",".join([str(row), *cells])
+
+
+def measurements_row(rng: random.Random, _row: int) -> str:
+    return ",".join(f"{rng.gauss(50, 10):.4f}" for _ in range(50))
+
+
+def system_file_job(make_row: Callable[[random.Random, int], str]) -> Job:
+    columns = {f"v{number}": "F8.0" for number in range(1, 51)}
+    return Job(300_000, columns, make_row, {"y": ("v2 + v3 * v50", "")}, extension="sav")
 
 
 BMI = ("weight / height ** 2", "col('weight') / col('height') ** 2")
@@ -83,39 +104,61 @@ JOBS = {
         ),
         text_results=("code",),
     ),
+    "sav": system_file_job(answers_row),
+    "sav-floats": system_file_job(measurements_row),
 }
 
 
 def dialex_command(job: Job, binary: Path) -> list[str]:
-    command = [str(binary.resolve()), "table", "-d", "pspp", "input.csv", "-o", "dialex.csv"]
+    command = [str(binary.resolve()), "table", "-d", "pspp", f"input.{job.extension}"]
+    command += ["-o", f"dialex.{job.extension}"]
     for name, (expression, _) in job.computed.items():
         command += ["--let", f"{name} = {expression}"]
-    return [*command, "--where", job.condition[0]]
+    return [*command, "--where", job.condition[0]] if job.condition else command
+
+
+def pspp_reading(job: Job, extension: str, stem: str = "input") -> str:
+    if extension == "sav":
+        return f"GET FILE='{stem}.sav'.\n"
+    variables = "\n  ".join(f"{name} {form}" for name, form in job.columns.items())
+    return (
+        f"GET DATA /TYPE=TXT /FILE='{stem}.csv' /DELIMITERS=',' /QUALIFIER='\"' /FIRSTCASE=2\n"
+        f"  /VARIABLES={variables}.\n"
+    )
+
+
+def pspp_saving(names: list[str], extension: str, stem: str) -> str:
+    keep = f"/KEEP={' '.join(names)}"
+    if extension == "sav":
+        return f"SAVE OUTFILE='{stem}.sav' {keep}.\n"
+    return f"SAVE TRANSLATE /OUTFILE='{stem}.csv' /TYPE=CSV /FIELDNAMES /REPLACE {keep}.\n"
 
 
 def pspp_syntax(job: Job) -> str:
-    variables = " ".join(f"{name} {form}" for name, form in job.columns.items())
     lines = [
-        "GET DATA /TYPE=TXT /FILE='input.csv' /DELIMITERS=',' /QUALIFIER='\"' /FIRSTCASE=2",
-        f"  /VARIABLES={variables}.",
-        *(f"STRING {name} (A8)." for name in job.text_results),
-        *(f"COMPUTE {name} = {expression}." for name, (expression, _) in job.computed.items()),
-        f"SELECT IF {job.condition[0]}.",
-        "SAVE TRANSLATE /OUTFILE='pspp.csv' /TYPE=CSV /FIELDNAMES /REPLACE",
-        f"  /KEEP={' '.join([*job.columns, *job.computed])}.",
+        *(f"STRING {name} (A8).\n" for name in job.text_results),
+        *(f"COMPUTE {name} = {expression}.\n" for name, (expression, _) in job.computed.items()),
+        *([f"SELECT IF {job.condition[0]}.\n"] if job.condition else []),
     ]
-    return "\n".join(lines) + "\n"
+    saving = pspp_saving([*job.columns, *job.computed], job.extension, "pspp")
+    return pspp_reading(job, job.extension) + "".join(lines) + saving
+
+
+def run_pspp(syntax: str, folder: Path) -> None:
+    (folder / "convert.sps").write_text(syntax)
+    subprocess.run(["pspp", "convert.sps"], cwd=folder, check=True)
 
 
 def polars_command(job: Job, read: str, write: str, output: str) -> list[str]:
     computed = ", ".join(f"{name}={query}" for name, (_, query) in job.computed.items())
+    kept = f".filter({job.condition[1]})" if job.condition else ""
     script = f"""\
 import time
 import polars as pl
 from polars import col
 
 def query(source, target):
-    pl.{read}(source).with_columns({computed}).filter({job.condition[1]}).{write}(target)
+    pl.{read}(source).with_columns({computed}){kept}.{write}(target)
 
 query("small.csv", "small-result.csv")
 start = time.perf_counter()
@@ -138,6 +181,12 @@ def write_input(job: Job, path: Path, rows: int) -> None:
     with path.open("w") as out:
         out.write(",".join(job.columns) + "\n")
         out.writelines(job.make_row(rng, row) + "\n" for row in range(1, rows + 1))
+
+
+def prepare_input(job: Job, folder: Path, rows: int) -> None:
+    write_input(job, folder / "input.csv", rows)
+    if job.extension == "sav":
+        run_pspp(pspp_reading(job, "csv") + pspp_saving([*job.columns], "sav", "input"), folder)
 
 
 def run(command: list[str], folder: Path) -> Run:
@@ -174,7 +223,7 @@ def check_agreement(ours: Path, theirs: Path) -> int:
 
 
 def report(runs: dict[str, list[Run]]) -> None:
-    ours, polars = fastest(runs["dialex"]), runs["lazy"] + runs["eager"]
+    ours, polars = fastest(runs["dialex"]), runs.get("lazy", []) + runs.get("eager", [])
     print(f"{'':<24}{'seconds':>9}{'× dialex':>10}{'CPU s':>8}{'peak MB':>9}")
     programs = {"dialex": runs["dialex"], "pspp": runs.get("pspp"), "Polars with Python": polars}
     for label, best in [(label, fastest(each)) for label, each in programs.items() if each]:
@@ -182,34 +231,37 @@ def report(runs: dict[str, list[Run]]) -> None:
             f"{label:<24}{best.seconds:>9.3f}{best.seconds / ours.seconds:>10.2f}"
             f"{best.cpu_seconds:>8.2f}{best.peak_megabytes:>9.1f}"
         )
-    inside = min(float(each.output) for each in polars)
-    print(f"{'Polars, the query alone':<24}{inside:>9.3f}{inside / ours.seconds:>10.2f}")
+    if polars:
+        inside = min(float(each.output) for each in polars)
+        print(f"{'Polars, the query alone':<24}{inside:>9.3f}{inside / ours.seconds:>10.2f}")
 
 
 def compare(name: str, options: argparse.Namespace, folder: Path) -> None:
     job = JOBS[name]
     rows = options.rows or job.rows
-    commands = {
-        "dialex": dialex_command(job, options.dialex),
-        "lazy": polars_command(job, "scan_csv", "sink_csv", "lazy.csv"),
-        "eager": polars_command(job, "read_csv", "write_csv", "eager.csv"),
-    }
-    if not options.no_pspp:
+    commands = {"dialex": dialex_command(job, options.dialex)}
+    if job.extension == "csv":
+        commands["lazy"] = polars_command(job, "scan_csv", "sink_csv", "lazy.csv")
+        commands["eager"] = polars_command(job, "read_csv", "write_csv", "eager.csv")
+    if job.extension == "sav" or not options.no_pspp:
         commands["pspp"] = ["pspp", "job.sps"]
-    write_input(job, folder / "input.csv", rows)
+    prepare_input(job, folder, rows)
     write_input(job, folder / "small.csv", 100)
     (folder / "job.sps").write_text(pspp_syntax(job))
     # In turns, so that a busy moment of the machine does not fall on one program.
     runs: dict[str, list[Run]] = {program: [] for program in commands}
     for _, (program, command) in itertools.product(range(options.runs), commands.items()):
-        (folder / f"{program}.csv").unlink(missing_ok=True)
+        (folder / f"{program}.{job.extension}").unlink(missing_ok=True)
         runs[program].append(run(command, folder))
+    for program in commands if job.extension == "sav" else []:
+        saving = pspp_saving([*job.columns, *job.computed], "csv", program)
+        run_pspp(pspp_reading(job, "sav", program) + saving, folder)
     for peer in commands.keys() - {"dialex"}:
         kept = check_agreement(folder / "dialex.csv", folder / f"{peer}.csv")
     print(f"{name}: {rows:,} rows, of which {kept:,} are kept; the outputs agree")
     report(runs)
     if not options.no_large:
-        write_input(job, folder / "input.csv", 10 * rows)
+        prepare_input(job, folder, 10 * rows)
         large = run(commands["dialex"], folder)
         print(f"dialex on {10 * rows:,} rows: {large.seconds:.3f} s, {large.peak_megabytes:.1f} MB")
     print()
@@ -222,7 +274,7 @@ def main() -> None:
     parser.add_argument("--rows", type=int, help="in place of each job's own number")
     parser.add_argument("--runs", type=int, default=5, help="the fastest run counts")
     parser.add_argument("--no-large", action="store_true", help="skip ten times the rows")
-    parser.add_argument("--no-pspp", action="store_true", help="skip PSPP, which takes longest")
+    parser.add_argument("--no-pspp", action="store_true", help="skip PSPP where Polars is a peer")
     options = parser.parse_args()
     for name in [options.job] if options.job else JOBS:
         with tempfile.TemporaryDirectory() as folder:

@@ -25,6 +25,7 @@ pub struct Options {
     scale: Option<String>,
     plot_index: Option<usize>,
     step: Option<usize>,
+    step_column: Option<String>,
     scan: Option<String>,
 }
 
@@ -40,6 +41,7 @@ impl Options {
         (options.decimal, options.thousands) = (self.decimal, self.thousands);
         (options.scale, options.plot_index, options.step) =
             (self.scale, self.plot_index, self.step);
+        options.step_column = self.step_column;
         for (column, ty) in self.types {
             options.types.push((column, read_type(&ty)?));
         }

@@ -18,6 +18,7 @@ fn argument(mention: &Mention) -> String {
         Setting::Scale => "scale",
         Setting::PlotIndex => "plot_index",
         Setting::Step => "step",
+        Setting::StepColumn => "step_column",
         Setting::Scan => "scan",
         Setting::Dialect => "dialect",
         Setting::Ragged => return "ragged=True".to_owned(),

@@ -1,10 +1,11 @@
 //! Some rows of a table, as they pass from a reader through the steps to a writer.
 
 use std::any::Any;
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{Error, Result};
+use super::{Computed, Encoding, Error, Result};
 use crate::Value;
 use crate::batch::{Series, retain};
 
@@ -25,8 +26,8 @@ pub(crate) struct BatchOf<'a> {
 
 /// Rows whose cells are parsed only when they are read, and so can only be at fault then.
 pub(crate) trait Records: Any + Send + Sync {
-    /// The line of the file on which a row starts.
-    fn line(&self, position: u32) -> u64;
+    /// The line of the file on which a row starts, if the file has lines.
+    fn line(&self, position: u32) -> Option<u64>;
 
     fn cell(&self, column: usize, position: u32, remarks: &mut Remarks) -> Result<Value>;
 
@@ -37,6 +38,12 @@ pub(crate) trait Records: Any + Send + Sync {
         positions: &[u32],
         remarks: &mut Remarks,
     ) -> (Series<'static>, Option<Error>);
+
+    /// The encoding of what [`Records::stored_text`] gives.
+    fn encoding(&self) -> Encoding;
+
+    /// The bytes of a cell as they were read, valid or not, unless it is stored as a number.
+    fn stored_text(&self, column: usize, position: u32) -> Option<Cow<'_, [u8]>>;
 }
 
 impl<'a> BatchOf<'a> {
@@ -68,10 +75,20 @@ impl<'a> BatchOf<'a> {
         self.rows_before + u64::from(self.positions[row]) + 1
     }
 
+    /// Whether a step has computed this row of a column.
+    #[inline]
+    pub fn is_computed(&self, column: Computed, row: usize) -> bool {
+        match column {
+            Computed::Never => false,
+            Computed::Where(mask) => self.masks[mask][row],
+            Computed::Always => true,
+        }
+    }
+
     /// Where a row is, as a message says it.
     pub fn place(&self, row: usize) -> String {
-        match &self.records {
-            Some(records) => format!("line {}", records.line(self.positions[row])),
+        match self.records.as_ref().and_then(|records| records.line(self.positions[row])) {
+            Some(line) => format!("line {line}"),
             None => format!("row {}", self.row_number(row)),
         }
     }

@@ -2,20 +2,12 @@
 
 use std::io::{self, ErrorKind, Read};
 
-use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 
-use super::Encoding;
+use super::encoding::ChunkDecoder;
+use super::{Encoding, foreign};
 
 const CHUNK_BYTES: usize = 64 << 10;
-
-/// Files that people mistake for text, by their first bytes.
-const BINARY_FORMATS: &[(&[u8], &str)] = &[
-    (b"PK\x03\x04", "a zip archive or a workbook; save it as CSV"),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook; save it as CSV"),
-    (b"\x1f\x8b", "compressed; unpack it, as with `zcat`"),
-    (b"\xff\xfe\0\0", "UTF-32; save it as UTF-8"),
-    (b"\0\0\xfe\xff", "UTF-32; save it as UTF-8"),
-];
 
 /// Reads as UTF-8 without a byte-order mark.
 ///
@@ -26,7 +18,7 @@ pub struct Decoder<R> {
     source: R,
     given: Option<Encoding>,
     /// Made when the first bytes are there.
-    decoder: Option<encoding_rs::Decoder>,
+    decoder: Option<ChunkDecoder>,
     raw: Vec<u8>,
     text: Vec<u8>,
     delivered: usize,
@@ -58,15 +50,16 @@ impl<R: Read> Decoder<R> {
         self.has_guessed
     }
 
-    fn start(&mut self) -> io::Result<encoding_rs::Decoder> {
+    fn start(&mut self) -> io::Result<ChunkDecoder> {
         let first = &self.raw;
-        if let Some((_, what)) = BINARY_FORMATS.iter().find(|(magic, _)| first.starts_with(magic)) {
+        if let Some(what) = foreign::identify(first) {
             return Err(io::Error::other(format!("the file is {what}")));
         }
-        let marked = encoding_rs::Encoding::for_bom(first).map(|(encoding, _)| encoding);
-        let known = marked.or(self.given.map(|given| given.0)).or(utf16(first));
+        let marked =
+            encoding_rs::Encoding::for_bom(first).map(|(encoding, _)| Encoding::web(encoding));
+        let known = marked.or(self.given).or(utf16(first).map(Encoding::web));
         self.may_guess = known.is_none();
-        Ok(known.unwrap_or(UTF_8).new_decoder_with_bom_removal())
+        Ok(known.unwrap_or(Encoding::UTF_8).chunk_decoder())
     }
 
     fn decode_chunk(&mut self) -> io::Result<()> {
@@ -80,15 +73,10 @@ impl<R: Read> Decoder<R> {
             self.may_guess = false;
             self.has_guessed = looks_western(&self.raw);
             if self.has_guessed {
-                decoder = WINDOWS_1252.new_decoder_without_bom_handling();
+                decoder = Encoding::WINDOWS_1252.chunk_decoder();
             }
         }
-        let room = decoder.max_utf8_buffer_length_without_replacement(self.raw.len());
-        self.text.resize(room.unwrap_or_default(), 0);
-        let (result, _, written) =
-            decoder.decode_to_utf8_without_replacement(&self.raw, &mut self.text, self.is_finished);
-        self.text.truncate(written);
-        self.is_broken = result != DecoderResult::InputEmpty;
+        self.is_broken = !decoder.decode(&self.raw, &mut self.text, self.is_finished);
         (self.decoder, self.delivered) = (Some(decoder), 0);
         Ok(())
     }

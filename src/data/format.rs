@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::input::Start;
 use super::{Batch, Dictionary, Input, ReadOptions, Result, Setting, Spelling, WriteOptions};
-use super::{delimited, json, misuse, rawfile, refuse, sav, scan, script, xplot};
+use super::{delimited, foreign, json, misuse, rawfile, refuse, sav, scan, script, xplot};
 use crate::{Dialect, Env};
 
 /// The first that recognises a file reads it. Delimited text takes any.
@@ -12,6 +12,7 @@ static FORMATS: &[&Format] = &[
     &sav::FORMAT,
     &json::FORMAT,
     &rawfile::FORMAT,
+    &rawfile::EXPORT_FORMAT,
     &scan::FORMAT,
     &xplot::FORMAT,
     &script::FORMAT,
@@ -65,6 +66,10 @@ pub(crate) trait Reader: Send {
     /// Learns, before the first batch, which fields will be read and with what types.
     fn prepare(&mut self, _dictionary: &mut Dictionary) {}
 
+    /// Lets a column that no step reads hold both numbers and text, where its type was only guessed.
+    /// It is called after [`Reader::prepare`], for a writer that [takes those](Writer::takes_mixed_columns).
+    fn allow_mixed_columns(&mut self) {}
+
     /// A fault that cut short the rows from which the types were guessed. No batch is read after this.
     fn fault_in_sample(&mut self) -> Option<super::Error> {
         None
@@ -93,6 +98,11 @@ pub(crate) trait Writer {
         true
     }
 
+    /// Whether it copes with text in a column that the dictionary has as numbers.
+    fn takes_mixed_columns(&self) -> bool {
+        false
+    }
+
     fn write(&mut self, batch: &Batch, out: &mut dyn Write, notes: &mut Notes) -> Result<()>;
 
     /// Ends the file. It is not called after a failure.
@@ -104,6 +114,9 @@ pub(crate) trait Writer {
 /// The format of a file, which must suit the options.
 pub(crate) fn detect(input: &mut Input, options: &ReadOptions) -> Result<&'static Format> {
     let start = input.peek()?;
+    if let Some(what) = foreign::identify(&start.bytes) {
+        refuse!("the file is {what}");
+    }
     let mut formats = FORMATS.iter().copied();
     let format = formats.find(|format| (format.recognises)(&start)).unwrap_or(&delimited::FORMAT);
     if let Some(given) = options.selectors().find(|given| !format.selectors.contains(given)) {
@@ -117,6 +130,13 @@ pub(crate) fn detect(input: &mut Input, options: &ReadOptions) -> Result<&'stati
 
 /// The writer that the output's extension asks for; otherwise that of delimited text.
 pub(crate) fn create_writer(dictionary: &Dictionary, output: Output) -> Result<Box<dyn Writer>> {
+    if let Some(what) = foreign::promised_by(&output.options.extension) {
+        refuse!(
+            "a name in `.{}` stands for {what}, which dialex does not write; it writes delimited \
+             text, as for `.csv` and `.tsv`, and SPSS system files for `.sav` and `.zsav`",
+            output.options.extension
+        );
+    }
     let mut writers = FORMATS.iter().filter_map(|format| format.writer);
     let chosen =
         writers.find(|(extensions, _)| extensions.contains(&&output.options.extension[..]));

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Read};
 
-use encoding_rs::{Encoding, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16LE};
 
 use super::{Result, decode, refuse};
 
@@ -17,7 +17,7 @@ pub(super) struct Lines<R> {
     /// Where the bytes that have not been taken start in the buffer.
     position: usize,
     utf16: Option<&'static Encoding>,
-    given: Option<&'static Encoding>,
+    given: Option<super::Encoding>,
     line: Vec<u8>,
     /// The number of the line that was read last, from 1.
     pub number: u64,
@@ -27,7 +27,7 @@ pub(super) struct Lines<R> {
 
 impl<R: Read> Lines<R> {
     pub fn new(source: R, given: Option<super::Encoding>) -> Result<Lines<R>> {
-        let (buffer, line, given) = (Vec::new(), Vec::new(), given.map(|given| given.0));
+        let (buffer, line) = (Vec::new(), Vec::new());
         let mut lines = Lines {
             source,
             buffer,
@@ -76,7 +76,7 @@ impl<R: Read> Lines<R> {
     pub fn decode<'a>(&self, bytes: &'a [u8]) -> Cow<'a, str> {
         match (self.given.filter(|_| self.utf16.is_none()), str::from_utf8(bytes)) {
             (None, Ok(text)) => text.into(),
-            (given, _) => given.unwrap_or(WINDOWS_1252).decode_without_bom_handling(bytes).0,
+            (given, _) => given.unwrap_or(super::Encoding::WINDOWS_1252).decode(bytes).0,
         }
     }
 

@@ -198,7 +198,8 @@ pub fn is_ambiguous(text: &[u8]) -> bool {
 
 /// Whether a cell of a numeric column stands for no value.
 pub fn is_missing(text: &[u8]) -> bool {
-    const SPELLINGS: [&[u8]; 8] = [b"", b".", b"na", b"n/a", b"#n/a", b"nan", b"-nan", b"null"];
+    const SPELLINGS: [&[u8]; 9] =
+        [b"", b".", b"na", b"n/a", b"#n/a", b"nan", b"-nan", b"null", b"#null!"];
     SPELLINGS.iter().any(|spelling| text.eq_ignore_ascii_case(spelling))
 }
 

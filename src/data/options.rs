@@ -1,12 +1,13 @@
 //! What the user says about a file. The rest is detected.
 
-use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
 use super::names::ColumnNames;
 use super::number::Notation;
-use super::{Error, Field, Mention, Result, ScanNumber, Setting, Spelling, input, misuse};
+use super::{
+    Encoding, Error, Field, Mention, Result, ScanNumber, Setting, Spelling, input, misuse,
+};
 use crate::Type;
 use crate::batch::MissingValues;
 
@@ -39,6 +40,8 @@ pub struct ReadOptions {
     pub plot_index: Option<usize>,
     /// Which run of a rawfile's plot to read, from 0. Otherwise its runs are joined.
     pub step: Option<usize>,
+    /// The title of a last column to add to a rawfile's plot, with the run of each point, from 0.
+    pub step_column: Option<String>,
     /// Which scan of a spec file to read. Otherwise it is the last with data.
     pub scan: Option<ScanNumber>,
     /// The words in which errors and warnings name options, also those of writing and of steps.
@@ -72,6 +75,7 @@ impl ReadOptions {
         let settings = [
             (Setting::PlotIndex, self.plot_index.is_some()),
             (Setting::Step, self.step.is_some()),
+            (Setting::StepColumn, self.step_column.is_some()),
             (Setting::Scan, self.scan.is_some()),
             (Setting::Scale, self.scale.is_some()),
         ];
@@ -111,7 +115,8 @@ fn add_code(missing: &mut MissingValues, code: &str, option: Mention) -> Result<
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct WriteOptions {
-    /// What to write between cells. Otherwise it is that of the input, but a comma for blanks.
+    /// What to write between cells. Otherwise it is a tab for a name in `.tsv`, or else that of
+    /// the input, but a comma for blanks.
     pub separator: Option<Separator>,
     /// Whether computed text is written as it is, even if a spreadsheet would run it as a formula.
     pub raw_text: bool,
@@ -120,31 +125,9 @@ pub struct WriteOptions {
 
 impl WriteOptions {
     /// Writes the format that the extension of a file's name stands for. The default is delimited text.
+    /// An extension such as `xlsx`, of a format that is not written, makes the job fail.
     pub fn for_path(path: impl AsRef<Path>) -> WriteOptions {
         WriteOptions { extension: input::extension(path.as_ref()), ..WriteOptions::default() }
-    }
-}
-
-/// A text encoding. It is parsed from a name such as `windows-1251` or `shift_jis`.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Encoding(pub(crate) &'static encoding_rs::Encoding);
-
-impl FromStr for Encoding {
-    type Err = Error;
-
-    fn from_str(label: &str) -> Result<Encoding> {
-        match encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()) {
-            Some(encoding) => Ok(Encoding(encoding)),
-            None => {
-                misuse!("expected a name such as utf-8, windows-1252, latin2, shift_jis or gbk")
-            }
-        }
-    }
-}
-
-impl fmt::Debug for Encoding {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(self.0.name())
     }
 }
 

@@ -36,6 +36,8 @@ pub enum Setting {
     PlotIndex,
     /// The run of a plot to read.
     Step,
+    /// A column with the run of each point.
+    StepColumn,
     /// The scan to read.
     Scan,
     /// What is between the cells of the output.
@@ -164,6 +166,7 @@ fn in_rust(mention: &Mention) -> String {
         Setting::Scale => "ReadOptions::scale",
         Setting::PlotIndex => "ReadOptions::plot_index",
         Setting::Step => "ReadOptions::step",
+        Setting::StepColumn => "ReadOptions::step_column",
         Setting::Scan => "ReadOptions::scan",
         Setting::OutputSeparator => "WriteOptions::separator",
         Setting::RawText => "WriteOptions::raw_text",

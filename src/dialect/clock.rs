@@ -14,9 +14,15 @@ pub(crate) const UNIX_EPOCH: f64 = 141_428.0 * DAY;
 /// From the start of the year 1 to that of 10000, in Unix seconds.
 const KNOWN_TIMES: std::ops::Range<f64> = -62_135_596_800.0..253_402_300_800.0;
 
+/// When summer time starts and ends in a zone such as `CET-1CEST`, which does not say. POSIX leaves
+/// that open, and the GNU and BSD C libraries take the days of the United States.
+const USUAL_SUMMER: &str = "M3.2.0,M11.1.0";
+
 /// As C's library finds it: by `TZ`, or else the system's. It is UTC where neither can be read.
 static MACHINE_ZONE: LazyLock<Option<TimeZone>> = LazyLock::new(|| match std::env::var("TZ") {
-    Ok(name) => TimeZone::from_posix_tz(&name).ok(),
+    Ok(name) => TimeZone::from_posix_tz(&name)
+        .or_else(|_| TimeZone::from_posix_tz(&format!("{},{USUAL_SUMMER}", name.trim())))
+        .ok(),
     Err(_) => TimeZone::local().ok(),
 });
 

@@ -144,6 +144,9 @@ impl Job {
         let spelling = self.read.spelling;
         let mut writer =
             data::create_writer(&dictionary, Output { options: &self.write, dialect, spelling })?;
+        if writer.takes_mixed_columns() {
+            reader.allow_mixed_columns();
+        }
         pipeline.last_loads.retain(|&slot| slot >= input.fields.len() || writer.reads(slot));
 
         let mut report = Report::new(&pipeline, warnings);

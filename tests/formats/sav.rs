@@ -22,7 +22,7 @@ fn two_cases(is_big_endian: bool, compression: i32, count: i32) -> Vec<u8> {
 }
 
 /// Runs `dialex table` into a file of this name, and gives the file too.
-fn save(dialect: &str, input: impl AsRef<[u8]>, name: &str, flags: &[&str]) -> (Run, Vec<u8>) {
+pub fn save(dialect: &str, input: impl AsRef<[u8]>, name: &str, flags: &[&str]) -> (Run, Vec<u8>) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(name);
     let run = table(dialect, input, &[flags, &["-o", path.to_str().unwrap()]].concat());
@@ -30,7 +30,7 @@ fn save(dialect: &str, input: impl AsRef<[u8]>, name: &str, flags: &[&str]) -> (
 }
 
 #[track_caller]
-fn saved(input: impl AsRef<[u8]>, name: &str, flags: &[&str]) -> Vec<u8> {
+pub fn saved(input: impl AsRef<[u8]>, name: &str, flags: &[&str]) -> Vec<u8> {
     let (run, file) = save("pspp", input, name, flags);
     run.quiet();
     file
@@ -38,12 +38,12 @@ fn saved(input: impl AsRef<[u8]>, name: &str, flags: &[&str]) -> Vec<u8> {
 
 /// The values of an expression, row by row.
 #[track_caller]
-fn values(file: impl AsRef<[u8]>, expression: &str) -> Vec<String> {
+pub fn values(file: impl AsRef<[u8]>, expression: &str) -> Vec<String> {
     let out = table("pspp", file, &["--let", &format!("result = {expression}")]).quiet();
     out.lines().skip(1).map(|line| line.rsplit(',').next().unwrap().to_owned()).collect()
 }
 
-fn contains(file: &[u8], part: impl AsRef<[u8]>) -> bool {
+pub fn contains(file: &[u8], part: impl AsRef<[u8]>) -> bool {
     file.windows(part.as_ref().len()).any(|window| window == part.as_ref())
 }
 

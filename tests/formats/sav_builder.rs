@@ -57,6 +57,12 @@ impl File {
         (8..width).step_by(8).fold(first, |file, _| file.ints(&[2, -1, 0, 0, 0, 0]).text("", 8))
     }
 
+    /// One value label for the variable whose first element has this number, from 1.
+    pub fn value_label(self, element: i32, value: f64, label: &[u8]) -> File {
+        let file = self.ints(&[3, 1]).floats(&[value]).raw([label.len() as u8]);
+        file.text(label, (label.len() + 1).next_multiple_of(8) - 1).ints(&[4, 1, element])
+    }
+
     pub fn extension(self, subtype: i32, data: impl AsRef<[u8]>) -> File {
         self.ints(&[7, subtype, 1, data.as_ref().len() as i32]).raw(data)
     }

@@ -83,3 +83,20 @@ fn a_short_row_is_interrupted_cut_or_wrong() {
     // The fault of one scan does not keep another from being read.
     assert_eq!(run(" 4 5\n#S 2\n#L z\n7\n", &["--scan", "2"]).quiet(), "z\n7\n");
 }
+
+#[test]
+fn points_that_wrap_over_lines_are_joined() {
+    let start = "#S 1 count\n#N 5\n#L a  b  c  d  e\n";
+    let wrapped = format!("{start}1 2 3\n4 5\n6 7 8\n9 10\n");
+    for flags in [&[][..], &["--ragged"]] {
+        let text = table("spec", &wrapped, flags).warns(&["2 lines are read as one point"]);
+        assert_eq!(text, "a,b,c,d,e\n1,2,3,4,5\n6,7,8,9,10\n");
+    }
+    let text = table("spec", wrapped + "11 12 13\n", &[]).warns(&["not finished", "line 8"]);
+    assert_eq!(text.lines().count(), 3);
+
+    let uneven =
+        table("spec", format!("{start}1 2 3 4 5\n6 7\n8 9 10\n1 2 3 4 5\n1 2 3 4 5\n"), &[]);
+    assert!(!uneven.err.contains("--ragged"), "{}", uneven.err);
+    uneven.fails(&["line 5", "next line"]);
+}

@@ -135,3 +135,11 @@ fn xplot_files_are_tables() {
     table("spec", "/newplot\n0 1\n2", &[]).fails(&["line 3", "cut short"]);
     table("spec", "/newplot\n0 x\n", &[]).fails(&["line 2", "`x`"]);
 }
+
+#[test]
+fn a_function_may_end_on_the_line_of_its_name() {
+    for function in ["function later end", "function later() end", "function weekend\nend"] {
+        let script = format!("//genesis\n{function}\nfloat x = 2\n");
+        assert_eq!(crate::eval("genesis", "x", script, &[]).quiet(), "2.0\n");
+    }
+}

@@ -3,11 +3,11 @@
 use super::rawfile::{check, wrspice};
 use crate::{eval, table};
 
-const LTSPICE: &str = "Offset: 0.0e+000\nCommand: Linear Technology Corporation LTspice XVII\n";
+pub const LTSPICE: &str = "Offset: 0.0e+000\nCommand: Linear Technology Corporation LTspice XVII\n";
 const TRANSIENT: &[&str] = &["time\ttime", "V(out)\tvoltage", "I(R1)\tdevice_current"];
 
 /// `more` stands before the variables, and the last line is `Binary:`.
-fn header(name: &str, flags: &str, points: usize, more: &str, variables: &[&str]) -> String {
+pub fn header(name: &str, flags: &str, points: usize, more: &str, variables: &[&str]) -> String {
     let list: String =
         variables.iter().zip(0..).map(|(line, index)| format!("\t{index}\t{line}\n")).collect();
     let count = variables.len();
@@ -25,7 +25,7 @@ fn wide(text: &str) -> Vec<u8> {
     text.encode_utf16().flat_map(u16::to_le_bytes).collect()
 }
 
-fn doubles(numbers: &[f64]) -> Vec<u8> {
+pub fn doubles(numbers: &[f64]) -> Vec<u8> {
     numbers.iter().flat_map(|number| number.to_le_bytes()).collect()
 }
 

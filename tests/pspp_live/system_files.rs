@@ -19,7 +19,7 @@ END DATA.
 STRING essay (A700).
 COMPUTE essay = CONCAT(RPAD('x', 253 + id, '.'), 'éé', RPAD('y', 400, '-'), code).
 VARIABLE LABELS score 'Score für alle' essay 'A very long string'.
-VALUE LABELS a b 0 'no' 1 'yes' /code 'ab' 'first' /respondent_name 'none' 'not given' /score 99 'top'.
+VALUE LABELS a b 0 'no' 1 'yes' /code 'ab' 'first' /respondent_name 'none' 'not given' /score 99 'top' /w 0 'nil'.
 MISSING VALUES score (LO THRU -1, 99) id (2, 7, 8) w (3 THRU HI) code ('zz') respondent_name ('none').
 VARIABLE LEVEL id (NOMINAL) a (ORDINAL).
 VARIABLE ALIGNMENT code (CENTER).
@@ -27,7 +27,9 @@ VARIABLE WIDTH score (14).
 VARIABLE ROLE /TARGET score.
 VARIABLE ATTRIBUTE VARIABLES=respondent_name ATTRIBUTE=source[1]('form') source[2]('call').
 DATAFILE ATTRIBUTE ATTRIBUTE=wave('3').
-MRSETS /MDGROUP NAME=$both LABEL='Either' VARIABLES=a b VALUE=1.
+MRSETS /MDGROUP NAME=$both LABEL='Either' VARIABLES=a b VALUE=1
+  /MDGROUP NAME=$counted VARIABLES=b w VALUE=0 CATEGORYLABELS=COUNTEDVALUES
+  /MCGROUP NAME=$texts LABEL='Two words' VARIABLES=respondent_name code.
 FILE LABEL 'A survey'.
 ADD DOCUMENT 'First line' 'Second line'.
 WEIGHT BY w.
@@ -136,5 +138,40 @@ fn pspp_reads_a_large_table_that_dialex_wrote() {
         let shown = contents(folder, name);
         assert!(shown.contains("LOWEST THRU 1") && shown.contains("A500"), "{shown:.2000}");
         assert!(shown.ends_with(&table));
+    }
+}
+
+/// Code pages as PSPP names them, each with text that needs it and not just its smaller relative.
+#[rustfmt::skip]
+const CODE_PAGES: [(&str, &str); 22] = [
+    ("CP932", "髙橋①"), ("CP949", "똠방각하"), ("CP936", "镕基"), ("CP950", "性別"), ("EUC-JP", "高橋"),
+    ("CP437", "Müller ½"), ("CP737", "Αθήνα"), ("CP775", "Šiaulių"), ("CP850", "Søren Ã"), ("CP852", "Łódź"),
+    ("CP855", "Ђорђе"), ("CP857", "Ağrı"), ("CP858", "5 €"), ("CP860", "São"), ("CP861", "Þór"),
+    ("CP862", "שלום"), ("CP863", "Québec"), ("CP865", "Ørsted"), ("CP866", "Москва"), ("CP869", "Ώρα"),
+    ("windows-1250", "Řehoř"), ("KOI8-R", "Юг"),
+];
+
+#[test]
+#[ignore = "needs the program `pspp`"]
+fn pspp_reads_a_copy_in_each_code_page_as_it_reads_the_original() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let job = Job::new(Compiler::new(Dialect::Pspp));
+    for (encoding, text) in CODE_PAGES {
+        let syntax = format!(
+            "SET LOCALE='{encoding}'.\nDATA LIST LIST /x.\nBEGIN DATA\n1\nEND DATA.\nSTRING s (A8).\n\
+             COMPUTE s = '{text}'.\nVARIABLE LABELS x '{text}'.\n\
+             VALUE LABELS x 1 '{text}'.\nSAVE OUTFILE='in.sav'.\n"
+        );
+        pspp(folder, &syntax);
+        let original = contents(folder, "in.sav");
+        assert!(original.contains(text), "{encoding}: {original}");
+        // The second job decodes the string, and encodes the text anew if the two are equal.
+        let recoding =
+            job.clone().filter(&format!("s = '{text}'")).compute("s", &format!("'{text}'"));
+        for job in [&job, &recoding] {
+            run(job, &folder.join("in.sav"), &folder.join("out.sav"));
+            assert_eq!(contents(folder, "out.sav"), original, "{encoding}");
+        }
     }
 }

@@ -99,7 +99,7 @@ fn signalled(prelude: &str, signal: &str) -> (std::process::ExitStatus, String) 
     use std::process::{Command, Stdio};
 
     let (folder, path) = folder_with("old");
-    let script = format!("{prelude} exec \"$0\" table -d pspp -o \"$1\"");
+    let script = format!("ulimit -c 0; {prelude} exec \"$0\" table -d pspp -o \"$1\"");
     let mut shell = Command::new("sh");
     shell.args(["-c", &script, env!("CARGO_BIN_EXE_dialex"), &path]).stdin(Stdio::piped());
     let mut child = shell.spawn().unwrap();
@@ -124,6 +124,21 @@ fn it_dies_of_a_signal_and_leaves_no_temporary_file() {
     // A test that runs in the background would inherit SIGINT as ignored.
     let (status, text) = signalled("", "TERM");
     assert_eq!((status.signal(), &text[..]), (Some(15), "old"));
+    let (status, text) = signalled("", "ABRT");
+    assert_eq!((status.signal(), &text[..]), (Some(6), "old"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_limit_on_the_size_of_files_is_an_error_that_leaves_nothing_behind() {
+    let old = format!("x\n{}", "1\n".repeat(20_000));
+    let (folder, path) = folder_with(&old);
+    let script = "ulimit -f 8; exec \"$0\" table -d pspp \"$1\" -o \"$1\"";
+    let mut shell = std::process::Command::new("sh");
+    let output = shell.args(["-c", script, env!("CARGO_BIN_EXE_dialex"), &path]).output().unwrap();
+    assert_eq!((output.status.code(), files_in(&folder)), (Some(1), 1));
+    assert!(String::from_utf8(output.stderr).unwrap().contains("cannot write"));
+    assert!(text_of(&path) == old);
 }
 
 #[cfg(unix)]

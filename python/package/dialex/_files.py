@@ -28,6 +28,7 @@ class ReadOptions(TypedDict, total=False):
     scale: str
     plot_index: int
     step: int
+    step_column: str
     scan: int | str
 
 

@@ -18,6 +18,18 @@ fn unfinished() -> MutexGuard<'static, Option<TempPath>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// A release build aborts on a panic, in whichever thread, and so runs no destructor.
+fn clean_up_on_panic() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        // To wait for the lock would hang if this very thread holds it.
+        if let Ok(mut unfinished) = UNFINISHED.try_lock() {
+            unfinished.take();
+        }
+        report(panic);
+    }));
+}
+
 pub struct Destination {
     name: String,
     sink: Sink,
@@ -85,7 +97,8 @@ impl Destination {
                     temporary.sync_all()?;
                 }
                 let mut unfinished = unfinished();
-                unfinished.take().map_or(Ok(()), |path| Ok(path.persist(target)?))
+                let path = unfinished.take().ok_or(ErrorKind::Interrupted)?;
+                Ok(path.persist(target)?)
             }
         };
         Ok(commit().map_err(|error| unwritable(&self.name, error))?)
@@ -151,6 +164,7 @@ fn open_sink(path: &Path, is_input: bool) -> io::Result<Sink> {
         unfinished.take();
         unfinished
     });
+    clean_up_on_panic();
     let mut unfinished = unfinished();
     let (temporary, temporary_path) = builder
         .tempfile_in(folder_of(&target))
@@ -210,4 +224,16 @@ fn is_same_file(one: &Path, other: &Path) -> bool {
 #[cfg(not(unix))]
 fn is_same_file(one: &Path, other: &Path) -> bool {
     one.canonicalize().is_ok_and(|one| other.canonicalize().is_ok_and(|other| one == other))
+}
+
+#[test]
+fn a_panic_takes_the_temporary_file_away() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = || fs::read_dir(folder.path()).unwrap().count();
+    let destination = Destination::open(Some(&folder.path().join("out.csv")), None).unwrap();
+    assert_eq!(files(), 1);
+    // The destination is still alive, as it is when a release build aborts.
+    assert!(std::thread::spawn(|| panic!("on purpose")).join().is_err());
+    assert_eq!(files(), 0);
+    assert!(destination.commit().is_err());
 }

@@ -68,8 +68,10 @@ pub fn warn(message: impl Display) {
 pub enum Failure {
     /// A bad expression: exit status 1.
     Expression { source: Source, error: dialex::Error },
-    /// Bad data, or a file that cannot be read or written: exit status 1.
+    /// Bad data, or a file that cannot be read: exit status 1.
     Data(String),
+    /// The output cannot be written, or standard input cannot be read: exit status 1.
+    Stream(String),
     /// Bad usage: exit status 2.
     Usage(String),
     /// The reader of the output has gone, which is no error.
@@ -82,7 +84,7 @@ impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Failure {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
-            _ => Failure::Data(error.to_string()),
+            _ => Failure::Stream(error.to_string()),
         }
     }
 }
@@ -114,7 +116,9 @@ impl Failure {
             Failure::Expression { source, error } => {
                 format!("{}: {}", source.origin, error.message())
             }
-            Failure::Data(message) | Failure::Usage(message) => message.clone(),
+            Failure::Data(message) | Failure::Stream(message) | Failure::Usage(message) => {
+                message.clone()
+            }
             Failure::ClosedPipe => "the output is closed".to_owned(),
             Failure::Noted(failure, _) => failure.brief(subject),
         }
@@ -136,7 +140,7 @@ impl Failure {
                 let (message, help) = (error.message(), error.help());
                 Diagnostic { level: Level::ERROR, message, place, help, notes: &notes }.print();
             }
-            Failure::Data(message) | Failure::Usage(message) => {
+            Failure::Data(message) | Failure::Stream(message) | Failure::Usage(message) => {
                 Diagnostic { notes: &notes, ..Diagnostic::new(Level::ERROR, &message) }.print();
             }
             Failure::ClosedPipe => return ExitCode::SUCCESS,

@@ -16,6 +16,10 @@ pub struct ReadFlags {
     #[arg(long, value_name = "N")]
     step: Option<usize>,
 
+    /// Add a column of this name, with the run of each point, counting from 0
+    #[arg(long, value_name = "NAME")]
+    step_column: Option<String>,
+
     /// Which scan of a spec file to read; N.K is the Kth scan with the number N [default: the last with data]
     #[arg(long, value_name = "N")]
     scan: Option<ScanNumber>,
@@ -36,7 +40,7 @@ pub struct ReadFlags {
     #[arg(long, value_name = "N")]
     skip: Option<u64>,
 
-    /// The code page of a file that is not Unicode, such as windows-1251 or shift_jis
+    /// The code page of a file that is not Unicode, such as windows-1251, cp850 or shift_jis
     #[arg(long, value_name = "NAME")]
     encoding: Option<Encoding>,
 
@@ -67,6 +71,7 @@ impl ReadFlags {
         options.spelling = crate::spelling::FLAGS;
         options.plot_index = self.plot_index;
         options.step = self.step;
+        options.step_column.clone_from(&self.step_column);
         options.scan = self.scan;
         options.header_rows = if self.no_header { Some(0) } else { self.header_rows };
         options.separator = self.separator;

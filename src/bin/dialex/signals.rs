@@ -10,8 +10,20 @@ pub use unix::{clean_up_first, leave_to_other_threads};
 mod unix {
     use nix::sys::signal::{SigSet, Signal, raise};
 
-    const FATAL: [Signal; 5] =
-        [Signal::SIGHUP, Signal::SIGINT, Signal::SIGQUIT, Signal::SIGTERM, Signal::SIGXCPU];
+    /// SIGXFSZ goes to the thread whose write passes `ulimit -f`. Blocked, it leaves that write to
+    /// fail like any other.
+    const FATAL: [Signal; 10] = [
+        Signal::SIGABRT,
+        Signal::SIGALRM,
+        Signal::SIGHUP,
+        Signal::SIGINT,
+        Signal::SIGQUIT,
+        Signal::SIGTERM,
+        Signal::SIGUSR1,
+        Signal::SIGUSR2,
+        Signal::SIGXCPU,
+        Signal::SIGXFSZ,
+    ];
 
     /// For a thread that starts no more threads, and only waits for them.
     pub fn leave_to_other_threads() {

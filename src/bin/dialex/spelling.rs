@@ -22,6 +22,7 @@ fn flag(mention: &Mention) -> String {
         Setting::Scale => "--scale",
         Setting::PlotIndex => "--plot-index",
         Setting::Step => "--step",
+        Setting::StepColumn => "--step-column",
         Setting::Scan => "--scan",
         Setting::OutputSeparator => "--output-separator",
         Setting::RawText => "--raw-text",

@@ -1,5 +1,6 @@
 //! Parses cells as the type of their column.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use ahash::AHashMap;
@@ -11,7 +12,7 @@ use super::survey::Surveys;
 use crate::batch::{Nulls, Numbers, Series};
 use crate::data::number::{self, EXACT_DIGITS, Notation, Number};
 use crate::data::{Certainty, Error, Field, Records, Remarks, Result, excerpt};
-use crate::data::{Mention, Setting, Spelling};
+use crate::data::{Encoding, Mention, Setting, Spelling};
 use crate::{Text, Type, Value};
 
 /// How the cells of a file are read.
@@ -33,6 +34,8 @@ struct Column {
     /// Whether the user chose the type, and so knows how doubtful cells are read.
     is_stated: bool,
     has_numbers: bool,
+    /// Whether it was guessed to hold numbers, but is read as text if a cell calls for that.
+    may_mix: bool,
     /// What stands for a missing number. A number among these is read all the same, since a
     /// program may tell the codes apart.
     missing_words: Vec<Text>,
@@ -53,6 +56,7 @@ impl Schema {
             is_read: true,
             is_stated: field.certainty == Certainty::Stated,
             has_numbers: surveys.has_numbers(index),
+            may_mix: false,
             missing_words,
         });
         Schema { columns: columns.collect(), notation: Notation::POINT, further_header, spelling }
@@ -63,6 +67,17 @@ impl Schema {
         self.notation = notation;
         for (column, field) in self.columns.iter_mut().zip(fields) {
             (column.ty, column.is_read) = (field.ty, field.is_read);
+        }
+    }
+
+    /// Has a column of numbers that no step reads become text where it would otherwise be refused:
+    /// from the start if the first rows show text, and else in the batch that has some.
+    pub fn allow_mixed_columns(&mut self, surveys: &Surveys) {
+        for (index, column) in self.columns.iter_mut().enumerate() {
+            if !column.is_read && !column.is_stated && column.ty.is_numeric() {
+                column.may_mix = true;
+                column.ty = if surveys.has_texts(index) { Type::Str } else { Type::Float };
+            }
         }
     }
 
@@ -92,8 +107,16 @@ pub(super) struct Cells {
 }
 
 impl Records for Cells {
-    fn line(&self, position: u32) -> u64 {
-        self.block.row(position as usize).line
+    fn line(&self, position: u32) -> Option<u64> {
+        Some(self.block.row(position as usize).line)
+    }
+
+    fn encoding(&self) -> Encoding {
+        Encoding::UTF_8
+    }
+
+    fn stored_text(&self, column: usize, position: u32) -> Option<Cow<'_, [u8]>> {
+        Some(self.block.row(position as usize).cell(column).text())
     }
 
     fn cell(&self, column: usize, position: u32, remarks: &mut Remarks) -> Result<Value> {
@@ -137,6 +160,9 @@ impl Records for Cells {
                 }
                 None => match self.cell(column, position, remarks) {
                     Ok(number) => number.as_f64().unwrap_or(f64::NAN),
+                    Err(_) if self.at(column, position).makes_column_text() => {
+                        return self.texts(column, positions, remarks);
+                    }
                     Err(fault) => {
                         error = Some((row, fault));
                         break;
@@ -170,7 +196,10 @@ impl Cells {
                 false => next,
             };
             if code == next {
-                values.push(self.cell(column, position, remarks)?);
+                values.push(match self.schema.columns[column].may_mix {
+                    true => self.at(column, position).text(remarks),
+                    false => self.cell(column, position, remarks)?,
+                });
             }
             codes.push(code);
             Ok(())
@@ -204,6 +233,8 @@ struct Located<'a> {
 
 /// The topic of the remark on how a column's doubtful cells are read.
 const TYPE_GUESS: &str = "type";
+/// The topic of the remark that a column of numbers becomes text.
+const MIXING: &str = "mixing";
 
 impl Located<'_> {
     #[inline]
@@ -214,7 +245,12 @@ impl Located<'_> {
     #[inline]
     fn text(&self, remarks: &mut Remarks) -> Value {
         let text = self.row.cell(self.index).text();
-        if self.column.has_numbers && self.may_remark(remarks) && number::looks_numeric(&text) {
+        if self.column.may_mix {
+            self.remark_on_mixing(remarks);
+        } else if self.column.has_numbers
+            && self.may_remark(remarks)
+            && number::looks_numeric(&text)
+        {
             self.remark("is read as text, like most of its column", remarks);
         }
         if text.is_empty() { Value::Undefined } else { Value::Str(text.as_ref().into()) }
@@ -233,9 +269,7 @@ impl Located<'_> {
         let number = self.schema.notation.parse(text);
         let Some(number) = number.filter(|_| self.is_decimal_known || !number::is_ambiguous(text))
         else {
-            let is_missing = number::is_missing(text)
-                || self.column.missing_words.iter().any(|word| **word == *text);
-            return if is_missing { Ok(None) } else { Err(self.no_number()) };
+            return if self.is_missing() { Ok(None) } else { Err(self.no_number()) };
         };
         let is_long = || number::unsigned(text).len() > EXACT_DIGITS;
         if number.is_whole && number::is_zero_padded(text) {
@@ -244,6 +278,33 @@ impl Located<'_> {
             self.remark("is read as a number, which cannot hold all its digits", remarks);
         }
         Ok(Some(number.value))
+    }
+
+    fn is_missing(&self) -> bool {
+        let text = self.bare();
+        number::is_missing(text) || self.column.missing_words.iter().any(|word| **word == *text)
+    }
+
+    /// A number in another notation stays an error, since an option would read it rightly.
+    fn makes_column_text(&self) -> bool {
+        let is_number = |notation: &Notation| notation.parse(self.bare()).is_some();
+        self.column.may_mix && !self.is_missing() && !Notation::ALL.iter().any(is_number)
+    }
+
+    fn remark_on_mixing(&self, remarks: &mut Remarks) {
+        if !remarks.has((MIXING, self.index)) && self.makes_column_text() {
+            let (spelling, text) = (self.schema.spelling, excerpt(self.bare()));
+            remarks.add(self.position, (MIXING, self.index), || {
+                format!(
+                    "{} is not a number, so the column is written as text; `{}` takes it as \
+                     missing, and `{}` settles it{}",
+                    self.describe(),
+                    spelling.of(Setting::Missing).column(&self.column.name).value(&text[..]),
+                    self.as_type(Type::Str),
+                    self.schema.further_header.advice(self.row.line, spelling)
+                )
+            });
+        }
     }
 
     fn describe(&self) -> String {

@@ -69,6 +69,10 @@ fn open(
     let words = missing_words(&names, options);
     let surveys = Surveys::take(&table, &words, options);
 
+    if options.header_rows.is_none() && options.skip.is_none() && surveys.resemble(&table.header) {
+        notes.extend(table.doubt_numeric_header());
+    }
+
     let has_ints = dialect.has_ints();
     let mut dictionary = Dictionary::new(names.fields(std::iter::repeat(Type::Float)));
     dictionary.has_titles = table.has_header();
@@ -147,6 +151,10 @@ impl Reader for TextReader {
         Arc::make_mut(&mut self.schema).settle(&dictionary.fields, notation);
         self.decimal_known_from = if is_known { 0 } else { u64::MAX };
         dictionary.origin = Origin::Delimited(Punctuation { separator, decimal: notation.decimal });
+    }
+
+    fn allow_mixed_columns(&mut self) {
+        Arc::make_mut(&mut self.schema).allow_mixed_columns(&self.surveys);
     }
 
     fn fault_in_sample(&mut self) -> Option<Error> {

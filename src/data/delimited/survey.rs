@@ -86,6 +86,26 @@ impl Surveys {
         self.columns[column].numbers > 0
     }
 
+    pub fn has_texts(&self, column: usize) -> bool {
+        self.columns[column].texts > 0
+    }
+
+    /// Whether titles would do as a first row: most are numbers, and each has the type of its column.
+    pub fn resemble(&self, titles: &[String]) -> bool {
+        let (mut numbers, mut texts) = (0, 0);
+        for (title, survey) in titles.iter().zip(&self.columns) {
+            if number::is_missing(title.as_bytes()) || survey.numbers + survey.texts == 0 {
+                continue;
+            }
+            match number::looks_numeric(title.as_bytes()) {
+                true if survey.numbers > 0 => numbers += 1,
+                false if survey.texts > 0 => texts += 1,
+                _ => return false,
+            }
+        }
+        numbers > texts
+    }
+
     /// The notation of the columns that will be read, and whether its decimal mark is sure.
     /// Semicolons go with decimal commas so often that there the other columns count too, and a
     /// point is not presumed.

@@ -50,7 +50,8 @@ pub(in crate::data) fn create_writer(
         _ => None,
     };
     let own = input.map(|input| input.separator);
-    let separator = options.separator.or(own.filter(|&own| own != Separator::BLANKS));
+    let named = ["tsv", "tab"].contains(&&options.extension[..]).then_some(Separator::TAB);
+    let separator = options.separator.or(named).or(own.filter(|&own| own != Separator::BLANKS));
     let separator = separator.unwrap_or(Separator::COMMA);
     let (mut parts, mut dated_sources) = (Vec::new(), Vec::new());
     for (column, field) in dictionary.fields.iter().enumerate() {
@@ -144,11 +145,7 @@ impl TextWriter {
                 }
                 (Part::Copied(_), None) => unreachable!("a delimited input has records"),
                 (&Part::Typed(TypedColumn { column, source, computed, temporal }), _) => {
-                    let is_computed = match computed {
-                        Computed::Never => false,
-                        Computed::Where(mask) => batch.masks[mask][row],
-                        Computed::Always => true,
-                    };
+                    let is_computed = batch.is_computed(computed, row);
                     let is_guarded = is_computed && self.guards_text;
                     match (record.zip(source).filter(|_| !is_computed), &batch.columns[column]) {
                         (Some((record, source)), _) => out.copy(record.cell(source)),

@@ -18,7 +18,7 @@ pub use text::FileText;
 
 pub(crate) use field::{Certainty, Computed};
 pub(crate) use origin::{ByteOrder, ColumnSet, Extension, Membership, Origin, Punctuation};
-pub(crate) use origin::{SystemFile, SystemVariable};
+pub(crate) use origin::{EncodingRecords, SystemFile, SystemVariable};
 
 use super::Encoding;
 use crate::Value;

@@ -1,7 +1,7 @@
 //! How the input was stored. No step looks at this, but an output of the same format keeps it.
 
 use super::FileText;
-use crate::data::Separator;
+use crate::data::{Encoding, Separator};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Origin {
@@ -21,6 +21,10 @@ pub(crate) struct Punctuation {
 pub(crate) struct SystemFile {
     pub order: ByteOrder,
     pub is_uncompressed: bool,
+    /// The encoding in which its text was read.
+    pub encoding: Option<Encoding>,
+    /// What an output says of that encoding: what the file said, unless the user knew better.
+    pub encoding_records: EncodingRecords,
     pub sets: Vec<ColumnSet>,
     /// The records of kinds that are not known here.
     pub other_records: Vec<Extension>,
@@ -31,6 +35,13 @@ pub(crate) enum ByteOrder {
     #[default]
     Little,
     Big,
+}
+
+/// The two ways in which a system file names its encoding. An old file has neither.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct EncodingRecords {
+    pub name: Option<Vec<u8>>,
+    pub code_page: Option<i32>,
 }
 
 /// An extension record of a system file.

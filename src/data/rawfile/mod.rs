@@ -2,6 +2,7 @@
 //!
 //! A file is one plot after another, each a `header` and its `points`.
 
+mod export;
 mod header;
 mod names;
 mod points;
@@ -19,11 +20,26 @@ use super::{
 pub(super) static FORMAT: Format = Format {
     name: "a rawfile",
     recognises,
-    selectors: &[Setting::PlotIndex, Setting::Step],
-    rows: Some(rows::open),
-    variables: Some(vectors::load),
+    selectors: &[Setting::PlotIndex, Setting::Step, Setting::StepColumn],
+    rows: Some(|input, options, dialect, notes| rows::open(read, input, options, dialect, notes)),
+    variables: Some(|input, options, env, notes| vectors::load(read, input, options, env, notes)),
     writer: None,
 };
+
+pub(super) static EXPORT_FORMAT: Format = Format {
+    name: "LTspice's export of an analysis",
+    recognises: export::recognises,
+    selectors: &[Setting::Step, Setting::StepColumn],
+    rows: Some(|input, options, dialect, notes| {
+        rows::open(read_export, input, options, dialect, notes)
+    }),
+    variables: Some(|input, options, env, notes| {
+        vectors::load(read_export, input, options, env, notes)
+    }),
+    writer: None,
+};
+
+type ReadPlot = fn(Input, &ReadOptions, &mut Notes) -> Result<Contents>;
 
 /// Of more plots, or more of their vectors, a message could make no use.
 const MOST_TITLES_KEPT: usize = 100_000;
@@ -65,9 +81,10 @@ fn read(input: Input, options: &ReadOptions, notes: &mut Notes) -> Result<Conten
     }
     let (mut chosen, mut summaries, mut room) = (None, Vec::new(), MOST_TITLES_KEPT);
     for index in 0.. {
+        let mut remarks = Notes::new();
         let mut read_plot = || {
             let mut plot = header::read(&mut lines)?;
-            points::read(&mut lines, &mut plot).map(|goes_on| (plot, goes_on))
+            points::read(&mut lines, &mut plot, &mut remarks).map(|goes_on| (plot, goes_on))
         };
         let (plot, goes_on) =
             read_plot().map_err(|error| error.within(format_args!("plot {index}")))?;
@@ -77,24 +94,27 @@ fn read(input: Input, options: &ReadOptions, notes: &mut Notes) -> Result<Conten
             room = room.saturating_sub(plot.variables.len());
         }
         if options.plot_index.is_none_or(|wanted| wanted == index) {
-            chosen = Some((index, plot));
+            chosen = Some((index, plot, remarks));
         }
         if !goes_on {
             break;
         }
     }
-    let Some((index, mut plot)) = chosen else {
+    let Some((index, mut plot, remarks)) = chosen else {
         refuse!("there is no such plot; {}", choices(&summaries, options.spelling));
     };
-    let selected = match plot.point_count {
-        0 => Err(super::Error::data("the plot has no points")),
-        _ => runs::select(&mut plot, options, notes),
-    };
-    selected.map_err(|error| match summaries.len() {
+    notes.extend(remarks);
+    runs::select(&mut plot, options, notes).map_err(|error| match summaries.len() {
         1 => error,
         _ => error
             .within(format_args!("plot {index}"))
             .with_note(choices(&summaries, options.spelling)),
     })?;
     Ok(Contents { plot, index, summaries })
+}
+
+fn read_export(input: Input, options: &ReadOptions, notes: &mut Notes) -> Result<Contents> {
+    let mut plot = export::read(input, options)?;
+    runs::select(&mut plot, options, notes)?;
+    Ok(Contents { plot, index: 0, summaries: Vec::new() })
 }

@@ -7,7 +7,7 @@ use std::io::Read;
 use super::header::{Plot, Simulator, Variable, starts_plot};
 use crate::data::lines::Lines;
 use crate::data::memory::MOST_NUMBERS;
-use crate::data::{Error, Result, excerpt, refuse};
+use crate::data::{Error, Notes, Result, excerpt, refuse};
 
 /// A variable while its numbers are read.
 struct Column<'a> {
@@ -19,18 +19,35 @@ struct Column<'a> {
     is_single_precision: bool,
 }
 
+impl Column<'_> {
+    /// The size of an element in a binary file.
+    fn element_bytes(&self) -> usize {
+        if self.is_single_precision { 4 } else { 8 * self.variable.parts() }
+    }
+}
+
 /// Reads the points, and then up to the first line of the next plot. Gives whether there is one.
-pub(super) fn read(lines: &mut Lines<impl Read>, plot: &mut Plot) -> Result<bool> {
+pub(super) fn read(
+    lines: &mut Lines<impl Read>,
+    plot: &mut Plot,
+    notes: &mut Notes,
+) -> Result<bool> {
     let due = Some(plot.point_count).filter(|&count| count > 0);
     let (is_binary, is_by_variable) = (plot.is_binary, plot.has_flag("fastaccess"));
     let mut points =
         Points { lines, due, numbers: 0, position: usize::MAX, had_exponent: false, index: 0 };
     let columns = columns(plot)?;
+    let row_bytes = columns.iter().map(Column::element_bytes).sum();
     let count = match due {
         Some(count) if is_binary && is_by_variable => points.by_variable(columns, count)?,
         None if is_binary && is_by_variable => 0,
         _ => points.by_point(columns, is_binary)?,
     };
+    if is_binary && plot.simulator == Simulator::Ltspice && points.skip_last_zeros(row_bytes)? {
+        notes.push(format!(
+            "a row of zeros follows the {count} points of `No. Points`, and is left out"
+        ));
+    }
     let goes_on = points.find_next_plot(count)?;
     plot.point_count = count;
     check_dims(plot)?;
@@ -195,8 +212,19 @@ impl<R: Read> Points<'_, R> {
         Ok(ends(rest) || uncounted.is_some_and(|rest| starts_plot(rest) || is_last && ends(rest)))
     }
 
+    /// Passes over the rest of the file if it is just so many zeros, as LTspice leaves them after
+    /// some stepped sweeps.
+    fn skip_last_zeros(&mut self, length: usize) -> Result<bool> {
+        let rest = self.lines.peek(length + 1)?;
+        let is_zeros = rest.len() == length && rest.iter().all(|&byte| byte == 0);
+        if is_zeros {
+            self.lines.consume(length);
+        }
+        Ok(is_zeros)
+    }
+
     fn binary_element(&mut self, column: &Column) -> Result<Option<[f64; 2]>> {
-        let length = if column.is_single_precision { 4 } else { 8 * column.variable.parts() };
+        let length = column.element_bytes();
         let Some(bytes) = self.lines.peek(length)?.get(..length) else { return Ok(None) };
         let element = match (bytes.as_chunks().0, bytes.first_chunk()) {
             (&[re, im], _) => [re, im].map(f64::from_le_bytes),

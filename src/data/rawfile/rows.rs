@@ -1,18 +1,19 @@
 //! Gives a plot as a table, with a column for each vector and a row for each point.
 
-use super::names;
+use super::{ReadPlot, names};
 use crate::data::memory::{Cells, InMemory};
 use crate::data::names::ColumnNames;
 use crate::data::{Dictionary, Input, Notes, ReadOptions, Reader, Result};
 use crate::{Complex64, Dialect, Type};
 
 pub(super) fn open(
+    read: ReadPlot,
     input: Input,
     options: &ReadOptions,
     dialect: Dialect,
     notes: &mut Notes,
 ) -> Result<(Dictionary, Box<dyn Reader>)> {
-    let plot = super::read(input, options, notes)?.plot;
+    let plot = read(input, options, notes)?.plot;
     let rules = dialect.language().rules;
     let variables = names::of_variables(&plot, rules);
     let (mut titles, mut columns) = (Vec::new(), Vec::new());

@@ -1,28 +1,48 @@
 //! The runs of a stepped simulation or a nested sweep, which a plot stores end to end.
 
-use super::header::Plot;
-use crate::data::{Notes, ReadOptions, Result, Setting, refuse};
+use super::header::{Plot, Variable};
+use crate::data::{Mention, Notes, ReadOptions, Result, Setting, misuse, refuse};
 
-/// Keeps only the run that the options ask for, or else says if there are several.
+/// Keeps only the run that the options ask for, and adds the column of runs that they ask for. If
+/// they ask for neither, it says whether there are several runs.
 pub(super) fn select(plot: &mut Plot, options: &ReadOptions, notes: &mut Notes) -> Result<()> {
-    let option = options.spelling.of(Setting::Step);
-    let mut starts = starts(plot);
-    let Some(step) = options.step else {
-        // With `Dimensions`, the vectors have a row for each run.
-        if starts.len() > 1 && plot.dims.is_empty() && plot.variables[0].dims.len() < 2 {
-            let count = starts.len();
-            notes.push(format!(
-                "the plot holds {count} runs end to end, which are joined; `{option}` picks one, from 0 to {}",
-                count - 1
-            ));
-        }
-        return Ok(());
-    };
-    let points = plot.point_count;
+    if plot.point_count == 0 {
+        refuse!("the plot has no points");
+    }
+    let (option, mut starts) = (options.spelling.of(Setting::Step), starts(plot));
+    // With `Dimensions`, the vectors have a row for each run.
+    let is_joined = starts.len() > 1 && plot.dims.is_empty() && plot.variables[0].dims.len() < 2;
+    if is_joined && options.step.is_none() && options.step_column.is_none() {
+        notes.push(format!(
+            "the plot holds {} runs end to end, which are joined; `{option}` picks one, from 0 to \
+             {}, and `{}` numbers them",
+            starts.len(),
+            starts.len() - 1,
+            options.spelling.of(Setting::StepColumn).placeholder("NAME")
+        ));
+    }
     if starts.len() == 1 && plot.has_flag("stepped") {
         // The scale is the stepped parameter itself.
-        starts = (0..points).collect();
+        starts = (0..plot.point_count).collect();
     }
+    if let Some(title) = &options.step_column {
+        add_run_numbers(plot, &starts, title, options.spelling.of(Setting::StepColumn))?;
+    }
+    options.step.map_or(Ok(()), |step| keep_run(plot, &starts, step, option))
+}
+
+fn add_run_numbers(plot: &mut Plot, starts: &[usize], title: &str, option: Mention) -> Result<()> {
+    if plot.variables.iter().any(|variable| variable.title.eq_ignore_ascii_case(title)) {
+        misuse!("`{option}`: the plot has a vector named `{title}` already");
+    }
+    let run_of = |point| (starts.partition_point(|&start| start <= point) - 1) as f64;
+    let numbers = (0..plot.point_count).map(run_of).collect();
+    plot.variables.push(Variable { title: title.to_owned(), numbers, ..Variable::default() });
+    Ok(())
+}
+
+fn keep_run(plot: &mut Plot, starts: &[usize], step: usize, option: Mention) -> Result<()> {
+    let points = plot.point_count;
     let Some(&start) = starts.get(step) else {
         match starts.len() {
             1 => refuse!("there is no such run; the plot has only run 0"),

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::header::{Plot, Variable};
-use super::{Contents, names};
+use super::{Contents, ReadPlot, names};
 use crate::data::columns::scaled;
 use crate::data::memory::MOST_NUMBERS;
 use crate::data::{
@@ -14,6 +14,7 @@ use crate::value::names::Names;
 use crate::{Complex64, Dialect, Env, Value, Vector};
 
 pub(super) fn load(
+    read: ReadPlot,
     input: Input,
     options: &ReadOptions,
     env: &mut Env,
@@ -28,7 +29,7 @@ pub(super) fn load(
             options.spelling.of(Setting::Table)
         );
     }
-    let mut contents = super::read(input, options, notes)?;
+    let mut contents = read(input, options, notes)?;
     let names = names::of_variables(&contents.plot, rules);
     explain_other_names(&contents, &names, options.spelling, env);
     let plot = &mut contents.plot;

@@ -1,9 +1,9 @@
 //! The elements of the cases, plain or compressed. Compression puts eight one-byte codes before
 //! those of their elements that no code stands for.
 
-use std::io::{self, BufReader, ErrorKind, Read};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
-use super::stored::{Element, SYSTEM_MISSING};
+use super::stored::{Element, SYSTEM_MISSING, element_count, padded, segments};
 use crate::data::dictionary::ByteOrder;
 
 pub(super) const BIAS: f64 = 100.0;
@@ -15,11 +15,14 @@ const LITERAL: u8 = 253;
 const BLANKS: u8 = 254;
 const MISSING: u8 = 255;
 
+/// The codes of one block. With all its elements, a block has one more element than that.
+const BLOCK_CODES: usize = 8;
+
 pub(super) struct Decoder<R> {
     pub source: BufReader<R>,
     /// The element for each code, or none if the cases are not compressed.
     table: Option<Box<[Element; 256]>>,
-    codes: [u8; 8],
+    codes: [u8; BLOCK_CODES],
     next_code: usize,
 }
 
@@ -33,104 +36,180 @@ impl<R: Read> Decoder<R> {
                 code => order.element(f64::from(code) - bias),
             }))
         });
-        Decoder {
-            source: BufReader::with_capacity(64 << 10, source),
-            table,
-            codes: [0; 8],
-            next_code: 8,
-        }
+        let source = BufReader::with_capacity(64 << 10, source);
+        Decoder { source, table, codes: [PADDING; BLOCK_CODES], next_code: BLOCK_CODES }
     }
 
-    /// Gives false if the cases have ended, and `UnexpectedEof` if they end inside this one.
-    pub fn read_case(&mut self, case: &mut [Element]) -> io::Result<bool> {
+    /// Fills `elements` from `filled` on, and counts there how far it came. It stops short where the
+    /// data ends, with `UnexpectedEof` if that is inside an element or a block.
+    pub fn read(&mut self, elements: &mut [Element], filled: &mut usize) -> io::Result<()> {
         let Some(table) = &self.table else {
-            return read_unless_ended(&mut self.source, case.as_flattened_mut());
+            return read_plain(&mut self.source, elements, filled);
         };
-        let mut filled = 0;
-        while filled < case.len() {
-            if self.next_code == self.codes.len() {
-                if !read_unless_ended(&mut self.source, &mut self.codes)? {
-                    self.codes = [END; 8];
+        while *filled < elements.len() {
+            if self.next_code == BLOCK_CODES {
+                let buffered = self.source.fill_buf()?;
+                if buffered.is_empty() {
+                    break;
                 }
+                let (read, written) =
+                    expand(buffered.as_chunks().0, table, &mut elements[*filled..]);
+                self.source.consume(read * size_of::<Element>());
+                *filled += written;
+                if read > 0 {
+                    continue;
+                }
+                self.source.read_exact(&mut self.codes)?;
                 self.next_code = 0;
             }
             let code = self.codes[self.next_code];
             match code {
-                END if filled == 0 => return Ok(false),
-                END => return Err(ErrorKind::UnexpectedEof.into()),
-                LITERAL => self.source.read_exact(&mut case[filled])?,
-                _ => case[filled] = table[usize::from(code)],
+                END => break,
+                LITERAL => self.source.read_exact(&mut elements[*filled])?,
+                _ => elements[*filled] = table[usize::from(code)],
             }
             self.next_code += 1;
-            filled += usize::from(code != PADDING);
+            *filled += usize::from(code != PADDING);
         }
-        Ok(true)
+        Ok(())
     }
 }
 
-fn read_unless_ended(source: &mut BufReader<impl Read>, bytes: &mut [u8]) -> io::Result<bool> {
-    if io::BufRead::fill_buf(source)?.is_empty() {
-        return Ok(false);
+/// Decodes whole blocks for as long as they are sure to fit and have no padding or end. Gives how many
+/// elements it has read and written.
+fn expand(stored: &[Element], table: &[Element; 256], elements: &mut [Element]) -> (usize, usize) {
+    let (mut read, mut written) = (0, 0);
+    for out in elements.as_chunks_mut::<BLOCK_CODES>().0 {
+        let Some([codes, literals @ ..]) = stored[read..].first_chunk::<{ BLOCK_CODES + 1 }>()
+        else {
+            break;
+        };
+        if codes.iter().fold(false, |found, &code| found | (code == PADDING) | (code == END)) {
+            break;
+        }
+        let mut taken = 0;
+        for (element, &code) in out.iter_mut().zip(codes) {
+            // Which cells are literals cannot be foreseen, so a branch would often be mispredicted.
+            let (literal, coded) = (&literals[taken % BLOCK_CODES], &table[usize::from(code)]);
+            *element = *std::hint::select_unpredictable(code == LITERAL, literal, coded);
+            taken += usize::from(code == LITERAL);
+        }
+        read += 1 + taken;
+        written += BLOCK_CODES;
     }
-    source.read_exact(bytes).map(|()| true)
+    (read, written)
 }
 
+fn read_plain(
+    source: &mut impl Read,
+    elements: &mut [Element],
+    filled: &mut usize,
+) -> io::Result<()> {
+    let (bytes, mut length) = (elements.as_flattened_mut(), *filled * size_of::<Element>());
+    while length < bytes.len() {
+        match source.read(&mut bytes[length..]) {
+            Ok(0) if length.is_multiple_of(size_of::<Element>()) => break,
+            Ok(0) => return Err(ErrorKind::UnexpectedEof.into()),
+            Ok(count) => length += count,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+        *filled = length / size_of::<Element>();
+    }
+    Ok(())
+}
+
+/// A few cases, which are filled variable by variable and then written case by case.
 pub(super) struct Encoder {
-    out: Vec<u8>,
     order: ByteOrder,
     compresses: bool,
-    /// The places in `out` that are kept for the next codes.
-    free_codes: std::ops::Range<usize>,
+    /// The elements of one case.
+    case_size: usize,
+    elements: Vec<Element>,
+    /// The code for each of the elements.
+    codes: Vec<u8>,
+    blocks: Vec<Element>,
 }
 
 impl Encoder {
-    pub fn new(order: ByteOrder, compresses: bool) -> Encoder {
-        Encoder { out: Vec::new(), order, compresses, free_codes: 0..0 }
-    }
-
-    pub fn number(&mut self, number: f64) {
-        let code = (number + BIAS) as u8;
-        // Comparing bits keeps the sign of a zero.
-        let is_small = (1..=LAST_NUMBER).contains(&code)
-            && (f64::from(code) - BIAS).to_bits() == number.to_bits();
-        match number.is_nan() {
-            true => self.push(MISSING, self.order.element(SYSTEM_MISSING)),
-            false => self.push(if is_small { code } else { LITERAL }, self.order.element(number)),
+    pub fn new(order: ByteOrder, compresses: bool, case_size: usize) -> Encoder {
+        /// With more, the cases would leave the fastest cache while they are filled.
+        const MOST_ELEMENTS: usize = 2048;
+        let size = (MOST_ELEMENTS / case_size).max(1) * case_size;
+        let blocks = size.div_ceil(BLOCK_CODES);
+        Encoder {
+            order,
+            compresses,
+            case_size,
+            elements: vec![[0; 8]; size.next_multiple_of(BLOCK_CODES)],
+            codes: vec![PADDING; size.next_multiple_of(BLOCK_CODES)],
+            blocks: vec![[0; 8]; blocks * (BLOCK_CODES + 1)],
         }
     }
 
-    pub fn string(&mut self, element: Element) {
-        self.push(if element == [b' '; 8] { BLANKS } else { LITERAL }, element);
+    /// How many cases it holds.
+    pub fn capacity(&self) -> usize {
+        self.elements.len() / self.case_size
     }
 
-    fn push(&mut self, code: u8, element: Element) {
-        if self.compresses {
-            if self.free_codes.is_empty() {
-                self.free_codes = self.out.len()..self.out.len() + 8;
-                self.out.extend([PADDING; 8]);
+    /// Sets the variable that starts at the element `offset` in the first cases. NaN is missing.
+    pub fn set_numbers(&mut self, offset: usize, numbers: &[f64]) {
+        let mut index = offset;
+        for &number in numbers {
+            let (code, number) =
+                (number_code(number), if number.is_nan() { SYSTEM_MISSING } else { number });
+            (self.codes[index], self.elements[index]) = (code, self.order.element(number));
+            index += self.case_size;
+        }
+    }
+
+    /// Sets a string variable of this width in one case.
+    pub fn set_string(&mut self, case: usize, offset: usize, width: usize, mut text: &[u8]) {
+        let mut index = case * self.case_size + offset;
+        for width in segments(width) {
+            let segment;
+            (segment, text) = text.split_at(width.min(text.len()));
+            let mut pieces = segment.chunks(size_of::<Element>());
+            for _ in 0..element_count(width) {
+                let element = pieces.next().map_or([b' '; 8], padded);
+                let code = if element == [b' '; 8] { BLANKS } else { LITERAL };
+                (self.codes[index], self.elements[index]) = (code, element);
+                index += 1;
             }
-            self.out[self.free_codes.start] = code;
-            self.free_codes.start += 1;
-        }
-        if code == LITERAL || !self.compresses {
-            self.out.extend(element);
         }
     }
 
-    /// Writes out what no later element can change, once that is worth a call.
-    pub fn drain(&mut self, sink: &mut impl io::Write) -> io::Result<()> {
-        if self.out.len() < 64 << 10 {
-            return Ok(());
+    /// The bytes of the first cases. Their last block is padded, so other cases may follow.
+    pub fn encode(&mut self, cases: usize) -> &[u8] {
+        let count = cases * self.case_size;
+        if !self.compresses {
+            return self.elements[..count].as_flattened();
         }
-        let free = &mut self.free_codes;
-        let done = if free.start == free.end { self.out.len() } else { free.end - 8 };
-        sink.write_all(&self.out[..done])?;
-        self.out.drain(..done);
-        *free = free.start.saturating_sub(done)..free.end.saturating_sub(done);
-        Ok(())
+        let codes = &mut self.codes[..count.next_multiple_of(BLOCK_CODES)];
+        codes[count..].fill(PADDING);
+        let mut length = 0;
+        let elements = self.elements.as_chunks::<BLOCK_CODES>().0;
+        for (codes, elements) in codes.as_chunks::<BLOCK_CODES>().0.iter().zip(elements) {
+            let block = &mut self.blocks[length..][..=BLOCK_CODES];
+            block[0] = *codes;
+            // Each element is stored, and the next overwrites it unless it is a literal.
+            let mut literals = 0;
+            for (&code, element) in codes.iter().zip(elements) {
+                block[1 + literals % BLOCK_CODES] = *element;
+                literals += usize::from(code == LITERAL);
+            }
+            length += 1 + literals;
+        }
+        self.blocks[..length].as_flattened()
     }
+}
 
-    pub fn finish(self, sink: &mut impl io::Write) -> io::Result<()> {
-        sink.write_all(&self.out)
-    }
+#[inline]
+fn number_code(number: f64) -> u8 {
+    // After adding 2^52, the low bits of a float hold the nearest whole number.
+    let code = (number + (BIAS + (1_u64 << 52) as f64)).to_bits() as u8;
+    // Comparing bits keeps the sign of a zero.
+    let is_exact = (f64::from(code) - BIAS).to_bits() == number.to_bits();
+    let other = std::hint::select_unpredictable(number.is_nan(), MISSING, LITERAL);
+    std::hint::select_unpredictable(is_exact & (1..=LAST_NUMBER).contains(&code), code, other)
 }

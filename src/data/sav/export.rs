@@ -6,13 +6,15 @@
 use std::collections::{HashMap, HashSet};
 
 use super::attributes::StoredAttribute;
-use super::charset::Charset;
+use super::charset::{self, Charset};
 use super::settle::Column;
 use super::stored::{ALIGNMENTS, DOCUMENT_LINE_BYTES, MEASURES, ROLE_ATTRIBUTE, ROLES};
 use super::stored::{Compression, LabelSet, MissingValues, StoredDictionary, Variable};
 use crate::data::dictionary::{Origin, SystemFile};
 use crate::data::names::ColumnNames;
-use crate::data::{Attribute, Code, Dictionary, Field, FileText, Notes, Result, excerpt, misuse};
+use crate::data::{
+    Attribute, Code, Dictionary, Encoding, Field, FileText, Notes, Result, excerpt, misuse,
+};
 use crate::{Dialect, Type};
 
 const MOST_NAME_BYTES: usize = 64;
@@ -20,7 +22,7 @@ const MOST_LABEL_BYTES: usize = 255;
 const MOST_FILE_LABEL_BYTES: usize = 64;
 
 struct Exporter<'a> {
-    charset: Charset,
+    encoding: Encoding,
     notes: &'a mut Notes,
 }
 
@@ -33,12 +35,16 @@ pub(super) fn dictionary(
         Origin::SystemFile(file) => file.clone(),
         _ => SystemFile::default(),
     };
-    let encoding = dictionary.encoding.map(|encoding| encoding.0);
-    let charset = Charset::choose(encoding, Some(b"UTF-8"), None, std::iter::empty());
-    let mut exporter = Exporter { charset, notes };
+    let encoding = dictionary.encoding.filter(|encoding| encoding.keeps_ascii());
+    let encoding = encoding.unwrap_or(Encoding::UTF_8);
+    let mut exporter = Exporter { encoding, notes };
     let mut stored = StoredDictionary {
         order: file.order,
-        charset,
+        charset: Charset { encoding, is_guess: false },
+        encoding_records: match file.encoding == Some(encoding) {
+            true => file.encoding_records,
+            false => charset::records_for(encoding),
+        },
         compression: if file.is_uncompressed { Compression::None } else { Compression::Bytecode },
         weight: dictionary.weight(),
         attributes: exporter.attributes(&dictionary.attributes)?,
@@ -54,8 +60,9 @@ pub(super) fn dictionary(
     }
     let mut columns = Vec::new();
     for (field, name) in dictionary.fields.iter().zip(names(&dictionary.fields)) {
-        stored.variables.push(exporter.variable(field, &name)?);
-        columns.push(exporter.column(field));
+        let variable = exporter.variable(field, &name)?;
+        columns.push(exporter.column(field, &variable));
+        stored.variables.push(variable);
     }
     exporter.add_value_labels(&dictionary.fields, &mut stored)?;
     Ok((stored, columns))
@@ -97,12 +104,12 @@ fn unique_name(wanted: &str, taken: &mut HashSet<String>) -> String {
 impl Exporter<'_> {
     /// The bytes that the text was read from, if they mean the same in the output.
     fn original<'a>(&self, text: &'a FileText) -> Option<&'a [u8]> {
-        text.stored().filter(|bytes| self.charset.decode(bytes).0 == **text)
+        text.stored().filter(|bytes| self.encoding.decode(bytes).0 == **text)
     }
 
     fn encode(&self, text: &str) -> Result<Vec<u8>> {
-        let Some(bytes) = self.charset.encode(text.as_bytes()) else {
-            let encoding = self.charset.encoding.name();
+        let Some(bytes) = self.encoding.encode(text.as_bytes()) else {
+            let encoding = self.encoding.name();
             misuse!("the output's encoding, {encoding}, cannot hold `{}`", excerpt(text));
         };
         Ok(bytes.into_owned())
@@ -196,15 +203,15 @@ impl Exporter<'_> {
         })
     }
 
-    fn column(&self, field: &Field) -> Column {
+    fn column(&self, field: &Field, variable: &Variable) -> Column {
         let own = &field.system_variable;
-        let mut column = Column::new(field.title.clone(), field.ty == Type::Str);
+        let mut column = Column::new(field.title.clone(), field.ty == Type::Str, variable);
         let mut read: Vec<_> = own.missing_texts.iter().collect();
         for text in &field.missing.texts {
             let found = read.iter().position(|read| read.as_bytes() == &text[..]);
             let original = found.and_then(|position| self.original(read.remove(position)));
             let bytes =
-                original.map(Into::into).or_else(|| self.charset.encode(text.trim_ascii_end()));
+                original.map(Into::into).or_else(|| self.encoding.encode(text.trim_ascii_end()));
             column.missing_texts.push((text.clone(), bytes.map(Into::into)));
         }
         column.measure = code_of(MEASURES, field.measure).or(own.is_measure_unknown.then_some(0));

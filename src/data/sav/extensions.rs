@@ -4,24 +4,19 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use encoding_rs::Encoding;
-
 use super::bytes::FieldReader;
-use super::charset::Charset;
+use super::charset::{self, Charset};
 use super::records::Preamble;
 use super::stored::{
     Display, LabelSet, MOST_STRING_BYTES, SEGMENT_BYTES, StoredDictionary, Variable, element_count,
     padded, segments, subtype, unpadded,
 };
-use crate::data::dictionary::Extension;
+use crate::data::Encoding;
+use crate::data::dictionary::{EncodingRecords, Extension};
 
 type Fields<'a> = FieldReader<&'a [u8]>;
 
-pub(super) fn apply(
-    header: &mut Preamble,
-    mut records: Vec<Extension>,
-    given: Option<&'static Encoding>,
-) {
+pub(super) fn apply(header: &mut Preamble, mut records: Vec<Extension>, given: Option<Encoding>) {
     let Preamble { dictionary, case_count, system_missing, notes, .. } = header;
     let order = dictionary.order;
     let mut interpret = |subtype, read: &mut dyn FnMut(&mut Fields) -> Option<()>| {
@@ -69,7 +64,17 @@ pub(super) fn apply(
     let texts = variables.flat_map(|variable| [Some(&variable.name), variable.label.as_ref()]);
     let labels = dictionary.label_sets.iter().flat_map(|set| &set.labels);
     let texts = texts.flatten().chain(labels.map(|(_, label)| label)).map(|text| &text[..]);
-    dictionary.charset = Charset::choose(given, encoding_name.as_deref(), code_page, texts);
+    let own = EncodingRecords { name: encoding_name, code_page };
+    dictionary.charset = Charset::choose(given, &own, texts);
+    // A guess must not pass for a fact in a copy, so only the user's word replaces the file's.
+    dictionary.encoding_records = match given.filter(|&given| given == dictionary.charset.encoding)
+    {
+        Some(given) if charset::named(&own) != Some(given) => charset::records_for(given),
+        _ => match charset::named(&own).filter(|_| own.name.is_none()) {
+            Some(known) => EncodingRecords { code_page, ..charset::records_for(known) },
+            None => own,
+        },
+    };
 }
 
 fn display(variables: &mut [Variable], fields: &mut Fields) -> Option<()> {

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use super::attributes::{self, StoredAttribute};
-use super::charset::TextDecoder;
 use super::sets;
 use super::stored::{ALIGNMENTS, MEASURES, ROLE_ATTRIBUTE, ROLES};
 use super::stored::{Compression, LabelSet, StoredDictionary, Variable};
@@ -12,26 +11,27 @@ use crate::Type;
 use crate::batch::MissingValues;
 use crate::data::dictionary::{ColumnSet, Extension, Membership, Origin};
 use crate::data::dictionary::{SystemFile, SystemVariable};
-use crate::data::{Attribute, Code, Dictionary, Encoding, Field, FileText, ValueLabels};
-use crate::data::{Notes, Result, excerpt, refuse};
+use crate::data::{Attribute, Code, Dictionary, Field, FileText, ValueLabels};
+use crate::data::{Result, Spelling, excerpt, refuse};
 
 /// Variables mostly share one set of labels. Those that have several need copies, up to this many.
 const MOST_MERGED_LABELS: usize = 1 << 22;
 
 struct Importer<'a> {
     stored: &'a StoredDictionary,
-    decoder: &'a mut TextDecoder,
-    notes: &'a mut Notes,
+    spelling: Spelling,
+    /// About the first text that may have been misread.
+    warning: Option<String>,
     /// The position of each variable, by its short and its long name in capitals.
     by_short_name: HashMap<Vec<u8>, usize>,
     by_name: HashMap<Vec<u8>, usize>,
 }
 
+/// Also gives a warning, if any text may have been misread.
 pub(super) fn dictionary(
     stored: &StoredDictionary,
-    decoder: &mut TextDecoder,
-    notes: &mut Notes,
-) -> Result<Dictionary> {
+    spelling: Spelling,
+) -> Result<(Dictionary, Option<String>)> {
     let index = |name: fn(&Variable) -> &Vec<u8>| {
         stored
             .variables
@@ -42,7 +42,8 @@ pub(super) fn dictionary(
     };
     let by_short_name = index(|variable| &variable.short_name);
     let by_name = index(|variable| &variable.name);
-    Importer { stored, decoder, notes, by_short_name, by_name }.dictionary()
+    let mut importer = Importer { stored, spelling, warning: None, by_short_name, by_name };
+    Ok((importer.dictionary()?, importer.warning))
 }
 
 impl Importer<'_> {
@@ -52,14 +53,20 @@ impl Importer<'_> {
         let mut dictionary = Dictionary::new(fields);
         self.add_value_labels(&mut dictionary.fields)?;
         dictionary.set_weight(stored.weight);
-        dictionary.encoding = Some(Encoding(stored.charset.encoding));
+        dictionary.encoding = Some(stored.charset.encoding);
         let label = Some(unpadded(&stored.file_label)).filter(|label| !label.is_empty());
         dictionary.label = label.map(|label| self.text(label, || "the file's label".to_owned()));
         for line in stored.documents.chunks(DOCUMENT_LINE_BYTES) {
             dictionary.documents.push(self.text(unpadded(line), || "a document".to_owned()));
         }
         let is_uncompressed = stored.compression == Compression::None;
-        let mut file = SystemFile { order: stored.order, is_uncompressed, ..SystemFile::default() };
+        let mut file = SystemFile {
+            order: stored.order,
+            is_uncompressed,
+            encoding: dictionary.encoding,
+            encoding_records: stored.encoding_records.clone(),
+            ..SystemFile::default()
+        };
         for record in &stored.other_records {
             // A record that is not understood may still mean something to another program.
             if self.interpret(record, &mut dictionary, &mut file).is_none() {
@@ -71,7 +78,13 @@ impl Importer<'_> {
     }
 
     fn text(&mut self, bytes: &[u8], place: impl FnOnce() -> String) -> FileText {
-        FileText::decoded(self.decoder.decode(bytes, self.notes, place).into_owned(), bytes)
+        let charset = self.stored.charset;
+        let (text, is_damaged) = charset.encoding.decode(bytes);
+        if charset.doubts(bytes, is_damaged) {
+            self.warning
+                .get_or_insert_with(|| charset.warning(&place(), is_damaged, self.spelling));
+        }
+        FileText::decoded(text.into_owned(), bytes)
     }
 
     fn field(&mut self, variable: &Variable) -> Field {
@@ -195,9 +208,9 @@ impl Importer<'_> {
 
     /// A response set has its names in lower case, also their letters beyond ASCII.
     fn position_in_any_case(&self, name: &[u8]) -> Option<usize> {
-        let charset = self.stored.charset;
-        let capitals = charset.decode(name).0.to_uppercase();
-        self.by_short_name.get(&*charset.encode(capitals.as_bytes())?).copied()
+        let encoding = self.stored.charset.encoding;
+        let capitals = encoding.decode(name).0.to_uppercase();
+        self.by_short_name.get(&*encoding.encode(capitals.as_bytes())?).copied()
     }
 
     fn add_attributes(&mut self, field: &mut Field, attributes: &[StoredAttribute]) {

@@ -1,10 +1,13 @@
 //! SPSS system files, `.sav` and `.zsav`, after the appendix on them in PSPP's developers' guide.
 //!
-//! A file is a dictionary, and then its cases, each a row of 8-byte elements.
+//! A file is a dictionary, and then its cases, each a row of 8-byte elements. `records` and
+//! `extensions` read the dictionary as it is `stored`, and `import` decodes it; `export`, `settle` and
+//! `write_records` go the other way. The cases pass through `bytecode`, and in a `.zsav` through `zlib`.
 
 mod attributes;
 mod bytecode;
 mod bytes;
+mod cases;
 mod charset;
 mod export;
 mod extensions;
@@ -13,6 +16,7 @@ mod reader;
 mod records;
 mod sets;
 mod settle;
+mod spool;
 mod stored;
 mod write_records;
 mod writer;

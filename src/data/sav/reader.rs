@@ -5,19 +5,16 @@ use std::sync::Arc;
 
 use super::bytecode::Decoder;
 use super::bytes::FieldReader;
-use super::charset::TextDecoder;
-use super::stored::{
-    Compression, Element, SYSTEM_MISSING, StoredDictionary, Variable, element_count, unpadded,
-};
+use super::cases::{Cases, Schema};
+use super::stored::{Compression, Element, Layout};
 use super::zlib::Inflater;
 use super::{import, records};
+use crate::Dialect;
 use crate::batch::Series;
 use crate::data::dictionary::ByteOrder;
 use crate::data::names::name_columns;
-use crate::data::{
-    Batch, Dictionary, Error, Input, Notes, ReadOptions, Reader, Result, excerpt, refuse,
-};
-use crate::{Dialect, Value};
+use crate::data::{Batch, Dictionary, Error, Input, Notes, ReadOptions, Reader, Result};
+use crate::data::{excerpt, refuse};
 
 pub(super) fn open(
     input: Input,
@@ -30,105 +27,108 @@ pub(super) fn open(
         refuse!("the system file is {why}");
     }
     let mut fields = FieldReader::new(source, ByteOrder::default());
-    let file = records::read(&mut fields, options.encoding.map(|encoding| encoding.0))?;
-    notes.extend(file.notes);
-    let dictionary = Arc::new(file.dictionary);
-    let source: Box<dyn Read + Send> = match dictionary.compression {
+    let preamble = records::read(&mut fields, options.encoding)?;
+    notes.extend(preamble.notes);
+    let stored = preamble.dictionary;
+    let source: Box<dyn Read + Send> = match stored.compression {
         Compression::Zlib => Box::new(Inflater::new(fields)?),
         _ => Box::new(fields.source),
     };
-    let bias = Some(file.bias).filter(|_| dictionary.compression != Compression::None);
-    let mut texts = TextDecoder::new(dictionary.charset, options.spelling);
-    let mut table = import::dictionary(&dictionary, &mut texts, notes)?;
-    name_columns(dialect, &mut table.fields);
-    table.has_padded_strings = dialect.language().rules.pads_strings;
-    let reader = Cases {
-        decoder: Decoder::new(source, dictionary.order, bias),
-        case: vec![[0; 8]; dictionary.variables.iter().map(Variable::element_count).sum()],
-        dictionary,
-        texts,
-        pads_strings: table.has_padded_strings,
-        system_missing: file.system_missing,
-        due: file.case_count,
+    let (mut dictionary, warning) = import::dictionary(&stored, options.spelling)?;
+    name_columns(dialect, &mut dictionary.fields);
+    dictionary.has_padded_strings = dialect.language().rules.pads_strings;
+    let schema = Schema {
+        layout: Layout::new(stored.variables.iter().map(|variable| variable.width).collect()),
+        names: dictionary.fields.iter().map(|field| excerpt(&field.title)).collect(),
+        order: stored.order,
+        system_missing: preamble.system_missing,
+        charset: stored.charset,
+        has_warned: warning.is_some(),
+        pads_strings: dictionary.has_padded_strings,
+        spelling: options.spelling,
+    };
+    notes.extend(warning);
+    let bias = Some(preamble.bias).filter(|_| stored.compression != Compression::None);
+    let reader = CaseReader {
+        decoder: Decoder::new(source, stored.order, bias),
+        schema: Arc::new(schema),
+        compression: stored.compression,
+        due: preamble.case_count,
         done: 0,
         ending: None,
     };
-    Ok((table, Box::new(reader)))
+    Ok((dictionary, Box::new(reader)))
 }
 
-struct Cases {
+struct CaseReader {
     decoder: Decoder<Box<dyn Read + Send>>,
-    case: Vec<Element>,
-    dictionary: Arc<StoredDictionary>,
-    pads_strings: bool,
-    system_missing: f64,
+    schema: Arc<Schema>,
+    compression: Compression,
     /// The number of cases that the header gives.
     due: Option<u64>,
     done: u64,
-    texts: TextDecoder,
     /// How the cases ended, which waits for the batch before it.
     ending: Option<Result<()>>,
 }
 
-enum Column {
-    Numbers(Vec<f64>),
-    Strings(Vec<Value>),
-}
-
-impl Reader for Cases {
+impl Reader for CaseReader {
     fn next_batch(&mut self, most_rows: usize, notes: &mut Notes) -> Result<Option<Batch>> {
-        let dictionary = Arc::clone(&self.dictionary);
-        let most_rows = most_rows.min(8 * Batch::BYTES / size_of_val(&self.case[..])).max(1);
-        let start = |variable: &Variable| match variable.width {
-            0 => Column::Numbers(Vec::with_capacity(most_rows)),
-            _ => Column::Strings(Vec::with_capacity(most_rows)),
+        let (case_size, cases_before) = (self.schema.layout.case_size, self.done);
+        let elements = match self.ending {
+            None => self.read_cases(most_rows, notes),
+            Some(_) => Vec::new(),
         };
-        let mut columns: Vec<_> = dictionary.variables.iter().map(start).collect();
-        let mut rows = 0;
-        while rows < most_rows && self.ending.is_none() {
-            match self.read_case(notes) {
-                Ok(true) => {
-                    self.push_case(&dictionary, &mut columns, notes);
-                    rows += 1;
-                }
-                ending => self.ending = Some(ending.map(drop)),
-            }
-        }
-        if rows == 0 {
+        if elements.is_empty() {
             return self.ending.replace(Ok(())).transpose().map(|_| None);
         }
-        let series = |column| match column {
-            Column::Numbers(numbers) => Series::floats(numbers),
-            Column::Strings(strings) => Series::Values(strings),
-        };
-        Ok(Some(Batch::new(rows, columns.into_iter().map(series).collect())))
+        let columns = vec![Series::default(); self.schema.layout.widths.len()];
+        let mut batch = Batch::new(elements.len() / case_size, columns);
+        let schema = Arc::clone(&self.schema);
+        batch.records = Some(Arc::new(Cases { schema, elements, cases_before }));
+        Ok(Some(batch))
     }
 }
 
-impl Cases {
-    fn read_case(&mut self, notes: &mut Notes) -> Result<bool> {
-        let outcome = self.decoder.read_case(&mut self.case);
-        let done = self.done;
-        match (outcome, self.due) {
-            (Ok(true), due) if due != Some(done) => {
-                self.done += 1;
-                return Ok(true);
-            }
-            (Ok(true), _) => notes.push(format!(
+impl CaseReader {
+    /// The elements of the next whole cases. If those are the last, it also sets the ending.
+    fn read_cases(&mut self, most_rows: usize, notes: &mut Notes) -> Vec<Element> {
+        let case_size = self.schema.layout.case_size;
+        let fitting = 8 * Batch::BYTES / size_of::<Element>() / case_size;
+        let left = self.due.map_or(u64::MAX, |due| due - self.done);
+        let wanted = left.min(most_rows.min(fitting).max(1) as u64) as usize;
+        let (mut elements, mut filled) = (vec![[0; 8]; wanted * case_size], 0);
+        let outcome = self.decoder.read(&mut elements, &mut filled);
+        let cases = filled / case_size;
+        elements.truncate(cases * case_size);
+        self.done += cases as u64;
+        let ending = match outcome {
+            Err(error) => Some(Err(error)),
+            Ok(()) if self.due == Some(self.done) => Some(self.finish(notes)),
+            Ok(()) if cases == wanted => None,
+            Ok(()) if self.due.is_none() && filled == elements.len() => Some(self.finish(notes)),
+            Ok(()) => Some(Err(ErrorKind::UnexpectedEof.into())),
+        };
+        self.ending = ending.map(|ending| ending.map_err(|error| self.failure(error)));
+        elements
+    }
+
+    /// Looks at what follows the last case.
+    fn finish(&mut self, notes: &mut Notes) -> io::Result<()> {
+        let (mut case, mut filled) = (vec![[0; 8]; self.schema.layout.case_size], 0);
+        // Less than a case of padding may follow, so it is no fault if the data ends inside one.
+        let outcome = self.decoder.read(&mut case, &mut filled);
+        if outcome.is_ok() && filled == case.len() {
+            let done = self.done;
+            notes.push(format!(
                 "the header counts {done} cases, and the data after those is left out"
-            )),
-            (Ok(false), None) => {}
-            // Less than a case of padding may follow the last.
-            (_, due) if due == Some(done) => {}
-            (Ok(false), _) => return Err(self.failure(ErrorKind::UnexpectedEof.into())),
-            (Err(error), _) => return Err(self.failure(error)),
+            ));
         }
         // The checksum and the index of a `.zsav` come after its last case.
-        if self.dictionary.compression == Compression::Zlib {
-            io::copy(&mut self.decoder.source, &mut io::sink())
-                .map_err(|error| self.failure(error))?;
+        if self.compression == Compression::Zlib {
+            outcome?;
+            io::copy(&mut self.decoder.source, &mut io::sink())?;
         }
-        Ok(false)
+        Ok(())
     }
 
     fn failure(&self, error: io::Error) -> Error {
@@ -138,40 +138,6 @@ impl Cases {
                 Error::data(format_args!("the file is cut short after {}{of_all} cases", self.done))
             }
             _ => Error::data(format_args!("after {}{of_all} cases: {error}", self.done)),
-        }
-    }
-
-    fn push_case(
-        &mut self,
-        dictionary: &StoredDictionary,
-        columns: &mut [Column],
-        notes: &mut Notes,
-    ) {
-        let (mut next, mut bytes) = (0, Vec::new());
-        for (variable, column) in dictionary.variables.iter().zip(columns) {
-            match column {
-                Column::Numbers(numbers) => {
-                    let number = dictionary.order.float(self.case[next]);
-                    let is_missing = number == SYSTEM_MISSING || number == self.system_missing;
-                    numbers.push(if is_missing { f64::NAN } else { number });
-                    next += 1;
-                }
-                Column::Strings(strings) => {
-                    bytes.clear();
-                    for width in variable.segments() {
-                        bytes.extend_from_slice(&self.case[next..].as_flattened()[..width]);
-                        next += element_count(width);
-                    }
-                    bytes.truncate(variable.width);
-                    let place = || format!("`{}` in case {}", excerpt(&variable.name), self.done);
-                    let mut text =
-                        self.texts.decode(unpadded(&bytes), notes, place).into_owned().into_bytes();
-                    if self.pads_strings {
-                        text.resize(text.len().max(variable.width), b' ');
-                    }
-                    strings.push(Value::Str(text[..].into()));
-                }
-            }
         }
     }
 }

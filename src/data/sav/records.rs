@@ -2,8 +2,6 @@
 
 use std::io::Read;
 
-use encoding_rs::Encoding;
-
 use super::bytes::FieldReader;
 use super::extensions;
 use super::stored::{
@@ -11,7 +9,7 @@ use super::stored::{
     StoredDictionary, Variable, element_count, format_from_code, padded, record, unpadded,
 };
 use crate::data::dictionary::{ByteOrder, Extension};
-use crate::data::{Result, refuse};
+use crate::data::{Encoding, Result, refuse};
 
 const MOST_DICTIONARY_BYTES: u64 = 256 << 20;
 /// The type of a record that stands for the second or a later element of a string.
@@ -30,7 +28,7 @@ pub(super) struct Preamble {
 
 pub(super) fn read<R: Read>(
     fields: &mut FieldReader<R>,
-    encoding: Option<&'static Encoding>,
+    encoding: Option<Encoding>,
 ) -> Result<Preamble> {
     let (mut header, weight) = file_header(fields)?;
     let dictionary = &mut header.dictionary;

@@ -12,10 +12,15 @@ const MOST_NUMBER_BYTES: usize = 24;
 #[derive(Default)]
 pub(super) struct Column {
     pub title: String,
+    declared_width: usize,
+    /// Whether it has no format for numbers, so that one must be fitted to them.
+    needs_format: bool,
     /// The bytes of its longest string, if it has strings.
     longest: Option<usize>,
-    /// The largest finite magnitude, if it has numbers.
-    largest: Option<f64>,
+    /// Whether it had numbers before its first string.
+    has_numbers: bool,
+    /// The largest finite magnitude of those.
+    largest: f64,
     has_fractions: bool,
     /// Each with its bytes in the output, unless the encoding lacks them.
     pub missing_texts: Vec<(Text, Option<Vec<u8>>)>,
@@ -26,15 +31,37 @@ pub(super) struct Column {
 }
 
 impl Column {
-    pub fn new(title: String, is_text: bool) -> Column {
-        Column { title, longest: is_text.then_some(0), ..Column::default() }
+    pub fn new(title: String, is_text: bool, variable: &Variable) -> Column {
+        Column {
+            title,
+            declared_width: variable.width.min(MOST_STRING_BYTES),
+            needs_format: variable.width > 0 || variable.print == DisplayFormat::default(),
+            longest: is_text.then_some(0),
+            ..Column::default()
+        }
     }
 
-    pub fn see_number(&mut self, number: f64) {
-        if !number.is_nan() {
-            let finite = if number.is_finite() { number } else { 0.0 };
-            self.largest = Some(finite.abs().max(self.largest.unwrap_or(0.0)));
-            self.has_fractions |= finite as i64 as f64 != finite;
+    pub fn has_strings(&self) -> bool {
+        self.longest.is_some()
+    }
+
+    /// The width that its cells so far call for, which is 0 for numbers.
+    pub fn width(&self) -> usize {
+        match (self.longest, self.has_numbers) {
+            (Some(longest), true) => longest.max(MOST_NUMBER_BYTES).max(self.declared_width),
+            (Some(longest), false) => longest.max(1).max(self.declared_width),
+            (None, true) => 0,
+            (None, false) => self.declared_width,
+        }
+    }
+
+    pub fn see_numbers(&mut self, numbers: &[f64]) {
+        self.has_numbers = self.has_numbers || numbers.iter().any(|number| !number.is_nan());
+        if self.needs_format {
+            for &number in numbers.iter().filter(|number| number.is_finite()) {
+                self.largest = self.largest.max(number.abs());
+                self.has_fractions |= number as i64 as f64 != number;
+            }
         }
     }
 
@@ -43,8 +70,8 @@ impl Column {
     }
 
     fn number_format(&self) -> DisplayFormat {
-        let decimals = if self.has_fractions || self.largest.is_none() { 2 } else { 0 };
-        let digits = self.largest.unwrap_or(0.0).max(1.0).log10().min(30.0) as u8 + 1;
+        let decimals = if self.has_fractions || !self.has_numbers { 2 } else { 0 };
+        let digits = self.largest.max(1.0).log10().min(30.0) as u8 + 1;
         let width = (digits + 2 + decimals).max(8).into();
         DisplayFormat { kind: DisplayFormat::FIXED, width, decimals }
     }
@@ -62,7 +89,6 @@ pub(super) fn spelt(number: f64) -> String {
 /// Gives each variable the width that its cells call for, and takes away what does not suit its type.
 pub(super) fn variables(dictionary: &mut StoredDictionary, columns: &[Column], notes: &mut Notes) {
     let StoredDictionary { variables, label_sets, weight, .. } = dictionary;
-    let declared_widths: Vec<_> = variables.iter().map(|variable| variable.width).collect();
     for (variable, column) in variables.iter_mut().zip(columns) {
         settle(variable, column, notes);
     }
@@ -73,7 +99,7 @@ pub(super) fn variables(dictionary: &mut StoredDictionary, columns: &[Column], n
         // A string must be able to hold the values that have labels. Files do not always heed that
         // for the eight bytes of a short one, and a copy keeps their widths.
         for &position in set.variables.iter().filter(|_| set.is_text) {
-            if declared_widths[position] == 0 || longest > SHORT_STRING_BYTES {
+            if columns[position].declared_width == 0 || longest > SHORT_STRING_BYTES {
                 let width = &mut variables[position].width;
                 *width = longest.min(MOST_STRING_BYTES).max(*width);
             }
@@ -82,14 +108,9 @@ pub(super) fn variables(dictionary: &mut StoredDictionary, columns: &[Column], n
 }
 
 fn settle(variable: &mut Variable, column: &Column, notes: &mut Notes) {
-    let old_width = variable.width.min(MOST_STRING_BYTES);
+    let old_width = column.declared_width;
     let has_format = variable.print != DisplayFormat::default();
-    variable.width = match (column.longest, column.largest) {
-        (Some(longest), Some(_)) => longest.max(MOST_NUMBER_BYTES).max(old_width),
-        (Some(longest), None) => longest.max(1).max(old_width),
-        (None, Some(_)) => 0,
-        (None, None) => old_width,
-    };
+    variable.width = column.width();
     let is_retyped = (has_format || old_width > 0) && (old_width == 0) != (variable.width == 0);
     if is_retyped || !has_format {
         (variable.print, variable.write) = (column.number_format(), column.number_format());

@@ -4,9 +4,11 @@
 //! read. `import` then makes a [`Dictionary`](crate::data::Dictionary) of this, and `export` goes
 //! the other way.
 
+use std::borrow::Cow;
+
 use super::attributes::StoredAttribute;
 use super::charset::Charset;
-use crate::data::dictionary::{ByteOrder, ColumnSet, Extension, Membership};
+use crate::data::dictionary::{ByteOrder, ColumnSet, EncodingRecords, Extension, Membership};
 use crate::data::{Alignment, DisplayFormat, Measure, Role};
 
 /// The bytes of one number, or of a piece of a string.
@@ -77,6 +79,7 @@ pub(super) enum Compression {
 pub(super) struct StoredDictionary {
     pub order: ByteOrder,
     pub charset: Charset,
+    pub encoding_records: EncodingRecords,
     pub compression: Compression,
     pub file_label: Vec<u8>,
     pub variables: Vec<Variable>,
@@ -184,6 +187,46 @@ impl Variable {
     pub fn element_count(&self) -> usize {
         self.segments().map(element_count).sum()
     }
+}
+
+/// Where the variables lie in a case.
+pub(super) struct Layout {
+    /// The bytes of each string, and 0 for a number.
+    pub widths: Vec<usize>,
+    /// The first element of each variable.
+    pub offsets: Vec<usize>,
+    /// The number of elements in all.
+    pub case_size: usize,
+}
+
+impl Layout {
+    pub fn new(widths: Vec<usize>) -> Layout {
+        let (mut offsets, mut case_size) = (Vec::new(), 0);
+        for &width in &widths {
+            offsets.push(case_size);
+            case_size += segments(width).map(element_count).sum::<usize>();
+        }
+        Layout { widths, offsets, case_size }
+    }
+
+    /// The offset and the width of each variable.
+    pub fn variables(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.offsets.iter().copied().zip(self.widths.iter().copied())
+    }
+}
+
+/// The string of this width that the elements start with, and its padding.
+pub(super) fn string_in(mut elements: &[Element], width: usize) -> Cow<'_, [u8]> {
+    if width <= SEGMENT_BYTES {
+        return elements.as_flattened()[..width].into();
+    }
+    let mut bytes = Vec::new();
+    for segment in segments(width) {
+        bytes.extend_from_slice(&elements.as_flattened()[..segment]);
+        elements = &elements[element_count(segment)..];
+    }
+    bytes.truncate(width);
+    bytes.into()
 }
 
 pub(super) fn segments(width: usize) -> impl ExactSizeIterator<Item = usize> {

@@ -5,6 +5,7 @@ use std::time::SystemTime;
 
 use super::bytecode::BIAS;
 use super::bytes::FieldWriter;
+use super::charset::UNKNOWN_CODE_PAGE;
 use super::records::CONTINUATION;
 use super::stored::{
     Compression, DOCUMENT_LINE_BYTES, Display, SEGMENT_BYTES, SHORT_STRING_BYTES, SYSTEM_MISSING,
@@ -90,8 +91,9 @@ fn short_names(dictionary: &StoredDictionary) -> Vec<Vec<Vec<u8>>> {
     // SPSS cuts a short name in the middle of a character, for which PSPP drops the long name.
     let is_referred_to =
         other_records.iter().any(|record| subtype::RESPONSE_SETS.contains(&record.subtype));
-    let is_worth_keeping =
-        |name: &Vec<u8>| is_referred_to || !charset.encoding.decode_without_bom_handling(name).1;
+    // With a blank after it, a character that is not whole counts as damage.
+    let is_cut = |name: &[u8]| charset.encoding.decode(&[name, b" "].concat()).1;
+    let is_worth_keeping = |name: &Vec<u8>| is_referred_to || !is_cut(name);
     let mut taken = HashSet::new();
     let mut claim = |name: Vec<u8>| {
         (!name.is_empty() && taken.insert(name.to_ascii_uppercase())).then_some(name)
@@ -190,7 +192,7 @@ fn extensions(
             let [version, unknown_machine, ieee, compression] = [20, -1, 1, 1];
             out.int(version).int(0).int(0).int(unknown_machine).int(ieee).int(compression);
             out.int(if dictionary.order == ByteOrder::Big { 1 } else { 2 })
-                .int(dictionary.charset.code_page());
+                .int(dictionary.encoding_records.code_page.unwrap_or(UNKNOWN_CODE_PAGE));
         }),
         extension(subtype::MACHINE_FLOATS, 8, &|out| {
             out.float(SYSTEM_MISSING).float(f64::MAX).float(LOWEST);
@@ -225,7 +227,7 @@ fn extensions(
         }),
         extension(subtype::VARIABLE_ATTRIBUTES, 1, &|out| variable_attributes(out, dictionary)),
         extension(subtype::ENCODING, 1, &|out| {
-            out.bytes(dictionary.charset.encoding.name().as_bytes());
+            out.bytes(dictionary.encoding_records.name.as_deref().unwrap_or_default());
         }),
         extension(subtype::LONG_STRING_LABELS, 1, &|out| long_string_labels(out, dictionary)),
         extension(subtype::LONG_STRING_MISSING, 1, &|out| {

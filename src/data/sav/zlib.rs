@@ -91,6 +91,17 @@ impl Deflater {
         Deflater { pending: Vec::new(), blocks: super::spool(), sizes: Vec::new() }
     }
 
+    fn end_block(&mut self) -> io::Result<()> {
+        const LEVEL: u8 = 2;
+        if !self.pending.is_empty() {
+            let block = miniz_oxide::deflate::compress_to_vec_zlib(&self.pending, LEVEL);
+            self.sizes.push([self.pending.len(), block.len()]);
+            self.pending.clear();
+            self.blocks.write_all(&block)?;
+        }
+        Ok(())
+    }
+
     /// `offset` is the place in the file at which `sink` stands.
     pub fn finish(
         mut self,
@@ -98,7 +109,7 @@ impl Deflater {
         order: ByteOrder,
         sink: &mut impl Write,
     ) -> io::Result<()> {
-        self.flush()?;
+        self.end_block()?;
         let mut index = FieldWriter::new(order);
         index.long(-BIAS as i64).long(0).count(BLOCK_BYTES).count(self.sizes.len());
         let (mut plain_offset, mut block_offset) =
@@ -121,20 +132,13 @@ impl Deflater {
 impl Write for Deflater {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.pending.len() == BLOCK_BYTES {
-            self.flush()?;
+            self.end_block()?;
         }
         self.pending.write(&bytes[..bytes.len().min(BLOCK_BYTES - self.pending.len())])
     }
 
-    /// Ends a block.
+    /// Every block but the last must be full, so only [`Deflater::finish`] ends one early.
     fn flush(&mut self) -> io::Result<()> {
-        const LEVEL: u8 = 2;
-        if !self.pending.is_empty() {
-            let block = miniz_oxide::deflate::compress_to_vec_zlib(&self.pending, LEVEL);
-            self.sizes.push([self.pending.len(), block.len()]);
-            self.pending.clear();
-            self.blocks.write_all(&block)?;
-        }
         Ok(())
     }
 }

@@ -4,6 +4,7 @@
 
 mod select;
 mod table;
+mod wrapped;
 
 use std::collections::HashSet;
 use std::str::FromStr;

@@ -24,8 +24,14 @@ pub(super) struct Scan {
     pub motors: Rc<NumberedLines>,
     pub positions: NumberedLines,
     pub rows: Vec<Row>,
-    /// The rows, one after another.
+    /// The rows, each with a line end.
     pub text: String,
+}
+
+impl Scan {
+    pub fn cells(&self, row: &Row) -> std::str::SplitAsciiWhitespace<'_> {
+        self.text[row.range.clone()].split_ascii_whitespace()
+    }
 }
 
 pub(super) struct Row {
@@ -152,6 +158,7 @@ impl Selector {
         }
         let start = scan.text.len();
         scan.text.push_str(text.as_ref());
+        scan.text.push('\n');
         let ending = if is_terminated { Ending::Pause } else { Ending::Cut };
         scan.rows.push(Row { line, range: start..scan.text.len(), ending });
         if scan.text.len() + size_of_val(&scan.rows[..]) > MOST_SCAN_BYTES {

@@ -1,6 +1,7 @@
 //! Reads the lines of a scan as columns and constants.
 
 use super::select::{Ending, NumberedLines, Scan};
+use super::wrapped;
 use crate::data::memory::{Cells, InMemory, MOST_NUMBERS};
 use crate::data::names::ColumnNames;
 use crate::data::{Dictionary, Notes, ReadOptions, Reader, Result, Setting, excerpt, refuse};
@@ -32,11 +33,18 @@ fn names(line: &str, count: Option<usize>) -> Vec<&str> {
 }
 
 pub(super) fn read(
-    scan: Scan,
+    mut scan: Scan,
     options: &ReadOptions,
     dialect: Dialect,
     notes: &mut Notes,
 ) -> Result<(Dictionary, Box<dyn Reader>)> {
+    let labels = scan.labels.as_ref().filter(|_| points_per_row(&scan) == 1);
+    let width = labels.map(|(_, labels)| names(labels, scan.counts.first().copied()).len());
+    if let Some(lines) = width.and_then(|width| wrapped::join(&mut scan, width)) {
+        notes.push(format!(
+            "no line has a cell for each label, so {lines} lines are read as one point"
+        ));
+    }
     let titles = titles(&scan, options.ragged)?;
     let rows = whole_rows(&scan, titles.len(), options, notes)?;
     let columns = columns(&rows, &titles, notes);
@@ -63,11 +71,7 @@ fn points_per_row(scan: &Scan) -> usize {
 }
 
 fn titles(scan: &Scan, is_ragged: bool) -> Result<Vec<String>> {
-    let mut widths: Vec<_> = scan
-        .rows
-        .iter()
-        .map(|row| scan.text[row.range.clone()].split_ascii_whitespace().count())
-        .collect();
+    let mut widths: Vec<_> = scan.rows.iter().map(|row| scan.cells(row).count()).collect();
     widths.sort_unstable();
     // `#N` is often wrong, and so counts only where the rows do not tell.
     let usual = widths.get(widths.len() / 2).copied();
@@ -100,8 +104,8 @@ fn whole_rows<'a>(
 ) -> Result<Vec<(u64, &'a str)>> {
     let ragged = options.spelling.of(Setting::Ragged);
     let (mut all, mut interrupted) = (Vec::new(), Vec::new());
-    for row in &scan.rows {
-        let (line, cells) = (row.line, scan.text[row.range.clone()].split_ascii_whitespace());
+    for (index, row) in scan.rows.iter().enumerate() {
+        let (line, cells) = (row.line, scan.cells(row));
         let count = cells.clone().count();
         let padding = match row.ending {
             _ if count % width == 0 && count / width <= points_per_row(scan) => 0,
@@ -113,6 +117,11 @@ fn whole_rows<'a>(
                 interrupted.push(line);
                 continue;
             }
+            // Filling up the lines of such a point would put its values in the wrong columns.
+            _ if count < width && wrapped::may_start_point(scan, index, width) => refuse!(
+                "line {line} has {count} cells, but `#L` has {width} labels; the point seems to go \
+                 on in the next line, but the scan's points are not all cut alike"
+            ),
             _ if count < width => refuse!(
                 "line {line} has {count} cells, but `#L` has {width} labels; `{ragged}` fills it up"
             ),

@@ -178,6 +178,14 @@ impl Statements {
                 '(' if is_outermost && ending == Ending::Parenthesis => parentheses += 1,
                 ')' if is_outermost && parentheses > 0 => parentheses -= 1,
                 ';' if parentheses == 0 => break,
+                // A function without parameters has no parenthesis to end its header.
+                _ if is_outermost
+                    && ending == Ending::Parenthesis
+                    && parentheses == 0
+                    && name == "end" =>
+                {
+                    break;
+                }
                 _ if is_outermost
                     && ending == Ending::Keyword
                     && matches!(name, "end" | "else" | "elif") =>

@@ -60,6 +60,7 @@ pub(super) fn lower(
             }
         }
         "DATEDIFF" | "DATESUM" => {
+            super::warnings::check_date_words(function.name, &ids[2..], builder);
             let words = ids[2..].iter().map(|&id| builder.constant_of(id).cloned());
             if let Some(words) = words.collect::<Option<SmallVec<[Value; 2]>>>() {
                 return builder.call(date::with_unit(function, &words)?, &ids[..2], span);

@@ -1,11 +1,13 @@
 //! Operations that are legal but rarely meant.
 
 use super::form::Form;
+use super::functions::date;
 use super::operators::{EQUAL, NOT_EQUAL, POWER};
 use crate::bytecode::BinaryOperator;
-use crate::compile::Builder;
+use crate::compile::{Builder, IrId};
 use crate::dialect::front::Site;
 use crate::dialect::habits;
+use crate::error::{did_you_mean, quoted};
 use crate::value::Value;
 
 #[inline]
@@ -34,5 +36,20 @@ fn check_comparison(operator: &BinaryOperator, site: &Site<Form>, builder: &mut 
             _ => "missing is neither less nor greater than a number; `SYSMIS(x)` tests for it",
         };
         builder.warn(site.span(), "a comparison with `$SYSMIS` is always missing", help);
+    }
+}
+
+/// Warns of a constant unit or method that `DATEDIFF` or `DATESUM` does not know, such as `'month'`.
+pub(super) fn check_date_words(function: &str, words: &[IrId], builder: &mut Builder) {
+    for (place, &id) in words.iter().enumerate() {
+        let Some(Value::Str(word)) = builder.constant_of(id) else { continue };
+        let (what, known) = date::known_words(place);
+        if !known.iter().any(|name| word.eq_ignore_ascii_case(name.as_bytes())) {
+            let message =
+                format!("`{function}` has no {what} {}, so it gives missing", quoted(word));
+            let help = did_you_mean(word.to_string().trim(), known.iter().copied())
+                .unwrap_or_else(|| format!("the {what} is one of {}", known.join(", ")));
+            builder.warn(builder.span_of(id), message, help);
+        }
     }
 }

@@ -146,10 +146,14 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// Reads one name or integer, and the closing parenthesis.
+    /// Reads one name or integer, or a pin as in LTspice's `Ix(u1:in+)`, and the closing parenthesis.
     fn eat_plain_argument(&mut self) -> bool {
         self.cursor.eat_while(is_space);
         let text = self.cursor.eat_while(is_name_part);
+        if !text.is_empty() && self.cursor.eat(":") {
+            let pin = self.cursor.eat_while(|byte| is_name_part(byte) || b":+-".contains(&byte));
+            return !pin.is_empty() && self.eat_spaced(")");
+        }
         let is_plain = scan::mantissa_length(text, 10) == 0 || scan::digits(text, 10) == text.len();
         !text.is_empty() && is_plain && self.eat_spaced(")")
     }

@@ -61,10 +61,10 @@ pub(super) fn lower(text: &str, span: Span, builder: &mut Builder) -> Result<IrI
     Ok(builder.load(&[name, "(", trimmed(inside), ")"].concat(), span))
 }
 
-/// An unknown variable such as `sqr(x)`, without a plot's name, was more likely meant as a call.
+/// An unknown variable such as `sqr(x)`, without a plot's name or a pin, was more likely meant as a call.
 pub(super) fn misread(variable: &[u8]) -> Option<Error> {
-    let (name, _) = str::from_utf8(variable).ok()?.strip_suffix(')')?.split_once('(')?;
-    if name.contains('.') || LANGUAGE.builtin(name.as_bytes()).is_some() {
+    let (name, inside) = str::from_utf8(variable).ok()?.strip_suffix(')')?.split_once('(')?;
+    if name.contains('.') || inside.contains(':') || LANGUAGE.builtin(name.as_bytes()).is_some() {
         return None;
     }
     let error = ErrorKind::UnknownName.error(format!("unknown function {}", quoted(name)));

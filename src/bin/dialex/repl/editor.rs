@@ -58,8 +58,10 @@ pub fn converse(mut repl: Repl) -> Outcome {
             }
         }
         // What is pasted may be several lines.
-        if text.lines().any(|line| super::settle(repl.obey(line, "input")).is_break()) {
-            return Ok(());
+        for line in text.lines() {
+            if super::settle(repl.obey(line, "input"))?.is_break() {
+                return Ok(());
+            }
         }
     }
 }

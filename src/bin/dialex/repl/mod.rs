@@ -52,20 +52,20 @@ fn read_pipe(mut repl: Repl) -> Outcome {
             Ok(line) => repl.obey(line.trim_start_matches('\u{feff}'), &format!("line {number}")),
             Err(_) => refusal("is not UTF-8"),
         };
-        if settle(outcome).is_break() {
+        if settle(outcome)?.is_break() {
             break;
         }
     }
     Ok(())
 }
 
-/// Reports the failure of a line. Only a closed output ends the session.
-fn settle(outcome: Outcome<ControlFlow<()>>) -> ControlFlow<()> {
-    outcome.unwrap_or_else(|failure| match failure {
-        Failure::ClosedPipe => ControlFlow::Break(()),
-        _ => {
+/// Reports the failure of a line. Only an output that cannot be written ends the session.
+fn settle(outcome: Outcome<ControlFlow<()>>) -> Outcome<ControlFlow<()>> {
+    match outcome {
+        Ok(_) | Err(Failure::ClosedPipe | Failure::Stream(_)) => outcome,
+        Err(failure) => {
             failure.report();
-            ControlFlow::Continue(())
+            Ok(ControlFlow::Continue(()))
         }
-    })
+    }
 }

@@ -28,7 +28,8 @@ impl<R: Read> Table<R> {
             header: Vec::new(),
             notes: Vec::new(),
             further_header: FurtherHeader::default(),
-            comment_header: None,
+            header_line: 0,
+            has_comment_header: false,
             has_noted_quote: false,
             has_noted_encoding: false,
             has_noted_total: false,
@@ -55,7 +56,7 @@ impl<R: Read> Table<R> {
             table.skip_title(first.unwrap_or(0))?;
         }
         table.read_header(&layout, has_row_names)?;
-        table.comment_header = table.comment_header.filter(|_| options.skip.is_none());
+        table.has_comment_header &= options.skip.is_none();
         table.read_ahead();
         table.further_header =
             FurtherHeader::find(table.preview(), table.separator, table.header_rows);
@@ -116,9 +117,8 @@ impl<R: Read> Table<R> {
         header.truncate(layout.filled_from(self.line).max(row.filled()).max(1));
         let has_mark = self.separator == Separator::BLANKS && header.len() > 1 && header[0] == "#";
         let mark: &[u8] = if self.separator == Separator::BLANKS { b"#" } else { b"# " };
-        if row.cell(0).written.starts_with(mark) {
-            self.comment_header = Some(self.line);
-        }
+        (self.has_comment_header, self.header_line) =
+            (row.cell(0).written.starts_with(mark), self.line);
         if has_mark {
             header.remove(0);
         }
@@ -144,13 +144,23 @@ impl<R: Read> Table<R> {
     /// among its titles, and a column that is read by its name.
     pub fn doubt_comment_header(&mut self, is_any_read: bool) {
         let has_number = self.header.iter().any(|title| looks_numeric(title.as_bytes()));
-        if let Some(line) = self.comment_header.filter(|_| has_number || !is_any_read) {
-            self.notes.push(format!(
-                "line {line} looks like a comment, but is taken for the header; give `{}` \
-                 if there is none, or `{}` if this is it",
-                self.spelling.of(Setting::HeaderRows).value(0),
-                self.spelling.of(Setting::Skip).value(line - 1)
-            ));
+        if self.has_comment_header && (has_number || !is_any_read) {
+            self.notes.push(self.header_doubt("a comment"));
         }
+    }
+
+    /// The note for a header that looks like the rows below it, unless it gets that for a comment.
+    pub fn doubt_numeric_header(&self) -> Option<String> {
+        (!self.has_comment_header).then(|| self.header_doubt("a row of data"))
+    }
+
+    fn header_doubt(&self, likeness: &str) -> String {
+        let line = self.header_line;
+        format!(
+            "line {line} looks like {likeness}, but is taken for the header; give `{}` if there is \
+             none, or `{}` if this is it",
+            self.spelling.of(Setting::HeaderRows).value(0),
+            self.spelling.of(Setting::Skip).value(line - 1)
+        )
     }
 }

@@ -31,8 +31,9 @@ pub struct Table<R> {
     /// What was guessed or passed over, for the caller to take and show.
     pub notes: Vec<String>,
     pub further_header: FurtherHeader,
-    /// The line of a header that starts with `#`.
-    comment_header: Option<u64>,
+    header_line: u64,
+    /// Whether the header starts with `#`, and the user has not said where it is.
+    has_comment_header: bool,
     has_noted_quote: bool,
     has_noted_encoding: bool,
     has_noted_total: bool,
