@@ -42,11 +42,13 @@ pub struct Case {
     source: String,
     /// The arguments of each call of the host's impure function.
     ticks: Arc<Mutex<Vec<f64>>>,
+    /// The shares of huge, tiny and infinite inputs, of which a check takes one.
+    pub awkward_percents: &'static [u32],
 }
 
 impl Case {
     pub fn new(dialect: Dialect, source: String) -> Case {
-        Case { dialect, source, ticks: Arc::default() }
+        Case { dialect, source, ticks: Arc::default(), awkward_percents: &[0, 3, 40] }
     }
 
     fn compile(&self, optimize: bool, typed: bool) -> Result<Program> {
@@ -147,7 +149,7 @@ impl Case {
             return false;
         };
         let (awkward_percent, missing_percent) =
-            (generate::pick(rng, &[0, 3, 40]), generate::pick(rng, &[0, 5, 30]));
+            (generate::pick(rng, self.awkward_percents), generate::pick(rng, &[0, 5, 30]));
         let mut random_row = || generate::row(rng, self.dialect, awkward_percent, missing_percent);
         let rows: Vec<_> = (0..COLUMN_ROWS).map(|_| random_row()).collect();
         let mut is_numeric = false;
@@ -279,5 +281,19 @@ impl Case {
             }
             assert_eq!(self.take_ticks(), expected_ticks, "columns: {context}");
         }
+
+        numeric.set_next_row(0);
+        let mut expected = Vec::new();
+        let failure = rows.iter().try_for_each(|row| {
+            self.dialect.is_true(&numeric.eval_value(row)?).map(|truth| expected.push(truth))
+        });
+        let (expected_ticks, mut mask) = (self.take_ticks(), vec![false; rows.len()]);
+        let result = program.eval_columns_mask(&inputs, &mut mask);
+        assert_eq!(
+            (result.map_err(|error| (error.kind(), error.row())), &mask[..expected.len()]),
+            (failure.map_err(|error| (error.kind(), Some(expected.len()))), &expected[..]),
+            "mask: {context}"
+        );
+        assert_eq!(self.take_ticks(), expected_ticks, "mask: {context}");
     }
 }

@@ -161,6 +161,8 @@ pub struct Generator<'a> {
     other_percent: u32,
     /// The operands so far, which later ones may repeat.
     operands: Vec<String>,
+    /// A term that stands in the place of most variables.
+    favourite: Option<&'static str>,
     /// Whether it may call the host's functions `tick` and `half`.
     pub calls_host: bool,
     /// The chance, in percent, that an operand goes without parentheses.
@@ -182,6 +184,7 @@ impl<'a> Generator<'a> {
             idiom_percent,
             other_percent,
             operands: Vec::new(),
+            favourite: None,
             calls_host,
             bare_percent: 0,
         }
@@ -202,6 +205,27 @@ impl<'a> Generator<'a> {
         before + &self.expression(depth)
     }
 
+    /// One expression twice, with a term in it spelt in two ways that a plan may make one node of.
+    pub fn twins(&mut self) -> String {
+        const SPELLINGS: &[&[&str]] = &[
+            &["- _", "_ * - 1", "- 1 * _", "- 1.0 * _", "0 - _"],
+            &["_ - 2", "_ + - 2", "- 2 + _"],
+            &["_ / 2", "_ * 0.5", "0.5 * _"],
+            &["_", "_ * 1", "_ + 0", "_ / 1", "- (- _)"],
+        ];
+        let term =
+            pick(self.rng, &["(x * x)", "(x * y)", "(x + y)", "(x - y)", "(x / y)", "(m * n)"]);
+        (self.favourite, self.call_percent, self.operator_percent) = (Some("§"), 50, 50);
+        (self.other_percent, self.calls_host) = (0, false);
+        let depth = self.rng.u32(1..=2);
+        let (around, spellings) = (self.expression(depth), pick(self.rng, SPELLINGS));
+        let [first, second] = [(); 2].map(|()| {
+            let spelling = pick(self.rng, spellings).replace('_', term);
+            around.replace('§', &format!("({spelling})"))
+        });
+        format!("({first}) {} ({second})", pick(self.rng, &["+", "-", "<"]))
+    }
+
     fn chance(&mut self, percent: u32) -> bool {
         self.rng.u32(..100) < percent
     }
@@ -218,8 +242,11 @@ impl<'a> Generator<'a> {
         self.operands[position].clone()
     }
 
-    fn expression(&mut self, depth: u32) -> String {
+    pub fn expression(&mut self, depth: u32) -> String {
         let Some(below) = depth.checked_sub(1) else {
+            if let Some(term) = self.favourite.filter(|_| self.rng.bool()) {
+                return term.to_owned();
+            }
             let choices = [&FLOATS[..], &FLOATS, &INTS, self.syntax.literals];
             let kind = pick(self.rng, &choices);
             return pick(self.rng, kind).to_owned();

@@ -44,6 +44,32 @@ fn spec() {
     executors_agree(Dialect::Spec);
 }
 
+/// A plan computes a repeated term once, but each spelling of it keeps its own rules for an overflow.
+#[test]
+fn terms_that_repeat_under_other_spellings() {
+    for &dialect in Dialect::ALL {
+        let functions: Vec<_> = dialect.functions().collect();
+        // In these two dialects a value may need a guard before it is used.
+        let count = if matches!(dialect, Dialect::Pspp | Dialect::Eden) { 1500 } else { 200 };
+        for mut rng in crate::cases(count) {
+            let mut case =
+                Case::new(dialect, Generator::new(&mut rng, dialect, &functions).twins());
+            case.awkward_percents = &[70];
+            case.check(&mut rng);
+        }
+    }
+}
+
+#[test]
+fn an_overflow_is_missing_in_the_later_of_two_spellings() {
+    let eval = |source: &str| {
+        let program = dialex::Compiler::new(Dialect::Pspp).floats(["x"]).compile(source).unwrap();
+        program.numeric().unwrap().eval(&[1e200]).unwrap()
+    };
+    assert!(eval("MOD(3,x*x*-1)+MOD(3,-(x*x))").is_nan());
+    assert_eq!(eval("NMISS(3,x*x*-1)+NMISS(3,-(x*x))"), 1.0);
+}
+
 /// Long programs pause between runs of steps, and their jumps cross the pauses.
 #[test]
 fn long_programs() {

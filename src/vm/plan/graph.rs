@@ -11,9 +11,13 @@ use crate::bytecode::primitive::{Binary, Properties, Unary};
 /// A branch of up to this cost, in additions, takes less time than a jump that is often mispredicted.
 const MOST_COST_OF_EAGER_BRANCH: u32 = 12;
 
+/// How many places of the hash table a node may take.
+const PROBES: usize = 4;
+const VACANT: u32 = u32::MAX;
+
 pub(super) struct Graph {
     pub plan: Plan,
-    /// By hash, the index of the latest node with it. A collision only loses a chance to reuse one.
+    /// A hash table of the indexes of shared nodes. One that is crowded out only loses a chance of reuse.
     recent: SmallVec<[u32; 64]>,
     /// The innermost open branch.
     branch: u32,
@@ -36,7 +40,7 @@ impl Test {
 impl Graph {
     pub fn new(plan: Plan, expected_nodes: usize) -> Graph {
         let size = (2 * expected_nodes).next_power_of_two();
-        Graph { plan, recent: smallvec![u32::MAX; size], branch: TOP_LEVEL }
+        Graph { plan, recent: smallvec![VACANT; size], branch: TOP_LEVEL }
     }
 
     /// Adds a node that is never shared.
@@ -52,20 +56,39 @@ impl Graph {
         self.share(Node::new(Op::Constant(number), &[]), &[])
     }
 
-    /// Adds a pure node after the guards of its operands, unless it has been computed already.
+    /// Adds a pure node after the guards of its operands, unless it has been computed with those guards.
     #[inline(always)]
     pub fn share(&mut self, node: Node, guards: &[(Guard, Slot)]) -> Slot {
-        let bucket = self.hash(&node) & (self.recent.len() - 1);
-        let known = self.recent[bucket] as usize;
-        if self.plan.nodes.get(known).is_some_and(|known| self.can_stand_for(known, &node)) {
-            if matches!(node.op, Op::Call(_)) {
-                self.plan.calls.pop();
+        let (hash, mask) = (self.hash(&node), self.recent.len() - 1);
+        let mut bucket = hash & mask;
+        for probe in (0..PROBES).map(|step| (hash + step) & mask) {
+            let known = self.recent[probe] as usize;
+            let Some(known_node) = self.plan.nodes.get(known) else {
+                bucket = probe;
+                break;
+            };
+            if self.can_stand_for(known_node, &node) && self.has_guards(known, guards) {
+                if matches!(node.op, Op::Call(_)) {
+                    self.plan.calls.pop();
+                }
+                return self.plan.slot_of(known);
             }
-            return self.plan.slot_of(known);
         }
         let slot = self.push_guarded(node, guards);
         self.recent[bucket] = slot - self.plan.first_node;
         slot
+    }
+
+    /// Whether a node comes after all these guards. Two spellings of one operand may need different
+    /// ones: in PSPP an infinite `-(x*x)` is missing, but an infinite `x*x*-1` is not yet.
+    #[inline]
+    fn has_guards(&self, index: usize, guards: &[(Guard, Slot)]) -> bool {
+        let own = self.plan.nodes[..index].iter().rev().take_while(|node| node.serves_next);
+        // Both lists are in the order of the operands, so one pass over them will do.
+        let mut own = own.map(|node| (node.op, node.operands[0]));
+        guards.iter().rev().all(|&(guard, slot)| {
+            own.any(|(op, guarded)| guarded == slot && matches!(op, Op::Guard(own) if own == guard))
+        })
     }
 
     #[inline(always)]
@@ -97,6 +120,7 @@ impl Graph {
         self.share(Node::new(Op::Select(test.relation), &operands), &[])
     }
 
+    /// It takes in no address of a function, which would make the plan differ from run to run.
     #[inline(always)]
     fn hash(&self, node: &Node) -> usize {
         const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -104,8 +128,6 @@ impl Graph {
             Op::Constant(number) => number.to_bits() ^ number.to_bits() >> 32,
             Op::Unary(primitive) => (primitive as u64) << 32,
             Op::Binary(primitive) => (primitive as u64) << 24,
-            Op::Function(function) => function as usize as u64,
-            Op::Call(call) => self.plan.calls[call as usize].target.address() as u64,
             _ => 0,
         };
         let mix = |hash: u64, &slot: &Slot| (hash ^ u64::from(slot)).wrapping_mul(MIXER);
