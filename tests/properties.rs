@@ -6,6 +6,8 @@ mod properties {
     mod executors;
     mod explain;
     mod rare_lanes;
+    #[cfg(feature = "arrow")]
+    mod text;
 }
 
 fn setting(name: &str, default: u64) -> u64 {

@@ -1,21 +1,23 @@
 use std::fmt;
-use std::ops::Range;
 
 use smallvec::SmallVec;
 
 use crate::batch::{
-    BLOCK_ROWS, Feed, MissingValues, Nulls, Numbers, Rows, Runner, Series, Want, fill_mask,
+    BLOCK_ROWS, Feed, MissingValues, Nulls, Numbers, Rows, Runner, Series, Truths, Want, fill_mask,
 };
 use crate::bytecode::draws::row_number;
 use crate::error::fail;
-use crate::vm::ColumnExecutor;
-use crate::{Column, Env, ErrorKind, Program, Result, Type};
+use crate::vm::DeclaredColumns;
+use crate::{Column, Env, Error, ErrorKind, Program, Result, Type};
+
+/// Evaluates a block of rows, given the number of the first, and gives its error.
+type EvaluateBlock<'a> = dyn FnMut(&mut Runner, Rows, &mut Env, usize) -> Option<Error> + 'a;
 
 /// A program loaded to run over columns, made by [`Program::columns`]. Keep it to run on many batches.
 pub struct Columns {
     program: Program,
     /// None for a program that needs the general executor.
-    executor: Option<ColumnExecutor>,
+    executor: Option<DeclaredColumns>,
     /// The number of the next row, for a program that draws.
     next_row: u64,
 }
@@ -66,14 +68,18 @@ impl Program {
         mask: &mut [bool],
     ) -> Result<()> {
         let inputs = self.checked(inputs, mask.len())?;
-        self.run_blocks(&inputs, 0, mask.len(), Want::Truth, &mut |rows, truths| {
-            fill_mask(truths, &mut mask[rows])
+        let mut truths = Truths::default();
+        self.run_blocks(&inputs, 0, mask.len(), Want::Truth, &mut |runner, rows, env, start| {
+            truths.clear();
+            let outcome = runner.eval_truths(rows, &mut truths, env);
+            fill_mask(&truths.holds, &mut mask[start..][..outcome.count]);
+            outcome.error
         })
     }
 
     /// Loads the program into the column executor.
     pub fn columns(&self) -> Result<Columns> {
-        let executor = match ColumnExecutor::new(&self.chunk) {
+        let executor = match DeclaredColumns::new(&self.chunk) {
             Err(error) if error.kind() == ErrorKind::NotNumeric => None,
             loaded => Some(loaded?),
         };
@@ -111,14 +117,14 @@ impl Program {
         out.par_chunks_mut(PART).enumerate().find_map_first(eval_part).map_or(Ok(()), Err)
     }
 
-    /// Evaluates the rows in one fresh environment, and hands `take` each block's rows and results.
+    /// Evaluates the rows in one fresh environment, a block at a time.
     fn run_blocks(
         &self,
         inputs: &[Column],
         first_row: u64,
         count: usize,
         want: Want,
-        take: &mut dyn FnMut(Range<usize>, &[f64]),
+        evaluate: &mut EvaluateBlock,
     ) -> Result<()> {
         let chunk = &self.chunk;
         let feed =
@@ -129,9 +135,11 @@ impl Program {
         let mut env = Env::with_limits(self.dialect, chunk.limits);
         let mut runner = Runner::over_inputs(self, &feeds, want, &mut env)?;
         runner.start_at(first_row);
-        let mut results = vec![0.0; count.min(BLOCK_ROWS)];
-        for start in (0..count).step_by(BLOCK_ROWS) {
-            let rows = start..count.min(start + BLOCK_ROWS);
+        // Slices are read where they lie, so a block of them need not fit the cache.
+        let has_scalars = inputs.iter().any(|input| matches!(input, Column::Scalar(_)));
+        let block_rows = if has_scalars { BLOCK_ROWS } else { 16 * BLOCK_ROWS };
+        for start in (0..count).step_by(block_rows) {
+            let rows = start..count.min(start + block_rows);
             let series = |position: u32| {
                 let values = match inputs[position as usize] {
                     Column::Values(values) => values[rows.clone()].into(),
@@ -142,13 +150,8 @@ impl Program {
             };
             let columns: Vec<_> =
                 positions().map(|input| input.map(series).unwrap_or_default()).collect();
-            let filled = runner.eval_into(
-                Rows::all(&columns, rows.len()),
-                &mut results[..rows.len()],
-                &mut env,
-            );
-            take(start..start + filled.count, &results[..filled.count]);
-            if let Some(error) = filled.error {
+            let rows = Rows::all(&columns, rows.len());
+            if let Some(error) = evaluate(&mut runner, rows, &mut env, start) {
                 return Err(error.after_rows(start));
             }
         }
@@ -181,7 +184,7 @@ impl Columns {
     /// Uses only the instructions that every CPU of the target has. The results are the same.
     #[must_use]
     pub fn portable(mut self) -> Columns {
-        self.executor.iter_mut().for_each(ColumnExecutor::make_portable);
+        self.executor.iter_mut().for_each(DeclaredColumns::make_portable);
         self
     }
 
@@ -216,7 +219,9 @@ impl Columns {
                     first_row,
                     count,
                     Want::Reals,
-                    &mut |rows, results| out[rows].copy_from_slice(results),
+                    &mut |runner, rows, env, start| {
+                        runner.eval_into(rows, &mut out[start..][..rows.count], env).error
+                    },
                 )
             }
         }
@@ -225,7 +230,7 @@ impl Columns {
 
 /// Adds the numbers of the rows to the inputs, a block at a time.
 fn eval_drawing(
-    executor: &mut ColumnExecutor,
+    executor: &mut DeclaredColumns,
     inputs: &[Column],
     first_row: u64,
     out: &mut [f64],

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use crate::bytecode::{Chunk, DEFAULT_SCALE, Opcode, Root, Variable};
 use crate::compile::hidden::SYSTEM_CLOCK;
 use crate::error::Span;
-use crate::vm::{ColumnExecutor, NumericExecutor};
+use crate::vm::{ColumnExecutor, NumericExecutor, Wanted};
 use crate::{Dialect, Env, Error, ErrorKind, Numeric, Result, TableInput, Type, Value, Warning};
 
 /// Compiled bytecode. It is cheap to clone, and any number of threads may share it.
@@ -161,7 +161,9 @@ impl Program {
     /// rows must then be evaluated in order, and in one environment. A declared variable is taken to
     /// be a column, which each row sets anew.
     pub fn carries_state(&self) -> bool {
-        !self.chunk.places.is_empty() && ColumnExecutor::new(&self.chunk).is_err()
+        let types: Vec<_> = self.chunk.variables.iter().map(Variable::declared_type).collect();
+        !self.chunk.places.is_empty()
+            && ColumnExecutor::load(&self.chunk, &types, Wanted::Value).is_err()
     }
 
     /// Whether it calls a built-in function for random numbers.

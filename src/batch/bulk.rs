@@ -2,13 +2,25 @@
 
 use crate::bytecode::lanes::{Simd, with_isa};
 
-/// Marks the rows that hold 1, in a block of truth values.
-pub(crate) fn fill_mask(truths: &[f64], mask: &mut [bool]) {
-    with_isa!(Simd::detect(), |_isa| {
-        for (holds, &truth) in mask.iter_mut().zip(truths) {
-            *holds = truth == 1.0;
+/// Sets a flag for each bit of the words, from the lowest bit of the first word on.
+pub(crate) fn fill_mask(words: &[u64], mask: &mut [bool]) {
+    static FLAGS: [[bool; 8]; 256] = {
+        let (mut table, mut bit) = ([[false; 8]; 256], 0);
+        while bit < 8 * 256 {
+            table[bit / 8][bit % 8] = (bit / 8) >> (bit % 8) & 1 == 1;
+            bit += 1;
         }
-    });
+        table
+    };
+    let (whole, rest) = mask.as_chunks_mut::<64>();
+    for (flags, word) in whole.iter_mut().zip(words) {
+        for (flags, byte) in flags.as_chunks_mut().0.iter_mut().zip(word.to_le_bytes()) {
+            *flags = FLAGS[usize::from(byte)];
+        }
+    }
+    for (bit, flag) in rest.iter_mut().enumerate() {
+        *flag = words[whole.len()] >> bit & 1 == 1;
+    }
 }
 
 pub(super) fn has_nan(numbers: &[f64]) -> bool {

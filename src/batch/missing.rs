@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::value::{Text, Value};
+use crate::value::{Text, Value, ValueRef};
 
 /// The user-missing values of one column.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -30,11 +30,16 @@ impl MissingValues {
     /// Whether the value is one of them.
     #[inline]
     pub fn contains(&self, value: &Value) -> bool {
+        self.has(value.into())
+    }
+
+    #[inline]
+    pub(crate) fn has(&self, value: ValueRef) -> bool {
         match value {
-            Value::Str(text) => {
+            ValueRef::Str(text) => {
                 self.texts.iter().any(|code| code.trim_ascii_end() == text.trim_ascii_end())
             }
-            _ => value.as_f64().is_some_and(|number| self.has_number(number)),
+            other => other.as_f64().is_some_and(|number| self.has_number(number)),
         }
     }
 

@@ -14,5 +14,7 @@ pub use missing::MissingValues;
 pub(crate) use runner::{Evaluated, Feed, Rows, Runner, Want};
 pub(crate) use series::{Nulls, Numbers, Series, retain};
 
+pub(crate) use crate::vm::Truths;
+
 /// A host's columns are converted and evaluated in blocks that stay in the cache.
 pub(crate) const BLOCK_ROWS: usize = 4096;

@@ -3,13 +3,14 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::value::Value;
+use crate::value::{Texts, Value};
 
 /// One column of a batch of rows.
 #[derive(Clone, Debug)]
 pub(crate) enum Series<'a> {
     Numbers(Numbers<'a>),
-    /// Strings, or values of several types. A null is [`Value::Undefined`].
+    Texts(Texts<'a>),
+    /// Values of any types. A null is [`Value::Undefined`].
     Values(Vec<Value>),
     /// Such values where they repeat: each row has the index of its own.
     Coded {
@@ -93,6 +94,7 @@ impl<'a> Series<'a> {
     pub fn len(&self) -> usize {
         match self {
             Series::Numbers(numbers) => numbers.values.len(),
+            Series::Texts(texts) => texts.len(),
             Series::Values(values) => values.len(),
             Series::Coded { codes, .. } => codes.len(),
         }
@@ -103,6 +105,9 @@ impl<'a> Series<'a> {
     pub fn value(&self, row: usize) -> Value {
         match self {
             Series::Numbers(numbers) => numbers.value(row),
+            Series::Texts(texts) => {
+                texts.get(row).map_or(Value::Undefined, |text| Value::Str(text.into()))
+            }
             Series::Values(values) => values[row].clone(),
             Series::Coded { codes, values } => values[codes[row] as usize].clone(),
         }
@@ -112,6 +117,40 @@ impl<'a> Series<'a> {
         match self {
             Series::Values(values) => values,
             _ => (0..self.len()).map(|row| self.value(row)).collect(),
+        }
+    }
+
+    /// The column as strings in one buffer, if it holds nothing but strings and nulls.
+    pub fn as_texts(&self) -> Option<Cow<'_, Texts<'a>>> {
+        fn text(value: &Value) -> Option<Option<&[u8]>> {
+            match value {
+                Value::Str(text) => Some(Some(text)),
+                Value::Undefined => Some(None),
+                _ => None,
+            }
+        }
+        let joined = |values: &[Value]| values.iter().map(text).collect::<Option<Texts>>();
+        match self {
+            Series::Numbers(_) => None,
+            Series::Texts(texts) => Some(Cow::Borrowed(texts)),
+            Series::Values(values) => joined(values).map(Cow::Owned),
+            Series::Coded { codes, values } => {
+                let Texts { bytes, extents } = joined(values)?;
+                let extents = codes.iter().map(|&code| extents[code as usize]).collect();
+                Some(Cow::Owned(Texts { bytes, extents }))
+            }
+        }
+    }
+
+    /// A series that borrows nothing from the host.
+    pub fn into_owned(self) -> Series<'static> {
+        match self {
+            Series::Numbers(Numbers { values, is_int, nulls }) => {
+                Series::Numbers(Numbers { values: values.into_owned().into(), is_int, nulls })
+            }
+            Series::Texts(texts) => Series::Texts(texts.into_owned()),
+            Series::Values(values) => Series::Values(values),
+            Series::Coded { codes, values } => Series::Coded { codes, values },
         }
     }
 
@@ -148,6 +187,7 @@ impl<'a> Series<'a> {
     pub fn weight(&self) -> usize {
         match self {
             Series::Numbers(_) => 0,
+            Series::Texts(texts) => texts.bytes.len(),
             Series::Values(values) => values.iter().map(Value::weight).sum(),
             Series::Coded { values, .. } => values.iter().map(Value::weight).sum(),
         }
@@ -173,6 +213,14 @@ impl<'a> Series<'a> {
             }
             return;
         }
+        if matches!((&*self, &new), (Series::Texts(_), _) | (_, Series::Texts(_)))
+            && let (Some(old), Some(new)) = (self.as_texts(), new.as_texts())
+        {
+            let pick =
+                |(row, &is_new): (usize, &bool)| if is_new { new.get(row) } else { old.get(row) };
+            *self = Series::Texts(is_new[..old.len()].iter().enumerate().map(pick).collect());
+            return;
+        }
         let mut values = std::mem::take(self).into_values();
         for row in (0..values.len()).filter(|&row| is_new[row]) {
             values[row] = new.value(row);
@@ -193,6 +241,7 @@ impl<'a> Series<'a> {
                 let mut is_kept = is_kept.iter();
                 values.retain(|_| is_kept.next() == Some(&true));
             }
+            Series::Texts(texts) => retain(&mut texts.extents, is_kept),
             Series::Coded { codes, .. } => retain(codes, is_kept),
         }
     }
@@ -209,6 +258,7 @@ impl<'a> Series<'a> {
                     rule => rule.clone(),
                 },
             }),
+            Series::Texts(texts) => Series::Texts(texts.split_off(first)),
             Series::Values(values) => Series::Values(values.split_off(first)),
             Series::Coded { codes, values } => {
                 Series::Coded { codes: codes.split_off(first), values: Arc::clone(values) }

@@ -60,6 +60,13 @@ pub(crate) struct Variable {
     pub is_written: bool,
 }
 
+impl Variable {
+    /// `None` unless it was declared.
+    pub fn declared_type(&self) -> Option<Type> {
+        self.input.map(|_| self.ty)
+    }
+}
+
 pub(crate) struct CallSite {
     pub callee: Callee,
     pub argument_count: usize,

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::kernel::{Agreement, Kernel, OnInts};
+use super::text::{OnTile, TextKernel};
 use super::{Rules, Type};
 use crate::error::{ErrorKind, Result, fail};
 use crate::limits::Meter;
@@ -121,6 +122,8 @@ pub(crate) struct Function {
     pub on_ints: OnInts,
     /// A primitive that does what `kernel` does for one argument, or for two, and saves the call.
     pub primitive: Option<Kernel>,
+    /// What `body` does, over a column of text. Without it, `body` gets new values for each row.
+    pub on_text: Option<OnTile>,
 }
 
 impl Function {
@@ -146,6 +149,22 @@ impl Function {
         Function { body: Some(body), ..Function::bare(name, parameters, returns, about) }
     }
 
+    /// A row for a function that takes or gives text.
+    pub const fn textual(
+        name: &'static str,
+        parameters: &'static [Parameter],
+        returns: Type,
+        kernel: TextKernel,
+        about: &'static str,
+    ) -> Function {
+        Function::general(name, parameters, returns, kernel.on_values, about).on_text(kernel)
+    }
+
+    /// Adds a kernel that agrees with the body on all calls in which text takes part.
+    pub const fn on_text(self, kernel: TextKernel) -> Function {
+        Function { on_text: Some(kernel.on_tile), ..self }
+    }
+
     const fn bare(
         name: &'static str,
         parameters: &'static [Parameter],
@@ -163,6 +182,7 @@ impl Function {
             kernel: None,
             body: None,
             primitive: None,
+            on_text: None,
             agreement: Agreement::WhereFinite,
             on_ints: if matches!(returns, Type::Number) { OnInts::Body } else { OnInts::Kernel },
         }

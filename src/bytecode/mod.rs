@@ -15,6 +15,7 @@ mod operator;
 pub(crate) mod primitive;
 mod rules;
 mod table_input;
+pub(crate) mod text;
 mod truth;
 mod types;
 

@@ -2,6 +2,7 @@
 
 use super::Type;
 use super::primitive::{Binary, Unary};
+use super::text::{OnTile, TextKernel};
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::value::Value;
@@ -28,6 +29,8 @@ pub(crate) struct Operator<Primitive, Apply> {
     /// Whether the result is always 1, 0 or undefined.
     pub gives_truth: bool,
     pub on_undefined: OnUndefined<Primitive>,
+    /// What `apply` does, over a column of text. Without it, `apply` gets new values for each row.
+    pub on_text: Option<OnTile>,
 }
 
 /// What an operator makes of an undefined operand, in a dialect where that differs from NaN.
@@ -61,6 +64,7 @@ impl<Primitive: Copy, Apply: Copy> Operator<Primitive, Apply> {
             returns: Type::Any,
             gives_truth: false,
             on_undefined: OnUndefined::Unknown,
+            on_text: None,
         }
     }
 
@@ -71,6 +75,10 @@ impl<Primitive: Copy, Apply: Copy> Operator<Primitive, Apply> {
     pub const fn ints(self, primitive: Primitive) -> Self {
         let returns = if self.floats.is_some() { Type::Number } else { Type::Int };
         Operator { ints: Some(primitive), returns, ..self }
+    }
+
+    pub const fn on_text(self, kernel: TextKernel) -> Self {
+        Operator { on_text: Some(kernel.on_tile), ..self }
     }
 
     pub const fn giving_string(self) -> Self {

@@ -155,8 +155,9 @@ impl FieldFormat {
 
     /// `%d`.
     pub fn signed(self, number: i64, out: &mut Vec<u8>, meter: &mut Meter) -> Result<()> {
-        let digits = written(format_args!("{}", number.unsigned_abs()));
-        self.integer(if number < 0 { "-" } else { self.plus }, &digits, false, out, meter)
+        let spelling = Spelling::whole(number);
+        let digits = &spelling[usize::from(number < 0)..];
+        self.integer(if number < 0 { "-" } else { self.plus }, digits, false, out, meter)
     }
 
     /// `%o`, `%x`, `%X` or `%u`, by its letter.

@@ -5,6 +5,7 @@
 //! compare and print.
 
 mod assoc;
+mod borrowed;
 pub(crate) mod cformat;
 mod convert;
 pub(crate) mod display;
@@ -16,6 +17,7 @@ mod pointer;
 pub(crate) mod reader;
 pub(crate) mod scan;
 mod text;
+mod texts;
 mod vector;
 
 pub use assoc::Assoc;
@@ -24,9 +26,12 @@ pub use pointer::Pointer;
 pub use text::Text;
 pub use vector::Vector;
 
+pub(crate) use borrowed::ValueRef;
 #[cfg(feature = "arrow")]
 pub(crate) use convert::exact_float;
 pub(crate) use list::Visit;
+pub(crate) use text::TextBytes;
+pub(crate) use texts::{Extent, Texts};
 pub(crate) use vector::{Elements, Layout};
 
 use std::sync::Arc;

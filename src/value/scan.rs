@@ -45,19 +45,38 @@ fn exponent_length(text: &[u8], mark: u8) -> usize {
     }
 }
 
+/// Reads `12`, `1.`, `1.5` or `.5`, if it is as short as most are. Its digits and the power of ten
+/// are then both exact in a float, so that their quotient is correctly rounded.
+#[inline]
+pub(crate) fn short_decimal(text: &[u8]) -> Option<(f64, usize)> {
+    const POWERS: [f64; 16] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let (mut digits, mut point, mut length) = (0, None, 0);
+    for &byte in text.iter().take(POWERS.len()) {
+        match byte {
+            b'0'..=b'9' => digits = 10 * digits + i64::from(byte - b'0'),
+            b'.' if point.is_none() => point = Some(length),
+            _ => break,
+        }
+        length += 1;
+    }
+    let has_digit = length > usize::from(point.is_some());
+    let decimals = point.map_or(0, |point| length - point - 1);
+    (has_digit && length < POWERS.len()).then(|| (digits as f64 / POWERS[decimals], length))
+}
+
 /// Reads an unsigned decimal number with an optional exponent, correctly rounded.
 pub(crate) fn decimal(text: &[u8]) -> Option<(f64, usize)> {
+    let has_no_exponent =
+        |&(_, length): &(f64, usize)| !matches!(text.get(length), Some(b'e' | b'E'));
+    if let Some(short) = short_decimal(text).filter(has_no_exponent) {
+        return Some(short);
+    }
     let mantissa = mantissa_length(text, 10);
     if mantissa == 0 {
         return None;
     }
     let length = mantissa + exponent_length(&text[mantissa..], b'e');
-    // Most literals are small whole numbers, which need no rounding.
-    if length <= 15 && length == digits(text, 10) {
-        let whole =
-            text[..length].iter().fold(0, |whole, digit| whole * 10 + i64::from(digit - b'0'));
-        return Some((whole as f64, length));
-    }
     let number = std::str::from_utf8(&text[..length]).ok()?.parse().ok()?;
     Some((number, length))
 }
@@ -157,4 +176,17 @@ fn strtod_takes_the_longest_prefix() {
     assert_eq!(strtod(b"-INFinite"), Some((f64::NEG_INFINITY, 4)));
     assert_eq!(strtod(b"."), None);
     assert_eq!(strtol(b"2.9"), Some((2, 1)));
+}
+
+#[test]
+fn short_decimals_are_correctly_rounded() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..20_000 {
+        let mut text: String = (0..rng.usize(1..19)).map(|_| rng.digit(10)).collect();
+        text.insert_str(rng.usize(..=text.len()), [".", ""][rng.usize(..2)]);
+        assert_eq!(
+            decimal(format!("{text},").as_bytes()),
+            Some((text.parse().unwrap(), text.len()))
+        );
+    }
 }

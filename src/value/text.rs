@@ -13,13 +13,13 @@ use crate::error::Result;
 use crate::limits::Meter;
 
 /// Short strings sit beside their reference count, and so take one allocation.
-type Bytes = SmallVec<[u8; 32]>;
+pub(crate) type TextBytes = SmallVec<[u8; 32]>;
 
 /// A shared string of bytes.
 ///
 /// The dialects count and cut strings by bytes, so a result need not be valid UTF-8.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Text(Arc<Bytes>);
+pub struct Text(Arc<TextBytes>);
 
 impl Text {
     /// The bytes.
@@ -42,11 +42,16 @@ impl Text {
     pub(crate) fn joined(parts: &[&[u8]], meter: &mut Meter) -> Result<Text> {
         let length = parts.iter().fold(0, |sum: usize, part| sum.saturating_add(part.len()));
         meter.reserve(length.saturating_add(HEADER_BYTES))?;
-        let mut bytes = Bytes::with_capacity(length);
+        let mut bytes = TextBytes::with_capacity(length);
         for part in parts {
             bytes.extend_from_slice(part);
         }
         Ok(Text(Arc::new(bytes)))
+    }
+
+    /// A string of bytes that the meter has counted already.
+    pub(crate) fn shared(bytes: TextBytes, meter: &mut Meter) -> Result<Text> {
+        meter.reserve(HEADER_BYTES).map(|()| Text(Arc::new(bytes)))
     }
 
     pub(crate) fn append(mut self, tail: &[u8], meter: &mut Meter) -> Result<Text> {
@@ -66,7 +71,7 @@ impl Text {
     }
 
     /// The bytes for writing, copied first if they are shared.
-    pub(crate) fn edit(&mut self, meter: &mut Meter) -> Result<&mut Bytes> {
+    pub(crate) fn edit(&mut self, meter: &mut Meter) -> Result<&mut TextBytes> {
         if self.storage().is_shared() {
             meter.reserve(self.weight())?;
         }
@@ -113,13 +118,13 @@ impl Hash for Text {
 
 impl From<&[u8]> for Text {
     fn from(bytes: &[u8]) -> Text {
-        Text(Arc::new(Bytes::from_slice(bytes)))
+        Text(Arc::new(TextBytes::from_slice(bytes)))
     }
 }
 
 impl From<Vec<u8>> for Text {
     fn from(bytes: Vec<u8>) -> Text {
-        Text(Arc::new(Bytes::from_vec(bytes)))
+        Text(Arc::new(TextBytes::from_vec(bytes)))
     }
 }
 

@@ -60,7 +60,7 @@ impl Declared {
         Ok(Declared {
             executor: Executor::new(Plan::load(chunk, interface)?, chunk),
             chunk: Arc::clone(chunk),
-            is_by_variable: matches!(interface, Interface::Columns),
+            is_by_variable: matches!(interface, Interface::Columns { .. }),
             later_inputs: inputs.filter(|&input| input as usize >= FEW_INPUTS).collect(),
             fallback: Fallback::new(chunk),
         })

@@ -8,6 +8,9 @@ mod plan;
 mod select;
 
 pub use columns::Column;
-pub(crate) use columns::{Executor as ColumnExecutor, padded_binary};
+pub(crate) use columns::{
+    DeclaredColumns, Executor as ColumnExecutor, Inputs, Truths, padded_binary,
+};
 pub(crate) use declared::{Declared as NumericExecutor, as_real, input_value};
 pub(crate) use general::Machine;
+pub(crate) use plan::Wanted;

@@ -1,7 +1,7 @@
 //! One program over a stream of record batches.
 
 use std::fmt;
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, BooleanArray, Float64Array, Int32Array, RecordBatch};
@@ -11,8 +11,8 @@ use super::binding::Binding;
 use super::find::find_name;
 use super::select;
 use super::tiles::fill_ints;
-use super::write::{self, Bits};
-use crate::batch::{MissingValues, Nulls, Rows, Runner, Want, fill_mask};
+use super::write::{self, ArrayWriter, Bits};
+use crate::batch::{MissingValues, Rows, Runner, Series, Truths, Want, fill_mask};
 use crate::bytecode::Variable;
 use crate::error::fail;
 use crate::value::names::Names;
@@ -60,7 +60,6 @@ pub struct Batches {
     next_row: usize,
     /// Made for the first batch.
     binding: Option<Binding>,
-    buffer: Vec<f64>,
 }
 
 impl Program {
@@ -73,7 +72,6 @@ impl Program {
             nan_is_null: self.chunk.rules.has_missing(),
             next_row: 0,
             binding: None,
-            buffer: Vec::new(),
         }
     }
 }
@@ -146,12 +144,7 @@ impl Batches {
     pub fn eval(&mut self, batch: &RecordBatch) -> Result<ArrayRef> {
         match self.program.result_type() {
             _ if self.program.is_condition() => {
-                let (mut holds, mut valid) = (Bits::default(), Bits::default());
-                self.run_buffered(batch, Want::Truth, &mut |_, truths, nulls| {
-                    holds.add_true(truths);
-                    valid.add_valid(truths, nulls);
-                })?;
-                Ok(Arc::new(BooleanArray::new(holds.into_values(), valid.into_nulls())))
+                Ok(Arc::new(write::booleans(self.eval_truths(batch)?)))
             }
             Type::Int => {
                 let mut ints = vec![0; batch.num_rows()];
@@ -160,9 +153,10 @@ impl Batches {
             }
             Type::Float | Type::Number => Ok(Arc::new(self.eval_floats(batch)?)),
             _ => {
+                let mut array = ArrayWriter::new(self.program.clone(), batch.num_rows());
                 let first = self.next_row;
-                let values = self.eval_values(batch)?;
-                write::array_of(&values, &self.program).map_err(|error| error.after_rows(first))
+                self.eval_series(batch, &mut |series| array.add(series))?;
+                array.finish().map_err(|error| error.after_rows(first))
             }
         }
     }
@@ -203,43 +197,56 @@ impl Batches {
             fail!(Type, "the program's type is {}, not int", self.program.result_type());
         }
         let mut valid = Bits::default();
-        self.run_buffered(batch, Want::Reals, &mut |rows, results, nulls| {
-            valid.add_valid(results, nulls);
-            fill_ints(results, &mut out[rows]);
+        let mut buffer = Vec::new();
+        self.run(batch, Want::Reals, &mut |runner, rows, env, start| {
+            buffer.resize(rows.count, 0.0);
+            let filled = runner.eval_into(rows, &mut buffer, env);
+            valid.add_valid(&buffer, &filled.nulls);
+            fill_ints(&buffer, &mut out[start..][..rows.count]);
+            filled.error.map_or(Ok(()), Err)
         })?;
         Ok(valid.into_nulls())
     }
 
     /// The results of the next batch as values of any type. A null is [`Value::Undefined`].
     pub fn eval_values(&mut self, batch: &RecordBatch) -> Result<Vec<Value>> {
-        let limits = self.program.chunk.limits;
-        let (mut values, mut bytes) = (Vec::with_capacity(batch.num_rows()), 0usize);
+        let mut values = Vec::with_capacity(batch.num_rows());
+        self.eval_series(batch, &mut |series| values.extend(series.into_values()))?;
+        Ok(values)
+    }
+
+    /// Hands `take` the results of each block, and holds them all to the limit on what is kept.
+    fn eval_series(&mut self, batch: &RecordBatch, take: &mut dyn FnMut(Series)) -> Result<()> {
+        let (limits, mut bytes) = (self.program.chunk.limits, 0usize);
         self.run(batch, Want::Values, &mut |runner, rows, env, _| {
             let most_bytes = limits.retained_bytes.saturating_sub(bytes);
             let evaluated = runner.eval(Rows { most_bytes, ..rows }, env);
             bytes = bytes.saturating_add(evaluated.results.weight());
             let last_row = evaluated.results.len().saturating_sub(1);
             limits.check_retained(bytes).map_err(|error| error.in_row(last_row))?;
-            values.extend(evaluated.results.into_values());
+            take(evaluated.results);
             evaluated.error.map_or(Ok(()), Err)
+        })
+    }
+
+    fn eval_truths(&mut self, batch: &RecordBatch) -> Result<Truths> {
+        let mut truths = Truths::with_capacity(batch.num_rows());
+        self.run(batch, Want::Truth, &mut |runner, rows, env, _| {
+            runner.eval_truths(rows, &mut truths, env).error.map_or(Ok(()), Err)
         })?;
-        Ok(values)
+        Ok(truths)
     }
 
     /// Whether each result of the next batch [is true](crate::Dialect::is_true). The mask has no
     /// nulls: a missing result is not true.
     pub fn eval_mask(&mut self, batch: &RecordBatch) -> Result<BooleanArray> {
-        let mut holds = Bits::default();
-        self.run_buffered(batch, Want::Truth, &mut |_, truths, _| holds.add_true(truths))?;
-        Ok(holds.into_values().into())
+        Ok(write::bitmap(self.eval_truths(batch)?.holds, batch.num_rows()).into())
     }
 
     /// Like [`Batches::eval_mask`], into a slice as long as the batch.
     pub fn eval_mask_into(&mut self, batch: &RecordBatch, mask: &mut [bool]) -> Result<()> {
         check_length(batch, mask.len())?;
-        self.run_buffered(batch, Want::Truth, &mut |rows, truths, _| {
-            fill_mask(truths, &mut mask[rows])
-        })
+        self.eval_truths(batch).map(|truths| fill_mask(&truths.holds, mask))
     }
 
     /// The rows of the next batch whose result is true.
@@ -255,25 +262,6 @@ impl Batches {
     /// Ends the run, and gives the environment with what the program carried from row to row.
     pub fn into_env(self) -> Env {
         self.env
-    }
-
-    /// Evaluates into a block of its own, for results that are to take another form.
-    fn run_buffered(
-        &mut self,
-        batch: &RecordBatch,
-        want: Want,
-        take: &mut TakeBlock,
-    ) -> Result<()> {
-        let mut buffer = std::mem::take(&mut self.buffer);
-        let outcome = self.run(batch, want, &mut |runner, rows, env, start| {
-            buffer.resize(buffer.len().max(rows.count), 0.0);
-            let results = &mut buffer[..rows.count];
-            let filled = runner.eval_into(rows, results, env);
-            take(start..start + rows.count, results, &filled.nulls);
-            filled.error.map_or(Ok(()), Err)
-        });
-        self.buffer = buffer;
-        outcome
     }
 
     fn run(&mut self, batch: &RecordBatch, want: Want, evaluate: &mut EvaluateBlock) -> Result<()> {
@@ -300,9 +288,6 @@ impl Batches {
 
 /// Evaluates a block, given the row of its batch at which it starts.
 type EvaluateBlock<'a> = dyn FnMut(&mut Runner, Rows, &mut Env, usize) -> Result<()> + 'a;
-
-/// Gets a block's rows, its results and its nulls.
-type TakeBlock<'a> = dyn FnMut(Range<usize>, &[f64], &Nulls) + 'a;
 
 fn check_length(batch: &RecordBatch, length: usize) -> Result<()> {
     if length != batch.num_rows() {

@@ -5,6 +5,7 @@ mod binding;
 mod find;
 mod read;
 mod select;
+mod text;
 mod tiles;
 mod write;
 

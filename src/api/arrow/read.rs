@@ -6,10 +6,10 @@ use std::ops::Range;
 use arrow_array::cast::AsArray;
 use arrow_array::types::*;
 use arrow_array::{Array, ArrowPrimitiveType};
-use arrow_buffer::NullBuffer;
 use arrow_schema::{DataType, TimeUnit};
 
 use super::select::gather;
+use super::text;
 use super::tiles::Buffers;
 use crate::batch::{Nulls, Numbers, Series};
 use crate::value::exact_float;
@@ -69,9 +69,9 @@ pub(super) fn read<'a>(
     let series = match column.data_type() {
         DataType::Dictionary(..) => return read_dictionary(column, rows, nan_is_null, buffers),
         DataType::Null => Series::floats(vec![f64::NAN; rows.len()]),
-        DataType::Utf8 => strings(rows, nulls, |row| column.as_string::<i32>().value(row)),
-        DataType::LargeUtf8 => strings(rows, nulls, |row| column.as_string::<i64>().value(row)),
-        DataType::Utf8View => strings(rows, nulls, |row| column.as_string_view().value(row)),
+        DataType::Utf8 => Series::Texts(text::read(column.as_string::<i32>(), rows, nulls)),
+        DataType::LargeUtf8 => Series::Texts(text::read(column.as_string::<i64>(), rows, nulls)),
+        DataType::Utf8View => Series::Texts(text::read_views(column.as_string_view(), rows, nulls)),
         data_type => {
             let mut inexact = Vec::new();
             let mut values = numbers(column, rows, &mut inexact, buffers);
@@ -123,24 +123,7 @@ fn read_dictionary(
         positions.map(|position| (position < entries.len()).then(|| position..position + 1));
     let plain = gather(entries, rows.len(), true, &mut runs)?;
     let Part { series, inexact } = read(&plain, 0..rows.len(), nan_is_null, buffers)?;
-    let series = match series {
-        Series::Numbers(Numbers { values, is_int, nulls }) => {
-            Series::Numbers(Numbers { values: values.into_owned().into(), is_int, nulls })
-        }
-        texts => Series::Values(texts.into_values()),
-    };
-    Ok(Part { series, inexact })
-}
-
-fn strings<'a>(
-    rows: Range<usize>,
-    nulls: Option<NullBuffer>,
-    text_of: impl Fn(usize) -> &'a str,
-) -> Series<'static> {
-    let is_valid = |row: usize| nulls.as_ref().is_none_or(|nulls| nulls.is_valid(row - rows.start));
-    Series::Values(
-        rows.clone().map(|row| Value::from(is_valid(row).then(|| text_of(row)))).collect(),
-    )
+    Ok(Part { series: series.into_owned(), inexact })
 }
 
 /// The rows as floats, whatever lies under a null. `Float64` is read where it lies.

@@ -10,9 +10,8 @@ const ROWS: usize = u64::BITS as usize;
 /// How far ahead a column is fetched from memory.
 const TILES_AHEAD: usize = 8;
 
-/// Adds a bit for each number, in words, that tells whether it equals `wanted`, or with `None`
-/// whether it is not NaN.
-pub(super) fn extend_bits(numbers: &[f64], wanted: Option<f64>, words: &mut Vec<u64>) {
+/// Adds a bit for each number, in words, that is set unless it is NaN.
+pub(super) fn extend_bits(numbers: &[f64], words: &mut Vec<u64>) {
     let (tiles, rest) = numbers.as_chunks::<ROWS>();
     let last = (!rest.is_empty()).then(|| padded(rest, f64::NAN));
     with_isa!(Simd::detect(), |isa| {
@@ -20,10 +19,7 @@ pub(super) fn extend_bits(numbers: &[f64], wanted: Option<f64>, words: &mut Vec<
             words.push(word_where(
                 isa,
                 #[inline(always)]
-                |row| {
-                    let lanes = Lanes::load(isa, tile, row);
-                    lanes.equal(wanted.map_or(lanes, |wanted| Lanes::new(isa, wanted)))
-                },
+                |row| Lanes::load(isa, tile, row).number_lanes(),
             ));
         }
     });

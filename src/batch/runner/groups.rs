@@ -5,7 +5,7 @@ use std::hash::Hash;
 
 use ahash::AHashMap;
 
-use super::{Evaluated, Origin, Rows, Runner};
+use super::{Evaluated, Origin, Rows, Runner, Want};
 use crate::batch::Series;
 use crate::{Env, Value};
 
@@ -16,11 +16,29 @@ struct Groups {
 }
 
 impl Runner {
+    /// Evaluates by groups where that beats the column executor: if all columns come with codes, so
+    /// that no string has to be hashed, or if each row would take a slow call.
+    pub(super) fn values_by_few_groups(&mut self, rows: Rows, env: &mut Env) -> Option<Evaluated> {
+        let mut series = self.bindings.iter().filter_map(|binding| match &binding.origin {
+            Origin::Column(feed) => Some(&rows.columns[feed.column]),
+            _ => None,
+        });
+        let is_coded = |series: &Series| matches!(series, Series::Coded { .. });
+        let is_slow = self.loaded.as_ref()?.executor.as_ref()?.has_slow_text();
+        let suits = is_slow || series.next().is_some_and(is_coded) && series.all(is_coded);
+        suits.then(|| self.eval_groups(rows, Want::Values, env)).flatten()
+    }
+
     /// Gives `None` unless the rows fall into few groups.
-    pub(super) fn eval_groups(&mut self, rows: Rows, env: &mut Env) -> Option<Evaluated> {
+    pub(super) fn eval_groups(
+        &mut self,
+        rows: Rows,
+        want: Want,
+        env: &mut Env,
+    ) -> Option<Evaluated> {
         let groups = self.groups(rows).filter(|_| self.program.chunk.places.is_empty())?;
         let Evaluated { results, gaps, error } =
-            self.eval_rows(rows, groups.first_rows.iter().copied(), env);
+            self.eval_rows(rows, groups.first_rows.iter().copied(), want, env);
         let mut of_row = groups.of_row;
         of_row.truncate(groups.first_rows.get(results.len()).copied().unwrap_or(rows.count));
         let mut is_gap = vec![false; results.len()];
@@ -80,6 +98,7 @@ fn codes<'a>(series: &'a Series, most: usize) -> Option<(Cow<'a, [u32]>, usize)>
             let key = |row| (!numbers.is_null(row)).then(|| numbers.values[row].to_bits());
             number_keys((0..series.len()).map(|row| Some(key(row))), most)
         }
+        Series::Texts(texts) => number_keys(texts.iter().map(Some), most),
         Series::Values(values) => {
             let key = |value: &'a Value| match value {
                 Value::Str(text) => Some(Some(text)),

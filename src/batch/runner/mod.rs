@@ -1,17 +1,21 @@
 //! Runs one program over batches of columns, on the fastest executor that it qualifies for.
 //!
-//! This file gives a row its meaning. `columns` and `groups` get the same results faster, for a whole batch.
+//! This file gives a row its meaning. `columns`, with its `inputs`, and `groups` get the same results faster, for a whole batch.
 
 mod columns;
 mod groups;
+mod inputs;
+
+use std::ops::Range;
 
 use super::history::History;
-use super::{MissingValues, Nulls, Numbers, Series};
+use super::{MissingValues, Nulls, Numbers, Series, Truths};
 use crate::bytecode::draws::row_number;
 use crate::bytecode::{Chunk, Nan};
 use crate::error::{Error, ErrorKind, Result, fail, quoted};
-use crate::vm::{ColumnExecutor, NumericExecutor, as_real, input_value};
+use crate::vm::{NumericExecutor, as_real, input_value};
 use crate::{Env, Handle, Program, TableInput, Type, Value};
+use columns::Loaded;
 
 /// The column that feeds a variable, or that a [`TableInput`] is about.
 #[derive(Clone, Debug)]
@@ -71,6 +75,14 @@ pub(crate) struct Filled {
     pub error: Option<Error>,
 }
 
+/// How far a batch got, whose results are elsewhere.
+pub(crate) struct Outcome {
+    /// The rows up to that of the error.
+    pub count: usize,
+    pub gaps: Vec<usize>,
+    pub error: Option<Error>,
+}
+
 /// Where a variable's value comes from.
 enum Origin {
     Column(Feed),
@@ -92,8 +104,8 @@ pub(crate) struct Runner {
     program: Program,
     pub want: Want,
     bindings: Vec<Binding>,
-    /// `None` for a program that needs the general executor.
-    columns: Option<ColumnExecutor>,
+    /// `None` for a program that carries a declared variable from row to row.
+    loaded: Option<Loaded>,
     /// Loaded for the first row that is run alone.
     numeric: Option<Option<NumericExecutor>>,
     /// The rows that it has been given, over all batches.
@@ -154,18 +166,20 @@ impl Runner {
         let mut variables = chunk.variables.iter().zip(feeds);
         let carries =
             variables.any(|(each, feed)| each.is_written && each.input.is_some() && feed.is_none());
-        let columns = match (!carries).then(|| ColumnExecutor::new(chunk)) {
-            Some(Err(error)) if error.kind() == ErrorKind::NotNumeric => None,
-            loaded => loaded.transpose()?,
-        };
-        let numeric = (columns.is_none() || program.writes().next().is_some()).then_some(None);
+        let numeric = program.writes().next().map(|_| None);
         let numbering = chunk.draws.map(|draws| Numbering {
             offset: draws.offset(),
             numbers: Vec::new(),
             is_by_host: false,
         });
         let program = program.clone();
-        Ok(Runner { program, want, bindings, columns, numeric, rows_seen: 0, numbering })
+        let mut runner =
+            Runner { program, want, bindings, loaded: None, numeric, rows_seen: 0, numbering };
+        if !carries {
+            let types = runner.bindings.iter().map(|binding| runner.expected_type(binding));
+            runner.load(types.collect(), want)?;
+        }
+        Ok(runner)
     }
 
     /// Numbers the rows as if this many had come before.
@@ -196,7 +210,8 @@ impl Runner {
         let chunk = &self.program.chunk;
         self.bindings.iter().all(is_of_row)
             && !chunk.has_impure_call()
-            && (self.columns.is_some() || chunk.places.is_empty())
+            && (chunk.places.is_empty()
+                || self.loaded.as_ref().is_some_and(|loaded| loaded.has_plan))
     }
 
     /// The bytes that it keeps for `LAG`.
@@ -211,30 +226,49 @@ impl Runner {
     /// Evaluates the next batch. A temporary or a column that the program assigns may
     /// not be left in `env`; [`Runner::eval_row`] always leaves it there.
     pub fn eval(&mut self, rows: Rows, env: &mut Env) -> Evaluated {
-        self.number_next_rows(rows.count);
-        if self.takes_columns() {
-            let mut values = vec![0.0; rows.count];
-            if let Some(Filled { count, nulls, gaps, error }) =
-                self.eval_columns(rows, &mut values, env)
-            {
-                values.truncate(count);
-                let is_int = self.want == Want::Values && self.program.chunk.result == Type::Int;
-                let results = Series::Numbers(Numbers { values: values.into(), is_int, nulls });
-                return Evaluated { results, gaps, error };
+        let (results, Outcome { gaps, error, .. }) = match self.want {
+            Want::Values => {
+                self.number_next_rows(rows.count);
+                let evaluated = self.values_by_few_groups(rows, env);
+                let evaluated = evaluated.or_else(|| self.values_by_columns(rows, env));
+                return evaluated.unwrap_or_else(|| self.eval_apart(rows, Want::Values, env));
             }
-        }
-        self.eval_apart(rows, env)
+            Want::Reals => {
+                let mut values = vec![0.0; rows.count];
+                let Filled { count, nulls, gaps, error } = self.eval_into(rows, &mut values, env);
+                values.truncate(count);
+                let numbers = Numbers { values: values.into(), is_int: false, nulls };
+                (Series::Numbers(numbers), Outcome { count, gaps, error })
+            }
+            Want::Truth => {
+                let mut truths = Truths::with_capacity(rows.count);
+                let outcome = self.eval_truths(rows, &mut truths, env);
+                let number = |row| truths.get(row).map_or(f64::NAN, f64::from);
+                (Series::floats((0..truths.len()).map(number).collect::<Vec<_>>()), outcome)
+            }
+        };
+        Evaluated { results, gaps, error }
     }
 
-    /// Like [`Runner::eval`], for reals or truth values, into a slice as long as the batch.
+    /// Like [`Runner::eval`] with [`Want::Reals`], into a slice as long as the batch.
     pub fn eval_into(&mut self, rows: Rows, out: &mut [f64], env: &mut Env) -> Filled {
         self.number_next_rows(rows.count);
-        let filled = self.takes_columns().then(|| self.eval_columns(rows, out, env));
-        filled.flatten().unwrap_or_else(|| {
-            let Evaluated { results, gaps, error } = self.eval_apart(rows, env);
+        self.reals_by_columns(rows, out, env).unwrap_or_else(|| {
+            let Evaluated { results, gaps, error } = self.eval_apart(rows, Want::Reals, env);
             let Numbers { values, nulls, .. } = results.into_numbers();
             out[..values.len()].copy_from_slice(&values);
             Filled { count: values.len(), nulls, gaps, error }
+        })
+    }
+
+    /// Like [`Runner::eval`] with [`Want::Truth`], but adds the results to a column of bits. There a
+    /// row with a gap, or one that is not active, is missing.
+    pub fn eval_truths(&mut self, rows: Rows, out: &mut Truths, env: &mut Env) -> Outcome {
+        self.number_next_rows(rows.count);
+        self.truths_by_columns(rows, out, env).unwrap_or_else(|| {
+            let Evaluated { results, gaps, error } = self.eval_apart(rows, Want::Truth, env);
+            (0..results.len()).for_each(|row| out.push(truth_of(&results.value(row))));
+            Outcome { count: results.len(), gaps, error }
         })
     }
 
@@ -246,8 +280,9 @@ impl Runner {
     }
 
     /// Evaluates row by row, or one row of each group.
-    fn eval_apart(&mut self, rows: Rows, env: &mut Env) -> Evaluated {
-        self.eval_groups(rows, env).unwrap_or_else(|| self.eval_rows(rows, 0..rows.count, env))
+    fn eval_apart(&mut self, rows: Rows, want: Want, env: &mut Env) -> Evaluated {
+        let grouped = self.eval_groups(rows, want, env);
+        grouped.unwrap_or_else(|| self.eval_rows(rows, 0..rows.count, want, env))
     }
 
     /// Gives a result for each of the `chosen` rows.
@@ -255,13 +290,14 @@ impl Runner {
         &mut self,
         rows: Rows,
         chosen: impl ExactSizeIterator<Item = usize>,
+        want: Want,
         env: &mut Env,
     ) -> Evaluated {
         let (mut results, mut gaps) = (Vec::with_capacity(chosen.len()), Vec::new());
         let (mut error, mut bytes) = (None, 0usize);
         for row in chosen {
             let result = match rows.active.is_none_or(|active| active[row]) {
-                true => self.eval_row(rows.columns, row, env),
+                true => self.eval_row_ahead(rows.columns, row, 0, want, env),
                 false => Ok(Some(Value::Undefined)),
             };
             match result {
@@ -293,8 +329,20 @@ impl Runner {
         row: usize,
         env: &mut Env,
     ) -> Result<Option<Value>> {
+        self.eval_row_ahead(columns, row, 0, self.want, env)
+    }
+
+    /// Evaluates a row before which the batch has `ahead` rows that are not finished yet.
+    fn eval_row_ahead(
+        &mut self,
+        columns: &[Series],
+        row: usize,
+        ahead: usize,
+        want: Want,
+        env: &mut Env,
+    ) -> Result<Option<Value>> {
         let chunk = &*self.program.chunk;
-        let input = |binding: &Binding| binding.value(chunk, columns, row, self.rows_seen);
+        let input = |binding: &Binding| binding.value(chunk, columns, row, ahead, self.rows_seen);
         let number = self.numbering.as_ref().map(|numbering| numbering.numbers[row]);
         let numeric =
             self.numeric.get_or_insert_with(|| NumericExecutor::new(&self.program.chunk).ok());
@@ -317,7 +365,7 @@ impl Runner {
             }
             if is_numeric {
                 number.into_iter().for_each(|number| numeric.give_row(number));
-                return self.want.convert(numeric.run_to_value()?, &self.program).map(Some);
+                return want.convert(numeric.run_to_value()?, &self.program).map(Some);
             }
         }
         for binding in &self.bindings {
@@ -328,19 +376,31 @@ impl Runner {
             }
         }
         number.into_iter().for_each(|number| env.machine.give_row(number));
-        self.want.convert(self.program.eval(env)?, &self.program).map(Some)
+        want.convert(self.program.eval(env)?, &self.program).map(Some)
     }
 
     /// Counts a row, and keeps what `LAG` will read of it as the columns stand now.
     #[inline]
     pub fn finish_row(&mut self, columns: &[Series], row: usize) {
-        self.rows_seen = self.rows_seen.wrapping_add(1);
+        self.finish_rows(columns, row..row + 1);
+    }
+
+    #[inline]
+    fn finish_rows(&mut self, columns: &[Series], rows: Range<usize>) {
+        self.rows_seen = self.rows_seen.wrapping_add(rows.len() as u64);
         for binding in &mut self.bindings {
             if let Origin::Lag(feed, history) = &mut binding.origin {
-                history.push(columns[feed.column].value(row));
+                for row in rows.start.max(rows.end.saturating_sub(history.rows))..rows.end {
+                    history.push(columns[feed.column].value(row));
+                }
             }
         }
     }
+}
+
+/// Reads a result that was wanted as a truth value.
+fn truth_of(result: &Value) -> Option<bool> {
+    result.as_f64().map(|truth| truth == 1.0)
 }
 
 impl Numbering {
@@ -371,12 +431,18 @@ impl Binding {
         chunk: &Chunk,
         columns: &[Series],
         row: usize,
+        ahead: usize,
         rows_seen: u64,
     ) -> Result<Option<Value>> {
         let (feed, value) = match &self.origin {
             Origin::Column(feed) => (feed, columns[feed.column].value(row)),
-            Origin::Lag(feed, history) => (feed, history.lagged(0).clone()),
-            Origin::RowNumber => return Ok(Some(Value::Float((rows_seen + 1) as f64))),
+            Origin::Lag(feed, history) if ahead < history.rows => {
+                (feed, history.lagged(ahead).clone())
+            }
+            Origin::Lag(feed, history) => (feed, columns[feed.column].value(row - history.rows)),
+            Origin::RowNumber => {
+                return Ok(Some(Value::Float((rows_seen + ahead as u64 + 1) as f64)));
+            }
             Origin::Env => return Ok(None),
         };
         let declared = self.slot.map(|slot| (slot, chunk.variables[slot].ty));

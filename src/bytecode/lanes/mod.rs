@@ -8,6 +8,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod isa;
+mod rows;
 mod scalar;
 #[cfg(test)]
 mod tests;
@@ -16,6 +17,7 @@ mod tile;
 use std::ops::{Add, BitAnd, BitOr, BitOrAssign, BitXor, Div, Mul, Neg, Not, Sub};
 
 pub(crate) use isa::{Isa, Table};
+pub(crate) use rows::{each_row, set_bits, set_rows};
 pub(crate) use scalar::{Fused, Portable, Scalar};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use tile::once;

@@ -123,6 +123,7 @@ impl Binary {
     }
 
     /// Whether this comparison holds for operands, such as strings, that are in this order.
+    #[inline(always)]
     pub fn holds_for(self, order: std::cmp::Ordering) -> bool {
         self.apply_or_nan((order as i8).into(), 0.0) == 1.0
     }

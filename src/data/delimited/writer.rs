@@ -156,6 +156,7 @@ impl TextWriter {
                         (_, Series::Values(values)) => {
                             out.value(&values[row], temporal, is_guarded)
                         }
+                        (_, series) => out.value(&series.value(row), temporal, is_guarded),
                     }
                     // A row of very long cells is not held whole.
                     if out.bytes.len() > 2 * BUFFER_BYTES {

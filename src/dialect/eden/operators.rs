@@ -2,32 +2,37 @@
 
 use super::parts;
 use crate::bytecode::function::Takes;
-use crate::bytecode::primitive::{Binary, Unary, wrapped};
+use crate::bytecode::primitive::{Binary, Unary, truncated, wrapped};
+use crate::bytecode::text::{TextKernel, search, text_kernel};
 use crate::bytecode::{BinaryOperator, Function, OnUndefined, Type, UnaryOperator};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
-use crate::value::{List, Pointer, Text, Value};
+use crate::value::{List, Pointer, Text, Value, ValueRef};
 
 /// The code of an int or a char.
-pub(super) fn integral(value: &Value) -> Option<i32> {
-    match *value {
-        Value::Int(number) => Some(number),
-        Value::Char(code) => Some(code.into()),
+#[inline(always)]
+pub(super) fn integral<'a>(value: impl Into<ValueRef<'a>>) -> Option<i32> {
+    match value.into() {
+        ValueRef::Int(number) => Some(number),
+        ValueRef::Other(&Value::Char(code)) => Some(code.into()),
         _ => None,
     }
 }
 
 /// The value of an int, a char or a float.
-pub(super) fn number(value: &Value) -> Option<f64> {
+#[inline(always)]
+pub(super) fn number<'a>(value: impl Into<ValueRef<'a>>) -> Option<f64> {
+    let value = value.into();
     value.as_f64().or_else(|| integral(value).map(f64::from))
 }
 
 /// The bytes of a string or a char. Character 0 is the empty string.
-pub(super) fn bytes(value: &Value) -> Option<&[u8]> {
-    match value {
-        Value::Str(text) => Some(text),
-        Value::Char(0) => Some(&[]),
-        Value::Char(code) => Some(std::slice::from_ref(code)),
+#[inline(always)]
+pub(super) fn bytes<'a>(value: impl Into<ValueRef<'a>>) -> Option<&'a [u8]> {
+    match value.into() {
+        ValueRef::Str(text) => Some(text),
+        ValueRef::Other(Value::Char(0)) => Some(&[]),
+        ValueRef::Other(Value::Char(code)) => Some(std::slice::from_ref(code)),
         _ => None,
     }
 }
@@ -75,14 +80,27 @@ fn arithmetic(
 }
 
 fn relation(primitive: Binary, left: &Value, right: &Value, meter: &mut Meter) -> Result<Value> {
-    match (left, right, number(left).zip(number(right))) {
-        _ if any_undefined(left, right) => Ok(Value::Undefined),
-        (_, _, Some((left, right))) => Ok(from_truth(primitive.apply_or_nan(left, right) == 1.0)),
-        (Value::Str(left), Value::Str(right), _) => {
+    is_related(primitive, left.into(), right.into(), meter).map(from_truth)
+}
+
+/// `None` if an operand is `@`.
+#[inline(always)]
+fn is_related(
+    primitive: Binary,
+    left: ValueRef,
+    right: ValueRef,
+    meter: &mut Meter,
+) -> Result<Option<bool>> {
+    match (left, right) {
+        (ValueRef::Undefined, _) | (_, ValueRef::Undefined) => Ok(None),
+        (ValueRef::Str(left), ValueRef::Str(right)) => {
             meter.spend(left.len().min(right.len()) / 8)?;
-            Ok(from_truth(primitive.holds_for(left.cmp(right))))
+            Ok(Some(primitive.holds_for(search::compare(left, right))))
         }
-        _ => fail!(Type, "{} cannot be compared with {}", left.kind(), right.kind()),
+        _ => match number(left).zip(number(right)) {
+            Some((left, right)) => Ok(Some(primitive.apply_or_nan(left, right) == 1.0)),
+            None => fail!(Type, "{} cannot be compared with {}", left.kind(), right.kind()),
+        },
     }
 }
 
@@ -175,12 +193,22 @@ macro_rules! integral {
     )*};
 }
 
+macro_rules! by_order {
+    ($primitive:ident) => {
+        text_kernel!(|x, out| {
+            let truth = is_related(Binary::$primitive, x.at(0), x.at(1), out.meter)?;
+            Ok(truth.map_or(Answer::Undefined, |holds| Answer::Int(holds.into())))
+        })
+    };
+}
+
 macro_rules! truths {
-    ($($operator:ident $name:literal $meaning:ident $primitive:ident $undefined:ident,)*) => {$(
+    ($($operator:ident $name:literal $meaning:ident $primitive:ident $undefined:ident $($on_text:ident)?,)*) => {$(
         pub(crate) static $operator: BinaryOperator =
             BinaryOperator::new($name, |left, right, meter| $meaning(Binary::$primitive, &left, right, meter))
                 .floats(Binary::$primitive, Type::Int)
                 .on_undefined(OnUndefined::As(Binary::$undefined))
+                $(.on_text($on_text!($primitive)))?
                 .giving_truth();
     )*};
 }
@@ -209,19 +237,25 @@ integral! {
 }
 
 truths! {
-    LESS              "eden.lt"         relation         Less          LessUndefined,
-    LESS_EQUAL        "eden.le"         relation         LessEqual     LessEqualUndefined,
-    GREATER           "eden.gt"         relation         Greater       GreaterUndefined,
-    GREATER_EQUAL     "eden.ge"         relation         GreaterEqual  GreaterEqualUndefined,
-    EQUAL             "eden.eq"         equality         Equal         EqualUndefined,
-    NOT_EQUAL         "eden.ne"         equality         NotEqual      NotEqualUndefined,
+    LESS              "eden.lt"         relation         Less          LessUndefined          by_order,
+    LESS_EQUAL        "eden.le"         relation         LessEqual     LessEqualUndefined     by_order,
+    GREATER           "eden.gt"         relation         Greater       GreaterUndefined       by_order,
+    GREATER_EQUAL     "eden.ge"         relation         GreaterEqual  GreaterEqualUndefined  by_order,
+    EQUAL             "eden.eq"         equality         Equal         EqualUndefined         by_order,
+    NOT_EQUAL         "eden.ne"         equality         NotEqual      NotEqualUndefined      by_order,
     TKEDEN_EQUAL      "eden.eq.tkeden"  tkeden_equality  Equal         Identical,
     TKEDEN_NOT_EQUAL  "eden.ne.tkeden"  tkeden_equality  NotEqual      NotIdentical,
     AND               "eden.and"        logic            And           AndUndefined,
     OR                "eden.or"         logic            Or            OrUndefined,
 }
 
-pub(crate) static CONCAT: BinaryOperator = BinaryOperator::new("eden.concat", concat);
+pub(crate) static CONCAT: BinaryOperator = BinaryOperator::new("eden.concat", concat).on_text(
+    text_kernel!(|x, out| match (x.at(0), x.at(1)) {
+        (ValueRef::Undefined, _) | (_, ValueRef::Undefined) => Ok(Answer::Undefined),
+        (ValueRef::Str(head), ValueRef::Str(tail)) => out.joined([head, tail]),
+        _ => fail!(Type, "a column joins only strings"),
+    }),
+);
 
 pub(super) static INDEX: BinaryOperator =
     BinaryOperator::new("eden.index", |whole, index, _| parts::index(&whole, index));
@@ -257,15 +291,20 @@ pub(crate) static NEGATE: UnaryOperator =
     .ints(Unary::NegateI32)
     .on_undefined(OnUndefined::Propagates);
 
-pub(super) static LENGTH: UnaryOperator = UnaryOperator::new("eden.length", |operand, _| {
-    let length = match &operand {
-        Value::Str(text) => text.len(),
-        Value::List(list) => list.len(),
-        Value::Char(_) => 1,
-        _ => return Ok(Value::Undefined),
+const LENGTH_KERNEL: TextKernel = text_kernel!(|x, _| {
+    let length = match x.at(0) {
+        ValueRef::Str(text) => text.len(),
+        ValueRef::Other(Value::List(list)) => list.len(),
+        ValueRef::Other(Value::Char(_)) => 1,
+        _ => return Ok(Answer::Undefined),
     };
-    Ok(Value::Int(crate::bytecode::primitive::truncated(length as f64)?))
+    Ok(Answer::Int(truncated(length as f64)?))
 });
+
+pub(super) static LENGTH: UnaryOperator = UnaryOperator::new("eden.length", |operand, meter| {
+    (LENGTH_KERNEL.on_values)(&[operand], meter)
+})
+.on_text(LENGTH_KERNEL);
 
 /// Turns a character into its code, so that a pointer's path has one spelling.
 pub(super) static CODE: UnaryOperator =

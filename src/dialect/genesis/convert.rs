@@ -3,16 +3,17 @@
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::Meter;
 use crate::value::cformat::Spelling;
-use crate::value::{Value, scan};
+use crate::value::{ValueRef, scan};
 
 /// The significant digits of a float as text.
 const DIGITS: usize = 10;
 
-pub(super) fn text(value: &Value) -> Spelling<'_> {
-    match *value {
-        Value::Str(ref text) => Spelling::Borrowed(text),
-        Value::Int(number) => Spelling::whole(number.into()),
-        Value::Float(number) => Spelling::general(number, DIGITS),
+#[inline(always)]
+pub(super) fn text<'a>(value: impl Into<ValueRef<'a>>) -> Spelling<'a> {
+    match value.into() {
+        ValueRef::Str(text) => Spelling::Borrowed(text),
+        ValueRef::Int(number) => Spelling::whole(number.into()),
+        ValueRef::Float(number) => Spelling::general(number, DIGITS),
         _ => Spelling::Borrowed(&[]),
     }
 }
@@ -32,7 +33,9 @@ pub(super) fn leading_int(text: &[u8], meter: &mut Meter) -> Result<Option<i32>>
 }
 
 /// A number as it is, and a string read as a float.
-pub(super) fn float(value: &Value, meter: &mut Meter) -> Result<f64> {
+#[inline]
+pub(super) fn float<'a>(value: impl Into<ValueRef<'a>>, meter: &mut Meter) -> Result<f64> {
+    let value = value.into();
     match value.as_f64() {
         Some(number) => Ok(number),
         None => leading_float(&text(value), meter)?.ok_or_else(|| no_prefix(value, "a number")),
@@ -40,7 +43,9 @@ pub(super) fn float(value: &Value, meter: &mut Meter) -> Result<f64> {
 }
 
 /// A number as it is, for a primitive to truncate, and a string read as an int.
-pub(super) fn integral(value: &Value, meter: &mut Meter) -> Result<f64> {
+#[inline]
+pub(super) fn integral<'a>(value: impl Into<ValueRef<'a>>, meter: &mut Meter) -> Result<f64> {
+    let value = value.into();
     match value.as_f64() {
         Some(number) => Ok(number),
         None => leading_int(&text(value), meter)?
@@ -50,7 +55,7 @@ pub(super) fn integral(value: &Value, meter: &mut Meter) -> Result<f64> {
 }
 
 #[cold]
-fn no_prefix(value: &Value, wanted: &str) -> Error {
+fn no_prefix(value: ValueRef, wanted: &str) -> Error {
     let string = quoted(&*text(value));
     ErrorKind::Type.error(format!("the string {string} does not start with {wanted}"))
 }

@@ -2,31 +2,43 @@
 
 use super::convert::{float, integral, text};
 use crate::bytecode::primitive::{Binary, Unary, wrapped};
+use crate::bytecode::text::{search, text_kernel};
 use crate::bytecode::{BinaryOperator, Type, UnaryOperator};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
-use crate::value::{Text, Value};
+use crate::value::{Text, Value, ValueRef};
 
 fn int(whole: f64) -> Value {
     Value::Int(wrapped(whole))
 }
 
-fn on_floats(primitive: Binary, left: &Value, right: &Value, meter: &mut Meter) -> Result<f64> {
+fn on_floats<'a, V: Into<ValueRef<'a>>>(
+    primitive: Binary,
+    left: V,
+    right: V,
+    meter: &mut Meter,
+) -> Result<f64> {
     Ok(primitive.apply(float(left, meter)?, float(right, meter)?)?)
 }
 
-fn on_ints(primitive: Binary, left: &Value, right: &Value, meter: &mut Meter) -> Result<Value> {
-    Ok(int(primitive.apply(integral(left, meter)?, integral(right, meter)?)?))
+fn on_ints<'a, V: Into<ValueRef<'a>>>(
+    primitive: Binary,
+    left: V,
+    right: V,
+    meter: &mut Meter,
+) -> Result<i32> {
+    Ok(wrapped(primitive.apply(integral(left, meter)?, integral(right, meter)?)?))
 }
 
-fn compare(primitive: Binary, left: &Value, right: &Value, meter: &mut Meter) -> Result<Value> {
+#[inline(always)]
+fn compare(primitive: Binary, left: ValueRef, right: ValueRef, meter: &mut Meter) -> Result<i32> {
     match (left, right) {
-        (Value::Str(left), Value::Str(right)) => {
+        (ValueRef::Str(left), ValueRef::Str(right)) => {
             meter.spend(left.len().min(right.len()) / 8)?;
-            Ok(Value::Int(primitive.holds_for(left.cmp(right)).into()))
+            Ok(primitive.holds_for(search::compare(left, right)).into())
         }
-        (Value::Float(_), _) | (_, Value::Float(_)) => {
-            on_floats(primitive, left, right, meter).map(int)
+        (ValueRef::Float(_), _) | (_, ValueRef::Float(_)) => {
+            on_floats(primitive, left, right, meter).map(wrapped)
         }
         _ => on_ints(primitive, left, right, meter),
     }
@@ -36,19 +48,26 @@ macro_rules! arithmetic {
     ($($operator:ident $name:literal $floats:ident $ints:ident,)*) => {$(
         pub(crate) static $operator: BinaryOperator =
             BinaryOperator::new($name, |left, right, meter| match (&left, right) {
-                (Value::Int(_), Value::Int(_)) => on_ints(Binary::$ints, &left, right, meter),
+                (Value::Int(_), Value::Int(_)) => on_ints(Binary::$ints, &left, right, meter).map(Value::Int),
                 _ => on_floats(Binary::$floats, &left, right, meter).map(Value::Float),
             })
             .floats(Binary::$floats, Type::Float)
-            .ints(Binary::$ints);
+            .ints(Binary::$ints)
+            .on_text(text_kernel!(|x, out| {
+                on_floats(Binary::$floats, x.at(0), x.at(1), out.meter).map(Answer::Float)
+            }));
     )*};
 }
 
 macro_rules! giving_ints {
     ($($operator:ident $name:literal $meaning:ident $primitive:ident,)*) => {$(
-        pub(crate) static $operator: BinaryOperator =
-            BinaryOperator::new($name, |left, right, meter| $meaning(Binary::$primitive, &left, right, meter))
-                .floats(Binary::$primitive, Type::Int);
+        pub(crate) static $operator: BinaryOperator = BinaryOperator::new($name, |left, right, meter| {
+            $meaning(Binary::$primitive, ValueRef::from(&left), right.into(), meter).map(Value::Int)
+        })
+        .floats(Binary::$primitive, Type::Int)
+        .on_text(text_kernel!(|x, out| {
+            $meaning(Binary::$primitive, x.at(0), x.at(1), out.meter).map(Answer::Int)
+        }));
     )*};
 }
 
@@ -75,7 +94,9 @@ giving_ints! {
 
 pub(crate) static REMAINDER: BinaryOperator =
     BinaryOperator::new("genesis.rem", |left, right, meter| match (&left, right) {
-        (Value::Int(_), Value::Int(_)) => on_ints(Binary::RemainderI32, &left, right, meter),
+        (Value::Int(_), Value::Int(_)) => {
+            on_ints(Binary::RemainderI32, &left, right, meter).map(Value::Int)
+        }
         _ => fail!(Type, "`%` needs two integers, not {} and {}", left.kind(), right.kind()),
     })
     .ints(Binary::RemainderI32);
@@ -91,6 +112,7 @@ pub(crate) static CONCAT: BinaryOperator =
         Value::Str(head) => head.append(&text(right), meter).map(Value::Str),
         _ => Text::joined(&[&text(&left), &text(right)], meter).map(Value::Str),
     })
+    .on_text(text_kernel!(|x, out| out.joined([&text(x.at(0)), &text(x.at(1))])))
     .giving_string();
 
 pub(crate) static NEGATE: UnaryOperator =

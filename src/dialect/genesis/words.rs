@@ -2,11 +2,13 @@
 //! to be an option.
 
 use super::convert::{self, leading_float, leading_int};
+use crate::bytecode::text::Operands;
 use crate::error::{Error, ErrorKind, Result, fail, quoted};
 use crate::limits::Meter;
-use crate::value::Value;
 use crate::value::cformat::Spelling;
+use crate::value::{Value, ValueRef};
 
+#[inline]
 pub(super) fn is_option(word: &[u8]) -> bool {
     matches!(word, [b'-', b'a'..=b'z', ..])
 }
@@ -18,7 +20,8 @@ fn unknown_option(command: &str, word: &[u8]) -> Error {
 }
 
 /// A word for a text parameter.
-pub(super) fn text<'a>(command: &str, word: &'a Value) -> Result<Spelling<'a>> {
+#[inline(always)]
+pub(super) fn text<'a>(command: &str, word: impl Into<ValueRef<'a>>) -> Result<Spelling<'a>> {
     let text = convert::text(word);
     if is_option(&text) { Err(unknown_option(command, &text)) } else { Ok(text) }
 }
@@ -32,42 +35,46 @@ pub(super) fn number(command: &str, word: &Value, meter: &mut Meter) -> Result<f
 }
 
 /// A word for an index, a count or a code.
-pub(super) fn index(command: &str, word: &Value, meter: &mut Meter) -> Result<i64> {
-    Ok(leading_int(&text(command, word)?, meter)?.unwrap_or(0).into())
+#[inline(always)]
+pub(super) fn index(command: &str, word: ValueRef, meter: &mut Meter) -> Result<i64> {
+    match word {
+        ValueRef::Int(number) => Ok(number.into()),
+        _ => Ok(leading_int(&text(command, word)?, meter)?.unwrap_or(0).into()),
+    }
 }
 
-/// The words of a command that has options.
-pub(super) struct Options<'a> {
-    pub positional: &'a [Value],
-    /// The full name of the last option, and its words.
-    pub last: Option<(&'static str, &'a [Value])>,
+/// Where the words of a command that has options lie.
+pub(super) struct Options {
+    /// How many words come before the first option.
+    pub positional: usize,
+    /// The full name of the last option, and the position of its first word.
+    pub last: Option<(&'static str, usize)>,
 }
 
-impl<'a> Options<'a> {
+impl Options {
     /// `known` has the name of each option, and how many words it takes.
-    pub fn read(
+    pub fn read<'a>(
         command: &str,
-        words: &'a [Value],
+        words: impl Operands<'a>,
         known: &[(&'static str, usize)],
-    ) -> Result<Self> {
-        let before_option = |words: &'a [Value]| {
-            let count = words.iter().take_while(|word| !is_option(&convert::text(word))).count();
-            words.split_at(count)
+    ) -> Result<Options> {
+        let next_option = |first: usize| {
+            let mut later = first..words.count();
+            later.find(|&word| is_option(&convert::text(words.at(word)))).unwrap_or(words.count())
         };
-        let (positional, mut rest) = before_option(words);
-        let mut last = None;
-        while let [option, after @ ..] = rest {
-            let option = convert::text(option);
+        let positional = next_option(0);
+        let (mut position, mut last) = (positional, None);
+        while position < words.count() {
+            let option = convert::text(words.at(position));
             let &(name, count) = (known.iter())
                 .find(|(name, _)| name.as_bytes().starts_with(&option))
                 .ok_or_else(|| unknown_option(command, &option))?;
-            let own;
-            (own, rest) = before_option(after);
+            let own = position + 1..next_option(position + 1);
             if own.len() != count {
                 let wanted = if count == 0 { "no word" } else { "one word" };
                 fail!(Arity, "`{name}` of `{command}` takes {wanted}, but got {}", own.len());
             }
-            last = Some((name, own));
+            (position, last) = (own.end, Some((name, own.start)));
         }
         Ok(Options { positional, last })
     }

@@ -39,7 +39,7 @@ static RULES: Rules = Rules {
     truth: Truth { numbers: TrueNumbers::OnlyOne, ..Truth::BASIC },
     refuses: |value| (!matches!(value, Value::Undefined | Value::Str(_))).then(|| value.kind()),
     lift: |function, arguments, _| {
-        function.call_with(arguments, operators::number).map(operators::from_number)
+        function.call_with(arguments, |value| operators::number(value)).map(operators::from_number)
     },
     #[cfg(feature = "data")]
     pads_strings: true,

@@ -3,23 +3,32 @@
 use std::cmp::Ordering;
 
 use crate::bytecode::primitive::{Binary, Unary, truth};
+use crate::bytecode::text::search::compare_equally_long;
+use crate::bytecode::text::text_kernel;
 use crate::bytecode::{BinaryOperator, Type, UnaryOperator};
-use crate::error::{Result, fail};
+use crate::error::{Error, ErrorKind, Result, fail};
 use crate::limits::Meter;
-use crate::value::Value;
+use crate::value::{Value, ValueRef};
 
 /// A numeric operand, with NaN for missing.
-pub(super) fn number(value: &Value) -> Result<f64> {
-    match value {
-        Value::Float(number) => Ok(*number),
-        Value::Undefined => Ok(f64::NAN),
-        _ => fail!(Type, "expected a number, found {}", value.kind()),
+#[inline(always)]
+pub(super) fn number<'a>(value: impl Into<ValueRef<'a>>) -> Result<f64> {
+    match value.into() {
+        ValueRef::Float(number) => Ok(number),
+        ValueRef::Undefined => Ok(f64::NAN),
+        other => Err(no_number(other)),
     }
 }
 
-pub(super) fn string(value: &Value) -> Result<&[u8]> {
-    match value {
-        Value::Str(text) => Ok(text),
+#[cold]
+fn no_number(value: ValueRef) -> Error {
+    ErrorKind::Type.error(format!("expected a number, found {}", value.kind()))
+}
+
+#[inline(always)]
+pub(super) fn string<'a>(value: impl Into<ValueRef<'a>>) -> Result<&'a [u8]> {
+    match value.into() {
+        ValueRef::Str(text) => Ok(text),
         _ => fail!(Type, "{STRING_EXPECTED}"),
     }
 }
@@ -29,13 +38,13 @@ pub(super) fn from_number(number: f64) -> Value {
 }
 
 /// Orders strings as if the shorter were padded with spaces.
+#[inline(always)]
 pub(super) fn compare_padded(left: &[u8], right: &[u8]) -> Ordering {
     let common = left.len().min(right.len());
     let against_spaces = |tail: &[u8]| {
         tail.iter().find(|&&byte| byte != b' ').map_or(Ordering::Equal, |byte| byte.cmp(&b' '))
     };
-    left[..common]
-        .cmp(&right[..common])
+    compare_equally_long(&left[..common], &right[..common])
         .then_with(|| against_spaces(&left[common..]))
         .then_with(|| against_spaces(&right[common..]).reverse())
 }
@@ -44,11 +53,16 @@ fn arithmetic(primitive: Binary, left: &Value, right: &Value) -> Result<Value> {
     Ok(from_number(primitive.apply_or_nan(number(left)?, number(right)?)))
 }
 
+#[inline(always)]
+fn compare_strings(primitive: Binary, left: &[u8], right: &[u8], meter: &mut Meter) -> Result<f64> {
+    meter.spend(left.len().max(right.len()))?;
+    Ok(truth(primitive.holds_for(compare_padded(left, right))))
+}
+
 fn comparison(primitive: Binary, left: &Value, right: &Value, meter: &mut Meter) -> Result<Value> {
     match (left, right) {
         (Value::Str(left), Value::Str(right)) => {
-            meter.spend(left.len().max(right.len()))?;
-            Ok(Value::Float(truth(primitive.holds_for(compare_padded(left, right)))))
+            compare_strings(primitive, left, right, meter).map(Value::Float)
         }
         (Value::Str(_), _) | (_, Value::Str(_)) => fail!(Type, "{MIXED_COMPARISON}"),
         _ => arithmetic(primitive, left, right),
@@ -71,6 +85,10 @@ macro_rules! comparisons {
         pub(crate) static $operator: BinaryOperator =
             BinaryOperator::new($name, |left, right, meter| comparison(Binary::$primitive, &left, right, meter))
                 .floats(Binary::$primitive, Type::Float)
+                .on_text(text_kernel!(|x, out| {
+                    let (left, right) = (string(x.at(0))?, string(x.at(1))?);
+                    compare_strings(Binary::$primitive, left, right, out.meter).map(Answer::Float)
+                }))
                 .giving_truth();
     )*};
 }

@@ -3,7 +3,7 @@
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Meter;
 use crate::value::cformat::Spelling;
-use crate::value::{Value, scan};
+use crate::value::{ValueRef, scan};
 
 /// The significant digits of a number as text.
 const DIGITS: usize = 6;
@@ -35,45 +35,52 @@ pub(super) fn spelled_number(text: &[u8]) -> Option<f64> {
     (sign_length + length == text.len()).then_some(if negative { -magnitude } else { magnitude })
 }
 
-pub(super) fn number(value: &Value, meter: &mut Meter) -> Result<f64> {
-    match value {
-        Value::Undefined => Ok(0.0),
-        Value::Str(text) => {
+#[inline(always)]
+pub(super) fn number<'a>(value: impl Into<ValueRef<'a>>, meter: &mut Meter) -> Result<f64> {
+    match value.into() {
+        ValueRef::Undefined => Ok(0.0),
+        ValueRef::Str(text) => {
             meter.spend(SCAN_COST * text.len())?;
             Ok(spelled_number(text).unwrap_or(0.0))
         }
-        _ => value.as_f64().ok_or_else(|| not_scalar(value)),
+        other => other.as_f64().ok_or_else(|| not_scalar(other)),
     }
 }
 
 /// The number value without its fraction. It saturates, and NaN is 0.
-pub(super) fn integer(value: &Value, meter: &mut Meter) -> Result<i64> {
+#[inline(always)]
+pub(super) fn integer<'a>(value: impl Into<ValueRef<'a>>, meter: &mut Meter) -> Result<i64> {
     Ok(number(value, meter)? as i64)
 }
 
-pub(super) fn text(value: &Value) -> Result<Spelling<'_>> {
-    Ok(match (value, value.as_f64()) {
-        (Value::Undefined, _) => Spelling::Borrowed(&[]),
-        (Value::Str(text), _) => Spelling::Borrowed(text),
-        (_, Some(number)) if number.fract() == 0.0 && number.abs() < EXACT_BELOW => {
-            Spelling::whole(number as i64)
-        }
-        (_, Some(number)) => Spelling::general(number, DIGITS),
-        (_, None) => return Err(not_scalar(value)),
-    })
+#[inline(always)]
+pub(super) fn text<'a>(value: impl Into<ValueRef<'a>>) -> Result<Spelling<'a>> {
+    match value.into() {
+        ValueRef::Undefined => Ok(Spelling::Borrowed(&[])),
+        ValueRef::Str(text) => Ok(Spelling::Borrowed(text)),
+        other => other.as_f64().map(spelling).ok_or_else(|| not_scalar(other)),
+    }
 }
 
-pub(super) fn truth(value: &Value, meter: &mut Meter) -> Result<bool> {
-    match value {
-        Value::Str(text) if !text.is_empty() => {
+fn spelling(number: f64) -> Spelling<'static> {
+    if number.abs() < EXACT_BELOW && (number as i64) as f64 == number {
+        Spelling::whole(number as i64)
+    } else {
+        Spelling::general(number, DIGITS)
+    }
+}
+
+pub(super) fn truth<'a>(value: impl Into<ValueRef<'a>>, meter: &mut Meter) -> Result<bool> {
+    match value.into() {
+        ValueRef::Str(text) if !text.is_empty() => {
             meter.spend(SCAN_COST * text.len())?;
             Ok(spelled_number(text) != Some(0.0))
         }
-        _ => Ok(number(value, meter)? != 0.0),
+        other => Ok(number(other, meter)? != 0.0),
     }
 }
 
 #[cold]
-fn not_scalar(value: &Value) -> Error {
+fn not_scalar(value: ValueRef) -> Error {
     ErrorKind::Type.error(format!("{} cannot stand for a number or a string", value.kind()))
 }

@@ -30,7 +30,7 @@ static RULES: Rules = Rules {
     name: "spec",
     style: Style { undefined: "unset", marks_floats: false },
     requires_variables: false,
-    truth: Truth { others: convert::truth, ..Truth::BASIC },
+    truth: Truth { others: |value, meter| convert::truth(value, meter), ..Truth::BASIC },
     refuses: |value| {
         (!matches!(value, Value::Undefined | Value::Str(_) | Value::Assoc(_))).then(|| value.kind())
     },

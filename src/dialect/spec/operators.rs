@@ -2,34 +2,46 @@
 
 use super::convert::{number, text, truth};
 use crate::bytecode::primitive::{Binary, Unary};
+use crate::bytecode::text::{search, text_kernel};
 use crate::bytecode::{BinaryOperator, Type, UnaryOperator};
 use crate::error::Result;
 use crate::limits::Meter;
-use crate::value::{Text, Value};
+use crate::value::{Text, Value, ValueRef};
 
 pub(super) fn from_truth(holds: bool) -> Value {
     Value::Float(holds.into())
 }
 
-fn on_numbers(primitive: Binary, left: &Value, right: &Value, meter: &mut Meter) -> Result<Value> {
-    Ok(Value::Float(primitive.apply(number(left, meter)?, number(right, meter)?)?))
+#[inline(always)]
+fn on_numbers(
+    primitive: Binary,
+    left: ValueRef,
+    right: ValueRef,
+    meter: &mut Meter,
+) -> Result<f64> {
+    Ok(primitive.apply(number(left, meter)?, number(right, meter)?)?)
 }
 
-fn compare(primitive: Binary, left: &Value, right: &Value, meter: &mut Meter) -> Result<Value> {
-    if !matches!((left, right), (Value::Str(_), _) | (_, Value::Str(_))) {
+#[inline(always)]
+fn compare(primitive: Binary, left: ValueRef, right: ValueRef, meter: &mut Meter) -> Result<f64> {
+    if !matches!((left, right), (ValueRef::Str(_), _) | (_, ValueRef::Str(_))) {
         return on_numbers(primitive, left, right, meter);
     }
     let (left, right) = (text(left)?, text(right)?);
     meter.spend(left.len().min(right.len()) / 8)?;
-    Ok(from_truth(primitive.holds_for(left.cmp(&right))))
+    Ok(primitive.holds_for(search::compare(&left, &right)).into())
 }
 
 macro_rules! binary {
     ($($operator:ident $name:literal $meaning:ident $primitive:ident $($quality:ident)?,)*) => {$(
-        pub(crate) static $operator: BinaryOperator =
-            BinaryOperator::new($name, |left, right, meter| $meaning(Binary::$primitive, &left, right, meter))
-                .floats(Binary::$primitive, Type::Float)
-                $(.$quality())?;
+        pub(crate) static $operator: BinaryOperator = BinaryOperator::new($name, |left, right, meter| {
+            $meaning(Binary::$primitive, (&left).into(), right.into(), meter).map(Value::Float)
+        })
+        .floats(Binary::$primitive, Type::Float)
+        .on_text(text_kernel!(|x, out| {
+            $meaning(Binary::$primitive, x.at(0), x.at(1), out.meter).map(Answer::Float)
+        }))
+        $(.$quality())?;
     )*};
 }
 
@@ -39,6 +51,9 @@ macro_rules! unary {
             Ok(Value::Float(Unary::$primitive.apply($convert(&operand, meter)?.into())?))
         })
         .floats(Unary::$primitive, Type::Float)
+        .on_text(text_kernel!(|x, out| {
+            Ok(Answer::Float(Unary::$primitive.apply($convert(x.at(0), out.meter)?.into())?))
+        }))
         $(.$quality())?;
     )*};
 }
@@ -75,10 +90,12 @@ pub(super) static CONCAT: BinaryOperator =
         Value::Str(head) => head.append(&text(right)?, meter).map(Value::Str),
         _ => Text::joined(&[&text(&left)?, &text(right)?], meter).map(Value::Str),
     })
+    .on_text(text_kernel!(|x, out| out.joined([&text(x.at(0))?, &text(x.at(1))?])))
     .giving_string();
 
 /// The value of the last item as the result, for which unset is the empty string.
 pub(super) static RESULT: UnaryOperator = UnaryOperator::new("spec.result", |operand, _| {
     Ok(if matches!(operand, Value::Undefined) { Text::default().into() } else { operand })
 })
-.floats(Unary::Identity, Type::Float);
+.floats(Unary::Identity, Type::Float)
+.on_text(text_kernel!(|x, out| out.part_of(&text(x.at(0))?, ..)));

@@ -1,7 +1,9 @@
 //! The loops of the passes, in SIMD lanes.
 
 use super::pass::{Affine, Kernel, Pass, Tiles};
-use crate::bytecode::lanes::{Isa, Lanes, ROWS, Rows, Simd, Tile, positions, rows_where, with_isa};
+use crate::bytecode::lanes::{
+    Isa, Lanes, Rows, Simd, Tile, each_row, positions, rows_where, with_isa,
+};
 use crate::bytecode::primitive::{Primitive, Properties, Specialise};
 use crate::vm::plan::{Guard, Relation};
 use crate::vm::select::select;
@@ -60,35 +62,6 @@ fn elementary<P: Primitive>(simd: Simd, tiles: &Tiles, pass: &Pass, out: &mut Ti
     }
     let (left, right) = (tiles.get(pass.sources[0]), tiles.get(pass.sources[1]));
     each_row(active, out, |row| P::apply_inline(left[row], right[row]).ok())
-}
-
-/// Computes some rows one by one. Gives those that have no result.
-#[inline(always)]
-pub(super) fn each_row(
-    rows: Rows,
-    out: &mut Tile,
-    mut result: impl FnMut(usize) -> Option<f64>,
-) -> Rows {
-    let mut failed = 0;
-    for (half, bits) in [rows as u64, (rows >> u64::BITS) as u64].into_iter().enumerate() {
-        for row in set_bits(bits).map(|bit| (half * u64::BITS as usize + bit) % ROWS) {
-            match result(row) {
-                Some(result) => out[row] = result,
-                None => failed |= 1 << row,
-            }
-        }
-    }
-    failed
-}
-
-/// The positions of the bits that are set, in order.
-#[inline(always)]
-pub(super) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let position = (bits != 0).then(|| bits.trailing_zeros() as usize);
-        bits &= bits.wrapping_sub(1);
-        position
-    })
 }
 
 /// Picks the kernel of a primitive, for a pass with these maps.

@@ -1,27 +1,35 @@
-//! The column executor: the numeric executor's plan, over slices, a tile of rows at a time.
+//! The column executor: a plan over whole columns, a tile of rows at a time.
 //!
-//! Missing values and cheap branches take no branch here. Rows that deoptimise go through the numeric
-//! executor, one by one and in order. So do a few rows at either end.
+//! The [schedule](schedule) turns each node of the plan into a *pass*, a loop over the rows of a
+//! tile. Missing values and cheap branches take no branch there. The results are numbers, bits or
+//! strings. A row that deoptimises is handed back to the caller, who evaluates it alone.
 
+mod condition;
 mod kernels;
 mod pass;
+mod pieces;
+mod reals;
 mod schedule;
 mod speculate;
+mod text;
 mod tiles;
+mod truths;
 mod vectors;
 
+pub(crate) use pieces::Inputs;
+pub(crate) use reals::DeclaredColumns;
+pub(crate) use truths::Truths;
 pub(crate) use vectors::padded_binary;
 
-use std::sync::Arc;
-
-use smallvec::SmallVec;
-
-use super::declared::Declared;
-use super::plan::Interface;
-use crate::bytecode::Chunk;
-use crate::bytecode::lanes::{CACHE_LINE, ROWS, Rows, Simd, Tile};
+use super::plan::{Interface, Kind, Plan, Target, Wanted};
+use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, prefetch, set_rows};
+use crate::bytecode::text::{Buffers, View};
+use crate::bytecode::{Chunk, Type};
 use crate::error::Result;
-use tiles::TileRunner;
+use crate::value::{Extent, Text, Texts};
+use pieces::Pieces;
+use tiles::{TILES_AHEAD, TileRunner};
+use truths::{TileTruths, first_rows};
 
 /// One input of a program that runs over many rows.
 #[derive(Clone, Copy, Debug)]
@@ -39,14 +47,6 @@ impl<'a> Column<'a> {
         match self {
             Column::Values(values) => values[row],
             Column::Scalar(value) => value,
-        }
-    }
-
-    /// The whole tiles from a row on. A scalar has none.
-    fn tiles_from(self, row: usize) -> &'a [Tile] {
-        match self {
-            Column::Values(values) => values[row..].as_chunks().0,
-            Column::Scalar(_) => &[],
         }
     }
 
@@ -70,101 +70,178 @@ impl From<f64> for Column<'_> {
     }
 }
 
+/// Evaluates a row that has deoptimised. An error must name that row.
+type Redo<'a, T> = &'a mut dyn FnMut(usize) -> Result<T>;
+
 pub(crate) struct Executor {
-    chunk: Arc<Chunk>,
-    /// None for a program with impure calls, which must be made in the order of the rows, or a huge one.
-    tiles: Option<TileRunner>,
+    exact: TileRunner,
     /// Runs instead, up to the first tile on which it fails.
     speculative: Option<TileRunner>,
-    scalar: Declared,
+    literals: Vec<u8>,
+    /// A piece with fewer rows than this is left to the caller, who can compute it faster.
+    fewest_in_tile: usize,
+    result: Type,
+    has_text: bool,
+    has_slow_text: bool,
 }
 
 impl Executor {
-    pub fn new(chunk: &Arc<Chunk>) -> Result<Executor> {
-        let scalar = Declared::with_interface(chunk, Interface::Columns)?;
-        let plan = Some(scalar.plan()).filter(|plan| !plan.has_effects);
-        let tiles = plan.and_then(|plan| TileRunner::new(plan, chunk));
-        let speculative =
-            tiles.as_ref().and_then(|_| TileRunner::speculative(scalar.plan(), chunk));
-        Ok(Executor { chunk: Arc::clone(chunk), tiles, speculative, scalar })
+    /// Loads a chunk whose variables have these types, or `None` if they are no inputs.
+    ///
+    /// It fails, with the place and the reason, if the chunk has no plan. It gives `None` if the plan
+    /// cannot run over columns.
+    pub fn load(chunk: &Chunk, types: &[Option<Type>], wanted: Wanted) -> Result<Option<Executor>> {
+        Ok(Executor::new(&Plan::load(chunk, Interface::Columns { types, wanted })?, chunk, wanted))
     }
 
-    /// Uses only the instructions that every CPU of the target has.
-    pub fn make_portable(&mut self) {
-        for tiles in self.tiles.iter_mut().chain(&mut self.speculative) {
-            tiles.simd = Simd::Portable;
+    /// `None` for a plan with impure calls, which must be made in the order of the rows; for a huge
+    /// one; and if values are wanted that may be ints in some rows and floats in others.
+    fn new(plan: &Plan, chunk: &Chunk, wanted: Wanted) -> Option<Executor> {
+        let result = match (wanted, plan.result_kind) {
+            _ if plan.has_effects => return None,
+            (Wanted::Value, None | Some(Kind::Either(_))) => return None,
+            (Wanted::Value, Some(Kind::Int)) => Type::Int,
+            (Wanted::Value, Some(Kind::Text)) => Type::Str,
+            _ => Type::Float,
+        };
+        let exact = TileRunner::new(plan, chunk, wanted)?;
+        let gives_numbers = result != Type::Str && wanted != Wanted::Truth;
+        let is_slow_text = |target: &Target| matches!(target, Target::Text(call) if call.operation.on_tile().is_none());
+        Some(Executor {
+            exact,
+            speculative: gives_numbers.then(|| TileRunner::speculative(plan, chunk)).flatten(),
+            literals: plan.literals.clone(),
+            fewest_in_tile: 0,
+            result,
+            has_text: result == Type::Str
+                || plan.calls.iter().any(|call| matches!(call.target, Target::Text(_))),
+            has_slow_text: plan.calls.iter().any(|call| is_slow_text(&call.target)),
+        })
+    }
+
+    /// Whether the results are floats, ints or strings.
+    pub fn result_type(&self) -> Type {
+        self.result
+    }
+
+    pub fn has_text(&self) -> bool {
+        self.has_text
+    }
+
+    /// Whether it calls a function on text that has no kernel, and so makes values for each row.
+    pub fn has_slow_text(&self) -> bool {
+        self.has_slow_text
+    }
+
+    fn make_portable(&mut self) {
+        for runner in self.speculative.iter_mut().chain([&mut self.exact]) {
+            runner.simd = Simd::Portable;
         }
     }
 
-    /// The inputs must be as many as the program has, and as long as `out`. If it draws, the numbers
-    /// of the rows follow them.
-    pub fn eval(&mut self, inputs: &[Column], out: &mut [f64]) -> Result<()> {
-        let Executor { chunk, tiles, speculative, scalar } = self;
-        let row_numbers = chunk.draws.map(|_| inputs[chunk.input_count]);
-        let by_variable: SmallVec<[Column; 16]> = (chunk.variables.iter())
-            .map(|variable| {
-                variable.input.map_or(Column::Scalar(0.0), |input| inputs[input as usize])
-            })
-            .chain(row_numbers)
-            .collect();
-        let mut eval_row = |row: usize, out: &mut f64| {
-            for (input, column) in scalar.inputs_mut().iter_mut().zip(&by_variable) {
-                *input = column.at(row);
+    /// Writes a number for each row, and NaN for one that is not active. After an error, the rows
+    /// before that one have their results.
+    pub fn eval_numbers(&mut self, inputs: Inputs, out: &mut [f64], redo: Redo<f64>) -> Result<()> {
+        let Executor { exact, speculative, literals, fewest_in_tile, .. } = self;
+        let pieces = Pieces::new(inputs, literals, Some(out));
+        speculative.iter_mut().chain([&mut *exact]).for_each(|runner| pieces.set_scalars(runner));
+        let mut loose: Tile = [0.0; ROWS];
+        for rows in pieces.ranges() {
+            let (first, count) = (rows.start, rows.len());
+            let out = &mut out[rows.clone()];
+            let tile = out.first_chunk_mut().unwrap_or(&mut loose);
+            prefetch(tile, TILES_AHEAD);
+            let (wanted, failed) = loop {
+                let runner = speculative.as_mut().unwrap_or(exact);
+                let place = pieces.place(&rows, runner);
+                if place.wanted == 0 || count < *fewest_in_tile {
+                    break (place.wanted, place.wanted);
+                }
+                let failed = runner.run(place, tile);
+                if failed == 0 || speculative.take().is_none() {
+                    break (place.wanted, failed);
+                }
+            };
+            if count < ROWS {
+                out.copy_from_slice(&loose[..count]);
             }
-            row_numbers.into_iter().for_each(|numbers| scalar.give_row(numbers.at(row)));
-            *out = scalar.run().map_err(|error| error.in_row(row))?;
-            Ok(())
-        };
-        let Some(tiles) = tiles.as_mut().filter(|_| out.len() >= ROWS) else {
-            return out.iter_mut().enumerate().try_for_each(|(row, out)| eval_row(row, out));
-        };
-        for (slot, &column) in by_variable.iter().enumerate() {
-            if let Column::Scalar(value) = column {
-                tiles.set_scalar(slot, value);
-                speculative.iter_mut().for_each(|tiles| tiles.set_scalar(slot, value));
+            if wanted != Rows::MAX || failed != 0 {
+                set_rows(!wanted & first_rows(count)).for_each(|row| out[row] = f64::NAN);
+                for row in set_rows(failed) {
+                    out[row] = redo(first + row)?;
+                }
             }
-        }
-        // Computes the rows from `first` on: in each tile, only the wanted ones.
-        let mut eval_rows = |first: usize, wanted: Rows, out: &mut [f64]| {
-            let (whole, rest) = out.as_chunks_mut();
-            let columns: SmallVec<[&[Tile]; 16]> =
-                by_variable.iter().map(|column| column.tiles_from(first)).collect();
-            let mut next = 0;
-            if let Some(guess) = speculative {
-                let failure = guess.run(&columns, whole, 0, wanted);
-                next = failure.map_or(whole.len(), |(tile, _)| tile);
-                speculative.take_if(|_| failure.is_some());
-            }
-            while let Some((tile, rows)) = tiles.run(&columns, whole, next, wanted) {
-                let start = first + tile * ROWS;
-                (0..ROWS)
-                    .filter(|row| rows >> row & 1 == 1)
-                    .try_for_each(|row| eval_row(start + row, &mut whole[tile][row]))?;
-                next = tile + 1;
-            }
-            (first + whole.len() * ROWS..).zip(rest).try_for_each(|(row, out)| eval_row(row, out))
-        };
-        let [head, tail] = loose_rows(out);
-        let end = out.len() - tail;
-        eval_rows(0, Rows::MAX, &mut out[..head])?;
-        eval_rows(head, Rows::MAX, &mut out[head..end])?;
-        if tail > 0 {
-            let mut last = [0.0; ROWS];
-            let outcome = eval_rows(out.len() - ROWS, Rows::MAX << (ROWS - tail), &mut last);
-            out[end..].copy_from_slice(&last[ROWS - tail..]);
-            outcome?;
         }
         Ok(())
     }
-}
 
-/// How many results lie before the first cache line, so that tiles may start on one, and how many
-/// after the last whole tile are worth a tile that overlaps it.
-fn loose_rows(out: &[f64]) -> [usize; 2] {
-    const FEWEST_TO_ALIGN: usize = 32 * ROWS;
-    const FEWEST_IN_TILE: usize = 16;
-    let to_align = out.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<f64>();
-    let head = if out.len() >= FEWEST_TO_ALIGN { to_align } else { 0 };
-    let tail = (out.len() - head) % ROWS;
-    [head, if tail >= FEWEST_IN_TILE { tail } else { 0 }]
+    /// Adds the truth of each row, up to that of an error. It must have been loaded for that.
+    pub fn eval_truths(
+        &mut self,
+        inputs: Inputs,
+        out: &mut Truths,
+        redo: Redo<Option<bool>>,
+    ) -> Result<()> {
+        let first_values = inputs.columns.iter().find_map(|column| match *column {
+            Column::Values(values) => Some(values),
+            Column::Scalar(_) => None,
+        });
+        let (runner, pieces) = (&mut self.exact, Pieces::new(inputs, &self.literals, first_values));
+        pieces.set_scalars(runner);
+        let mut unused: Tile = [0.0; ROWS];
+        for rows in pieces.ranges() {
+            let place = pieces.place(&rows, runner);
+            let failed = runner.run(place, &mut unused);
+            let mut truths = runner.test(place).merge(place.wanted, TileTruths::all(None));
+            for row in set_rows(failed) {
+                match redo(rows.start + row) {
+                    Ok(truth) => truths = TileTruths::all(truth).merge(1 << row, truths),
+                    Err(error) => {
+                        out.push_tile(truths, row);
+                        return Err(error);
+                    }
+                }
+            }
+            out.push_tile(truths, rows.len());
+        }
+        Ok(())
+    }
+
+    /// Adds the string of each row, up to that of an error, and a null for one that is not active.
+    /// It stops early once `out` has more than `most_bytes`.
+    pub fn eval_texts(
+        &mut self,
+        inputs: Inputs,
+        out: &mut Texts,
+        most_bytes: usize,
+        redo: Redo<Option<Text>>,
+    ) -> Result<()> {
+        let (runner, pieces) = (&mut self.exact, Pieces::new(inputs, &self.literals, None));
+        pieces.set_scalars(runner);
+        out.extents.reserve(inputs.count);
+        let (bytes, mut views) = (out.bytes.to_mut(), [0.0; ROWS]);
+        for rows in pieces.ranges() {
+            let place = pieces.place(&rows, runner);
+            let failed = runner.run(place, &mut views);
+            let buffers = Buffers { computed: runner.computed_text(), given: place.buffers };
+            let is_plain = failed == 0 && place.wanted == first_rows(rows.len());
+            for (row, &lane) in views[..rows.len()].iter().enumerate() {
+                let start = bytes.len();
+                let mut add = |text: Option<&[u8]>| text.map(|text| bytes.extend_from_slice(text));
+                let added = if is_plain || (place.wanted & !failed) >> row & 1 == 1 {
+                    add(View::of_lane(lane).map(|view| buffers.text(view)))
+                } else if failed >> row & 1 == 1 {
+                    add(redo(rows.start + row)?.as_deref())
+                } else {
+                    None
+                };
+                out.extents
+                    .push(added.map_or(Extent::NULL, |()| Extent { start, end: bytes.len() }));
+                if bytes.len() > most_bytes {
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    }
 }

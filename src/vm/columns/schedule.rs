@@ -1,10 +1,11 @@
 //! Turns a plan into passes, and gives each value a tile for as long as it is needed.
 
+use super::condition::{self, Comparison, Condition, Form, Missing, Test, TestId};
 use super::kernels::{self, ForPrimitive};
 use super::pass::{Affine, Pass, TileId, Work};
 use crate::bytecode::Kernel;
 use crate::bytecode::primitive::{Binary, Properties, Unary};
-use crate::vm::plan::{Guard, Node, Op, Plan, Slot, Target};
+use crate::vm::plan::{Guard, Node, Op, Plan, Relation, Slot, Target, Wanted};
 
 #[derive(Default)]
 pub(super) struct Schedule {
@@ -16,6 +17,8 @@ pub(super) struct Schedule {
     pub most_depth: usize,
     /// Whether rows deoptimise unless their result is finite.
     pub checks_result: bool,
+    /// Empty unless only the truth of the result is wanted. Then no pass gives a result.
+    pub condition: Condition,
 }
 
 /// A value: a tile, through a map that no pass has applied yet.
@@ -37,13 +40,18 @@ struct Scheduler<'a> {
     branches: Vec<(usize, usize)>,
     /// The value that the last pass gives, and its primitive, if the pass can take a map on its result.
     last_arithmetic: Option<(Slot, Option<Binary>)>,
+    /// For a condition, the test that gives each node's truth, once there is one.
+    tests: Vec<Option<TestId>>,
+    /// The tiles of 0 and of 1, once a test has needed them.
+    truth_tiles: [Option<TileId>; 2],
 }
 
 /// More uses than any value has.
 const FOR_EVER: u32 = u32::MAX;
 
 impl Schedule {
-    pub fn of(plan: &Plan) -> Schedule {
+    pub fn of(plan: &Plan, wanted: Wanted) -> Schedule {
+        let forms = if wanted == Wanted::Truth { condition::forms(plan) } else { Vec::new() };
         let variables = plan.first_node as usize;
         let mut scheduler = Scheduler {
             plan,
@@ -53,13 +61,20 @@ impl Schedule {
             free_tiles: Vec::new(),
             branches: Vec::new(),
             last_arithmetic: None,
+            tests: vec![None; forms.len()],
+            truth_tiles: [None; 2],
         };
         for (index, node) in plan.nodes.iter().enumerate().filter(|(_, node)| node.is_live) {
             scheduler.close_branches(index);
-            scheduler.add(plan.slot_of(index), node);
+            match forms.get(index) {
+                Some(Some(form)) => {
+                    scheduler.tests[index] = Some(scheduler.add_test(form, node.op))
+                }
+                _ => scheduler.add(plan.slot_of(index), node),
+            }
         }
         scheduler.close_branches(usize::MAX);
-        scheduler.finish()
+        if wanted == Wanted::Truth { scheduler.finish_condition() } else { scheduler.finish() }
     }
 }
 
@@ -124,7 +139,7 @@ impl Scheduler<'_> {
             Op::Guard(_) => {}
             _ => {
                 let tile = self.give_target(slot, node.uses);
-                if needs_check && slot == self.plan.result {
+                if needs_check && slot == self.plan.result && self.tests.is_empty() {
                     self.schedule.checks_result = true;
                 } else if needs_check {
                     self.check(tile);
@@ -289,6 +304,71 @@ impl Scheduler<'_> {
         }
         let last = self.schedule.passes.last_mut().expect("there is a pass");
         (last.target, last.gives_result) = (None, true);
+        self.schedule
+    }
+}
+
+/// The tests run after all passes, so they never release the tiles that they read.
+impl Scheduler<'_> {
+    fn add_test(&mut self, form: &Form, op: Op) -> TestId {
+        let test = match *form {
+            Form::Compare(comparison, left, right) => {
+                let left = self.tile_of(left);
+                let right = match right {
+                    Some(right) => self.tile_of(right),
+                    None => self.truth_tile(false),
+                };
+                Test::Compare(comparison, [left, right])
+            }
+            Form::Logic(operands) => Test::logic(op, operands.map(|slot| self.test_of(slot))),
+            Form::SelectByTruth(condition, [then, otherwise]) => {
+                Test::Select([condition, then, otherwise].map(|slot| self.test_of(slot)))
+            }
+            Form::SelectByRelation(relation, operands, [then, otherwise]) => {
+                let comparison =
+                    Comparison { relation, missing: Missing::Never, is_negated: false };
+                let tiles = operands.map(|slot| self.tile_of(slot));
+                let condition = self.push_test(Test::Compare(comparison, tiles));
+                Test::Select([condition, self.test_of(then), self.test_of(otherwise)])
+            }
+        };
+        self.push_test(test)
+    }
+
+    /// The test that gives the truth of a value. One that a pass computes is compared with 1.
+    fn test_of(&mut self, slot: Slot) -> TestId {
+        if let Some(test) = self.plan.index_of(slot).and_then(|index| self.tests[index]) {
+            return test;
+        }
+        let test = match self.plan.constant(slot) {
+            Some(number) => Test::Constant(condition::truth_of(number)),
+            None => Test::Compare(
+                Comparison {
+                    relation: Relation::Equal,
+                    missing: Missing::ForNan,
+                    is_negated: false,
+                },
+                [self.tile_of(slot), self.truth_tile(true)],
+            ),
+        };
+        self.push_test(test)
+    }
+
+    fn push_test(&mut self, test: Test) -> TestId {
+        self.schedule.condition.tests.push(test);
+        self.schedule.condition.tests.len() - 1
+    }
+
+    fn truth_tile(&mut self, truth: bool) -> TileId {
+        let known = self.truth_tiles[usize::from(truth)];
+        let tile = known.unwrap_or_else(|| self.new_tile(truth.into()));
+        *self.truth_tiles[usize::from(truth)].insert(tile)
+    }
+
+    fn finish_condition(mut self) -> Schedule {
+        // Every other test serves this one, and so comes before it.
+        let result = self.test_of(self.plan.result);
+        debug_assert_eq!(result + 1, self.schedule.condition.tests.len());
         self.schedule
     }
 }

@@ -1,20 +1,22 @@
-//! Runs the passes of a schedule over one tile after another.
+//! Runs the passes of a schedule over one tile.
 
 use smallvec::SmallVec;
 
-use super::kernels::{self, each_row, set_bits};
+use super::kernels;
 use super::pass::{AlignedTile, Pass, TileId, Tiles, Work};
 use super::schedule::Schedule;
 use super::speculate::speculative;
+use super::text::TextPasses;
+use super::truths::TileTruths;
 use crate::bytecode::Chunk;
-use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, prefetch};
-use crate::vm::plan::{Call, Caller, Guard, Plan, Target};
+use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, each_row, prefetch, set_bits};
+use crate::vm::plan::{Call, Caller, Guard, Plan, Target, Wanted};
 
 /// A program that needs more for its tiles would lose more to the cache than it gains.
 const MOST_TILE_BYTES: usize = 8 << 20;
 
 /// How far ahead columns are fetched from memory.
-const TILES_AHEAD: usize = 4;
+pub(super) const TILES_AHEAD: usize = 4;
 
 pub(super) struct TileRunner {
     pub simd: Simd,
@@ -28,19 +30,34 @@ pub(super) struct TileRunner {
     spare: Box<AlignedTile>,
     /// See [`Tiles::active`].
     active: Vec<Rows>,
-    state: State,
+    /// The result of each test of the schedule's condition.
+    tested: Vec<TileTruths>,
+    calls: Calls,
 }
 
-/// What the passes that are not kernels work with.
-struct State {
+/// What the passes that call functions work with.
+struct Calls {
     calls: Vec<Call>,
     caller: Caller,
+    texts: TextPasses,
+}
+
+/// The tile to compute.
+#[derive(Clone, Copy)]
+pub(super) struct Place<'a> {
+    /// See [`Tiles::columns`].
+    pub columns: &'a [&'a [Tile]],
+    /// See [`Buffers::given`](crate::bytecode::text::Buffers::given).
+    pub buffers: &'a [&'a [u8]],
+    pub position: usize,
+    /// The other rows cannot fail, and call no function of the host.
+    pub wanted: Rows,
 }
 
 impl TileRunner {
     /// None if the tiles would take too much memory.
-    pub fn new(plan: &Plan, chunk: &Chunk) -> Option<TileRunner> {
-        let schedule = Schedule::of(plan);
+    pub fn new(plan: &Plan, chunk: &Chunk, wanted: Wanted) -> Option<TileRunner> {
+        let schedule = Schedule::of(plan, wanted);
         if schedule.tiles.len() * size_of::<Tile>() > chunk.limits.memory_bytes.min(MOST_TILE_BYTES)
         {
             return None;
@@ -51,9 +68,11 @@ impl TileRunner {
             tiles: schedule.tiles.iter().map(filled).collect(),
             spare: filled(&0.0),
             active: vec![0; schedule.most_depth + 1],
-            state: State {
+            tested: vec![TileTruths::default(); schedule.condition.tests.len()],
+            calls: Calls {
                 calls: plan.calls.clone(),
                 caller: Caller::new(&plan.calls, chunk.rules.nan, chunk.limits),
+                texts: TextPasses::new(plan, chunk),
             },
             schedule,
         })
@@ -61,96 +80,98 @@ impl TileRunner {
 
     /// One for a [cheaper plan](speculative), which gives up on each row whose result is not finite.
     pub fn speculative(plan: &Plan, chunk: &Chunk) -> Option<TileRunner> {
-        // The host would see the numbers of a wrong guess.
-        let calls_host = plan.calls.iter().any(|call| matches!(call.target, Target::Closure(_)));
-        let plan = speculative(plan).filter(|_| !calls_host)?;
-        let mut runner = TileRunner::new(&plan, chunk)?;
+        // The host would see the numbers of a wrong guess, and beside text the gain would be small.
+        let is_opaque = |call: &Call| matches!(call.target, Target::Closure(_) | Target::Text(_));
+        let plan = speculative(plan).filter(|_| !plan.calls.iter().any(is_opaque))?;
+        let mut runner = TileRunner::new(&plan, chunk, Wanted::Real)?;
         runner.schedule.checks_result = true;
         Some(runner)
     }
 
-    /// Gives a variable the same value in every row.
-    pub fn set_scalar(&mut self, slot: usize, value: f64) {
-        self.tiles[slot].0 = [value; ROWS];
+    /// The tile that a variable has wherever its column has no whole one.
+    pub fn own_tile(&mut self, slot: usize) -> &mut Tile {
+        &mut self.tiles[slot].0
     }
 
-    /// Computes the tiles of `out` from `first` on, up to one that has rows which deoptimise. Gives that
-    /// tile and those rows. Rows that are not `wanted` cannot fail and call no function of the host.
-    pub fn run(
-        &mut self,
-        columns: &[&[Tile]],
-        out: &mut [Tile],
-        first: usize,
-        wanted: Rows,
-    ) -> Option<(usize, Rows)> {
-        let TileRunner { simd, schedule, spare, state, .. } = self;
+    /// The strings that were computed for the last tile.
+    pub fn computed_text(&self) -> &[u8] {
+        &self.calls.texts.computed
+    }
+
+    /// Computes a tile, and gives the rows that deoptimise. A condition's result is yet to be
+    /// [tested](TileRunner::test), and any other is in `out`.
+    #[inline(always)]
+    pub fn run(&mut self, place: Place, out: &mut Tile) -> Rows {
+        let TileRunner { simd, schedule, spare, calls, .. } = self;
+        let Place { columns, position, wanted, buffers } = place;
         let (simd, passes) = (*simd, &schedule.passes[..]);
-        let mut tiles =
-            Tiles { columns, position: first, owned: &mut self.tiles, active: &mut self.active };
+        let tiles = Tiles { columns, position, owned: &mut self.tiles, active: &mut self.active };
         tiles.active[0] = wanted;
-        for (position, out) in out.iter_mut().enumerate().skip(first) {
-            tiles.position = position;
-            let (mut failed, mut rest) = (0, passes.iter());
-            prefetch(out, TILES_AHEAD);
-            // One column for each pass, so that waiting for memory overlaps with computing.
-            let mut to_fetch = columns.iter().filter_map(|column| column.get(position));
-            while let Some(pass) = rest.next() {
-                if let Some(tile) = to_fetch.next() {
-                    prefetch(tile, TILES_AHEAD);
-                }
-                let target = if pass.gives_result { &mut *out } else { &mut spare.0 };
-                let rows = match pass.work {
-                    Work::Kernel(kernel) => kernel(simd, &tiles, pass, target),
-                    Work::Branch { relation, when, end } => {
-                        let [left, right, ..] = pass.sources;
-                        let related = kernels::related_rows(
-                            simd,
-                            relation,
-                            tiles.get(left),
-                            tiles.get(right),
-                        );
-                        let depth = pass.depth as usize;
-                        tiles.active[depth + 1] =
-                            tiles.active[depth] & if when { related } else { !related };
-                        if tiles.active[depth + 1] == 0 {
-                            rest = passes[end..].iter();
-                        }
-                        continue;
+        calls.texts.computed.clear();
+        let (mut failed, mut rest) = (0, passes.iter());
+        // One column for each pass, so that waiting for memory overlaps with computing.
+        let mut to_fetch = columns.iter().filter_map(|column| column.get(position));
+        while let Some(pass) = rest.next() {
+            if let Some(tile) = to_fetch.next() {
+                prefetch(tile, TILES_AHEAD);
+            }
+            let target = if pass.gives_result { &mut *out } else { &mut spare.0 };
+            let rows = match pass.work {
+                Work::Kernel(kernel) => kernel(simd, &tiles, pass, target),
+                Work::Branch { relation, when, end } => {
+                    let [left, right, ..] = pass.sources;
+                    let related =
+                        kernels::related_rows(simd, relation, tiles.get(left), tiles.get(right));
+                    let depth = pass.depth as usize;
+                    tiles.active[depth + 1] =
+                        tiles.active[depth] & if when { related } else { !related };
+                    if tiles.active[depth + 1] == 0 {
+                        rest = passes[end..].iter();
                     }
-                    _ => state.run(simd, &tiles, pass, &schedule.arguments, failed, target),
-                };
-                if rows != 0 {
-                    failed |= rows & tiles.active[pass.depth as usize];
+                    continue;
                 }
-                if let Some(target) = pass.target {
-                    std::mem::swap(&mut tiles.owned[target as usize], spare);
+                _ => {
+                    let context = Context { simd, arguments: &schedule.arguments, buffers, failed };
+                    calls.run(context, &tiles, pass, target)
                 }
+            };
+            if rows != 0 {
+                failed |= rows & tiles.active[pass.depth as usize];
             }
-            to_fetch.for_each(|tile| prefetch(tile, TILES_AHEAD));
-            if schedule.checks_result {
-                failed |=
-                    wanted & kernels::failing_rows::<{ Guard::Finite.plain_index() }>(simd, out);
-            }
-            if failed != 0 {
-                return Some((position, failed));
+            if let Some(target) = pass.target {
+                std::mem::swap(&mut tiles.owned[target as usize], spare);
             }
         }
-        None
+        to_fetch.for_each(|tile| prefetch(tile, TILES_AHEAD));
+        if schedule.checks_result {
+            failed |= wanted & kernels::failing_rows::<{ Guard::Finite.plain_index() }>(simd, out);
+        }
+        failed
+    }
+
+    /// The truth of the result, after the passes have [run](TileRunner::run) on this tile.
+    #[inline(always)]
+    pub fn test(&mut self, Place { columns, position, .. }: Place) -> TileTruths {
+        let tiles = Tiles { columns, position, owned: &mut self.tiles, active: &mut self.active };
+        self.schedule.condition.run(self.simd, &tiles, &mut self.tested)
     }
 }
 
-impl State {
-    /// Gives the rows that deoptimise. Those that have `failed` already need no value.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    simd: Simd,
+    /// See [`Schedule::arguments`].
+    arguments: &'a [TileId],
+    buffers: &'a [&'a [u8]],
+    /// The rows that deoptimise already. They need no value, and their arguments may be meaningless.
+    failed: Rows,
+}
+
+impl Calls {
+    /// Gives the rows that deoptimise.
     #[inline(never)]
-    fn run(
-        &mut self,
-        simd: Simd,
-        tiles: &Tiles,
-        pass: &Pass,
-        arguments: &[TileId],
-        failed: Rows,
-        out: &mut Tile,
-    ) -> Rows {
+    fn run(&mut self, context: Context, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> Rows {
+        let Context { simd, arguments, buffers, failed } = context;
         let rows = tiles.active[pass.depth as usize] & !failed;
         let source = |position: usize| tiles.get(pass.sources[position]);
         match pass.work {
@@ -176,10 +197,14 @@ impl State {
                 each_row(rows, out, |row| Some(function(left[row], right[row])))
             }
             Work::Call(call, ref range) => {
-                let (call, sources) = (&self.calls[call], &arguments[range.clone()]);
-                each_row(rows, out, |row| {
-                    self.caller.call(call, sources.iter().map(|&id| tiles.get(id)[row]))
-                })
+                let call = &self.calls[call];
+                let sources = || arguments[range.clone()].iter().map(|&id| tiles.get(id));
+                match &call.target {
+                    Target::Text(text) => self.texts.run(text, sources(), buffers, rows, out),
+                    _ => each_row(rows, out, |row| {
+                        self.caller.call(call, sources().map(|tile| tile[row]))
+                    }),
+                }
             }
             Work::Kernel(_) | Work::Branch { .. } => unreachable!("the runner does these itself"),
         }

@@ -155,7 +155,7 @@ impl Executor {
     #[inline(always)]
     pub fn is_int(&self, kind: Kind) -> bool {
         match kind {
-            Kind::Float => false,
+            Kind::Float | Kind::Text => false,
             Kind::Int => true,
             Kind::Either(flag) => self.code.slots()[flag as usize] == 1.0,
         }

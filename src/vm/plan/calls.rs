@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::Slot;
+use super::{Operation, Slot, TextCall};
 use crate::bytecode::function::Body;
 use crate::bytecode::primitive::truth;
 use crate::bytecode::{Closure, ClosureBody, Kernel, Nan, Type};
@@ -30,11 +30,18 @@ pub(in crate::vm) enum Target {
         /// The type that the result must have. With none, the call gives whether the result is an int.
         result: Option<Type>,
     },
+    Text(TextCall),
 }
 
 impl Target {
     pub(super) fn is_pure(&self) -> bool {
-        !matches!(self, Target::Closure(closure) if !closure.pure)
+        match self {
+            Target::Closure(closure) => closure.pure,
+            Target::Text(TextCall { operation: Operation::Function(callee), .. }) => {
+                callee.is_pure()
+            }
+            _ => true,
+        }
     }
 
     pub(super) fn may_fail(&self) -> bool {
@@ -42,13 +49,14 @@ impl Target {
     }
 
     /// That of the function, which tells it from the others.
-    pub(super) fn address(&self) -> usize {
+    fn address(&self) -> usize {
         match *self {
             Target::Kernel(Kernel::Lanewise(function)) => function.on_row as usize,
             Target::Kernel(Kernel::Many(function)) => function as usize,
             Target::Kernel(_) => std::ptr::from_ref(self).addr(),
             Target::Closure(ref closure) => Arc::as_ptr(closure).addr(),
             Target::Body { body, .. } => body as usize,
+            Target::Text(ref call) => call.operation.address(),
         }
     }
 
@@ -62,6 +70,7 @@ impl Target {
                 (Target::Body { result: one, .. }, Target::Body { result: other, .. }) => {
                     one == other
                 }
+                (Target::Text(one), Target::Text(other)) => one.arguments == other.arguments,
                 _ => true,
             }
     }
@@ -132,6 +141,7 @@ impl Caller {
             Target::Kernel(kernel) => kernel.call(&self.numbers),
             Target::Closure(closure) => self.call_closure(closure)?,
             &Target::Body { body, result } => self.call_body(body, result)?,
+            Target::Text(_) => return None,
         };
         (!call.is_checked || result.is_finite()).then_some(result)
     }

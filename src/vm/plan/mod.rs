@@ -1,4 +1,4 @@
-//! Bytecode on numbers alone, resolved for the numeric and the column executor.
+//! Bytecode on numbers, and for columns on text too, resolved for the numeric and the column executor.
 //!
 //! Loading runs the stack code symbolically, which gives a *plan*: a list of *nodes* in which each
 //! value is computed once and has a *slot* of its own. Variables, the stack and types are gone by then.
@@ -11,10 +11,12 @@ mod calls;
 mod graph;
 mod load;
 mod node;
+mod text;
 mod usage;
 
 pub(super) use calls::{Call, Caller, Replay, Target};
 pub(super) use node::{Guard, Node, Op, Relation, TOP_LEVEL};
+pub(super) use text::{Operation, TextCall};
 
 use smallvec::SmallVec;
 
@@ -28,10 +30,24 @@ pub(super) type Slot = u32;
 pub(super) enum Interface<'a> {
     /// A slot for each declared variable, in their order, to which assignments go back.
     Inputs,
-    /// A slot for each of the chunk's variables. Only the result counts.
-    Columns,
+    /// A slot for each of the chunk's variables, which has this type if it is an input. Only the
+    /// result counts.
+    Columns { types: &'a [Option<Type>], wanted: Wanted },
     /// A slot for each of the chunk's variables, which has this type. All assignments go back.
     Environment(&'a [Type]),
+}
+
+/// The form in which the results of columns are wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    /// As floats, from a plan with no text, which the numeric executor can run too.
+    Number,
+    /// As floats. NaN may be EDEN's `@` or a float.
+    Real,
+    /// As numbers or strings of a known type. In a dialect with a missing value, NaN is that.
+    Value,
+    /// As 1, 0 or missing, by the dialect's rule for conditions.
+    Truth,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,12 +56,16 @@ pub(super) enum Kind {
     Int,
     /// An int where this slot holds 1, and a float where it holds 0.
     Either(Slot),
+    /// The [view](crate::bytecode::text::View) of a string.
+    Text,
 }
 
 #[derive(Clone)]
 pub(super) struct Plan {
     pub nodes: Vec<Node>,
     pub calls: Vec<Call>,
+    /// The bytes of the string literals.
+    pub literals: Vec<u8>,
     /// The slot of the first node.
     pub first_node: Slot,
     /// For a program that draws, the slot after the inputs, which holds the number of the row. With

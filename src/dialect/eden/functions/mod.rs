@@ -14,9 +14,10 @@ use std::ops::Range;
 
 use super::operators::{bytes, integral};
 use crate::bytecode::function::{Parameter, Takes};
+use crate::bytecode::text::Operands;
 use crate::dialect::Family;
 use crate::error::{Error, ErrorKind, Result, fail};
-use crate::value::{List, Value};
+use crate::value::{List, Value, ValueRef};
 
 pub(super) static FAMILIES: &[Family] = &[
     Family { name: "math", functions: math::FUNCTIONS },
@@ -34,8 +35,8 @@ const FROM: Parameter = Takes::Int.named("from");
 const TO: Parameter = Takes::Int.named("to");
 
 #[cold]
-fn wrong_type(function: &str, wanted: &str, found: &Value) -> Error {
-    ErrorKind::Type.error(format!("`{function}` needs {wanted}, not {}", found.kind()))
+fn wrong_type<'a>(function: &str, wanted: &str, found: impl Into<ValueRef<'a>>) -> Error {
+    ErrorKind::Type.error(format!("`{function}` needs {wanted}, not {}", found.into().kind()))
 }
 
 /// An int or a float. Unlike the operators, these functions take no character for a number.
@@ -43,11 +44,13 @@ fn as_number(function: &str, argument: &Value) -> Result<f64> {
     argument.as_f64().ok_or_else(|| wrong_type(function, "a number", argument))
 }
 
-fn as_integral(function: &str, argument: &Value) -> Result<i32> {
+#[inline(always)]
+fn as_integral<'a>(function: &str, argument: impl Into<ValueRef<'a>> + Copy) -> Result<i32> {
     integral(argument).ok_or_else(|| wrong_type(function, "an integer", argument))
 }
 
-fn as_bytes<'a>(function: &str, argument: &'a Value) -> Result<&'a [u8]> {
+#[inline(always)]
+fn as_bytes<'a>(function: &str, argument: impl Into<ValueRef<'a>> + Copy) -> Result<&'a [u8]> {
     bytes(argument).ok_or_else(|| wrong_type(function, "a string", argument))
 }
 
@@ -60,8 +63,14 @@ fn as_list<'a>(function: &str, argument: &'a Value) -> Result<&'a List> {
 
 /// The positions from the second argument to the third, which count from 1: those that exist among
 /// `length`, and how many lie past the end.
-fn section(function: &str, length: usize, arguments: &[Value]) -> Result<(Range<usize>, usize)> {
-    let (from, to) = (as_integral(function, &arguments[1])?, as_integral(function, &arguments[2])?);
+#[inline(always)]
+fn section<'a>(
+    function: &str,
+    length: usize,
+    arguments: impl Operands<'a>,
+) -> Result<(Range<usize>, usize)> {
+    let (from, to) =
+        (as_integral(function, arguments.at(1))?, as_integral(function, arguments.at(2))?);
     if from < 1 {
         fail!(Index, "`{function}` counts from 1, and cannot start at {from}");
     }

@@ -21,7 +21,7 @@ const N: Parameter = Takes::Int.named("n");
 pub(super) static FUNCTIONS: &[Function] = &[
     Function::general("abs", &[X], Type::Number, |x, _| abs(&x[0]), "The absolute value, of the same type").with_kernel(Kernel::Unary(Unary::AbsoluteKeepZero)).exact().on_ints(OnInts::WrappedKernel),
     Function::general("sign", &[X], Type::Int, sign, "-1, 0 or 1").with_kernel(SIGN).exact(),
-    Function::general("trunc", &[V], Type::Int, types::int, "The same as int").with_kernel(types::TRUNCATE).exact(),
+    Function::textual("trunc", &[V], Type::Int, types::INT, "The same as int").with_kernel(types::TRUNCATE).exact(),
     Function::general("round", &[X], Type::Int, round, "The nearest integer; a negative number is truncated").with_kernel(Kernel::Unary(Unary::RoundI32)).exact(),
     Function::general("even", &[X], Type::Int, |x, _| with_parity("even", 0, &x[0]), "int(x) if that is even, otherwise the next integer away from 0"),
     Function::general("odd", &[X], Type::Int, |x, _| with_parity("odd", 1, &x[0]), "int(x) if that is odd, otherwise the next integer away from 0"),

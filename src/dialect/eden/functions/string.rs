@@ -1,11 +1,10 @@
 //! Functions of strings. A character counts as a string of one byte.
 
-use smallvec::SmallVec;
-
 use super::number::rounded;
 use super::{FROM, TO, as_bytes, as_number, section, wrong_type};
 use crate::bytecode::function::{Parameter, Takes};
 use crate::bytecode::primitive::truncated;
+use crate::bytecode::text::{TextKernel, search, text_kernel};
 use crate::bytecode::{Function, Type};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
@@ -18,51 +17,47 @@ const RGB: &[Parameter] =
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
-    Function::general("substr", &[S, FROM, TO], Type::Str, substr, "The bytes between two positions; those past the end are spaces"),
-    Function::general("strcat", &[S.optional().repeated()], Type::Str, strcat, "The strings joined"),
-    Function::general("indexof", &[S, T], Type::Int, indexof, "The position of the first t in s, counting from 0, or -1"),
-    Function::general("trimstr", &[S], Type::Str, trimstr, "s without the blanks at either end"),
+    Function::textual("substr", &[S, FROM, TO], Type::Str, SUBSTR, "The bytes between two positions; those past the end are spaces"),
+    Function::textual("strcat", &[S.optional().repeated()], Type::Str, STRCAT, "The strings joined"),
+    Function::textual("indexof", &[S, T], Type::Int, INDEXOF, "The position of the first t in s, counting from 0, or -1"),
+    Function::textual("trimstr", &[S], Type::Str, TRIMSTR, "s without the blanks at either end"),
     Function::general("macro", &[T, S.optional().repeated()], Type::Str, expand, "t with ?1 to ?9 replaced by the other arguments"),
     Function::general("rgb2color", RGB, Type::Str, colour, "A colour as #rrggbb, from three numbers up to 255"),
     Function::general("rgb2colour", RGB, Type::Str, colour, "A colour as #rrggbb, from three numbers up to 255"),
 ];
 
-fn substr(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    let whole = as_bytes("substr", &arguments[0])?;
-    let (present, past_end) = section("substr", whole.len(), arguments)?;
-    let mut text = Text::copied(&whole[present], meter)?;
-    if past_end > 0 {
-        meter.reserve(past_end)?;
-        let bytes = text.edit(meter)?;
-        bytes.reserve_exact(past_end);
-        bytes.resize(bytes.len() + past_end, b' ');
+const SUBSTR: TextKernel = text_kernel!(|x, out| {
+    let whole = as_bytes("substr", x.at(0))?;
+    let (present, past_end) = section("substr", whole.len(), x)?;
+    if past_end == 0 {
+        return Ok(Answer::Part(&whole[present]));
     }
-    Ok(text.into())
-}
+    out.write(&whole[present])?;
+    out.write_copies(b' ', past_end).map(|()| Answer::Written)
+});
 
-fn strcat(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    let mut parts = SmallVec::<[&[u8]; 8]>::new();
-    for argument in arguments {
-        parts.push(as_bytes("strcat", argument)?);
+const STRCAT: TextKernel = text_kernel!(|x, out| {
+    for position in 0..x.count() {
+        out.write(as_bytes("strcat", x.at(position))?)?;
     }
-    Ok(Text::joined(&parts, meter)?.into())
-}
+    Ok(Answer::Written)
+});
 
-fn indexof(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    let (text, wanted) = (as_bytes("indexof", &arguments[0])?, as_bytes("indexof", &arguments[1])?);
-    meter.spend(text.len() + wanted.len())?;
-    let found = memchr::memmem::find(text, wanted);
-    Ok(Value::Int(found.map_or(Ok(-1), |position| truncated(position as f64))?))
-}
+const INDEXOF: TextKernel = text_kernel!(|x, out| {
+    let (text, wanted) = (as_bytes("indexof", x.at(0))?, as_bytes("indexof", x.at(1))?);
+    out.meter.spend(text.len() + wanted.len())?;
+    let found = search::find(text, wanted);
+    Ok(Answer::Int(found.map_or(Ok(-1), |position| truncated(position as f64))?))
+});
 
-fn trimstr(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+const TRIMSTR: TextKernel = text_kernel!(|x, out| {
     let is_blank = |byte| matches!(byte, b' ' | b'\t' | 0x0b | 0x0c);
-    let text = as_bytes("trimstr", &arguments[0])?;
-    meter.spend(text.len())?;
+    let text = as_bytes("trimstr", x.at(0))?;
+    out.meter.spend(text.len())?;
     let text = &text[scan::run_of(text, is_blank)..];
     let length = text.iter().rposition(|&byte| !is_blank(byte)).map_or(0, |last| last + 1);
-    Ok(Text::copied(&text[..length], meter)?.into())
-}
+    Ok(Answer::Part(&text[..length]))
+});
 
 fn expand(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
     let Value::Str(template) = &arguments[0] else {

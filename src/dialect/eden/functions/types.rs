@@ -3,20 +3,21 @@
 use super::{V, wrong_type};
 use crate::bytecode::function::Takes;
 use crate::bytecode::primitive::{Unary, truncated};
+use crate::bytecode::text::{TextKernel, text_kernel};
 use crate::bytecode::{Function, Kernel, Type};
 use crate::dialect::eden::operators::{bytes, number};
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::value::cformat::Spelling;
-use crate::value::{Text, Value, Visit, cformat, scan};
+use crate::value::{Text, Value, ValueRef, Visit, cformat, scan};
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
     Function::general("type", &[V], Type::Str, type_name, "The name of the type of v"),
-    Function::general("int", &[V], Type::Int, int, "v as an integer, without its fraction").with_kernel(TRUNCATE).exact(),
-    Function::general("float", &[V], Type::Float, float, "v as a float").with_kernel(Kernel::Unary(Unary::Identity)).exact(),
+    Function::textual("int", &[V], Type::Int, INT, "v as an integer, without its fraction").with_kernel(TRUNCATE).exact(),
+    Function::textual("float", &[V], Type::Float, FLOAT, "v as a float").with_kernel(Kernel::Unary(Unary::Identity)).exact(),
     Function::general("char", &[V], Type::Any, character, "The character with the code v, or the first of the string v"),
-    Function::general("str", &[V], Type::Str, string, "v as text; a float has six decimals"),
+    Function::general("str", &[V], Type::Str, string, "v as text; a float has six decimals").on_text(STRING),
     Function::general("nameof", &[Takes::Any.named("pointer")], Type::Str, nameof, "The name of the variable that a pointer leads into"),
 ];
 
@@ -39,13 +40,13 @@ fn type_name(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
 /// The number that a value converts to; `None` for `@` and lists.
 fn converted(
     function: &str,
-    value: &Value,
+    value: ValueRef,
     meter: &mut Meter,
     read: impl Fn(&[u8]) -> Option<f64>,
 ) -> Result<Option<f64>> {
     match value {
-        Value::Undefined | Value::List(_) => Ok(None),
-        Value::Str(text) => {
+        ValueRef::Undefined | ValueRef::Other(Value::List(_)) => Ok(None),
+        ValueRef::Str(text) => {
             meter.spend(4 * text.len())?;
             Ok(Some(read(text).unwrap_or(0.0)))
         }
@@ -56,15 +57,16 @@ fn converted(
     }
 }
 
-pub(super) fn int(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+pub(super) const INT: TextKernel = text_kernel!(|x, out| {
     let read = |text: &[u8]| scan::strtol(text).map(|(number, _)| number as f64);
-    Ok(converted("int", &arguments[0], meter, read)?.map(truncated).transpose()?.into())
-}
+    let number = converted("int", x.at(0), out.meter, read)?;
+    Ok(number.map(truncated).transpose()?.map_or(Answer::Undefined, Answer::Int))
+});
 
-fn float(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+const FLOAT: TextKernel = text_kernel!(|x, out| {
     let read = |text: &[u8]| scan::strtod(text).map(|(number, _)| number);
-    Ok(converted("float", &arguments[0], meter, read)?.into())
-}
+    Ok(converted("float", x.at(0), out.meter, read)?.into())
+});
 
 fn character(arguments: &[Value], _: &mut Meter) -> Result<Value> {
     Ok(match (&arguments[0], number(&arguments[0])) {
@@ -79,6 +81,21 @@ fn nameof(arguments: &[Value], _: &mut Meter) -> Result<Value> {
         Value::Pointer(pointer) => Ok(pointer.name().clone().into()),
         other => Err(wrong_type("nameof", "a pointer", other)),
     }
+}
+
+/// What `str` gives for the values that a column can hold.
+const STRING: TextKernel = text_kernel!(|x, out| match x.at(0) {
+    ValueRef::Str(text) => Ok(Answer::Part(text)),
+    ValueRef::Int(number) => out.joined([&Spelling::whole(number.into())]),
+    ValueRef::Float(number) =>
+        with_decimals(number, out.meter).and_then(|text| out.joined([text.as_bytes()])),
+    _ => out.joined([b"@"]),
+});
+
+fn with_decimals(number: f64, meter: &mut Meter) -> Result<String> {
+    const DIGIT_COST: usize = 60;
+    let text = cformat::fixed(number, 6);
+    meter.spend(DIGIT_COST * text.len()).map(|()| text)
 }
 
 fn string(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
@@ -120,15 +137,10 @@ fn write_item(
     meter: &mut Meter,
     write: &mut impl FnMut(&[u8], &mut Meter) -> Result<()>,
 ) -> Result<()> {
-    const DIGIT_COST: usize = 60;
     match item {
         Value::Undefined => write(b"@", meter),
         Value::Int(number) => write(&Spelling::whole((*number).into()), meter),
-        Value::Float(number) => {
-            let text = cformat::fixed(*number, 6);
-            meter.spend(DIGIT_COST * text.len())?;
-            write(text.as_bytes(), meter)
-        }
+        Value::Float(number) => write(with_decimals(*number, meter)?.as_bytes(), meter),
         Value::Pointer(pointer) => write(b"&", meter).and_then(|()| write(pointer.name(), meter)),
         _ => write(bytes(item).ok_or_else(|| wrong_type("str", "a value of EDEN", item))?, meter),
     }

@@ -26,14 +26,15 @@ fn getarg(call: &[Value], meter: &mut Meter) -> Result<Value> {
     let Options { positional, last } =
         Options::read("getarg", call, &[("-count", 0), ("-arg", 1)])?;
     match last {
-        Some((_, [number])) => {
-            let number = index("getarg", number, meter)?;
-            match usize::try_from(number - 1).ok().and_then(|position| positional.get(position)) {
+        Some(("-arg", word)) => {
+            let (number, words) =
+                (index("getarg", (&call[word]).into(), meter)?, &call[..positional]);
+            match usize::try_from(number - 1).ok().and_then(|position| words.get(position)) {
                 Some(word) => Text::copied(&convert::text(word), meter).map(Value::Str),
-                None => fail!(Index, "there is no word {number} among {}", positional.len()),
+                None => fail!(Index, "there is no word {number} among {positional}"),
             }
         }
-        Some(_) => Ok(positional.len().to_string().into()),
+        Some(_) => Ok(positional.to_string().into()),
         None => fail!(Arity, "`getarg` needs `-count` or `-arg n` after its words"),
     }
 }
@@ -59,10 +60,10 @@ fn arglist(call: &[Value], meter: &mut Meter) -> Result<Value> {
 
 fn getpath(call: &[Value], meter: &mut Meter) -> Result<Value> {
     let options = Options::read("getpath", call, &[("-head", 0), ("-tail", 0)])?;
-    let Options { positional: [path], last: Some((part, _)) } = options else {
+    let Options { positional: 1, last: Some((part, _)) } = options else {
         fail!(Arity, "`getpath` takes one path, and then `-head` or `-tail`");
     };
-    let path = convert::text(path);
+    let path = convert::text(&call[0]);
     meter.spend(path.len())?;
     let (head, tail) = path.split_at(memchr::memrchr(b'/', &path).map_or(0, |slash| slash + 1));
     let tail = &tail[..scan::run_of(tail, |byte| byte != b':')];

@@ -1,15 +1,13 @@
 //! The commands on strings. Positions count bytes from 0.
 
-use memchr::memmem;
-
 use crate::bytecode::function::{Parameter, Takes};
 use crate::bytecode::primitive::truncated;
+use crate::bytecode::text::{Answer, Operands, TextKernel, search, text_kernel};
 use crate::bytecode::{Function, Type};
 use crate::dialect::genesis::convert;
 use crate::dialect::genesis::words::{Options, index, text};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
-use crate::value::{Text, Value};
 
 const S: Parameter = Takes::Str.named("s");
 const T: Parameter = Takes::Str.named("t");
@@ -20,83 +18,87 @@ const REPLACEMENT_COST: usize = 40;
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
-    Function::general("strlen", &[S], Type::Int, |call, _| count(text("strlen", &call[0])?.len()), "The length in bytes"),
-    Function::general("strcat", &[S, T], Type::Str, strcat, "The two strings joined"),
-    Function::general("strcmp", &[S, T], Type::Int, |call, meter| compare("strcmp", call, meter), "-1, 0 or 1, by the order of bytes"),
-    Function::general("strncmp", &[S, T, Takes::Int.named("n")], Type::Int, |call, meter| compare("strncmp", call, meter), "`strcmp` of the first n bytes, or of all if n is negative"),
-    Function::general("substring", &[S, Takes::Int.named("from"), Takes::Int.named("to").optional()], Type::Str, substring, "The bytes from one position through another, or through the last"),
-    Function::general("findchar", &[S, C], Type::Int, findchar, "The first position of the first byte of c, or -1"),
-    Function::general("countchar", &[S, C], Type::Int, countchar, "How often the first byte of c occurs"),
-    Function::general("strsub", &[S, Takes::Str.named("old"), Takes::Str.named("new"), Takes::Str.named("-all").optional().repeated()], Type::Str, strsub, "s with the first occurrence of old replaced, or with -all each one"),
-    Function::general("chr", &[Takes::Int.named("code")], Type::Str, chr, "The byte with this code, modulo 256; nothing for 0"),
+    Function::textual("strlen", &[S], Type::Int, STRLEN, "The length in bytes"),
+    Function::textual("strcat", &[S, T], Type::Str, STRCAT, "The two strings joined"),
+    Function::textual("strcmp", &[S, T], Type::Int, text_kernel!(|x, out| compare("strcmp", x, out.meter)), "-1, 0 or 1, by the order of bytes"),
+    Function::textual("strncmp", &[S, T, Takes::Int.named("n")], Type::Int, text_kernel!(|x, out| compare("strncmp", x, out.meter)), "`strcmp` of the first n bytes, or of all if n is negative"),
+    Function::textual("substring", &[S, Takes::Int.named("from"), Takes::Int.named("to").optional()], Type::Str, SUBSTRING, "The bytes from one position through another, or through the last"),
+    Function::textual("findchar", &[S, C], Type::Int, FINDCHAR, "The first position of the first byte of c, or -1"),
+    Function::textual("countchar", &[S, C], Type::Int, COUNTCHAR, "How often the first byte of c occurs"),
+    Function::textual("strsub", &[S, Takes::Str.named("old"), Takes::Str.named("new"), Takes::Str.named("-all").optional().repeated()], Type::Str, STRSUB, "s with the first occurrence of old replaced, or with -all each one"),
+    Function::textual("chr", &[Takes::Int.named("code")], Type::Str, CHR, "The byte with this code, modulo 256; nothing for 0"),
 ];
 
-fn count(count: usize) -> Result<Value> {
-    Ok(Value::Int(truncated(count as f64)?))
+#[inline(always)]
+fn count(count: usize) -> Result<Answer<'static>> {
+    Ok(Answer::Int(truncated(count as f64)?))
 }
 
-fn strcat(call: &[Value], meter: &mut Meter) -> Result<Value> {
-    Text::joined(&[&text("strcat", &call[0])?, &text("strcat", &call[1])?], meter).map(Value::Str)
-}
+const STRLEN: TextKernel = text_kernel!(|x, _| count(text("strlen", x.at(0))?.len()));
 
-fn compare(command: &str, call: &[Value], meter: &mut Meter) -> Result<Value> {
-    let (left, right) = (text(command, &call[0])?, text(command, &call[1])?);
-    let most = call.get(2).map_or(Ok(-1), |word| index(command, word, meter))?;
+const STRCAT: TextKernel =
+    text_kernel!(|x, out| out.joined([&text("strcat", x.at(0))?, &text("strcat", x.at(1))?]));
+
+#[inline(always)]
+fn compare<'a>(command: &str, x: impl Operands<'a>, meter: &mut Meter) -> Result<Answer<'a>> {
+    let (left, right) = (text(command, x.at(0))?, text(command, x.at(1))?);
+    let most = x.optional(2).map_or(Ok(-1), |word| index(command, word, meter))?;
     let most = usize::try_from(most).unwrap_or(usize::MAX);
     let [left, right] = [&left, &right].map(|text| &text[..text.len().min(most)]);
     meter.spend(left.len().min(right.len()) / 8)?;
-    Ok(Value::Int(left.cmp(right) as i32))
+    Ok(Answer::Int(search::compare(left, right) as i32))
 }
 
-fn substring(call: &[Value], meter: &mut Meter) -> Result<Value> {
-    let whole = text("substring", &call[0])?;
+const SUBSTRING: TextKernel = text_kernel!(|x, out| {
+    let whole = text("substring", x.at(0))?;
     let length = whole.len() as i64;
-    let from = index("substring", &call[1], meter)?;
-    let to = call.get(2).map_or(Ok(length - 1), |word| index("substring", word, meter))?;
+    let from = index("substring", x.at(1), out.meter)?;
+    let to = x.optional(2).map_or(Ok(length - 1), |word| index("substring", word, out.meter))?;
     if !(0..length).contains(&from) || !(from - 1..length).contains(&to) {
         fail!(Index, "a string of length {length} has no bytes {from} to {to}");
     }
-    Text::copied(&whole[from as usize..(to + 1) as usize], meter).map(Value::Str)
-}
+    out.part_of(&whole, from as usize..(to + 1) as usize)
+});
 
-fn findchar(call: &[Value], meter: &mut Meter) -> Result<Value> {
-    let whole = text("findchar", &call[0])?;
-    meter.spend(whole.len() / 8)?;
-    match text("findchar", &call[1])?.first() {
-        Some(&byte) => memchr::memchr(byte, &whole).map_or(Ok(Value::Int(-1)), count),
+const FINDCHAR: TextKernel = text_kernel!(|x, out| {
+    let whole = text("findchar", x.at(0))?;
+    out.meter.spend(whole.len() / 8)?;
+    match text("findchar", x.at(1))?.get(..1) {
+        Some(byte) => search::find(&whole, byte).map_or(Ok(Answer::Int(-1)), count),
         None => count(whole.len()),
     }
-}
+});
 
-fn countchar(call: &[Value], meter: &mut Meter) -> Result<Value> {
-    let whole = text("countchar", &call[0])?;
-    meter.spend(whole.len() / 8)?;
-    match text("countchar", &call[1])?.first() {
+const COUNTCHAR: TextKernel = text_kernel!(|x, out| {
+    let whole = text("countchar", x.at(0))?;
+    out.meter.spend(whole.len() / 8)?;
+    match text("countchar", x.at(1))?.first() {
         Some(&byte) => count(memchr::memchr_iter(byte, &whole).count()),
         None => fail!(Domain, "`countchar` needs a character to count"),
     }
-}
+});
 
-fn strsub(call: &[Value], meter: &mut Meter) -> Result<Value> {
-    let Options { positional, last } = Options::read("strsub", call, &[("-all", 0)])?;
-    let [whole, old, new] = positional else {
-        fail!(Arity, "`{{strsub s old new [-all]}}` takes 3 words, but got {}", positional.len());
-    };
-    let [whole, old, new] = [whole, old, new].map(convert::text);
+const STRSUB: TextKernel = text_kernel!(|x, out| {
+    let Options { positional, last } = Options::read("strsub", x, &[("-all", 0)])?;
+    if positional != 3 {
+        fail!(Arity, "`{{strsub s old new [-all]}}` takes 3 words, but got {positional}");
+    }
+    let (whole, old, new) =
+        (convert::text(x.at(0)), convert::text(x.at(1)), convert::text(x.at(2)));
     if last.is_some() && old.is_empty() {
         fail!(Domain, "`strsub` cannot replace every occurrence of an empty string");
     }
-    meter.spend(2 * (whole.len() + old.len()))?;
-    let (mut result, mut copied) = (Text::default(), 0);
-    for at in memmem::find_iter(&whole, &*old).take(if last.is_some() { usize::MAX } else { 1 }) {
-        meter.spend(REPLACEMENT_COST)?;
-        result = result.append(&whole[copied..at], meter)?.append(&new, meter)?;
+    out.meter.spend(2 * (whole.len() + old.len()))?;
+    let mut copied = 0;
+    for at in search::find_all(&whole, &old).take(if last.is_some() { usize::MAX } else { 1 }) {
+        out.meter.spend(REPLACEMENT_COST)?;
+        out.joined([&whole[copied..at], &new])?;
         copied = at + old.len();
     }
-    result.append(&whole[copied..], meter).map(Value::Str)
-}
+    out.joined([&whole[copied..]])
+});
 
-fn chr(call: &[Value], meter: &mut Meter) -> Result<Value> {
-    let code = index("chr", &call[0], meter)? as u8;
-    Text::copied(&[code][..usize::from(code != 0)], meter).map(Value::Str)
-}
+const CHR: TextKernel = text_kernel!(|x, out| {
+    let code = index("chr", x.at(0), out.meter)? as u8;
+    out.joined([&[code][..usize::from(code != 0)]])
+});

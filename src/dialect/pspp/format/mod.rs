@@ -156,8 +156,18 @@ impl Format {
     }
 
     /// The number in the first `width` bytes, if they fit the format.
-    pub fn read(self, text: &[u8]) -> Option<f64> {
+    #[inline(always)]
+    pub fn read(&self, text: &[u8]) -> Option<f64> {
         let text = &text[..text.len().min(self.width)];
+        match self.kind {
+            Kind::Decimal(Style { point: '.', .. }) => read_number::plain(text, self.decimals),
+            _ => None,
+        }
+        .or_else(|| self.read_any(text))
+    }
+
+    #[inline(never)]
+    fn read_any(&self, text: &[u8]) -> Option<f64> {
         let reader = &mut ByteReader(text);
         if !matches!(self.kind, Kind::Digits) {
             reader.trim();
@@ -174,6 +184,29 @@ impl Format {
             Kind::Month => read_date::month(reader).map(|month| month as f64),
         };
         number.filter(|_| reader.0.is_empty())
+    }
+
+    /// What [`Format::write`] gives, with no allocation, for most numbers in the formats `F` and `N`.
+    #[inline(always)]
+    pub fn write_plain<'a>(&self, number: f64, buffer: &'a mut [u8; WIDEST]) -> Option<&'a [u8]> {
+        let is_written = match self.kind {
+            Kind::Decimal(Style {
+                grouping: None,
+                prefix: "",
+                suffix: "",
+                is_scientific: false,
+                ..
+            }) => {
+                *buffer = [b' '; WIDEST];
+                write_number::fill(number, self.decimals, &mut buffer[..self.width])
+            }
+            Kind::Digits if number >= 0.0 && self.decimals == 0 => {
+                *buffer = [b'0'; WIDEST];
+                write_number::fill(number, 0, &mut buffer[..self.width])
+            }
+            _ => None,
+        };
+        is_written.map(|()| &buffer[..self.width])
     }
 
     /// The number in exactly `width` bytes, except in `PIB`.
@@ -229,4 +262,34 @@ pub(crate) fn width_and_decimals(text: &[u8]) -> Option<(usize, usize)> {
     let width = reader.count()?;
     let decimals = if reader.eat(".") { reader.count()? } else { 0 };
     reader.0.is_empty().then_some((width, decimals))
+}
+
+#[test]
+fn the_short_cuts_agree_with_the_full_rules() {
+    let (mut rng, mut written, mut read) = (fastrand::Rng::with_seed(1), 0, 0);
+    for _ in 0..100_000 {
+        let (width, decimals) = (rng.usize(1..20), rng.usize(..8).saturating_sub(2));
+        let name = format!("{}{width}.{decimals}", ["F", "F", "N", "COMMA"][rng.usize(..4)]);
+        let Ok(format) = Format::named(name.as_bytes(), Direction::Write) else { continue };
+        let digits = (rng.i64(..) >> rng.u32(8..64)) as f64;
+        let number = digits / 10f64.powi(rng.i32(0..8));
+        let text = format.write(number);
+        if let Some(plain) = format.write_plain(number, &mut [0; WIDEST]) {
+            assert_eq!(plain, text.as_bytes(), "{number} in {name}");
+            written += 1;
+        }
+        let text =
+            format!("{}{}", &text[rng.usize(..width)..], [" ", "", "", "e2", "."][rng.usize(..5)]);
+        if let (Kind::Decimal(_), Some(plain)) =
+            (format.kind, read_number::plain(text.as_bytes(), decimals))
+        {
+            assert_eq!(
+                Some(plain.to_bits()),
+                format.read_any(text.as_bytes()).map(f64::to_bits),
+                "{text} in {name}"
+            );
+            read += 1;
+        }
+    }
+    assert!(written > 10_000 && read > 10_000, "{written} and {read} took a short cut");
 }

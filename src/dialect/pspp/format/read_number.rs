@@ -6,6 +6,24 @@ use super::Style;
 use crate::value::reader::ByteReader;
 use crate::value::scan;
 
+/// What [`decimal`] gives for a short number with nothing but a minus, a period and spaces around it.
+#[inline(always)]
+pub(super) fn plain(text: &[u8], implied_decimals: usize) -> Option<f64> {
+    let text = &text[scan::run_of(text, |byte| byte == b' ')..];
+    let is_negative = text.first() == Some(&b'-');
+    let unsigned = &text[usize::from(is_negative)..];
+    let (mut magnitude, length) = scan::short_decimal(unsigned)?;
+    let (digits, rest) = unsigned.split_at(length);
+    if implied_decimals > 0 && !digits.contains(&b'.') {
+        magnitude /= power_of_ten(implied_decimals);
+    }
+    rest.iter().all(|&byte| byte == b' ').then_some(if is_negative {
+        -magnitude
+    } else {
+        magnitude
+    })
+}
+
 pub(super) fn decimal(
     reader: &mut ByteReader,
     style: Style,

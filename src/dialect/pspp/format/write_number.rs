@@ -4,6 +4,35 @@ use super::Style;
 use super::read_number::power_of_ten;
 use crate::value::cformat;
 
+/// Writes a number with all its decimals at the right end of a field, by integer arithmetic.
+///
+/// It gives `None` if the number does not fit, or is so long or so near a tie that only its exact
+/// digits tell how it rounds.
+#[inline(always)]
+pub(super) fn fill(number: f64, decimals: usize, field: &mut [u8]) -> Option<()> {
+    let scaled = Some(number.abs() * power_of_ten(decimals)).filter(|&scaled| scaled < 1e12)?;
+    let excess = scaled - (scaled as i64) as f64 - 0.5;
+    if decimals > 0 && excess.abs() < 0.01 {
+        return None;
+    }
+    let units = scaled as i64 as u64 + u64::from(excess >= 0.0);
+    let (mut columns, mut rest) = (field.iter_mut().rev(), units);
+    for _ in 0..decimals {
+        (*columns.next()?, rest) = (b'0' + (rest % 10) as u8, rest / 10);
+    }
+    // A number below 1 has no zero before its point.
+    if decimals > 0 || rest == 0 {
+        *columns.next()? = if decimals > 0 { b'.' } else { b'0' };
+    }
+    while rest > 0 {
+        (*columns.next()?, rest) = (b'0' + (rest % 10) as u8, rest / 10);
+    }
+    if number < 0.0 && units > 0 {
+        *columns.next()? = b'-';
+    }
+    Some(())
+}
+
 /// The first form that fits, if one does.
 pub(super) fn decimal(number: f64, style: Style, width: usize, decimals: usize) -> Option<String> {
     let bare = Style { prefix: "", suffix: "", ..style };

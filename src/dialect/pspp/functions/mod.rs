@@ -65,6 +65,7 @@ fn int_or_missing<I: Isa>(number: Lanes<I>) -> Lanes<I> {
     number.nan_where(!is_int)
 }
 
+#[inline(always)]
 fn int(number: f64) -> Option<i64> {
     let int = int_or_missing(scalar(number)).get();
     (!int.is_nan()).then_some(int as i64)

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 use crate::bytecode::function::{Parameter, Takes};
 use crate::bytecode::kernel::lanewise;
 use crate::bytecode::primitive::truth;
+use crate::bytecode::text::{Operands, TextKernel, text_kernel};
 use crate::bytecode::{Function, Kernel, Type};
 use crate::dialect::pspp::operators::{compare_padded, from_number, number, string};
 use crate::error::Result;
@@ -35,15 +36,35 @@ const RANGE: Kernel = lanewise!(|arguments, _| {
     is_found.truth().nan_where(is_missing | !has_pair)
 });
 
-fn any_string(strings: &[&[u8]]) -> Value {
-    truth(strings[1..].iter().any(|candidate| compare_padded(strings[0], candidate).is_eq())).into()
-}
+/// Whether the first argument is equal to another.
+const ANY_STRING: TextKernel = text_kernel!(|x, out| {
+    let wanted = compared(x, 0, out.meter)?;
+    let mut is_found = false;
+    for position in 1..x.count() {
+        is_found |= compare_padded(wanted, compared(x, position, out.meter)?).is_eq();
+    }
+    Ok(Answer::Float(truth(is_found)))
+});
 
-fn range_of_strings(strings: &[&[u8]]) -> Value {
-    let (x, pairs) = (strings[0], strings[1..].as_chunks::<2>().0);
-    let in_order = |first, second| compare_padded(first, second).is_le();
-    let is_found = pairs.iter().any(|&[low, high]| in_order(low, x) && in_order(x, high));
-    pairs.iter().all(|&[low, high]| in_order(low, high)).then_some(truth(is_found)).into()
+const RANGE_OF_STRINGS: TextKernel = text_kernel!(|x, out| {
+    let (wanted, mut is_found) = (compared(x, 0, out.meter)?, false);
+    for pair in 0..(x.count() - 1) / 2 {
+        let low = compared(x, 2 * pair + 1, out.meter)?;
+        let high = compared(x, 2 * pair + 2, out.meter)?;
+        let is_within = compare_padded(low, wanted).is_le() & compare_padded(wanted, high).is_le();
+        if compare_padded(low, high).is_gt() {
+            return Ok(Answer::Undefined);
+        }
+        is_found |= is_within;
+    }
+    Ok(Answer::Float(truth(is_found)))
+});
+
+/// An argument, with its comparison paid for. That may read all of it, and all of the first one.
+#[inline(always)]
+fn compared<'a>(x: impl Operands<'a>, position: usize, meter: &mut Meter) -> Result<&'a [u8]> {
+    let (first, text) = (string(x.at(0))?, string(x.at(position))?);
+    meter.spend(first.len().max(text.len())).map(|()| text)
 }
 
 /// Applies `on_strings` to strings, or else `on_numbers`, so a mixture fails as it does in the form for numbers.
@@ -51,17 +72,13 @@ pub(super) fn by_type(
     arguments: &[Value],
     meter: &mut Meter,
     on_numbers: Kernel,
-    on_strings: impl FnOnce(&[&[u8]]) -> Value,
+    on_strings: TextKernel,
 ) -> Result<Value> {
-    if !arguments.iter().all(|argument| matches!(argument, Value::Str(_))) {
-        let numbers: Result<SmallVec<[f64; 64]>> = arguments.iter().map(number).collect();
-        return Ok(from_number(on_numbers.call(&numbers?)));
+    if arguments.iter().all(|argument| matches!(argument, Value::Str(_))) {
+        return (on_strings.on_values)(arguments, meter);
     }
-    let strings: SmallVec<[&[u8]; 16]> = arguments.iter().map(string).collect::<Result<_>>()?;
-    // A comparison may read all of the longer string.
-    let longest = strings.iter().map(|text| text.len()).max().unwrap_or(0);
-    meter.spend(longest.saturating_mul(strings.len()))?;
-    Ok(on_strings(&strings))
+    let numbers: Result<SmallVec<[f64; 64]>> = arguments.iter().map(number).collect();
+    Ok(from_number(on_numbers.call(&numbers?)))
 }
 
 const X: Parameter = Takes::Any.named("x");
@@ -70,6 +87,6 @@ const BOUNDS: &[Parameter] = &[X, Takes::Any.named("lo"), Takes::Any.named("hi")
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
-    Function::general("ANY", CANDIDATES, Type::Float, |x, meter| by_type(x, meter, ANY, any_string), "Whether x equals any of the other arguments").with_kernel(ANY).exact(),
-    Function::general("RANGE", BOUNDS, Type::Float, |x, meter| by_type(x, meter, RANGE, range_of_strings), "Whether x lies within any of the pairs of bounds").with_kernel(RANGE).exact(),
+    Function::general("ANY", CANDIDATES, Type::Float, |x, meter| by_type(x, meter, ANY, ANY_STRING), "Whether x equals any of the other arguments").with_kernel(ANY).exact().on_text(ANY_STRING),
+    Function::general("RANGE", BOUNDS, Type::Float, |x, meter| by_type(x, meter, RANGE, RANGE_OF_STRINGS), "Whether x lies within any of the pairs of bounds").with_kernel(RANGE).exact().on_text(RANGE_OF_STRINGS),
 ];

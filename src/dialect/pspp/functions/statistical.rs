@@ -9,11 +9,11 @@ use crate::bytecode::function::{Parameter, Takes, X, Y};
 use crate::bytecode::kernel::{Arguments, lanewise};
 use crate::bytecode::lanes::{Isa, Lanes};
 use crate::bytecode::primitive::{Binary, extreme_of_valid};
+use crate::bytecode::text::{Answer, Operands, TextKernel, text_kernel};
 use crate::bytecode::{Callee, ClosureBody, Function, Kernel, Type};
-use crate::dialect::pspp::operators::compare_padded;
+use crate::dialect::pspp::operators::{compare_padded, string};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
-use crate::value::Value;
 
 /// The function with a `.n` suffix, for `count` arguments of type `ty`.
 pub(in crate::dialect::pspp) fn with_minimum(
@@ -133,24 +133,34 @@ fn ranked(numbers: &[f64], rank: usize) -> f64 {
     f64::from_bits(if found & SIGN == 0 { !found } else { found & !SIGN })
 }
 
-/// The first of the strings that no other is `beyond`, or the statistic of numbers.
-fn extreme(beyond: Ordering, numeric: Kernel, x: &[Value], meter: &mut Meter) -> Result<Value> {
-    by_type(x, meter, numeric, |strings| {
-        let further = |best: usize, next: usize| {
-            if compare_padded(strings[next], strings[best]) == beyond { next } else { best }
-        };
-        x[(1..strings.len()).fold(0, further)].clone()
-    })
+/// The first of the strings that no other is `beyond`.
+fn extreme_string<'a>(
+    beyond: Ordering,
+    x: impl Operands<'a>,
+    meter: &mut Meter,
+) -> Result<Answer<'a>> {
+    let mut best = string(x.at(0))?;
+    for position in 1..x.count() {
+        let next = string(x.at(position))?;
+        meter.spend(next.len().max(best.len()))?;
+        best = if compare_padded(next, best) == beyond { next } else { best };
+    }
+    Ok(Answer::Part(best))
 }
+
+const LEAST_STRING: TextKernel =
+    text_kernel!(|x, out| extreme_string(Ordering::Less, x, out.meter));
+const GREATEST_STRING: TextKernel =
+    text_kernel!(|x, out| extreme_string(Ordering::Greater, x, out.meter));
 
 const ONE_OR_MORE: &[Parameter] = &[X.repeated()];
 const TWO_OR_MORE: &[Parameter] = &[X, Y.repeated()];
 const OF_ONE_TYPE: &[Parameter] = &[Takes::Any.named("x").repeated()];
 
 #[rustfmt::skip]
-const MIN: Function = Function::general("MIN", OF_ONE_TYPE, Type::Any, |x, meter| extreme(Ordering::Less, LEAST, x, meter), "The least of the valid numbers, or of the strings").with_kernel(LEAST).exact().with_primitive(Kernel::Binary(Binary::LesserMissing));
+const MIN: Function = Function::general("MIN", OF_ONE_TYPE, Type::Any, |x, meter| by_type(x, meter, LEAST, LEAST_STRING), "The least of the valid numbers, or of the strings").with_kernel(LEAST).exact().with_primitive(Kernel::Binary(Binary::LesserMissing));
 #[rustfmt::skip]
-const MAX: Function = Function::general("MAX", OF_ONE_TYPE, Type::Any, |x, meter| extreme(Ordering::Greater, GREATEST, x, meter), "The greatest of the valid numbers, or of the strings").with_kernel(GREATEST).exact().with_primitive(Kernel::Binary(Binary::LargerMissing));
+const MAX: Function = Function::general("MAX", OF_ONE_TYPE, Type::Any, |x, meter| by_type(x, meter, GREATEST, GREATEST_STRING), "The greatest of the valid numbers, or of the strings").with_kernel(GREATEST).exact().with_primitive(Kernel::Binary(Binary::LargerMissing));
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
@@ -169,5 +179,7 @@ pub(super) static ON_NUMBERS: &[Function] = &[
     Function { returns: Type::Float, body: None, ..MAX },
 ];
 
-pub(super) static ON_STRINGS: &[Function] =
-    &[Function { returns: Type::Str, ..MIN }, Function { returns: Type::Str, ..MAX }];
+pub(super) static ON_STRINGS: &[Function] = &[
+    Function { returns: Type::Str, ..MIN }.on_text(LEAST_STRING),
+    Function { returns: Type::Str, ..MAX }.on_text(GREATEST_STRING),
+];

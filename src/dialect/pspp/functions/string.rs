@@ -2,15 +2,15 @@
 
 use ahash::AHashSet;
 use memchr::memmem;
-use smallvec::SmallVec;
 
 use super::int;
 use crate::bytecode::function::{Parameter, Takes};
+use crate::bytecode::text::{Answer, Growing, Operands, Output, search, text_kernel};
 use crate::bytecode::{Function, Type};
-use crate::dialect::pspp::operators::{from_number, number, string};
+use crate::dialect::pspp::operators::{number, string};
 use crate::error::Result;
 use crate::limits::Meter;
-use crate::value::{Text, Value};
+use crate::value::ValueRef;
 
 /// No function gives a longer string.
 const LONGEST: usize = 32767;
@@ -21,61 +21,79 @@ pub(super) enum End {
     Right,
 }
 
-/// The parts in a row, cut at the greatest length.
-fn joined<'a>(parts: impl IntoIterator<Item = &'a [u8]>, meter: &mut Meter) -> Result<Text> {
-    let mut bytes = SmallVec::<[u8; 128]>::new();
-    for part in parts {
-        let part = &part[..part.len().min(LONGEST - bytes.len())];
-        meter.spend(8 + part.len() / 4)?;
-        bytes.extend_from_slice(part);
-        if bytes.len() == LONGEST {
-            break;
-        }
-    }
-    Text::copied(&bytes, meter)
+/// Writes as much of the part as the greatest length leaves room for. Gives whether there is more room.
+#[inline(always)]
+fn write_cut(part: &[u8], out: &mut Output<impl Growing>) -> Result<bool> {
+    let room = LONGEST - out.written().len();
+    out.meter.spend(8)?;
+    out.write(&part[..part.len().min(room)]).map(|()| part.len() < room)
 }
 
-pub(super) fn copy(bytes: &[u8], meter: &mut Meter) -> Result<Text> {
-    Text::copied(&bytes[..bytes.len().min(LONGEST)], meter)
+/// A part of an argument as the answer, cut at the greatest length.
+#[inline(always)]
+pub(super) fn part(text: &[u8]) -> Result<Answer<'_>> {
+    Ok(Answer::Part(&text[..text.len().min(LONGEST)]))
 }
 
 /// An int argument as a count, where a negative one counts as 0. `None` is missing.
-pub(super) fn count(argument: &Value) -> Result<Option<usize>> {
+#[inline(always)]
+pub(super) fn count(argument: ValueRef) -> Result<Option<usize>> {
     Ok(int(number(argument)?).map(|count| count.max(0) as usize))
 }
 
 /// A limit that may be left out. One that is missing allows nothing.
-pub(super) fn limit(argument: Option<&Value>) -> Result<usize> {
-    argument.map_or(Ok(usize::MAX), |argument| Ok(count(argument)?.unwrap_or(0)))
+#[inline(always)]
+pub(super) fn limit(argument: Option<ValueRef>) -> Result<usize> {
+    match argument {
+        Some(argument) => Ok(count(argument)?.unwrap_or(0)),
+        None => Ok(usize::MAX),
+    }
 }
 
-fn padding(argument: Option<&Value>) -> Result<&[u8]> {
+#[inline(always)]
+fn padding(argument: Option<ValueRef<'_>>) -> Result<&[u8]> {
     argument.map_or(Ok(b" "), string)
 }
 
-fn concat(x: &[Value], meter: &mut Meter) -> Result<Value> {
-    let parts: SmallVec<[&[u8]; 8]> = x.iter().map(string).collect::<Result<_>>()?;
-    joined(parts, meter).map(Value::Str)
+/// A length or a position as the answer.
+#[inline(always)]
+pub(super) fn counted(count: usize) -> Result<Answer<'static>> {
+    Ok(Answer::Float(count as i64 as f64))
 }
 
-fn recase(change: fn(&mut [u8]), x: &[Value], meter: &mut Meter) -> Result<Value> {
-    let mut text = copy(string(&x[0])?, meter)?;
-    change(text.edit(meter)?);
-    Ok(text.into())
+#[inline(always)]
+fn concat<'a>(x: impl Operands<'a>, out: &mut Output<impl Growing>) -> Result<Answer<'a>> {
+    for position in 0..x.count() {
+        write_cut(string(x.at(position))?, out)?;
+    }
+    Ok(Answer::Written)
 }
 
-fn index(from: End, x: &[Value], meter: &mut Meter) -> Result<Value> {
-    let (text, needles) = (string(&x[0])?, string(&x[1])?);
-    let found = match x.get(2).map(count).transpose()? {
+#[inline(always)]
+fn recase<'a>(
+    change: impl Fn(&mut [u8]),
+    x: impl Operands<'a>,
+    out: &mut Output<impl Growing>,
+) -> Result<Answer<'a>> {
+    write_cut(string(x.at(0))?, out)?;
+    change(out.written());
+    Ok(Answer::Written)
+}
+
+#[inline(always)]
+fn index<'a>(from: End, x: impl Operands<'a>, meter: &mut Meter) -> Result<Answer<'a>> {
+    let (text, needles) = (string(x.at(0))?, string(x.at(1))?);
+    let found = match x.optional(2).map(count).transpose()? {
         None => find(from, text, needles, meter)?,
         Some(Some(length @ 1..)) if needles.len().is_multiple_of(length) => {
             find_piece(from, text, needles, length, meter)?
         }
-        Some(_) => return Ok(Value::Undefined),
+        Some(_) => return Ok(Answer::Undefined),
     };
-    Ok(found.map_or(0.0, |offset| (offset + 1) as f64).into())
+    counted(found.map_or(0, |offset| offset + 1))
 }
 
+#[inline(always)]
 pub(super) fn find(
     from: End,
     text: &[u8],
@@ -83,7 +101,11 @@ pub(super) fn find(
     meter: &mut Meter,
 ) -> Result<Option<usize>> {
     meter.spend(20 + 2 * (text.len() + needle.len()))?;
-    Ok(if from == End::Left { memmem::find(text, needle) } else { memmem::rfind(text, needle) })
+    Ok(match (from, needle) {
+        (End::Left, _) => search::find(text, needle),
+        (End::Right, &[byte]) => text.iter().rposition(|&each| each == byte),
+        (End::Right, _) => memmem::rfind(text, needle),
+    })
 }
 
 /// Where the outermost of the pieces of `length` bytes occurs.
@@ -111,77 +133,103 @@ fn find_piece(
     Ok(if from == End::Left { windows.position(is_piece) } else { windows.rposition(is_piece) })
 }
 
-fn substring(x: &[Value], meter: &mut Meter) -> Result<Value> {
-    let (text, start, most) = (string(&x[0])?, count(&x[1])?, limit(x.get(2))?);
+#[inline(always)]
+fn substring<'a>(x: impl Operands<'a>) -> Result<Answer<'a>> {
+    let (text, start, most) = (string(x.at(0))?, count(x.at(1))?, limit(x.optional(2))?);
     let tail = start.and_then(|start| text.get(start.checked_sub(1)?..)).unwrap_or_default();
-    copy(&tail[..tail.len().min(most)], meter).map(Value::Str)
+    part(&tail[..tail.len().min(most)])
 }
 
 /// `length` measures a string in the unit of the width.
-pub(super) fn pad(
+#[inline(always)]
+pub(super) fn pad<'a>(
     end: End,
-    length: fn(&[u8]) -> usize,
-    x: &[Value],
-    meter: &mut Meter,
-) -> Result<Value> {
-    let (text, width, pad) = (string(&x[0])?, count(&x[1])?, padding(x.get(2))?);
-    meter.spend(text.len() + pad.len())?;
+    length: impl Fn(&[u8]) -> usize,
+    x: impl Operands<'a>,
+    out: &mut Output<impl Growing>,
+) -> Result<Answer<'a>> {
+    let (text, width, pad) = (string(x.at(0))?, count(x.at(1))?, padding(x.optional(2))?);
+    out.meter.spend(text.len() + pad.len())?;
     let room = width.filter(|&width| width <= LONGEST).unwrap_or(0).saturating_sub(length(text));
-    let fitting = LONGEST.saturating_sub(text.len()).checked_div(pad.len()).unwrap_or(0);
-    let copies = room.checked_div(length(pad)).unwrap_or(0).min(fitting);
-    // By doubling, and on the stack if it is short.
-    let mut fill = SmallVec::<[u8; 128]>::from_elem(0, copies * pad.len());
-    let mut filled = pad.len().min(fill.len());
-    fill[..filled].copy_from_slice(&pad[..filled]);
-    while filled < fill.len() {
-        let more = filled.min(fill.len() - filled);
-        fill.copy_within(..more, filled);
-        filled += more;
+    let (fitting, text) = (LONGEST.saturating_sub(text.len()), &text[..text.len().min(LONGEST)]);
+    if end == End::Right {
+        out.write(text)?;
     }
-    let text = &text[..text.len().min(LONGEST)];
-    Text::joined(&if end == End::Left { [&fill[..], text] } else { [text, &fill[..]] }, meter)
-        .map(Value::Str)
-}
-
-fn trimmed(end: End, mut text: &[u8], pad: &[u8], meter: &mut Meter) -> Result<Value> {
-    while !pad.is_empty()
-        && let Some(rest) =
-            if end == End::Left { text.strip_prefix(pad) } else { text.strip_suffix(pad) }
-    {
-        meter.spend(4 + pad.len() / 4)?;
-        text = rest;
+    match *pad {
+        [] => {}
+        [byte] => out.write_copies(byte, room.min(fitting))?,
+        _ => {
+            for _ in 0..(room / length(pad)).min(fitting / pad.len()) {
+                out.meter.spend(4)?;
+                out.write(pad)?;
+            }
+        }
     }
-    meter.spend(pad.len() / 4)?;
-    copy(text, meter).map(Value::Str)
-}
-
-fn trim(end: End, x: &[Value], meter: &mut Meter) -> Result<Value> {
-    trimmed(end, string(&x[0])?, padding(x.get(1))?, meter)
-}
-
-fn truncate(x: &[Value], meter: &mut Meter) -> Result<Value> {
-    let text = string(&x[0])?;
-    match count(&x[1])? {
-        Some(most) => trimmed(End::Right, &text[..text.len().min(most)], b" ", meter),
-        None => copy(text, meter).map(Value::Str),
+    if end == End::Left {
+        out.write(text)?;
     }
+    Ok(Answer::Written)
 }
 
-fn replace(x: &[Value], meter: &mut Meter) -> Result<Value> {
-    let (text, old, new) = (string(&x[0])?, string(&x[1])?, string(&x[2])?);
-    let most = limit(x.get(3))?.min(if old.is_empty() { 0 } else { usize::MAX });
-    meter.spend(2 * (text.len() + old.len()))?;
-    let mut start = 0;
-    let places = memmem::find_iter(text, old).take(most).map(Some).chain([None]);
-    let parts = places.flat_map(|place| match place {
-        Some(place) => [&text[std::mem::replace(&mut start, place + old.len())..place], new],
-        None => [&text[start..], &[]],
-    });
-    joined(parts, meter).map(Value::Str)
+#[inline(always)]
+pub(super) fn trimmed<'a>(
+    end: End,
+    text: &'a [u8],
+    pad: &[u8],
+    meter: &mut Meter,
+) -> Result<&'a [u8]> {
+    let mut rest = text;
+    match (end, pad) {
+        (_, []) => {}
+        (End::Left, &[byte]) => {
+            rest = &text[text.iter().take_while(|&&each| each == byte).count()..]
+        }
+        (End::Right, &[byte]) => {
+            rest = &text[..text.iter().rposition(|&each| each != byte).map_or(0, |last| last + 1)];
+        }
+        _ => {
+            while let Some(shorter) =
+                if end == End::Left { rest.strip_prefix(pad) } else { rest.strip_suffix(pad) }
+            {
+                rest = shorter;
+            }
+        }
+    }
+    meter.spend(2 * (text.len() - rest.len()) + pad.len() / 4).map(|()| rest)
 }
 
-fn character_length(x: &[Value], _: &mut Meter) -> Result<Value> {
-    let (text, offset) = (string(&x[0])?, int(number(&x[1])?));
+#[inline(always)]
+fn trim<'a>(end: End, x: impl Operands<'a>, meter: &mut Meter) -> Result<Answer<'a>> {
+    part(trimmed(end, string(x.at(0))?, padding(x.optional(1))?, meter)?)
+}
+
+#[inline(always)]
+fn truncate<'a>(x: impl Operands<'a>, meter: &mut Meter) -> Result<Answer<'a>> {
+    let text = string(x.at(0))?;
+    part(match count(x.at(1))? {
+        Some(most) => trimmed(End::Right, &text[..text.len().min(most)], b" ", meter)?,
+        None => text,
+    })
+}
+
+#[inline(always)]
+fn replace<'a>(x: impl Operands<'a>, out: &mut Output<impl Growing>) -> Result<Answer<'a>> {
+    let (text, old, new) = (string(x.at(0))?, string(x.at(1))?, string(x.at(2))?);
+    let most = limit(x.optional(3))?.min(if old.is_empty() { 0 } else { usize::MAX });
+    out.meter.spend(2 * (text.len() + old.len()))?;
+    let mut copied = 0;
+    for place in search::find_all(text, old).take(most) {
+        write_cut(&text[copied..place], out)?;
+        if !write_cut(new, out)? {
+            return Ok(Answer::Written);
+        }
+        copied = place + old.len();
+    }
+    if copied == 0 { part(text) } else { write_cut(&text[copied..], out).map(|_| Answer::Written) }
+}
+
+fn character_length<'a>(x: impl Operands<'a>) -> Result<Answer<'a>> {
+    let (text, offset) = (string(x.at(0))?, int(number(x.at(1))?));
     Ok(offset.filter(|offset| (0..text.len() as i64).contains(offset)).map(|_| 1.0).into())
 }
 
@@ -193,18 +241,18 @@ pub(super) const SEARCH: &[Parameter] =
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
-    Function::general("CONCAT", &[S.repeated()], Type::Str, concat, "The strings in a row"),
-    Function::general("LENGTH", &[S], Type::Float, |x, _| Ok(from_number(string(&x[0])?.len() as f64)), "The number of bytes, trailing spaces included"),
-    Function::general("UPCASE", &[S], Type::Str, |x, meter| recase(<[u8]>::make_ascii_uppercase, x, meter), "s with its ASCII letters in upper case"),
-    Function::general("LOWER", &[S], Type::Str, |x, meter| recase(<[u8]>::make_ascii_lowercase, x, meter), "s with its ASCII letters in lower case"),
-    Function::general("INDEX", SEARCH, Type::Float, |x, meter| index(End::Left, x, meter), "The first position of t, or of any of its pieces of k bytes, in s; else 0"),
-    Function::general("RINDEX", SEARCH, Type::Float, |x, meter| index(End::Right, x, meter), "The last position of t, or of any of its pieces of k bytes, in s; else 0"),
-    Function::general("SUBSTR", &[S, Takes::Int.named("p"), N.optional()], Type::Str, substring, "At most n bytes of s, from position p"),
-    Function::general("LPAD", &[S, N, PAD], Type::Str, |x, meter| pad(End::Left, <[u8]>::len, x, meter), "s with spaces, or copies of pad, on the left up to n bytes"),
-    Function::general("RPAD", &[S, N, PAD], Type::Str, |x, meter| pad(End::Right, <[u8]>::len, x, meter), "s with spaces, or copies of pad, on the right up to n bytes"),
-    Function::general("LTRIM", &[S, PAD], Type::Str, |x, meter| trim(End::Left, x, meter), "s without leading spaces, or copies of pad"),
-    Function::general("RTRIM", &[S, PAD], Type::Str, |x, meter| trim(End::Right, x, meter), "s without trailing spaces, or copies of pad"),
-    Function::general("REPLACE", &[S, Takes::Str.named("old"), Takes::Str.named("new"), N.optional()], Type::Str, replace, "s with new in place of old, at most n times"),
-    Function::general("STRUNC", &[S, N], Type::Str, truncate, "The first n bytes of s, less trailing spaces"),
-    Function::general("MBLEN.BYTE", &[S, Takes::Number.named("i")], Type::Float, character_length, "1 if s has a byte at offset i, from 0; otherwise missing"),
+    Function::textual("CONCAT", &[S.repeated()], Type::Str, text_kernel!(|x, out| concat(x, out)), "The strings in a row"),
+    Function::textual("LENGTH", &[S], Type::Float, text_kernel!(|x, _| counted(string(x.at(0))?.len())), "The number of bytes, trailing spaces included"),
+    Function::textual("UPCASE", &[S], Type::Str, text_kernel!(|x, out| recase(<[u8]>::make_ascii_uppercase, x, out)), "s with its ASCII letters in upper case"),
+    Function::textual("LOWER", &[S], Type::Str, text_kernel!(|x, out| recase(<[u8]>::make_ascii_lowercase, x, out)), "s with its ASCII letters in lower case"),
+    Function::textual("INDEX", SEARCH, Type::Float, text_kernel!(|x, out| index(End::Left, x, out.meter)), "The first position of t, or of any of its pieces of k bytes, in s; else 0"),
+    Function::textual("RINDEX", SEARCH, Type::Float, text_kernel!(|x, out| index(End::Right, x, out.meter)), "The last position of t, or of any of its pieces of k bytes, in s; else 0"),
+    Function::textual("SUBSTR", &[S, Takes::Int.named("p"), N.optional()], Type::Str, text_kernel!(|x, _| substring(x)), "At most n bytes of s, from position p"),
+    Function::textual("LPAD", &[S, N, PAD], Type::Str, text_kernel!(|x, out| pad(End::Left, <[u8]>::len, x, out)), "s with spaces, or copies of pad, on the left up to n bytes"),
+    Function::textual("RPAD", &[S, N, PAD], Type::Str, text_kernel!(|x, out| pad(End::Right, <[u8]>::len, x, out)), "s with spaces, or copies of pad, on the right up to n bytes"),
+    Function::textual("LTRIM", &[S, PAD], Type::Str, text_kernel!(|x, out| trim(End::Left, x, out.meter)), "s without leading spaces, or copies of pad"),
+    Function::textual("RTRIM", &[S, PAD], Type::Str, text_kernel!(|x, out| trim(End::Right, x, out.meter)), "s without trailing spaces, or copies of pad"),
+    Function::textual("REPLACE", &[S, Takes::Str.named("old"), Takes::Str.named("new"), N.optional()], Type::Str, text_kernel!(|x, out| replace(x, out)), "s with new in place of old, at most n times"),
+    Function::textual("STRUNC", &[S, N], Type::Str, text_kernel!(|x, out| truncate(x, out.meter)), "The first n bytes of s, less trailing spaces"),
+    Function::textual("MBLEN.BYTE", &[S, Takes::Number.named("i")], Type::Float, text_kernel!(|x, _| character_length(x)), "1 if s has a byte at offset i, from 0; otherwise missing"),
 ];

@@ -2,6 +2,7 @@
 
 use super::{S, counted};
 use crate::bytecode::function::{Parameter, Takes};
+use crate::bytecode::text::{Operands, TextKernel, text_kernel};
 use crate::bytecode::{Function, Type};
 use crate::dialect::spec::convert::{integer, number, text};
 use crate::error::{Error, ErrorKind, Result, fail, quoted};
@@ -9,7 +10,7 @@ use crate::limits::Meter;
 use crate::value::cformat::FieldFormat;
 use crate::value::reader::ByteReader;
 use crate::value::scan::{self, is_space, run_of};
-use crate::value::{Text, Value};
+use crate::value::{Text, Value, ValueRef};
 
 const FORMAT: Parameter = Takes::Str.named("format");
 
@@ -19,7 +20,7 @@ const BYTE_COST: usize = 4;
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
-    Function::general("sprintf", &[FORMAT, Takes::Any.named("value").optional().repeated()], Type::Str, sprintf, "The values, formatted as by C's printf"),
+    Function::general("sprintf", &[FORMAT, Takes::Any.named("value").optional().repeated()], Type::Str, sprintf, "The values, formatted as by C's printf").on_text(SPRINTF),
     Function::general("sscanf", &[S, FORMAT, Takes::Variable.named("target").repeated()], Type::Any, sscanf, "Reads s as C's scanf does, and gives the number of targets that it set"),
 ];
 
@@ -55,43 +56,55 @@ fn unknown_conversion(letter: u8) -> Error {
         .error(format!("the format has the unknown conversion {}", quoted([b'%', letter])))
 }
 
+/// A column formats each row in the same vector, where a single call gives its vector away.
+const SPRINTF: TextKernel = text_kernel!(|x, out, formatted: Vec<u8>| {
+    formatted.clear();
+    write_formatted(x, formatted, out.meter)?;
+    out.joined([formatted])
+});
+
 fn sprintf(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    let format = text(&arguments[0])?;
+    let mut formatted = Vec::new();
+    write_formatted(arguments, &mut formatted, meter).map(|()| Value::Str(formatted.into()))
+}
+
+fn write_formatted<'a>(x: impl Operands<'a>, out: &mut Vec<u8>, meter: &mut Meter) -> Result<()> {
+    let format = text(x.at(0))?;
     meter.spend(BYTE_COST * format.len())?;
-    let (mut format, mut values, mut out) =
-        (ByteReader(&format), arguments[1..].iter(), Vec::new());
+    let (mut format, mut values) =
+        (ByteReader(&format), (1..x.count()).map(|position| x.at(position)));
     let mut next_value = || {
         let too_few = || ErrorKind::Arity.error("the format has more conversions than values");
         values.next().ok_or_else(too_few)
     };
     loop {
         let plain = format.take_while(|byte| byte != b'%');
-        FieldFormat::default().string(plain, &mut out, meter)?;
+        FieldFormat::default().string(plain, out, meter)?;
         if !format.eat("%") {
-            return Ok(Value::Str(out.into()));
+            return Ok(());
         }
         meter.spend(CONVERSION_COST)?;
         let field_format = field_format(&mut format, || integer(next_value()?, meter))?;
         match conversion_letter(&mut format)? {
-            b'%' => FieldFormat::default().string(b"%", &mut out, meter),
-            b's' => field_format.string(&text(next_value()?)?, &mut out, meter),
+            b'%' => FieldFormat::default().string(b"%", out, meter),
+            b's' => field_format.string(&text(next_value()?)?, out, meter),
             b'c' => match next_value()? {
-                Value::Str(text) => {
-                    FieldFormat { precision: Some(1), ..field_format }.string(text, &mut out, meter)
+                ValueRef::Str(text) => {
+                    FieldFormat { precision: Some(1), ..field_format }.string(text, out, meter)
                 }
                 code => {
                     let code = integer(code, meter)? as u8;
-                    FieldFormat { precision: None, ..field_format }.string(&[code], &mut out, meter)
+                    FieldFormat { precision: None, ..field_format }.string(&[code], out, meter)
                 }
             },
-            b'd' | b'i' => field_format.signed(integer(next_value()?, meter)?, &mut out, meter),
+            b'd' | b'i' => field_format.signed(integer(next_value()?, meter)?, out, meter),
             letter @ (b'u' | b'o' | b'x' | b'X') => {
                 let number = number(next_value()?, meter)?;
                 let bits = if number < 0.0 { number as i64 as u64 } else { number as u64 };
-                field_format.unsigned(letter, bits, &mut out, meter)
+                field_format.unsigned(letter, bits, out, meter)
             }
             letter @ (b'f' | b'e' | b'E' | b'g' | b'G') => {
-                field_format.float(letter, number(next_value()?, meter)?, &mut out, meter)
+                field_format.float(letter, number(next_value()?, meter)?, out, meter)
             }
             letter => Err(unknown_conversion(letter)),
         }?;

@@ -2,65 +2,72 @@
 
 use memchr::memmem;
 
-use super::{ARRAY, Pieces, S, counted};
+use super::{ARRAY, Pieces, S};
 use crate::bytecode::function::{Parameter, Takes};
+use crate::bytecode::text::{Answer, Growing, Operands, Output, TextKernel, search, text_kernel};
 use crate::bytecode::{Function, Type};
 use crate::dialect::spec::convert::{integer, text};
 use crate::error::Result;
 use crate::limits::Meter;
-use crate::value::{Text, Value};
+use crate::value::{Value, ValueRef};
 
 const COUNT: Parameter = Takes::Number.named("count").optional();
 const START: Parameter = Takes::Number.named("start");
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
-    Function::general("length", &[S], Type::Float, |arguments, _| Ok(counted(text(&arguments[0])?.len())), "The length in bytes"),
-    Function::general("index", &[S, Takes::Str.named("t")], Type::Float, index, "The position of the first t in s, or 0"),
-    Function::general("substr", &[S, START, COUNT], Type::Str, substr, "The part of s from a position on, of at most count bytes"),
+    Function::textual("length", &[S], Type::Float, LENGTH, "The length in bytes"),
+    Function::textual("index", &[S, Takes::Str.named("t")], Type::Float, INDEX, "The position of the first t in s, or 0"),
+    Function::textual("substr", &[S, START, COUNT], Type::Str, SUBSTR, "The part of s from a position on, of at most count bytes"),
     Function::general("split", &[S, ARRAY, Takes::Str.named("delimiter").optional()], Type::Any, split, "Cuts s at blanks or at a delimiter into array[0], array[1] and so on, and gives the count"),
-    Function::general("asc", &[S, Takes::Number.named("position").optional()], Type::Float, asc, "The code of the first byte, or of the one at a position; 0 outside s"),
-    Function::general("toupper", &[S, COUNT, START.optional()], Type::Str, |arguments, meter| recase(<[u8]>::make_ascii_uppercase, arguments, meter), "s in capitals, or only count bytes of it from start"),
-    Function::general("tolower", &[S, COUNT, START.optional()], Type::Str, |arguments, meter| recase(<[u8]>::make_ascii_lowercase, arguments, meter), "s in small letters, or only count bytes of it from start"),
+    Function::textual("asc", &[S, Takes::Number.named("position").optional()], Type::Float, ASC, "The code of the first byte, or of the one at a position; 0 outside s"),
+    Function::textual("toupper", &[S, COUNT, START.optional()], Type::Str, text_kernel!(|x, out| recase(<[u8]>::make_ascii_uppercase, x, out)), "s in capitals, or only count bytes of it from start"),
+    Function::textual("tolower", &[S, COUNT, START.optional()], Type::Str, text_kernel!(|x, out| recase(<[u8]>::make_ascii_lowercase, x, out)), "s in small letters, or only count bytes of it from start"),
 ];
 
 /// An optional count or position. A negative one is 0.
-fn size_or(default: usize, argument: Option<&Value>, meter: &mut Meter) -> Result<usize> {
+#[inline(always)]
+fn size_or(default: usize, argument: Option<ValueRef>, meter: &mut Meter) -> Result<usize> {
     let Some(argument) = argument else { return Ok(default) };
     Ok(integer(argument, meter)?.max(0).try_into().unwrap_or(usize::MAX))
 }
 
-fn index(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    let (whole, part) = (text(&arguments[0])?, text(&arguments[1])?);
-    meter.spend(2 * (whole.len() + part.len()))?;
-    let found = memmem::find(&whole, &part).filter(|_| !part.is_empty());
-    Ok(counted(found.map_or(0, |offset| offset + 1)))
-}
+const LENGTH: TextKernel = text_kernel!(|x, _| Ok(Answer::Float(text(x.at(0))?.len() as f64)));
 
-fn substr(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    let whole = text(&arguments[0])?;
-    let offset = size_or(1, arguments.get(1), meter)?.saturating_sub(1);
-    let rest = whole.get(offset..).unwrap_or_default();
-    let count = size_or(usize::MAX, arguments.get(2), meter)?;
-    Text::copied(&rest[..rest.len().min(count)], meter).map(Value::Str)
-}
+const INDEX: TextKernel = text_kernel!(|x, out| {
+    let (whole, part) = (text(x.at(0))?, text(x.at(1))?);
+    out.meter.spend(2 * (whole.len() + part.len()))?;
+    let found = search::find(&whole, &part).filter(|_| !part.is_empty());
+    Ok(Answer::Float(found.map_or(0, |offset| offset + 1) as f64))
+});
 
-fn asc(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    let whole = text(&arguments[0])?;
-    let offset = size_or(1, arguments.get(1), meter)?.checked_sub(1);
-    Ok(Value::Float(offset.and_then(|offset| whole.get(offset)).map_or(0.0, |&code| code.into())))
-}
+const SUBSTR: TextKernel = text_kernel!(|x, out| {
+    let whole = text(x.at(0))?;
+    let start = size_or(1, x.optional(1), out.meter)?.saturating_sub(1).min(whole.len());
+    let count = size_or(usize::MAX, x.optional(2), out.meter)?.min(whole.len() - start);
+    out.part_of(&whole, start..start + count)
+});
 
-fn recase(change: fn(&mut [u8]), arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    let mut whole = Text::copied(&text(&arguments[0])?, meter)?;
-    let count = size_or(usize::MAX, arguments.get(1), meter)?;
-    let offset = size_or(1, arguments.get(2), meter)?.checked_sub(1);
-    let bytes = whole.edit(meter)?;
-    if let Some(rest) = offset.and_then(|offset| bytes.get_mut(offset..)) {
+const ASC: TextKernel = text_kernel!(|x, out| {
+    let whole = text(x.at(0))?;
+    let offset = size_or(1, x.optional(1), out.meter)?.checked_sub(1);
+    Ok(Answer::Float(offset.and_then(|offset| whole.get(offset)).map_or(0.0, |&code| code.into())))
+});
+
+#[inline(always)]
+fn recase<'a>(
+    change: impl Fn(&mut [u8]),
+    x: impl Operands<'a>,
+    out: &mut Output<impl Growing>,
+) -> Result<Answer<'a>> {
+    out.write(&text(x.at(0))?)?;
+    let count = size_or(usize::MAX, x.optional(1), out.meter)?;
+    let offset = size_or(1, x.optional(2), out.meter)?.checked_sub(1);
+    if let Some(rest) = offset.and_then(|offset| out.written().get_mut(offset..)) {
         let count = count.min(rest.len());
         change(&mut rest[..count]);
     }
-    Ok(whole.into())
+    Ok(Answer::Written)
 }
 
 fn split(arguments: &[Value], meter: &mut Meter) -> Result<Value> {

@@ -1,9 +1,9 @@
 //! `?:`, `&&` and `||`. Each arm becomes a branch of the plan, and selects join what the arms give.
 
 use super::variables::Content;
-use super::{Loader, Term};
+use super::{Ambiguity, Loader, Term};
 use crate::bytecode::primitive::{Binary, Unary};
-use crate::bytecode::{Nan, Opcode};
+use crate::bytecode::{Nan, Opcode, Type};
 use crate::error::{Result, fail};
 use crate::vm::plan::graph::Test;
 use crate::vm::plan::{Kind, Op, Relation, Slot};
@@ -70,7 +70,7 @@ impl Loader<'_> {
         while matches!(self.branches.last(), Some(Branch { other: Some((_, end)), .. }) if *end == address)
         {
             if let (arm, Branch { test, other: Some((other, _)), .. }) = self.close_arm() {
-                let value = self.select(test, arm.value, other.value);
+                let value = self.join(test, arm.value, other.value)?;
                 self.stack.push(value);
                 self.join_variables(test, &arm.assignments, &other.assignments)?;
             }
@@ -98,10 +98,24 @@ impl Loader<'_> {
             let before = self.content(variable);
             let [one, other] = [then, otherwise]
                 .map(|arm| self.term_of(variable, find(arm, variable).unwrap_or(before)));
-            let joined = one.zip(other).map(|(one, other)| self.select(test, one, other));
+            let joined = one.zip(other).and_then(|(one, other)| self.join(test, one, other).ok());
             self.set_content(variable, joined.map_or(Content::Unknown, Content::Assigned));
         }
         Ok(())
+    }
+
+    /// Selects between the values of two arms. A lane cannot be a string in some rows and a number in
+    /// others, but an undefined value, as in EDEN's `c ? s : @`, is NaN among both.
+    fn join(&mut self, test: Test, then: Term, otherwise: Term) -> Result<Term> {
+        if then.is_text() == otherwise.is_text() {
+            return Ok(self.select(test, then, otherwise));
+        }
+        let number = if then.is_text() { otherwise } else { then };
+        let is_nan = self.graph.plan.constant(number.slot).is_some_and(f64::is_nan);
+        if !(is_nan && self.has_undefined() && number.ambiguity == Ambiguity::None) {
+            fail!(NotNumeric, "one branch gives a string, and the other a number");
+        }
+        Ok(self.select(test, then.with_type(Type::Str), otherwise.with_type(Type::Str)))
     }
 
     /// Both terms must be wrapped.

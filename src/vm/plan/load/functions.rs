@@ -10,13 +10,17 @@ use crate::bytecode::primitive::{Binary, Properties, Unary};
 use crate::bytecode::{CallSite, Callee, ClosureBody, Function, Kernel, Type};
 use crate::error::{Result, fail};
 use crate::vm::plan::graph::Test;
-use crate::vm::plan::{Call, Guard, Kind, Node, Op, Relation, Target};
+use crate::vm::plan::{Call, Guard, Kind, Node, Op, Operation, Relation, Target};
 
 impl Loader<'_> {
     pub(super) fn call(&mut self, site: &CallSite) -> Result<Term> {
         let first = self.stack.len() - site.argument_count;
         let mut arguments: SmallVec<[Term; 8]> = self.stack.drain(first..).collect();
         arguments.iter_mut().for_each(|argument| *argument = self.wrapped(*argument));
+        let returns = site.callee.returns();
+        if self.involves_text(returns, &arguments) {
+            return self.text_call(Operation::Function(site.callee.clone()), returns, &arguments);
+        }
         let result = match &site.callee {
             Callee::Builtin(function) => self.builtin(function, &arguments),
             Callee::Closure(closure) => match closure.body {

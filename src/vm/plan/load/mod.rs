@@ -9,22 +9,26 @@ mod functions;
 mod integers;
 mod operators;
 mod term;
+mod text;
 mod variables;
+
+use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
 use super::graph::Graph;
-use super::{Guard, Interface, Kind, Node, Op, Plan, Slot};
-use crate::bytecode::{Chunk, Instruction, Nan, Opcode, Source, Type, draws};
+use super::{Guard, Interface, Kind, Node, Op, Plan, Slot, Wanted};
+use crate::bytecode::primitive::{Binary, Unary};
+use crate::bytecode::{Chunk, Instruction, Nan, Opcode, Source, TrueNumbers, Type, draws};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
-use crate::value::Value;
+use crate::value::{Text, Value};
 use branches::Branch;
 use term::{Ambiguity, Term};
 use variables::Variables;
 
 impl Plan {
-    /// Fails, with the place and the reason, if the chunk is not on numbers alone.
+    /// Fails, with the place and the reason, if the chunk needs the general executor.
     pub fn load(chunk: &Chunk, interface: Interface) -> Result<Plan> {
         let mut meter = Meter::new(&chunk.limits);
         for site in &chunk.calls {
@@ -38,6 +42,7 @@ impl Plan {
         let plan = Plan {
             nodes: Vec::with_capacity(expected_nodes),
             calls: Vec::new(),
+            literals: Vec::new(),
             first_node: input_count as Slot + Slot::from(chunk.draws.is_some()),
             row: chunk.draws.map(|_| input_count as Slot),
             result: 0,
@@ -55,6 +60,7 @@ impl Plan {
             variables: Variables::default(),
             branches: Vec::new(),
             joins: 0,
+            literal_starts: BTreeMap::new(),
         };
         loader.declare_variables()?;
         for (address, &instruction) in chunk.code.iter().enumerate() {
@@ -77,6 +83,8 @@ struct Loader<'a> {
     branches: Vec<Branch>,
     /// How many variables have been joined after branches.
     joins: usize,
+    /// Where each string is among the plan's literals, so that equal ones are one node.
+    literal_starts: BTreeMap<Text, usize>,
 }
 
 impl Loader<'_> {
@@ -122,7 +130,7 @@ impl Loader<'_> {
     }
 
     fn key(&mut self, call: u32) -> Result<Term> {
-        let (Some((draws, row)), Interface::Inputs | Interface::Columns) =
+        let (Some((draws, row)), Interface::Inputs | Interface::Columns { .. }) =
             (self.chunk.draws.zip(self.graph.plan.row), self.interface)
         else {
             fail!(NotNumeric, "in an environment, the general executor counts the rows");
@@ -133,11 +141,22 @@ impl Loader<'_> {
 
     fn finish(&mut self) -> Result<()> {
         let result = self.pop();
-        let result = self.wrapped(result);
+        let mut result = self.wrapped(result);
+        let wanted = match self.interface {
+            Interface::Columns { wanted, .. } => Some(wanted),
+            _ => None,
+        };
+        if result.is_text() && wanted != Some(Wanted::Value) {
+            fail!(NotNumeric, "the result is a string, not a real number");
+        }
+        if wanted == Some(Wanted::Truth) {
+            result = self.truth_of(result);
+        }
         // Once the inputs are overwritten, the general executor can no longer be asked for the type.
         let assignments = self.final_assignments()?;
-        let needs_type =
-            matches!(self.interface, Interface::Environment(_)) || !assignments.is_empty();
+        let needs_type = matches!(self.interface, Interface::Environment(_))
+            || wanted == Some(Wanted::Value)
+            || !assignments.is_empty();
         if needs_type || result.ambiguity == Ambiguity::Infinity {
             self.settle(result);
         } else {
@@ -147,6 +166,25 @@ impl Loader<'_> {
         self.graph.plan.result_kind = (needs_type || !is_either).then_some(result.kind);
         self.graph.plan.result = self.assign_inputs(&assignments, result.slot);
         Ok(())
+    }
+
+    /// Whether the dialect calls a number true: 1, 0, or NaN for an undefined one.
+    fn truth_of(&mut self, number: Term) -> Term {
+        match self.chunk.rules.truth.numbers {
+            _ if number.is_truth => number,
+            TrueNumbers::NonZero if self.has_undefined() => {
+                self.unary(Unary::TruthUndefined, number, false)
+            }
+            TrueNumbers::NonZero => self.unary(Unary::Truth, number, false),
+            TrueNumbers::NonZeroTruncated => {
+                let is_false = self.unary(Unary::NotTruncated, number, false);
+                self.unary(Unary::Not, is_false, false)
+            }
+            TrueNumbers::OnlyOne => {
+                let one = self.constant(1.0);
+                self.binary(Binary::EqualUndefined, number, one)
+            }
+        }
     }
 
     #[inline]
@@ -167,6 +205,7 @@ impl Loader<'_> {
             }
             Value::Float(number) => self.constant(number),
             Value::Undefined if self.chunk.rules.nan != Nan::Itself => self.constant(f64::NAN),
+            Value::Str(ref text) if self.takes_text() => self.text_literal(text)?,
             _ => fail!(NotNumeric, "this is {}, not a real number", value.kind()),
         })
     }

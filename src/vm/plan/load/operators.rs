@@ -5,14 +5,18 @@ use super::{Ambiguity, Loader, Term};
 use crate::bytecode::primitive::{Binary, Properties, Unary};
 use crate::bytecode::{BinaryOperator, OnUndefined, Operator, Typing, UnaryOperator};
 use crate::error::{Result, fail};
-use crate::vm::plan::{Guard, Kind, Node, Op};
+use crate::vm::plan::{Guard, Kind, Node, Op, Operation};
 
 impl Loader<'_> {
     pub(super) fn unary_operator(
         &mut self,
-        operator: &UnaryOperator,
+        operator: &'static UnaryOperator,
         operand: Term,
     ) -> Result<Term> {
+        if self.involves_text(operator.returns, &[operand]) {
+            let result = self.text_operator(Operation::Unary(operator), &[operand])?;
+            return Ok(result.truth_if(operator.gives_truth));
+        }
         self.operator(
             operator,
             [operand; 2],
@@ -24,10 +28,14 @@ impl Loader<'_> {
     #[inline]
     pub(super) fn binary_operator(
         &mut self,
-        operator: &BinaryOperator,
+        operator: &'static BinaryOperator,
         left: Term,
         right: Term,
     ) -> Result<Term> {
+        if self.involves_text(operator.returns, &[left, right]) {
+            let result = self.text_operator(Operation::Binary(operator), &[left, right])?;
+            return Ok(result.truth_if(operator.gives_truth));
+        }
         self.operator(operator, [left, right], Self::binary, Self::binary_on_ints)
     }
 

@@ -51,7 +51,12 @@ impl Term {
 
     #[inline]
     pub fn with_type(self, ty: Type) -> Term {
-        Term { kind: if ty == Type::Int { Kind::Int } else { Kind::Float }, ..self }
+        let kind = match ty {
+            Type::Int => Kind::Int,
+            Type::Str => Kind::Text,
+            _ => Kind::Float,
+        };
+        Term { kind, ..self }
     }
 
     #[inline]
@@ -60,7 +65,13 @@ impl Term {
             Kind::Float => Type::Float,
             Kind::Int => Type::Int,
             Kind::Either(_) => Type::Number,
+            Kind::Text => Type::Str,
         }
+    }
+
+    #[inline]
+    pub fn is_text(self) -> bool {
+        self.kind == Kind::Text
     }
 
     /// The guard that removes the ambiguity.

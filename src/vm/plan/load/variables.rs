@@ -42,29 +42,33 @@ impl Loader<'_> {
             if matches!(self.interface, Interface::Environment(_)) {
                 continue;
             }
-            let is_temporary = variable.is_written && variable.input.is_none();
             let is_predefined = variable.input.is_none() && variable.ty.is_numeric();
             if variable.is_written && (is_predefined || (rules.is_read_only)(&variable.name)) {
                 let message = format!("{} is built in", quoted(&variable.name));
                 return Err(ErrorKind::NotNumeric.error(message).at(variable.span));
             }
-            if !is_temporary && !variable.ty.is_numeric() {
-                return Err(not_declared(variable));
-            }
-            if let Some(slot) = self.input_slot(index).filter(|_| variable.ty == Type::Int) {
-                self.require(if self.has_undefined() { Guard::IntOrNan } else { Guard::Int }, slot);
+            match self.input(index) {
+                Some((slot, Type::Int)) => {
+                    let guard = if self.has_undefined() { Guard::IntOrNan } else { Guard::Int };
+                    self.require(guard, slot);
+                }
+                Some((_, Type::Str)) if self.takes_text() => {}
+                Some((_, ty)) if ty.is_numeric() => {}
+                None if variable.is_written || is_predefined => {}
+                _ => return Err(not_declared(variable)),
             }
         }
         Ok(())
     }
 
+    /// The slot and the type of a variable that is an input.
     #[inline]
-    fn input_slot(&self, variable: usize) -> Option<Slot> {
-        let input = self.chunk.variables[variable].input;
+    fn input(&self, variable: usize) -> Option<(Slot, Type)> {
+        let Variable { input, ty, .. } = self.chunk.variables[variable];
         match self.interface {
-            Interface::Inputs => input,
-            Interface::Columns => input.map(|_| variable as Slot),
-            Interface::Environment(_) => Some(variable as Slot),
+            Interface::Inputs => Some((input?, ty)),
+            Interface::Columns { types, .. } => Some((variable as Slot, types[variable]?)),
+            Interface::Environment(types) => Some((variable as Slot, types[variable])),
         }
     }
 
@@ -85,17 +89,18 @@ impl Loader<'_> {
 
     #[inline]
     fn initial_term(&mut self, variable: usize) -> Option<Term> {
-        let Variable { name, ty, .. } = &self.chunk.variables[variable];
-        let Some(slot) = self.input_slot(variable) else {
+        let name = &self.chunk.variables[variable].name;
+        let Some((slot, ty)) = self.input(variable) else {
             return match (self.chunk.rules.predefined)(name)? {
                 // WRspice's default scale, which a function of scalars ignores.
                 Value::Undefined => Some(self.constant(f64::NAN)),
                 value => self.literal(&value).ok(),
             };
         };
-        let mut ty = *ty;
-        if let Interface::Environment(types) = self.interface {
-            ty = Some(types[variable]).filter(|ty| ty.is_numeric())?;
+        if let Interface::Environment(_) = self.interface {
+            if !ty.is_numeric() {
+                return None;
+            }
             if !std::mem::replace(&mut self.variables.states[variable].is_read, true) {
                 self.graph.plan.reads.push(slot);
             }
@@ -161,11 +166,11 @@ impl Loader<'_> {
             let next = self.graph.share(Node::new(Op::FunctionOfTwo(f64::add), &[row, one]), &[]);
             assignments.push((row, Term::float(next)));
         }
-        if self.chunk.places.is_empty() || matches!(self.interface, Interface::Columns) {
+        if self.chunk.places.is_empty() || matches!(self.interface, Interface::Columns { .. }) {
             return Ok(assignments);
         }
         for variable in 0..self.chunk.variables.len() {
-            if let Some(slot) = self.input_slot(variable)
+            if let Some((slot, _)) = self.input(variable)
                 && !matches!(self.content(variable), Content::Initial)
             {
                 assignments.push((slot, self.read(variable)?));

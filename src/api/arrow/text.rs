@@ -1,0 +1,176 @@
+//! Between Arrow's layouts of strings and [`Texts`], with no allocation for a row.
+
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::Arc;
+
+use arrow_array::{ArrayRef, GenericStringArray, OffsetSizeTrait, StringArray, StringViewArray};
+use arrow_buffer::{NullBuffer, NullBufferBuilder, OffsetBuffer};
+use arrow_data::{ByteView, MAX_INLINE_VIEW_LEN};
+
+use crate::error::fail;
+use crate::value::{Extent, Texts};
+use crate::{Result, Value};
+
+/// Borrows some rows. `nulls` is for those rows alone.
+pub(super) fn read<Offset: OffsetSizeTrait>(
+    array: &GenericStringArray<Offset>,
+    rows: Range<usize>,
+    nulls: Option<NullBuffer>,
+) -> Texts<'_> {
+    let offsets = &array.value_offsets()[rows.start..=rows.end];
+    let (first, last) = (offsets[0].as_usize(), offsets[rows.len()].as_usize());
+    let extent = |(start, end): (&Offset, &Offset)| Extent {
+        start: start.as_usize() - first,
+        end: end.as_usize() - first,
+    };
+    let extents = offsets.iter().zip(&offsets[1..]).map(extent).collect();
+    with_nulls(Cow::Borrowed(&array.value_data()[first..last]), extents, nulls)
+}
+
+/// Like [`read`], for the layout of Polars. There a short string lies in its view of 16 bytes, and a
+/// longer one in one of several buffers. Only if there are such must anything be copied.
+pub(super) fn read_views(
+    array: &StringViewArray,
+    rows: Range<usize>,
+    nulls: Option<NullBuffer>,
+) -> Texts<'_> {
+    const VIEW: usize = size_of::<u128>();
+    const LENGTH: usize = size_of::<u32>();
+    let views = &array.views()[rows.clone()];
+    let mut bytes = Cow::Borrowed(&array.views().inner()[VIEW * rows.start..VIEW * rows.end]);
+    let mut longest = 0;
+    let inline = |(row, &view): (usize, &u128)| {
+        longest = longest.max(view as u32);
+        let start = VIEW * row + LENGTH;
+        Extent { start, end: start + view as u32 as usize }
+    };
+    let mut extents: Vec<_> = views.iter().enumerate().map(inline).collect();
+    if longest <= MAX_INLINE_VIEW_LEN {
+        return with_nulls(bytes, extents, nulls);
+    }
+
+    // The rows of the long strings, found without a branch that the data would make unpredictable.
+    let (mut long_rows, mut count) = (vec![0; views.len() + 1], 0);
+    for (row, &view) in views.iter().enumerate() {
+        long_rows[count] = row;
+        let is_valid = nulls.as_ref().is_none_or(|nulls| nulls.is_valid(row));
+        count += usize::from((view as u32 > MAX_INLINE_VIEW_LEN) & is_valid);
+    }
+    // Long strings mostly follow one another in their buffer, and such a run is copied at once.
+    let (copy, mut run) = (bytes.to_mut(), (0, 0..0));
+    let flush = |copy: &mut Vec<u8>, (buffer, range): (u32, Range<usize>)| {
+        if !range.is_empty() {
+            copy.extend_from_slice(&array.data_buffers()[buffer as usize][range]);
+        }
+    };
+    for &row in &long_rows[..count] {
+        let ByteView { length, buffer_index, offset, .. } = views[row].into();
+        let (length, offset) = (length as usize, offset as usize);
+        if (buffer_index, offset) != (run.0, run.1.end) {
+            flush(copy, std::mem::replace(&mut run, (buffer_index, offset..offset)));
+        }
+        let start = copy.len() + run.1.len();
+        extents[row] = Extent { start, end: start + length };
+        run.1.end += length;
+    }
+    flush(copy, run);
+    with_nulls(bytes, extents, nulls)
+}
+
+fn with_nulls(bytes: Cow<[u8]>, mut extents: Vec<Extent>, nulls: Option<NullBuffer>) -> Texts {
+    if let Some(nulls) = nulls {
+        (!nulls.inner()).set_indices().for_each(|row| extents[row] = Extent::NULL);
+    }
+    Texts { bytes, extents }
+}
+
+/// Builds a `Utf8` array, with U+FFFD for each byte that is not UTF-8.
+pub(super) struct Strings {
+    bytes: Vec<u8>,
+    offsets: Vec<i32>,
+    nulls: NullBufferBuilder,
+}
+
+impl Strings {
+    const MOST_BYTES: usize = i32::MAX as usize;
+
+    pub fn with_capacity(rows: usize) -> Strings {
+        let mut offsets = Vec::with_capacity(rows + 1);
+        offsets.push(0);
+        Strings { bytes: Vec::new(), offsets, nulls: NullBufferBuilder::new(rows) }
+    }
+
+    pub fn len(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    pub fn has_room(&self, texts: &Texts) -> bool {
+        let lengths = texts.extents.iter().map(|extent| extent.range().len());
+        lengths.fold(self.bytes.len(), usize::saturating_add) <= Self::MOST_BYTES
+    }
+
+    /// There must be [room](Strings::has_room) for them.
+    pub fn extend(&mut self, texts: &Texts) {
+        if self.bytes.capacity() == 0 {
+            // The first block tells how much all rows are likely to take.
+            let blocks = self.offsets.capacity().div_ceil(texts.len().max(1));
+            self.bytes
+                .reserve(texts.bytes.len().saturating_mul(blocks).min(Self::MOST_BYTES) / 8 * 9);
+        }
+        // The results of the column executor follow one another, so this mostly copies one run.
+        let (mut run, mut valid) = (0..0, 0);
+        for extent in &texts.extents {
+            if extent.is_null() {
+                self.nulls.append_n_non_nulls(std::mem::take(&mut valid));
+                self.nulls.append_null();
+            } else {
+                if extent.start != run.end {
+                    self.bytes.extend_from_slice(&texts.bytes[run]);
+                    run = extent.start..extent.start;
+                }
+                (run.end, valid) = (extent.end, valid + 1);
+            }
+            self.offsets.push((self.bytes.len() + (run.end - run.start)) as i32);
+        }
+        self.bytes.extend_from_slice(&texts.bytes[run]);
+        self.nulls.append_n_non_nulls(valid);
+    }
+
+    pub fn push(&mut self, value: &Value) -> Result<()> {
+        self.push_bytes(match value {
+            Value::Undefined => None,
+            Value::Str(text) => Some(text),
+            Value::Char(code) => Some(std::slice::from_ref(code)),
+            _ => fail!(Type, "the result is {}, but another row's is a string", value.kind()),
+        })
+    }
+
+    fn push_bytes(&mut self, text: Option<&[u8]>) -> Result<()> {
+        if self.bytes.len() + text.map_or(0, <[u8]>::len) > Self::MOST_BYTES {
+            fail!(MemoryLimit, "the strings of one batch would take more than 2 GiB");
+        }
+        self.bytes.extend_from_slice(text.unwrap_or_default());
+        self.offsets.push(self.bytes.len() as i32);
+        self.nulls.append(text.is_some());
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<ArrayRef> {
+        let offsets = OffsetBuffer::new(self.offsets.into());
+        let (bytes, nulls) = (arrow_buffer::Buffer::from(self.bytes), self.nulls.finish());
+        if let Ok(array) = StringArray::try_new(offsets.clone(), bytes.clone(), nulls.clone()) {
+            return Ok(Arc::new(array));
+        }
+        // A function has cut a character in two, or a file was not in UTF-8.
+        let mut mended = Strings::with_capacity(offsets.len());
+        for (row, ends) in offsets.windows(2).enumerate() {
+            let text = String::from_utf8_lossy(&bytes[ends[0] as usize..ends[1] as usize]);
+            let is_valid = nulls.as_ref().is_none_or(|nulls| nulls.is_valid(row));
+            mended
+                .push_bytes(is_valid.then_some(text.as_bytes()))
+                .map_err(|error| error.in_row(row))?;
+        }
+        mended.finish()
+    }
+}

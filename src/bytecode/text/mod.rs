@@ -1,0 +1,223 @@
+//! Functions and operators on text, each written once for single values and for columns.
+//!
+//! A *text kernel* reads its arguments as borrowed values, and answers with a number, with a part
+//! of an argument, or with bytes that it has written. The general executor makes a [`Value`] of that
+//! answer. The column executor runs the same code in a loop over a tile, where a string is a
+//! [`View`] into a buffer, and so allocates nothing for a row.
+
+pub(crate) mod search;
+mod tile;
+mod view;
+
+pub(crate) use tile::{TileCall, TileRow};
+pub(crate) use view::{Buffers, View};
+
+use std::slice::SliceIndex;
+
+use super::function::Body;
+use super::lanes::{Rows, Tile};
+use crate::error::Result;
+use crate::limits::Meter;
+use crate::value::cformat::Spelling;
+use crate::value::{Text, TextBytes, Value, ValueRef};
+
+/// The arguments of a text kernel.
+pub(crate) trait Operands<'a>: Copy {
+    fn count(self) -> usize;
+    fn at(self, position: usize) -> ValueRef<'a>;
+
+    /// An argument that may be left out.
+    #[inline(always)]
+    fn optional(self, position: usize) -> Option<ValueRef<'a>> {
+        if position < self.count() { Some(self.at(position)) } else { None }
+    }
+}
+
+impl<'a> Operands<'a> for &'a [Value] {
+    #[inline(always)]
+    fn count(self) -> usize {
+        self.len()
+    }
+
+    #[inline(always)]
+    fn at(self, position: usize) -> ValueRef<'a> {
+        (&self[position]).into()
+    }
+}
+
+/// What a text kernel gives.
+#[derive(Clone, Copy)]
+pub(crate) enum Answer<'a> {
+    Undefined,
+    Int(i32),
+    Float(f64),
+    /// A string that exists already. In a column, a part of the first argument is not copied.
+    Part(&'a [u8]),
+    /// The string that the kernel has put in its [`Output`].
+    Written,
+}
+
+impl From<Option<f64>> for Answer<'_> {
+    #[inline(always)]
+    fn from(number: Option<f64>) -> Self {
+        number.map_or(Answer::Undefined, Answer::Float)
+    }
+}
+
+/// A buffer that grows at its end.
+pub(crate) trait Growing: std::ops::DerefMut<Target = [u8]> {
+    fn add(&mut self, bytes: &[u8]);
+    fn add_copies(&mut self, byte: u8, count: usize);
+}
+
+macro_rules! growing {
+    ($($buffer:ty),*) => {$(
+        impl Growing for $buffer {
+            #[inline(always)]
+            fn add(&mut self, bytes: &[u8]) {
+                // A separator is often one byte, for which a call of `memcpy` would be most of the work.
+                match *bytes {
+                    [byte] => self.push(byte),
+                    _ => self.extend_from_slice(bytes),
+                }
+            }
+
+            #[inline(always)]
+            fn add_copies(&mut self, byte: u8, count: usize) {
+                self.resize(self.len() + count, byte);
+            }
+        }
+    )*};
+}
+
+growing!(Vec<u8>, TextBytes);
+
+/// Where a text kernel writes its string, and the meter that it pays for its work.
+pub(crate) struct Output<'a, 'limits, Buffer> {
+    pub meter: &'a mut Meter<'limits>,
+    buffer: &'a mut Buffer,
+    /// Where the string of this call starts. In a column, those of the earlier rows lie before it.
+    start: usize,
+}
+
+impl<Buffer: Growing> Output<'_, '_, Buffer> {
+    #[inline(always)]
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.meter.reserve(bytes.len())?;
+        self.buffer.add(bytes);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn write_copies(&mut self, byte: u8, count: usize) -> Result<()> {
+        self.meter.reserve(count)?;
+        self.buffer.add_copies(byte, count);
+        Ok(())
+    }
+
+    /// The string so far.
+    #[inline(always)]
+    pub fn written(&mut self) -> &mut [u8] {
+        &mut self.buffer[self.start..]
+    }
+
+    /// Some bytes of a string as the answer. They are written only if it is the spelling of a number.
+    #[inline(always)]
+    pub fn part_of<'a>(
+        &mut self,
+        whole: &Spelling<'a>,
+        range: impl SliceIndex<[u8], Output = [u8]>,
+    ) -> Result<Answer<'a>> {
+        match whole {
+            Spelling::Borrowed(text) => Ok(Answer::Part(&text[range])),
+            Spelling::Number(text) => self.joined([&text[..][range]]),
+        }
+    }
+
+    /// Writes the parts one after the other, as the whole answer.
+    #[inline(always)]
+    pub fn joined<const N: usize>(&mut self, parts: [&[u8]; N]) -> Result<Answer<'static>> {
+        for part in parts {
+            self.write(part)?;
+        }
+        Ok(Answer::Written)
+    }
+}
+
+/// A function on text; see [`text_kernel!`].
+pub(crate) trait OnText {
+    /// What it may keep from one row of a tile to the next, such as a format that it has parsed.
+    type Memo: Default;
+
+    fn apply<'a>(
+        operands: impl Operands<'a>,
+        out: &mut Output<impl Growing>,
+        memo: &mut Self::Memo,
+    ) -> Result<Answer<'a>>;
+}
+
+/// Computes the rows of a tile, and gives those that must deoptimise.
+pub(crate) type OnTile = fn(&TileCall, &mut Vec<u8>, &mut Tile) -> Rows;
+
+/// An [`OnText`] function, compiled for values and for a tile.
+#[derive(Clone, Copy)]
+pub(crate) struct TextKernel {
+    pub on_values: Body,
+    pub on_tile: OnTile,
+}
+
+impl TextKernel {
+    pub const fn of<F: OnText>() -> TextKernel {
+        TextKernel { on_values: on_values::<F>, on_tile: on_tile::<F> }
+    }
+}
+
+fn on_values<F: OnText>(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
+    let mut buffer = TextBytes::new();
+    let out = &mut Output { meter, buffer: &mut buffer, start: 0 };
+    Ok(match F::apply(arguments, out, &mut F::Memo::default())? {
+        Answer::Undefined => Value::Undefined,
+        Answer::Int(number) => Value::Int(number),
+        Answer::Float(number) => Value::Float(number),
+        Answer::Part(part) => Text::copied(part, meter)?.into(),
+        Answer::Written => Text::shared(buffer, meter)?.into(),
+    })
+}
+
+fn on_tile<F: OnText>(call: &TileCall, written: &mut Vec<u8>, results: &mut Tile) -> Rows {
+    let mut memo = F::Memo::default();
+    call.run(
+        written,
+        results,
+        #[inline(always)]
+        |row, out| F::apply(row, out, &mut memo),
+    )
+}
+
+/// Makes a [`TextKernel`] of code on [`Operands`] and an [`Output`]: `text_kernel!(|x, out| …)`, or
+/// `text_kernel!(|x, out, memo: Type| …)` with a [memo](OnText::Memo).
+macro_rules! text_kernel {
+    (|$operands:ident, $out:pat_param| $body:expr) => {
+        text_kernel!(|$operands, $out, _memo: ()| $body)
+    };
+    (|$operands:ident, $out:pat_param, $memo:ident: $memo_type:ty| $body:expr) => {{
+        use $crate::bytecode::text::{Answer, Growing, OnText, Operands, Output, TextKernel};
+
+        struct Function;
+
+        impl OnText for Function {
+            type Memo = $memo_type;
+
+            #[inline(always)]
+            fn apply<'a>(
+                $operands: impl Operands<'a>,
+                $out: &mut Output<impl Growing>,
+                $memo: &mut $memo_type,
+            ) -> $crate::error::Result<Answer<'a>> {
+                $body
+            }
+        }
+        TextKernel::of::<Function>()
+    }};
+}
+pub(crate) use text_kernel;

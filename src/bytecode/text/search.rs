@@ -1,0 +1,116 @@
+//! Searches and comparisons for strings that are mostly short, as the cells of a table are.
+//!
+//! `memchr` and `memcmp` are the quickest on long strings, but on a dozen bytes the call and the
+//! set-up take several times as long as the work.
+
+use std::cmp::Ordering;
+
+use memchr::memmem;
+
+/// Up to this length, a search tries each place where the needle's first byte occurs.
+const SHORT: usize = 64;
+const WORD: usize = size_of::<u64>();
+const ONES: u64 = u64::MAX / 0xff;
+
+/// The first bytes of a text as a word, the first lowest, filled up with zeros.
+#[inline(always)]
+fn first_word(text: &[u8]) -> u64 {
+    if let Some(&word) = text.first_chunk() {
+        return u64::from_le_bytes(word);
+    }
+    let length = text.len();
+    // Two or three reads that overlap cover any length without a loop.
+    match (text.first_chunk(), text.last_chunk()) {
+        (Some(&low), Some(&high)) => {
+            let [low, high] = [low, high].map(|half| u64::from(u32::from_le_bytes(half)));
+            low | high << (8 * (length - 4))
+        }
+        _ if length == 0 => 0,
+        _ => {
+            let byte = |offset: usize| u64::from(text[offset]) << (8 * offset);
+            byte(0) | byte(length / 2) | byte(length - 1)
+        }
+    }
+}
+
+#[inline(always)]
+pub(crate) fn is_ascii(text: &[u8]) -> bool {
+    if text.len() <= WORD { first_word(text) & ONES << 7 == 0 } else { text.is_ascii() }
+}
+
+/// The order of two strings, byte by byte. One that is the start of the other comes first.
+#[inline(always)]
+pub(crate) fn compare(left: &[u8], right: &[u8]) -> Ordering {
+    let common = left.len().min(right.len());
+    compare_equally_long(&left[..common], &right[..common]).then(left.len().cmp(&right.len()))
+}
+
+#[inline(always)]
+pub(crate) fn compare_equally_long(left: &[u8], right: &[u8]) -> Ordering {
+    match first_word(left).swap_bytes().cmp(&first_word(right).swap_bytes()) {
+        Ordering::Equal if left.len() > WORD => left[WORD..].cmp(&right[WORD..]),
+        order => order,
+    }
+}
+
+/// The offset of the first occurrence of `needle`. An empty one occurs at 0.
+#[inline(always)]
+pub(crate) fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
+    let Some(&first) = needle.first().filter(|_| text.len() <= SHORT) else {
+        return memmem::find(text, needle);
+    };
+    for start in (0..text.len()).step_by(WORD) {
+        // The high bit is set in each byte that equals the first of the needle, and maybe in some
+        // after such a byte, or in the filling. The comparison sorts those out.
+        let differences = first_word(&text[start..]) ^ (ONES * u64::from(first));
+        let mut candidates = differences.wrapping_sub(ONES) & !differences & ONES << 7;
+        while candidates != 0 {
+            let offset = start + candidates.trailing_zeros() as usize / 8;
+            if compare_equally_long(text.get(offset..offset + needle.len())?, needle).is_eq() {
+                return Some(offset);
+            }
+            candidates &= candidates - 1;
+        }
+    }
+    None
+}
+
+/// The offsets of the occurrences of `needle` that do not overlap. An empty one is found at 0 for ever.
+#[inline(always)]
+pub(crate) fn find_all<'a>(text: &'a [u8], needle: &'a [u8]) -> impl Iterator<Item = usize> + 'a {
+    let mut start = 0;
+    // Preparing the needle anew for each occurrence would make a long text slow.
+    let finder = (text.len() > SHORT).then(|| Box::new(memmem::Finder::new(needle)));
+    std::iter::from_fn(
+        #[inline(always)]
+        move || {
+            let rest = &text[start..];
+            let found = match &finder {
+                Some(finder) => finder.find(rest),
+                None => find(rest, needle),
+            };
+            let offset = start + found?;
+            start = offset + needle.len();
+            Some(offset)
+        },
+    )
+}
+
+#[test]
+fn they_agree_with_the_libraries() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut text = |most: usize| -> Vec<u8> {
+        let length = rng.usize(..=most) >> rng.u32(..3);
+        (0..length)
+            .map(|_| [0, 1, b'a', b'b', 0x80, 0xff][rng.usize(..6) >> rng.u32(..2)])
+            .collect()
+    };
+    for _ in 0..50_000 {
+        let (whole, part, other) = (text(80), text(4), text(20));
+        assert_eq!(find(&whole, &part), memmem::find(&whole, &part), "{whole:?} {part:?}");
+        assert!(part.is_empty() || find_all(&whole, &part).eq(memmem::find_iter(&whole, &part)));
+        assert_eq!(is_ascii(&other), other.is_ascii());
+        let similar = [&whole[..whole.len() / 2], &other].concat();
+        assert_eq!(compare(&whole, &similar), whole.cmp(&similar), "{whole:?} {similar:?}");
+    }
+}

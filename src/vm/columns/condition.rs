@@ -1,0 +1,259 @@
+//! Computes a condition in bits, from its comparisons to its result.
+//!
+//! In a plan a truth value is the float 1, 0 or NaN. Where only the truth of the result is wanted, as
+//! for `age >= 18 AND income < 2000`, the comparisons and the logic at the end of the plan become
+//! *tests* in place of passes. A comparison then writes two bits for a row and not a float, and `AND`
+//! takes a few instructions for a whole tile.
+
+use super::pass::{TileId, Tiles};
+use super::truths::{TileTruths, rows_of};
+use crate::bytecode::lanes::{Isa, Lanes, Mask, ROWS, Rows, Simd, Tile, with_isa};
+use crate::bytecode::primitive::{Binary, Unary};
+use crate::vm::plan::{Node, Op, Plan, Relation, Slot};
+use crate::vm::select::select;
+
+/// The position of a test in its [`Condition`].
+pub(super) type TestId = usize;
+
+/// The tests run in order, after all passes. The last one gives the result.
+#[derive(Default)]
+pub(super) struct Condition {
+    pub tests: Vec<Test>,
+}
+
+pub(super) enum Test {
+    Constant(Option<bool>),
+    Compare(Comparison, [TileId; 2]),
+    /// A logical operator, by its truth table: for the first operand and then for the second, the
+    /// result where it is false, true and missing.
+    Logic([[TileTruths; 3]; 3], [TestId; 2]),
+    /// The second test where the first holds, and otherwise the third.
+    Select([TestId; 3]),
+}
+
+/// For which operands a comparison is missing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Missing {
+    Never,
+    ForNan,
+    UnlessFinite,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Comparison {
+    pub relation: Relation,
+    pub missing: Missing,
+    pub is_negated: bool,
+}
+
+/// What a node does, if a test can do it.
+pub(super) enum Form {
+    /// An operand of `None` stands for 0.
+    Compare(Comparison, Slot, Option<Slot>),
+    /// The node's primitive, applied to two truth values.
+    Logic([Slot; 2]),
+    /// A select whose condition is a truth value: the first arm where that is 1, otherwise the second.
+    SelectByTruth(Slot, [Slot; 2]),
+    SelectByRelation(Relation, [Slot; 2], [Slot; 2]),
+}
+
+impl Form {
+    /// The operands of which it needs only the truth.
+    fn tested_operands(&self) -> impl Iterator<Item = Slot> {
+        let (condition, pair) = match *self {
+            Form::Compare(..) => (None, None),
+            Form::Logic(pair) | Form::SelectByRelation(_, _, pair) => (None, Some(pair)),
+            Form::SelectByTruth(condition, arms) => (Some(condition), Some(arms)),
+        };
+        condition.into_iter().chain(pair.into_iter().flatten())
+    }
+}
+
+/// For each node that is to be a test, its form. Those are the nodes that a test can do, and whose
+/// values only other tests or the result use.
+pub(super) fn forms(plan: &Plan) -> Vec<Option<Form>> {
+    let mut is_truth = Vec::with_capacity(plan.nodes.len());
+    for node in &plan.nodes {
+        let is_known = |slot: &Slot| plan.index_of(*slot).is_some_and(|index| is_truth[index]);
+        is_truth.push(match node.op {
+            Op::Constant(number) => number == 0.0 || number == 1.0 || number.is_nan(),
+            Op::Unary(primitive) => primitive.gives_truth(),
+            Op::Binary(primitive) => primitive.gives_truth(),
+            Op::Select(_) => node.operands[2..].iter().all(is_known),
+            _ => false,
+        });
+    }
+    let is_truth = |slot: Slot| plan.index_of(slot).is_some_and(|index| is_truth[index]);
+
+    let mut forms: Vec<_> = plan.nodes.iter().map(|_| None).collect();
+    let mut tested_uses = vec![0; plan.nodes.len()];
+    plan.index_of(plan.result).into_iter().for_each(|result| tested_uses[result] = 1);
+    for (index, node) in plan.nodes.iter().enumerate().rev() {
+        if node.is_live && !node.is_root && tested_uses[index] == node.uses {
+            forms[index] = form(plan, node, is_truth);
+            // A logical operator of one operand names it twice, but uses it once.
+            let operands = forms[index].iter().flat_map(Form::tested_operands);
+            for operand in operands.take(node.operand_count.into()) {
+                plan.index_of(operand).into_iter().for_each(|operand| tested_uses[operand] += 1);
+            }
+        }
+    }
+    forms
+}
+
+fn form(plan: &Plan, node: &Node, is_truth: impl Fn(Slot) -> bool) -> Option<Form> {
+    use {Missing::*, Relation as R};
+    let [left, right, then, otherwise] = node.operands;
+    let compare = |relation, missing, is_negated, left, right| {
+        Some(Form::Compare(Comparison { relation, missing, is_negated }, left, right))
+    };
+    let less = |missing, left, right| compare(R::Less, missing, false, left, Some(right));
+    let at_most = |missing, left, right| compare(R::LessEqual, missing, false, left, Some(right));
+    let equal = |missing, is_negated| compare(R::Equal, missing, is_negated, left, Some(right));
+    match node.op {
+        // PSPP's logic takes any number that is not 1 or missing for false, as a test does.
+        Op::Unary(Unary::NotMissing) => Some(Form::Logic([left; 2])),
+        Op::Binary(Binary::AndMissing | Binary::OrMissing) => Some(Form::Logic([left, right])),
+        Op::Unary(primitive) if primitive.gives_truth() && is_truth(left) => {
+            Some(Form::Logic([left; 2]))
+        }
+        Op::Binary(primitive) if primitive.gives_truth() && is_truth(left) && is_truth(right) => {
+            Some(Form::Logic([left, right]))
+        }
+        Op::Unary(Unary::Truth) => compare(R::Equal, Never, true, left, None),
+        Op::Unary(Unary::Not) => compare(R::Equal, Never, false, left, None),
+        Op::Unary(Unary::TruthUndefined) => compare(R::Equal, ForNan, true, left, None),
+        Op::Unary(Unary::NotUndefined) => compare(R::Equal, ForNan, false, left, None),
+        Op::Binary(Binary::Less) => less(Never, left, right),
+        Op::Binary(Binary::LessUndefined) => less(ForNan, left, right),
+        Op::Binary(Binary::LessMissing) => less(UnlessFinite, left, right),
+        Op::Binary(Binary::Greater) => less(Never, right, left),
+        Op::Binary(Binary::GreaterUndefined) => less(ForNan, right, left),
+        Op::Binary(Binary::GreaterMissing) => less(UnlessFinite, right, left),
+        Op::Binary(Binary::LessEqual) => at_most(Never, left, right),
+        Op::Binary(Binary::LessEqualUndefined) => at_most(ForNan, left, right),
+        Op::Binary(Binary::LessEqualMissing) => at_most(UnlessFinite, left, right),
+        Op::Binary(Binary::GreaterEqual) => at_most(Never, right, left),
+        Op::Binary(Binary::GreaterEqualUndefined) => at_most(ForNan, right, left),
+        Op::Binary(Binary::GreaterEqualMissing) => at_most(UnlessFinite, right, left),
+        Op::Binary(Binary::Equal) => equal(Never, false),
+        Op::Binary(Binary::EqualUndefined) => equal(ForNan, false),
+        Op::Binary(Binary::EqualMissing) => equal(UnlessFinite, false),
+        Op::Binary(Binary::NotEqual) => equal(Never, true),
+        Op::Binary(Binary::NotEqualUndefined) => equal(ForNan, true),
+        Op::Binary(Binary::NotEqualMissing) => equal(UnlessFinite, true),
+        Op::Select(R::Equal) if plan.constant(right) == Some(1.0) => {
+            Some(Form::SelectByTruth(left, [then, otherwise]))
+        }
+        Op::Select(relation) => {
+            Some(Form::SelectByRelation(relation, [left, right], [then, otherwise]))
+        }
+        _ => None,
+    }
+}
+
+/// What a test makes of a number: only 1 is true, and NaN is missing.
+pub(super) fn truth_of(number: f64) -> Option<bool> {
+    (!number.is_nan()).then_some(number == 1.0)
+}
+
+impl Test {
+    /// The truth table comes from the primitive itself, so that its meaning is written only there.
+    pub fn logic(op: Op, operands: [TestId; 2]) -> Test {
+        let apply = |left: f64, right: f64| match op {
+            Op::Unary(primitive) => primitive.apply(left).unwrap_or(f64::NAN),
+            Op::Binary(primitive) => primitive.apply_or_nan(left, right),
+            _ => unreachable!("only a primitive has the form of logic"),
+        };
+        let truths = [0.0, 1.0, f64::NAN];
+        let row = |left| truths.map(|right| TileTruths::all(truth_of(apply(left, right))));
+        Test::Logic(truths.map(row), operands)
+    }
+}
+
+impl Condition {
+    /// `results` has room for the result of each test.
+    #[inline]
+    pub fn run(&self, simd: Simd, tiles: &Tiles, results: &mut [TileTruths]) -> TileTruths {
+        let mut last = TileTruths::default();
+        for (id, test) in self.tests.iter().enumerate() {
+            last = match *test {
+                Test::Constant(truth) => TileTruths::all(truth),
+                Test::Compare(comparison, [left, right]) => {
+                    comparison.run(simd, tiles.get(left), tiles.get(right))
+                }
+                Test::Logic(ref table, [left, right]) => {
+                    let (left, right) = (results[left], results[right]);
+                    let [if_false, if_true, if_missing] = table;
+                    look_up(left, &[if_false, if_true, if_missing].map(|row| look_up(right, row)))
+                }
+                Test::Select([condition, then, otherwise]) => {
+                    results[then].merge(results[condition].holds, results[otherwise])
+                }
+            };
+            results[id] = last;
+        }
+        last
+    }
+}
+
+#[inline(always)]
+fn look_up(operand: TileTruths, [if_false, if_true, if_missing]: &[TileTruths; 3]) -> TileTruths {
+    if_true.merge(operand.holds, if_false.merge(operand.known, *if_missing))
+}
+
+impl Comparison {
+    #[inline]
+    fn run(self, simd: Simd, left: &Tile, right: &Tile) -> TileTruths {
+        let [related, known] = select!(self.relation as usize => RELATION in [0, 1, 2, 3];
+            self.missing as usize => MISSING in [0, 1, 2];
+            compare::<RELATION, MISSING>(simd, left, right));
+        TileTruths { holds: known & if self.is_negated { !related } else { related }, known }
+    }
+}
+
+/// The rows that are in the relation, and those that are not missing.
+#[inline(never)]
+fn compare<const RELATION: usize, const MISSING: usize>(
+    simd: Simd,
+    left: &Tile,
+    right: &Tile,
+) -> [Rows; 2] {
+    with_isa!(simd, |isa| {
+        let [related, known] = bits_of(
+            isa,
+            #[inline(always)]
+            |row| {
+                let (left, right) = (Lanes::load(isa, left, row), Lanes::load(isa, right, row));
+                let known = match MISSING == Missing::ForNan as usize {
+                    true => left.ordered(right),
+                    false => left.zero_if_finite().ordered(right.zero_if_finite()),
+                };
+                [Relation::ALL[RELATION].holds(left, right), known]
+            },
+        );
+        [related, if MISSING == Missing::Never as usize { Rows::MAX } else { known }]
+    })
+}
+
+/// Two bits for each row of a tile. `masks` gets the first row of each register.
+#[inline(always)]
+fn bits_of<I: Isa>(_: I, masks: impl Fn(usize) -> [Mask<I>; 2]) -> [Rows; 2] {
+    if I::WIDTH == 1 {
+        // The compiler can vectorise a loop that writes bytes, but not one that gathers bits.
+        let mut flags = [[false; ROWS]; 2];
+        for row in 0..ROWS {
+            [flags[0][row], flags[1][row]] = masks(row).map(Mask::any);
+        }
+        return [rows_of(&flags[0]), rows_of(&flags[1])];
+    }
+    let mut bytes = [[0; ROWS / 8]; 2];
+    for byte in 0..ROWS / 8 {
+        for lane in (0..8).step_by(I::WIDTH) {
+            let [first, second] = masks(8 * byte + lane);
+            bytes[0][byte] |= (first.bits() as u8) << lane;
+            bytes[1][byte] |= (second.bits() as u8) << lane;
+        }
+    }
+    [Rows::from_le_bytes(bytes[0]), Rows::from_le_bytes(bytes[1])]
+}

@@ -1,0 +1,102 @@
+//! Cuts a batch of rows into the pieces that are computed as one tile each.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::Column;
+use super::tiles::{Place, TileRunner};
+use super::truths::{first_rows, rows_of};
+use crate::bytecode::lanes::{CACHE_LINE, ROWS, Tile};
+
+/// With fewer rows, an extra piece at the start would cost more than aligned tiles save.
+const FEWEST_TO_ALIGN: usize = 32 * ROWS;
+
+/// The rows that the column executor is to compute.
+#[derive(Clone, Copy)]
+pub(crate) struct Inputs<'a> {
+    /// One for each variable of the chunk, and then the numbers of the rows if the program draws. A
+    /// column of text has [views](crate::bytecode::text::View).
+    pub columns: &'a [Column<'a>],
+    /// The bytes of each variable that is text, by its slot. It may be empty if none is.
+    pub texts: &'a [&'a [u8]],
+    pub count: usize,
+    /// A row that is not active is not computed, and its result is missing.
+    pub active: Option<&'a [bool]>,
+}
+
+pub(super) struct Pieces<'a> {
+    inputs: Inputs<'a>,
+    /// The rows before the first whole tile.
+    head: usize,
+    /// For each column, its whole tiles.
+    tiles: SmallVec<[&'a [Tile]; 16]>,
+    buffers: SmallVec<[&'a [u8]; 16]>,
+}
+
+impl<'a> Pieces<'a> {
+    /// The whole tiles start where `aligned`, which has a number for each row, starts a cache line.
+    /// Large arrays mostly lie alike in their lines, so this aligns the others too.
+    pub fn new(inputs: Inputs<'a>, literals: &'a [u8], aligned: Option<&[f64]>) -> Pieces<'a> {
+        let to_align = |numbers: &[f64]| numbers.as_ptr().addr().wrapping_neg() % CACHE_LINE;
+        let aligned = aligned.filter(|_| inputs.count >= FEWEST_TO_ALIGN);
+        let head = aligned.map_or(0, to_align) / size_of::<f64>();
+        let whole_tiles = |column: &Column<'a>| match *column {
+            Column::Values(values) => values[head..inputs.count].as_chunks().0,
+            Column::Scalar(_) => &[],
+        };
+        let tiles = inputs.columns.iter().map(whole_tiles).collect();
+        let buffers = [&[], literals].into_iter().chain(inputs.texts.iter().copied()).collect();
+        Pieces { inputs, head, tiles, buffers }
+    }
+
+    /// The rows of each piece. Only the first and the last may be fewer than a tile.
+    #[inline(always)]
+    pub fn ranges(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let (mut start, mut end, count) = (0, self.head, self.inputs.count);
+        std::iter::from_fn(move || {
+            if end == start {
+                end = count.min(start + ROWS);
+            }
+            Some(std::mem::replace(&mut start, end)..end).filter(|rows| !rows.is_empty())
+        })
+    }
+
+    /// Gives the runner the variables that have one value for all rows.
+    pub fn set_scalars(&self, runner: &mut TileRunner) {
+        for (slot, &column) in self.inputs.columns.iter().enumerate() {
+            if let Column::Scalar(value) = column {
+                runner.own_tile(slot).fill(value);
+            }
+        }
+    }
+
+    /// Where the runner finds a piece. One that is not a whole tile is copied to its own tiles.
+    #[inline(always)]
+    pub fn place(&self, rows: &Range<usize>, runner: &mut TileRunner) -> Place<'_> {
+        let wanted = match self.inputs.active {
+            Some(active) => rows_of(&active[rows.clone()]),
+            None => first_rows(rows.len()),
+        };
+        let position = match rows.len() {
+            ROWS => (rows.start - self.head) / ROWS,
+            _ => {
+                self.copy(rows.clone(), runner);
+                usize::MAX
+            }
+        };
+        Place { columns: &self.tiles, buffers: &self.buffers, position, wanted }
+    }
+
+    #[inline(never)]
+    fn copy(&self, rows: Range<usize>, runner: &mut TileRunner) {
+        for (slot, column) in self.inputs.columns.iter().enumerate() {
+            if let Column::Values(values) = column {
+                // A row of the data fills the rest, as other numbers might take a slow path.
+                let (used, rest) = runner.own_tile(slot).split_at_mut(rows.len());
+                used.copy_from_slice(&values[rows.clone()]);
+                rest.fill(values[rows.start]);
+            }
+        }
+    }
+}

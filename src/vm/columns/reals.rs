@@ -1,0 +1,68 @@
+//! Columns of the `f64` interface: the column executor, with the numeric one behind it.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::{Column, Executor, Inputs};
+use crate::bytecode::{Chunk, Variable};
+use crate::error::Result;
+use crate::vm::declared::Declared;
+use crate::vm::plan::{Interface, Wanted};
+
+/// Fewer rows take less time one by one than a tile does.
+const FEWEST_IN_TILE: usize = 16;
+
+/// A program whose variables are declared as numbers, loaded to run over slices.
+pub(crate) struct DeclaredColumns {
+    chunk: Arc<Chunk>,
+    /// `None` if all rows must go one by one.
+    columns: Option<Executor>,
+    rows: Declared,
+}
+
+impl DeclaredColumns {
+    pub fn new(chunk: &Arc<Chunk>) -> Result<DeclaredColumns> {
+        let types: SmallVec<[_; 16]> =
+            chunk.variables.iter().map(Variable::declared_type).collect();
+        let interface = Interface::Columns { types: &types, wanted: Wanted::Number };
+        let rows = Declared::with_interface(chunk, interface)?;
+        let mut columns = Executor::new(rows.plan(), chunk, Wanted::Number);
+        columns.iter_mut().for_each(|columns| columns.fewest_in_tile = FEWEST_IN_TILE);
+        Ok(DeclaredColumns { chunk: Arc::clone(chunk), columns, rows })
+    }
+
+    /// Uses only the instructions that every CPU of the target has.
+    pub fn make_portable(&mut self) {
+        self.columns.iter_mut().for_each(Executor::make_portable);
+    }
+
+    /// The inputs must be as many as the program has, and as long as `out`. If it draws, the numbers
+    /// of the rows follow them.
+    pub fn eval(&mut self, inputs: &[Column], out: &mut [f64]) -> Result<()> {
+        let DeclaredColumns { chunk, columns, rows } = self;
+        let row_numbers = chunk.draws.map(|_| inputs[chunk.input_count]);
+        let by_variable: SmallVec<[Column; 16]> = (chunk.variables.iter())
+            .map(|variable| {
+                variable.input.map_or(Column::Scalar(0.0), |input| inputs[input as usize])
+            })
+            .chain(row_numbers)
+            .collect();
+        let mut eval_row = |row: usize| {
+            for (input, column) in rows.inputs_mut().iter_mut().zip(&by_variable) {
+                *input = column.at(row);
+            }
+            row_numbers.into_iter().for_each(|numbers| rows.give_row(numbers.at(row)));
+            rows.run().map_err(|error| error.in_row(row))
+        };
+        match columns.as_mut().filter(|_| out.len() >= FEWEST_IN_TILE) {
+            Some(columns) => {
+                let (texts, count) = (&[][..], out.len());
+                let inputs = Inputs { columns: &by_variable, texts, count, active: None };
+                columns.eval_numbers(inputs, out, &mut eval_row)
+            }
+            None => (out.iter_mut().enumerate())
+                .try_for_each(|(row, out)| eval_row(row).map(|result| *out = result)),
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! The calls of a plan that take or give text. Only the column executor makes them.
+
+use smallvec::SmallVec;
+
+use crate::bytecode::text::OnTile;
+use crate::bytecode::{BinaryOperator, Callee, Rules, Type, UnaryOperator};
+use crate::error::Result;
+use crate::limits::Meter;
+use crate::value::Value;
+
+#[derive(Clone)]
+pub(in crate::vm) struct TextCall {
+    pub operation: Operation,
+    /// Whether each argument is a float, an int or a string.
+    pub arguments: SmallVec<[Type; 8]>,
+    /// The type that the plan expects. A row whose result has another one deoptimises.
+    pub result: Type,
+}
+
+#[derive(Clone)]
+pub(in crate::vm) enum Operation {
+    Unary(&'static UnaryOperator),
+    Binary(&'static BinaryOperator),
+    Function(Callee),
+}
+
+impl Operation {
+    /// The loop over a tile, if the operation is written as a text kernel.
+    pub fn on_tile(&self) -> Option<OnTile> {
+        match self {
+            Operation::Unary(operator) => operator.on_text,
+            Operation::Binary(operator) => operator.on_text,
+            Operation::Function(Callee::Builtin(function)) => function.on_text,
+            Operation::Function(Callee::Closure(_)) => None,
+        }
+    }
+
+    /// What the general executor makes of these values.
+    pub fn apply(&self, values: &[Value], rules: &Rules, meter: &mut Meter) -> Result<Value> {
+        match self {
+            Operation::Unary(operator) => (operator.apply)(values[0].clone(), meter),
+            Operation::Binary(operator) => (operator.apply)(values[0].clone(), &values[1], meter),
+            Operation::Function(callee) => callee.call(values, rules, meter),
+        }
+    }
+
+    /// That of its row in the dialect's table, or of its closure, which tells it from the others.
+    pub(super) fn address(&self) -> usize {
+        match self {
+            Operation::Unary(operator) => std::ptr::from_ref(*operator).addr(),
+            Operation::Binary(operator) => std::ptr::from_ref(*operator).addr(),
+            Operation::Function(Callee::Builtin(function)) => std::ptr::from_ref(*function).addr(),
+            Operation::Function(Callee::Closure(closure)) => std::sync::Arc::as_ptr(closure).addr(),
+        }
+    }
+}
