@@ -3,6 +3,7 @@
 mod common;
 mod formats {
     mod foreign;
+    mod info;
     mod ltspice;
     mod rawfile;
     mod sav;

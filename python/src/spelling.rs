@@ -23,6 +23,7 @@ fn argument(mention: &Mention) -> String {
         Setting::Dialect => "dialect",
         Setting::Ragged => return "ragged=True".to_owned(),
         Setting::RawText => return "raw_text=True".to_owned(),
+        Setting::ValueLabels => return "labels=True".to_owned(),
         Setting::MaxMemory => return "Limits(retained_bytes=…)".to_owned(),
         Setting::Load => return "dialex.load".to_owned(),
         Setting::Table => return "dialex.load_columns".to_owned(),

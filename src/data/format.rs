@@ -30,6 +30,8 @@ type CreateWriter = fn(&Dictionary, Output) -> Result<Box<dyn Writer>>;
 pub(crate) struct Format {
     /// As a message calls a file of it: "a rawfile".
     pub name: &'static str,
+    /// The dialect of those who have such files.
+    pub dialect: Dialect,
     pub recognises: fn(&Start) -> bool,
     /// The options that it takes, of those that only some formats do; see [`ReadOptions::selectors`].
     pub selectors: &'static [Setting],

@@ -25,6 +25,7 @@ mod xplot;
 mod batch;
 mod columns;
 pub(crate) mod decode;
+mod describe;
 pub(crate) mod dictionary;
 mod encoding;
 mod error;
@@ -39,6 +40,7 @@ mod options;
 mod spelling;
 
 pub use crate::batch::MissingValues;
+pub use describe::{Description, describe};
 pub use dictionary::{Alignment, Attribute, Code, Dictionary, DisplayFormat, Field, FileText};
 pub use dictionary::{Measure, Role, Temporal, ValueLabels};
 pub use encoding::Encoding;

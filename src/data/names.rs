@@ -238,3 +238,18 @@ fn joined_words(dialect: Dialect, title: &str, is_kept: impl Fn(char) -> bool) -
     // What is left in the way is a keyword.
     [name.clone(), name + "_"].into_iter().find(|name| is_name(dialect, name))
 }
+
+/// What an expression of WRspice says to read the variable `name`: the title or the name, in quotes
+/// if need be.
+pub(super) fn as_typed(dialect: Dialect, title: &str, name: &str) -> String {
+    let compiler = Compiler::new(dialect).optimize(false).declare(name, Type::Any);
+    let reads_it = |text: &&str| {
+        compiler.compile(text).is_ok_and(|program| {
+            // `v(out)*2` reads no such variable, and `v(a) - v(b)` reads two.
+            let mut reads = program.reads();
+            reads.next().is_some_and(|read| read.eq_ignore_ascii_case(name))
+                && reads.next().is_none()
+        })
+    };
+    [title, name].into_iter().find(reads_it).map_or_else(|| format!("\"{name}\""), str::to_owned)
+}

@@ -120,6 +120,8 @@ pub struct WriteOptions {
     pub separator: Option<Separator>,
     /// Whether computed text is written as it is, even if a spreadsheet would run it as a formula.
     pub raw_text: bool,
+    /// Whether delimited text gets the label of a value in its place, where it has one.
+    pub value_labels: bool,
     pub(crate) extension: String,
 }
 

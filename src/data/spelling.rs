@@ -44,6 +44,8 @@ pub enum Setting {
     OutputSeparator,
     /// Writing computed text as it is.
     RawText,
+    /// Writing value labels in place of their codes.
+    ValueLabels,
     /// The limit on the memory that variables take.
     MaxMemory,
     /// The dialect.
@@ -170,6 +172,7 @@ fn in_rust(mention: &Mention) -> String {
         Setting::Scan => "ReadOptions::scan",
         Setting::OutputSeparator => "WriteOptions::separator",
         Setting::RawText => "WriteOptions::raw_text",
+        Setting::ValueLabels => "WriteOptions::value_labels",
         Setting::MaxMemory => "Limits::retained_bytes",
         Setting::Dialect => "Dialect",
         Setting::Load => "data::load",

@@ -10,6 +10,7 @@ mod eval;
 mod explain;
 mod failure;
 mod functions;
+mod info;
 mod input;
 mod jsonl;
 mod options;
@@ -52,6 +53,7 @@ enum Command {
     Bench(bench::Arguments),
     Jsonl(jsonl::Arguments),
     Table(table::Arguments),
+    Info(info::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -65,6 +67,7 @@ fn run() -> ExitCode {
         Command::Disasm(arguments) => disasm::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Jsonl(arguments) => jsonl::run(&arguments),
+        Command::Info(arguments) => info::run(&arguments),
         Command::Table(arguments) => table::run(&arguments),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)

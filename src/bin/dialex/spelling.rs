@@ -26,6 +26,7 @@ fn flag(mention: &Mention) -> String {
         Setting::Scan => "--scan",
         Setting::OutputSeparator => "--output-separator",
         Setting::RawText => "--raw-text",
+        Setting::ValueLabels => "--labels",
         Setting::MaxMemory => "--max-memory",
         Setting::Dialect => "-d",
         Setting::Load => "--data",

@@ -40,14 +40,14 @@ pub fn print(text: &str) -> io::Result<()> {
 }
 
 /// Lays rows out in columns. A cell too wide to align pushes the rest of its own row along.
-pub fn columns<const N: usize>(rows: &[[String; N]]) -> String {
+pub fn columns(rows: &[impl AsRef<[String]>]) -> String {
     const WIDEST: usize = 50;
     let width = |column: usize| {
-        let widths = rows.iter().map(|row| row[column].chars().count());
+        let widths = rows.iter().map(|row| row.as_ref()[column].chars().count());
         widths.filter(|&width| width <= WIDEST).max().unwrap_or(0)
     };
-    let widths: [usize; N] = std::array::from_fn(width);
-    rows.iter().map(|row| padded(row, &widths)).collect()
+    let widths: Vec<_> = (0..rows.first().map_or(0, |row| row.as_ref().len())).map(width).collect();
+    rows.iter().map(|row| padded(row.as_ref(), &widths)).collect()
 }
 
 /// One line of a table.

@@ -34,6 +34,7 @@ use crate::{Dialect, Text, Type};
 
 pub(super) static FORMAT: Format = Format {
     name: "a table",
+    dialect: Dialect::Pspp,
     recognises: |_| true,
     selectors: &[Setting::Scale],
     rows: Some(open),

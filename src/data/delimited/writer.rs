@@ -10,7 +10,7 @@ use super::split::Record;
 use crate::batch::Series;
 use crate::data::dictionary::Origin;
 use crate::data::{Batch, Computed, Dictionary, DisplayFormat, Notes, Output, Result, Separator};
-use crate::data::{Setting, Spelling, Temporal, Writer};
+use crate::data::{Setting, Spelling, Temporal, ValueLabels, Writer};
 
 const BUFFER_BYTES: usize = 256 << 10;
 
@@ -27,13 +27,15 @@ struct TypedColumn {
     source: Option<usize>,
     computed: Computed,
     temporal: Option<Temporal>,
+    /// What to write in place of some values, if labels are asked for and it has any.
+    labels: Option<ValueLabels>,
 }
 
 struct TextWriter {
     parts: Vec<Part>,
     is_input_delimited: bool,
-    /// The columns of the input that are written as dates.
-    dated_sources: Vec<usize>,
+    /// The columns of the input whose values are written as dates or labels.
+    read_sources: Vec<usize>,
     keeps_separator: bool,
     spelling: Spelling,
     /// Whether computed text that looks like a formula gets an apostrophe.
@@ -53,18 +55,23 @@ pub(in crate::data) fn create_writer(
     let named = ["tsv", "tab"].contains(&&options.extension[..]).then_some(Separator::TAB);
     let separator = options.separator.or(named).or(own.filter(|&own| own != Separator::BLANKS));
     let separator = separator.unwrap_or(Separator::COMMA);
-    let (mut parts, mut dated_sources) = (Vec::new(), Vec::new());
+    let (mut parts, mut read_sources) = (Vec::new(), Vec::new());
     for (column, field) in dictionary.fields.iter().enumerate() {
         let temporal = field.print_format.and_then(DisplayFormat::temporal);
+        let has_labels = options.value_labels && !field.value_labels.is_empty();
+        let labels = has_labels.then(|| field.value_labels.clone());
+        read_sources.extend(field.source.filter(|_| temporal.is_some() || has_labels));
         // A cell that a step has given a format of dates no longer reads as it did in the input.
-        dated_sources.extend(field.source.filter(|_| temporal.is_some()));
         let source = field.source.filter(|_| input.is_some() && temporal.is_none());
-        match (source.filter(|_| field.computed == Computed::Never), parts.last_mut()) {
+        match (
+            source.filter(|_| field.computed == Computed::Never && !has_labels),
+            parts.last_mut(),
+        ) {
             (Some(source), Some(Part::Copied(cells))) if cells.end == source => cells.end += 1,
             (Some(source), _) => parts.push(Part::Copied(source..source + 1)),
             (None, _) => {
                 let computed = field.computed;
-                parts.push(Part::Typed(TypedColumn { column, source, computed, temporal }));
+                parts.push(Part::Typed(TypedColumn { column, source, computed, temporal, labels }));
             }
         }
     }
@@ -89,7 +96,7 @@ pub(in crate::data) fn create_writer(
     Ok(Box::new(TextWriter {
         parts,
         is_input_delimited,
-        dated_sources,
+        read_sources,
         keeps_separator,
         spelling,
         guards_text,
@@ -99,7 +106,7 @@ pub(in crate::data) fn create_writer(
 
 impl Writer for TextWriter {
     fn reads(&self, column: usize) -> bool {
-        !self.is_input_delimited || self.dated_sources.contains(&column)
+        !self.is_input_delimited || self.read_sources.contains(&column)
     }
 
     fn write(&mut self, batch: &Batch, out: &mut dyn Write, notes: &mut Notes) -> Result<()> {
@@ -144,10 +151,21 @@ impl TextWriter {
                     out.copy_cells(record, columns.clone(), self.keeps_separator);
                 }
                 (Part::Copied(_), None) => unreachable!("a delimited input has records"),
-                (&Part::Typed(TypedColumn { column, source, computed, temporal }), _) => {
+                (
+                    &Part::Typed(TypedColumn { column, source, computed, temporal, ref labels }),
+                    _,
+                ) => {
                     let is_computed = batch.is_computed(computed, row);
                     let is_guarded = is_computed && self.guards_text;
-                    match (record.zip(source).filter(|_| !is_computed), &batch.columns[column]) {
+                    let series = &batch.columns[column];
+                    if let Some(label) =
+                        labels.as_ref().and_then(|labels| labels.get(&series.value(row)))
+                    {
+                        out.string(label, false);
+                        out.end_cell();
+                        continue;
+                    }
+                    match (record.zip(source).filter(|_| !is_computed), series) {
                         (Some((record, source)), _) => out.copy(record.cell(source)),
                         (_, Series::Numbers(numbers)) => out.number(numbers, row, temporal),
                         (_, Series::Coded { codes, values }) => {

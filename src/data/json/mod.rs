@@ -4,13 +4,14 @@ pub(crate) mod document;
 
 use super::decode::read_document;
 use super::{Error, Format, Input, Notes, ReadOptions, Result};
-use crate::Env;
+use crate::{Dialect, Env};
 
 /// The text is held whole while it is read.
 const MOST_BYTES: usize = 64 << 20;
 
 pub(super) static FORMAT: Format = Format {
     name: "JSON",
+    dialect: Dialect::Eden,
     recognises: |start| start.extension == "json" || start.text.trim_start().starts_with('{'),
     selectors: &[],
     rows: None,

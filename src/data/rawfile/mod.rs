@@ -16,9 +16,11 @@ use super::lines::Lines;
 use super::{
     Format, Input, Notes, ReadOptions, Result, Setting, Spelling, excerpt, listed, refuse,
 };
+use crate::Dialect;
 
 pub(super) static FORMAT: Format = Format {
     name: "a rawfile",
+    dialect: Dialect::Wrspice,
     recognises,
     selectors: &[Setting::PlotIndex, Setting::Step, Setting::StepColumn],
     rows: Some(|input, options, dialect, notes| rows::open(read, input, options, dialect, notes)),
@@ -28,6 +30,7 @@ pub(super) static FORMAT: Format = Format {
 
 pub(super) static EXPORT_FORMAT: Format = Format {
     name: "LTspice's export of an analysis",
+    dialect: Dialect::Wrspice,
     recognises: export::recognises,
     selectors: &[Setting::Step, Setting::StepColumn],
     rows: Some(|input, options, dialect, notes| {

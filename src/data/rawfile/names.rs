@@ -2,9 +2,7 @@
 
 use super::header::Plot;
 use crate::bytecode::Rules;
-use crate::data::excerpt;
 use crate::value::names::Names;
-use crate::{Compiler, Dialect, Type};
 
 /// The variable for each vector. Two vectors may have the same.
 pub(super) fn of_variables(plot: &Plot, rules: &Rules) -> Vec<String> {
@@ -24,21 +22,4 @@ pub(super) fn of_variables(plot: &Plot, rules: &Rules) -> Vec<String> {
         }
     }
     names
-}
-
-/// What an expression says to read the variable `name`: the title or the name, in quotes if need be.
-pub(super) fn spelling(dialect: Dialect, title: &str, name: &str) -> String {
-    let compiler = Compiler::new(dialect).optimize(false).declare(name, Type::Any);
-    let reads_it = |text: &&str| {
-        compiler.compile(text).is_ok_and(|program| {
-            // `v(out)*2` reads no such variable, and `v(a) - v(b)` reads two.
-            let mut reads = program.reads();
-            reads.next().is_some_and(|read| read.eq_ignore_ascii_case(name))
-                && reads.next().is_none()
-        })
-    };
-    [title, name]
-        .into_iter()
-        .find(reads_it)
-        .map_or_else(|| format!("\"{}\"", excerpt(name)), excerpt)
 }

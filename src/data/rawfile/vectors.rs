@@ -7,6 +7,7 @@ use super::header::{Plot, Variable};
 use super::{Contents, ReadPlot, names};
 use crate::data::columns::scaled;
 use crate::data::memory::MOST_NUMBERS;
+use crate::data::names::as_typed;
 use crate::data::{
     Input, Notes, ReadOptions, Result, Setting, Spelling, excerpt, listed_up_to, misuse,
 };
@@ -146,7 +147,7 @@ fn explain_other_names(contents: &Contents, names: &[String], spelling: Spelling
     let vectors =
         plot.variables.iter().zip(names).filter(|(variable, _)| !variable.numbers.is_empty());
     let mut spellings: Vec<_> = (vectors.take(50 * MOST_LISTED))
-        .map(|(variable, name)| names::spelling(dialect, &variable.title, name))
+        .map(|(variable, name)| excerpt(as_typed(dialect, &variable.title, name)))
         .collect();
     // Those in quotes are the ones that a user cannot guess.
     spellings.sort_by_key(|spelling| !spelling.starts_with('"'));

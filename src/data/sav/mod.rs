@@ -26,9 +26,11 @@ use tempfile::SpooledTempFile;
 
 use super::input::Start;
 use super::{Format, Setting};
+use crate::Dialect;
 
 pub(super) static FORMAT: Format = Format {
     name: "an SPSS system file",
+    dialect: Dialect::Pspp,
     recognises,
     selectors: &[Setting::Scale],
     rows: Some(reader::open),

@@ -18,8 +18,12 @@ use crate::data::{Setting, Writer, excerpt, misuse, refuse};
 use crate::{Type, Value};
 
 pub(super) fn create(table: &Dictionary, output: Output) -> Result<Box<dyn Writer>> {
-    if output.options.separator.is_some() {
-        let option = output.spelling.of(Setting::OutputSeparator);
+    let for_text = [
+        (Setting::OutputSeparator, output.options.separator.is_some()),
+        (Setting::ValueLabels, output.options.value_labels),
+    ];
+    if let Some((setting, _)) = for_text.into_iter().find(|&(_, is_given)| is_given) {
+        let option = output.spelling.of(setting);
         misuse!("`{option}` needs delimited text as the output, not a system file");
     }
     if table.fields.is_empty() {

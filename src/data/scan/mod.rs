@@ -17,6 +17,7 @@ use crate::Dialect;
 
 pub(super) static FORMAT: Format = Format {
     name: "a spec scan file",
+    dialect: Dialect::Spec,
     recognises,
     selectors: &[Setting::Scan, Setting::Scale],
     rows: Some(open),

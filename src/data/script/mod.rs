@@ -17,10 +17,11 @@ use self::statements::{Statements, assigned, first_name};
 use super::decode::read_document;
 use super::input::Start;
 use super::{Format, Input, Notes, ReadOptions, Result, excerpt, listed, refuse};
-use crate::Env;
+use crate::{Dialect, Env};
 
 pub(super) static FORMAT: Format = Format {
     name: "a GENESIS script",
+    dialect: Dialect::Genesis,
     recognises,
     selectors: &[],
     rows: None,

@@ -11,6 +11,7 @@ use crate::{Dialect, Type};
 
 pub(super) static FORMAT: Format = Format {
     name: "an xplot file",
+    dialect: Dialect::Genesis,
     recognises,
     selectors: &[Setting::PlotIndex, Setting::Scale],
     rows: Some(open),

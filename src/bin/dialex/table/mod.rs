@@ -46,6 +46,10 @@ pub struct Arguments {
     #[arg(long)]
     raw_text: bool,
 
+    /// Write value labels in place of the codes that have one
+    #[arg(long)]
+    labels: bool,
+
     #[command(flatten)]
     read: ReadFlags,
 }
@@ -64,6 +68,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
 fn job(arguments: &Arguments) -> Outcome<Job> {
     let mut write = arguments.output.as_ref().map(WriteOptions::for_path).unwrap_or_default();
     (write.separator, write.raw_text) = (arguments.output_separator, arguments.raw_text);
+    write.value_labels = arguments.labels;
     let mut session = arguments.language.session();
     let job = Job::new(session.compiler()).read_options(arguments.read.options()?);
     let mut job = arguments.steps.add_to(job.write_options(write));
