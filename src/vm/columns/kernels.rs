@@ -2,7 +2,7 @@
 
 use super::pass::{Affine, Kernel, Pass, Tiles};
 use crate::bytecode::lanes::{
-    Isa, Lanes, Rows, Simd, Tile, each_row, positions, rows_where, with_isa,
+    Isa, Lanes, ROWS, Rows, Simd, Tile, each_row, positions, rows_where, with_isa,
 };
 use crate::bytecode::primitive::{Primitive, Properties, Specialise};
 use crate::vm::plan::{Guard, Relation};
