@@ -128,12 +128,26 @@ impl<'a> Meter<'a> {
     /// Whether so much was reserved that it pays to find out how much of it is still in use.
     #[inline]
     pub fn wants_recount(&self) -> bool {
-        self.fresh > self.limits.memory_bytes / 16
+        self.fresh > self.most_uncounted()
     }
 
-    /// Replaces the running estimate with the bytes that are really in use.
-    pub fn recount(&mut self, bytes_in_use: usize) {
+    #[inline]
+    fn most_uncounted(&self) -> usize {
+        self.limits.memory_bytes / 16
+    }
+
+    /// Replaces the running estimate with the bytes that are really in use, and accounts for the work
+    /// of weighing this many values.
+    pub fn recount(&mut self, bytes_in_use: usize, values: usize) -> Result<()> {
+        const WEIGHING_COST: usize = 10;
         (self.counted, self.fresh) = (bytes_in_use, 0);
+        self.spend(values * WEIGHING_COST)
+    }
+
+    /// Makes this meter at least as strict as one that recounts whenever it wants to, and that has
+    /// never found more than these bytes in use.
+    pub fn assume_worst_recount(&mut self, most_in_use: usize, values: usize) -> Result<()> {
+        self.recount(most_in_use.saturating_add(self.most_uncounted()), values)
     }
 
     #[cold]

@@ -8,6 +8,7 @@ mod properties {
     mod rare_lanes;
     #[cfg(feature = "arrow")]
     mod text;
+    mod vectors;
 }
 
 fn setting(name: &str, default: u64) -> u64 {

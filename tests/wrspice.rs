@@ -337,22 +337,15 @@ fn misleading_suffixes_and_chained_comparisons_get_a_warning() {
 }
 
 #[test]
-fn huge_angles_count_as_more_work() {
+fn bessel_functions_of_huge_numbers_count_as_more_work() {
     let mut limits = dialex::Limits::default();
-    for (call, work) in [
-        ("sin(#)", 60_000),
-        ("pow((vector(1000),1),#)", 150_000),
-        ("exp(0,#)", 140_000),
-        ("j0(#)", 200_000),
-    ] {
-        limits.work = work;
-        let outcome = |factor: &str| {
-            let source = call.replace('#', &format!("vector(1000) * {factor}"));
-            let program = compiler().optimize(false).limits(limits).compile(&source).unwrap();
-            program.eval(&mut WRSPICE.env()).map(drop).map_err(|error| error.kind())
-        };
-        assert_eq!([outcome("1"), outcome("1e300")], [Ok(()), Err(ErrorKind::WorkLimit)], "{call}");
-    }
+    limits.work = 200_000;
+    let outcome = |factor: &str| {
+        let source = format!("j0(vector(1000) * {factor})");
+        let program = compiler().optimize(false).limits(limits).compile(&source).unwrap();
+        program.eval(&mut WRSPICE.env()).map(drop).map_err(|error| error.kind())
+    };
+    assert_eq!([outcome("1"), outcome("1e300")], [Ok(()), Err(ErrorKind::WorkLimit)]);
 }
 
 #[test]

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::elementwise::Elementwise;
 use super::kernel::{Agreement, Kernel, OnInts};
 use super::text::{OnTile, TextKernel};
 use super::{Rules, Type};
@@ -116,6 +117,8 @@ pub(crate) struct Function {
     pub shares_name: bool,
     /// The most work that one call of `kernel` takes, in [`Meter`] steps.
     pub cost: u32,
+    /// What `body` does to vectors, if it works element by element.
+    pub elementwise: Option<&'static Elementwise>,
     pub kernel: Option<Kernel>,
     pub body: Option<Body>,
     pub agreement: Agreement,
@@ -179,6 +182,7 @@ impl Function {
             hidden: Hidden::Nothing,
             shares_name: false,
             cost: 20,
+            elementwise: None,
             kernel: None,
             body: None,
             primitive: None,

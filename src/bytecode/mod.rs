@@ -7,6 +7,7 @@ mod chunk;
 mod disassemble;
 pub(crate) mod draws;
 pub(crate) mod elementary;
+pub(crate) mod elementwise;
 pub(crate) mod function;
 pub(crate) mod kernel;
 pub(crate) mod lanes;

@@ -1,6 +1,7 @@
 //! Operators: a dialect's function on values, and the primitives that do the same on numbers.
 
 use super::Type;
+use super::elementwise::Elementwise;
 use super::primitive::{Binary, Unary};
 use super::text::{OnTile, TextKernel};
 use crate::error::Result;
@@ -23,6 +24,8 @@ pub(crate) struct Operator<Primitive, Apply> {
     pub floats: Option<Primitive>,
     /// The primitive for operands that are all `Int`s.
     pub ints: Option<Primitive>,
+    /// What `apply` does to vectors, if it works element by element.
+    pub elementwise: Option<&'static Elementwise>,
     /// The type of a primitive's result, where `Number` means `Int` from `ints` and `Float` from
     /// `floats`. `Str` says that the result is a string whatever the operands are.
     pub returns: Type,
@@ -61,6 +64,7 @@ impl<Primitive: Copy, Apply: Copy> Operator<Primitive, Apply> {
             apply,
             floats: None,
             ints: None,
+            elementwise: None,
             returns: Type::Any,
             gives_truth: false,
             on_undefined: OnUndefined::Unknown,
@@ -70,6 +74,10 @@ impl<Primitive: Copy, Apply: Copy> Operator<Primitive, Apply> {
 
     pub const fn floats(self, primitive: Primitive, returns: Type) -> Self {
         Operator { floats: Some(primitive), returns, ..self }
+    }
+
+    pub const fn elementwise(self, operation: &'static Elementwise) -> Self {
+        Operator { elementwise: Some(operation), ..self }
     }
 
     pub const fn ints(self, primitive: Primitive) -> Self {

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::list::Visit;
-use super::{Elements, List, Value, Vector};
+use super::{List, Numbers, Value, Vector};
 
 /// What differs between the dialects when they show a value.
 #[derive(Clone, Copy)]
@@ -43,9 +43,9 @@ impl Style {
         out.write_str(open)?;
         for index in 0..vector.len() {
             out.write_str(if index > 0 { ", " } else { "" })?;
-            match vector.elements() {
-                Elements::Real(elements) => self.write_float(out, elements[index])?,
-                Elements::Complex(elements) => {
+            match vector.numbers() {
+                Numbers::Real(elements) => self.write_float(out, elements[index])?,
+                Numbers::Complex(elements) => {
                     out.write_str("(")?;
                     self.write_float(out, elements[index].re)?;
                     out.write_str(",")?;

@@ -32,7 +32,7 @@ pub(crate) use convert::exact_float;
 pub(crate) use list::Visit;
 pub(crate) use text::TextBytes;
 pub(crate) use texts::{Extent, Texts};
-pub(crate) use vector::{Elements, Layout};
+pub(crate) use vector::{Elements, Layout, Numbers};
 
 use std::sync::Arc;
 
@@ -161,7 +161,7 @@ impl Storage {
 }
 
 /// Roughly what the allocator takes for a shared value's header.
-const HEADER_BYTES: usize = 48;
+pub(crate) const HEADER_BYTES: usize = 48;
 
 #[test]
 fn a_value_is_sixteen_bytes() {

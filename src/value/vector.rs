@@ -1,5 +1,7 @@
 //! Vectors of real or complex numbers, with a scale and a shape.
 
+use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use num_complex::Complex64;
@@ -21,7 +23,7 @@ pub struct Vector(Arc<Parts>);
 
 #[derive(Clone, Debug, PartialEq)]
 struct Parts {
-    elements: Elements,
+    elements: Stored,
     layout: Layout,
 }
 
@@ -32,10 +34,62 @@ pub(crate) struct Layout {
     pub dims: Option<Arc<[usize]>>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+/// The elements of a new vector.
+#[derive(Clone)]
 pub(crate) enum Elements {
     Real(Vec<f64>),
     Complex(Vec<Complex64>),
+}
+
+/// A view of the elements of a vector.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Numbers<'a> {
+    Real(&'a [f64]),
+    Complex(&'a [Complex64]),
+}
+
+impl Numbers<'_> {
+    #[inline]
+    pub fn len(self) -> usize {
+        match self {
+            Numbers::Real(elements) => elements.len(),
+            Numbers::Complex(elements) => elements.len(),
+        }
+    }
+}
+
+/// What a host keeps elements in.
+type Owner<T> = Arc<dyn AsRef<[T]> + Send + Sync + RefUnwindSafe>;
+
+#[derive(Clone)]
+enum Stored {
+    Own(Elements),
+    RealIn(Owner<f64>),
+    ComplexIn(Owner<Complex64>),
+}
+
+impl Stored {
+    #[inline]
+    fn numbers(&self) -> Numbers<'_> {
+        match self {
+            Stored::Own(Elements::Real(elements)) => Numbers::Real(elements),
+            Stored::Own(Elements::Complex(elements)) => Numbers::Complex(elements),
+            Stored::RealIn(owner) => Numbers::Real((**owner).as_ref()),
+            Stored::ComplexIn(owner) => Numbers::Complex((**owner).as_ref()),
+        }
+    }
+}
+
+impl PartialEq for Stored {
+    fn eq(&self, other: &Stored) -> bool {
+        self.numbers() == other.numbers()
+    }
+}
+
+impl fmt::Debug for Stored {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.numbers().fmt(out)
+    }
 }
 
 impl Vector {
@@ -47,6 +101,28 @@ impl Vector {
     /// A complex vector. An environment refuses an empty one.
     pub fn complex(elements: Vec<Complex64>) -> Vector {
         Vector::new(Elements::Complex(elements))
+    }
+
+    /// A real vector whose elements stay where `owner` has them, such as in an Arrow buffer or a mapped
+    /// file. The owner must give the same elements each time that it is asked.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    /// use dialex::Vector;
+    ///
+    /// let samples: Arc<[f64]> = Arc::new([0.0, 0.6, 0.9]);
+    /// let volts = Vector::real_in(Arc::clone(&samples));
+    /// assert!(std::ptr::eq(volts.as_real().unwrap(), &*samples));
+    /// ```
+    pub fn real_in(owner: impl AsRef<[f64]> + Send + Sync + RefUnwindSafe + 'static) -> Vector {
+        Vector::stored(Stored::RealIn(Arc::new(owner)), Layout::default())
+    }
+
+    /// Like [`Vector::real_in`], for a complex vector.
+    pub fn complex_in(
+        owner: impl AsRef<[Complex64]> + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Vector {
+        Vector::stored(Stored::ComplexIn(Arc::new(owner)), Layout::default())
     }
 
     /// Gives each element an abscissa, such as a time. Fails unless the lengths agree.
@@ -72,10 +148,7 @@ impl Vector {
 
     /// The number of elements.
     pub fn len(&self) -> usize {
-        match self.elements() {
-            Elements::Real(elements) => elements.len(),
-            Elements::Complex(elements) => elements.len(),
-        }
+        self.numbers().len()
     }
 
     /// Whether it has no elements.
@@ -85,17 +158,33 @@ impl Vector {
 
     /// The elements, if they are real.
     pub fn as_real(&self) -> Option<&[f64]> {
-        match self.elements() {
-            Elements::Real(elements) => Some(elements),
-            Elements::Complex(_) => None,
+        match self.numbers() {
+            Numbers::Real(elements) => Some(elements),
+            Numbers::Complex(_) => None,
         }
     }
 
     /// The elements, if they are complex.
     pub fn as_complex(&self) -> Option<&[Complex64]> {
-        match self.elements() {
-            Elements::Real(_) => None,
-            Elements::Complex(elements) => Some(elements),
+        match self.numbers() {
+            Numbers::Real(_) => None,
+            Numbers::Complex(elements) => Some(elements),
+        }
+    }
+
+    /// The elements, if they are real. They are copied only if something else holds them too.
+    pub fn into_real(mut self) -> Option<Vec<f64>> {
+        match Arc::get_mut(&mut self.0).map(|parts| &mut parts.elements) {
+            Some(Stored::Own(Elements::Real(elements))) => Some(std::mem::take(elements)),
+            _ => self.as_real().map(<[f64]>::to_vec),
+        }
+    }
+
+    /// The elements, if they are complex. They are copied only if something else holds them too.
+    pub fn into_complex(mut self) -> Option<Vec<Complex64>> {
+        match Arc::get_mut(&mut self.0).map(|parts| &mut parts.elements) {
+            Some(Stored::Own(Elements::Complex(elements))) => Some(std::mem::take(elements)),
+            _ => self.as_complex().map(<[Complex64]>::to_vec),
         }
     }
 
@@ -114,23 +203,33 @@ impl Vector {
     }
 
     pub(crate) fn laid_out(elements: Elements, layout: Layout) -> Vector {
+        Vector::stored(Stored::Own(elements), layout)
+    }
+
+    fn stored(elements: Stored, layout: Layout) -> Vector {
         Vector(Arc::new(Parts { elements, layout }))
+    }
+
+    /// Whether both are copies of one vector.
+    pub(crate) fn is(&self, other: &Vector) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
     }
 
     pub(crate) fn layout(&self) -> &Layout {
         &self.0.layout
     }
 
-    pub(crate) fn elements(&self) -> &Elements {
-        &self.0.elements
+    #[inline]
+    pub(crate) fn numbers(&self) -> Numbers<'_> {
+        self.0.elements.numbers()
     }
 
     /// Results share their operands' scales, so a scale does not count.
     pub(crate) fn weight(&self) -> usize {
         HEADER_BYTES
-            + match self.elements() {
-                Elements::Real(elements) => size_of_val(&elements[..]),
-                Elements::Complex(elements) => size_of_val(&elements[..]),
+            + match self.numbers() {
+                Numbers::Real(elements) => size_of_val(elements),
+                Numbers::Complex(elements) => size_of_val(elements),
             }
     }
 

@@ -6,11 +6,10 @@ mod general;
 mod numeric;
 mod plan;
 mod select;
+pub(crate) mod vectors;
 
 pub use columns::Column;
-pub(crate) use columns::{
-    DeclaredColumns, Executor as ColumnExecutor, Inputs, Truths, padded_binary,
-};
+pub(crate) use columns::{DeclaredColumns, Executor as ColumnExecutor, Inputs, Truths};
 pub(crate) use declared::{Declared as NumericExecutor, as_real, input_value};
 pub(crate) use general::Machine;
 pub(crate) use plan::Wanted;

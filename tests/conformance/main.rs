@@ -8,7 +8,11 @@ use std::process::{Command, Stdio};
 use serde_json::{Value as Json, json};
 
 fn replies(cases: &[Json], flags: &[&str]) -> Vec<Json> {
-    let mut dialex = Command::new(env!("CARGO_BIN_EXE_dialex"))
+    // `.ci/platforms` names an emulator here, for a command that is built for another CPU.
+    let runner = std::env::var("DIALEX_RUNNER").unwrap_or_default();
+    let words: Vec<_> = runner.split_whitespace().chain([env!("CARGO_BIN_EXE_dialex")]).collect();
+    let mut dialex = Command::new(words[0])
+        .args(&words[1..])
         .arg("jsonl")
         .args(flags)
         .stdin(Stdio::piped())

@@ -2,113 +2,96 @@
 //!
 //! None is marked as giving a truth value: a comparison of vectors gives a vector.
 
-use num_complex::Complex64;
-
 use super::complex::{self, ZERO};
-use super::operand::{COMPLEX_COST, Element, Numbers, Operand, combined, tabulate};
+use super::operand::{COMPLEX_COST, Operand};
+use crate::bytecode::elementwise::{Elementwise, Form, Formula, on_lanes};
 use crate::bytecode::primitive::{Binary, Unary, truth};
 use crate::bytecode::{BinaryOperator, Type, UnaryOperator};
 use crate::error::Result;
-use crate::limits::Meter;
-use crate::value::{Elements, Value, Vector};
-use crate::vm::padded_binary;
+use crate::value::Value;
+use crate::vm::vectors::apply;
 
-/// The work for one element, beyond that of storing it.
-fn cost(primitive: Binary) -> usize {
-    match primitive {
-        Binary::PowerReal | Binary::RemainderNonZero => COMPLEX_COST,
-        _ => 0,
-    }
+/// The work of complex arithmetic on one element.
+const PAIR_COST: usize = 2;
+
+const fn arithmetic(formula: Formula) -> Form {
+    formula.giving_complex(PAIR_COST)
 }
 
-fn binary<T: Element>(
-    primitive: Binary,
-    on_complex: impl Fn(Complex64, Complex64) -> Result<T>,
-    left: &Value,
-    right: &Value,
-    meter: &mut Meter,
-) -> Result<Value> {
-    if let (&Value::Float(left), &Value::Float(right)) = (left, right) {
-        return Ok(Value::Float(primitive.apply(left, right)?));
-    }
-    let (left, right) = (Operand::of(left)?, Operand::of(right)?);
-    let (Numbers::Real(xs), Numbers::Real(ys)) = (left.numbers, right.numbers) else {
-        if matches!(primitive, Binary::PowerReal) {
-            right.pay_for_huge_angles(1, meter)?;
-        }
-        return pairwise(left, right, cost(primitive), meter, on_complex);
-    };
-    let (length, layout) = combined(&[left, right]);
-    meter.reserve_items::<f64>(length)?;
-    meter.spend(length.saturating_mul(cost(primitive)))?;
-    Ok(Vector::laid_out(Elements::Real(padded_binary(primitive, xs, ys)?), layout).into())
+const fn logic(formula: Formula) -> Form {
+    formula.giving_real(PAIR_COST)
 }
 
-/// Applies a function to each pair of elements, taken as complex.
-pub(super) fn pairwise<T: Element>(
-    left: Operand,
-    right: Operand,
-    cost: usize,
-    meter: &mut Meter,
-    function: impl Fn(Complex64, Complex64) -> Result<T>,
-) -> Result<Value> {
-    let (length, layout) = combined(&[left, right]);
-    tabulate(length, layout, cost + 2, meter, |index| function(left.at(index), right.at(index)))
-}
+/// `^` with an operand that is complex.
+pub(super) const COMPLEX_POWER: Form =
+    on_lanes!(|x, y| (y * x.ln()).exp(); where x.is_extreme() => complex::power(x, y))
+        .giving_complex(COMPLEX_COST + PAIR_COST);
 
-/// Whether a comparison holds for the real parts and for the imaginary parts.
-pub(super) fn holds_for_both(comparison: Binary, x: Complex64, y: Complex64) -> bool {
-    comparison.apply(x.re, y.re) == Ok(1.0) && comparison.apply(x.im, y.im) == Ok(1.0)
-}
-
+/// A row has the primitive for real operands with its work for one element, and the form for others.
 macro_rules! operators {
-    ($($operator:ident $name:literal $primitive:ident $on_complex:expr,)*) => {$(
-        pub(crate) static $operator: BinaryOperator =
-            BinaryOperator::new($name, |left, right, meter| binary(Binary::$primitive, $on_complex, &left, right, meter))
-                .floats(Binary::$primitive, Type::Float);
+    ($($operator:ident $name:literal $primitive:ident $cost:tt $complex:expr,)*) => {$(
+        pub(crate) static $operator: BinaryOperator = {
+            const OPERATION: &Elementwise =
+                &Elementwise::new(Formula::Binary(Binary::$primitive).giving_real($cost), $complex);
+            BinaryOperator::new($name, |left, right, meter| match (&left, right) {
+                (&Value::Float(x), &Value::Float(y)) => Ok(Value::Float(Binary::$primitive.apply(x, y)?)),
+                _ => apply(OPERATION, &left, Some(right), meter),
+            })
+            .floats(Binary::$primitive, Type::Float)
+            .elementwise(OPERATION)
+        };
     )*};
 }
 
+// An order must hold for the real parts and for the imaginary parts.
 operators! {
-    ADD            "wrspice.add"  Add               |x, y| Ok(x + y),
-    SUBTRACT       "wrspice.sub"  Subtract          |x, y| Ok(x - y),
-    MULTIPLY       "wrspice.mul"  Multiply          |x, y| Ok(x * y),
-    DIVIDE         "wrspice.div"  DivideNonZero     complex::divide,
-    REMAINDER      "wrspice.rem"  RemainderNonZero  complex::remainder,
-    POWER          "wrspice.pow"  PowerReal         complex::power,
-    LESS           "wrspice.lt"   Less              |x, y| Ok(truth(holds_for_both(Binary::Less, x, y))),
-    LESS_EQUAL     "wrspice.le"   LessEqual         |x, y| Ok(truth(holds_for_both(Binary::LessEqual, x, y))),
-    GREATER        "wrspice.gt"   Greater           |x, y| Ok(truth(holds_for_both(Binary::Greater, x, y))),
-    GREATER_EQUAL  "wrspice.ge"   GreaterEqual      |x, y| Ok(truth(holds_for_both(Binary::GreaterEqual, x, y))),
-    EQUAL          "wrspice.eq"   Equal             |x, y| Ok(truth(x == y)),
-    NOT_EQUAL      "wrspice.ne"   NotEqual          |x, y| Ok(truth(x != y)),
-    AND            "wrspice.and"  And               |x, y| Ok(truth(x != ZERO && y != ZERO)),
-    OR             "wrspice.or"   Or                |x, y| Ok(truth(x != ZERO || y != ZERO)),
+    ADD            "wrspice.add"  Add               0 arithmetic(on_lanes!(|x, y| Complex { re: x.re + y.re, im: x.im + y.im })),
+    SUBTRACT       "wrspice.sub"  Subtract          0 arithmetic(on_lanes!(|x, y| Complex { re: x.re - y.re, im: x.im - y.im })),
+    MULTIPLY       "wrspice.mul"  Multiply          0 arithmetic(on_lanes!(|x, y| x * y)),
+    DIVIDE         "wrspice.div"  DivideNonZero     0 arithmetic(on_lanes!(|x, y| x.over(y); where y.is_extreme() => complex::divide(x, y))),
+    REMAINDER      "wrspice.rem"  RemainderNonZero  COMPLEX_COST Formula::ByElement(complex::remainder).giving_complex(COMPLEX_COST + PAIR_COST),
+    POWER          "wrspice.pow"  PowerReal         COMPLEX_COST COMPLEX_POWER,
+    LESS           "wrspice.lt"   Less              0 logic(on_lanes!(|x, y| x.re.less(y.re) & x.im.less(y.im))),
+    LESS_EQUAL     "wrspice.le"   LessEqual         0 logic(on_lanes!(|x, y| x.re.less_equal(y.re) & x.im.less_equal(y.im))),
+    GREATER        "wrspice.gt"   Greater           0 logic(on_lanes!(|x, y| x.re.greater(y.re) & x.im.greater(y.im))),
+    GREATER_EQUAL  "wrspice.ge"   GreaterEqual      0 logic(on_lanes!(|x, y| x.re.greater_equal(y.re) & x.im.greater_equal(y.im))),
+    EQUAL          "wrspice.eq"   Equal             0 logic(on_lanes!(|x, y| x.re.equal(y.re) & x.im.equal(y.im))),
+    NOT_EQUAL      "wrspice.ne"   NotEqual          0 logic(on_lanes!(|x, y| x.re.not_equal(y.re) | x.im.not_equal(y.im))),
+    AND            "wrspice.and"  And               0 logic(on_lanes!(|x, y| !(x.is_zero() | y.is_zero()))),
+    OR             "wrspice.or"   Or                0 logic(on_lanes!(|x, y| !(x.is_zero() & y.is_zero()))),
 }
 
-pub(super) fn comma(x: Complex64, y: Complex64) -> Complex64 {
-    x + complex::times_j(y)
-}
+/// x + jy.
+const PAIR: Form =
+    arithmetic(on_lanes!(|x, y| Complex { re: x.re + (y.im.splat(0.0) - y.im), im: x.im + y.re }));
 
-pub(super) static COMMA: BinaryOperator =
+pub(super) static COMMA: BinaryOperator = {
+    const OPERATION: &Elementwise = &Elementwise::new(PAIR, PAIR);
     BinaryOperator::new("wrspice.comma", |left, right, meter| {
-        pairwise(Operand::of(&left)?, Operand::of(right)?, 0, meter, |x, y| Ok(comma(x, y)))
-    });
+        apply(OPERATION, &left, Some(right), meter)
+    })
+    .elementwise(OPERATION)
+};
 
-pub(crate) static NEGATE: UnaryOperator = UnaryOperator::new("wrspice.neg", |operand, meter| {
-    let operand = Operand::of(&operand)?;
-    match operand.numbers {
-        Numbers::Real(elements) => operand.like(0, meter, |index| Ok(-elements[index])),
-        Numbers::Complex(elements) => operand.like(0, meter, |index| Ok(-elements[index])),
-    }
-})
-.floats(Unary::Negate, Type::Float);
+/// Like a row of [`operators!`], for a prefix operator.
+macro_rules! prefix {
+    ($name:literal, $primitive:ident, $complex:expr) => {{
+        const OPERATION: &Elementwise =
+            &Elementwise::new(Formula::Unary(Unary::$primitive).giving_real(0), $complex);
+        UnaryOperator::new($name, |operand, meter| apply(OPERATION, &operand, None, meter))
+            .floats(Unary::$primitive, Type::Float)
+            .elementwise(OPERATION)
+    }};
+}
 
-pub(crate) static NOT: UnaryOperator = UnaryOperator::new("wrspice.not", |operand, meter| {
-    let operand = Operand::of(&operand)?;
-    operand.like(0, meter, |index| Ok(truth(operand.at(index) == ZERO)))
-})
-.floats(Unary::Not, Type::Float);
+pub(crate) static NEGATE: UnaryOperator = prefix!(
+    "wrspice.neg",
+    Negate,
+    on_lanes!(|x, y| Complex { re: -x.re, im: -x.im }).giving_complex(0)
+);
+
+pub(crate) static NOT: UnaryOperator =
+    prefix!("wrspice.not", Not, on_lanes!(|x, y| x.is_zero()).giving_real(0));
 
 /// The condition of `?:` looks at the first element only.
 pub(super) fn is_true(condition: &Value) -> Result<bool> {

@@ -4,7 +4,7 @@ use num_complex::Complex64;
 use serde_core::ser::{Error as _, Serialize, SerializeMap, Serializer};
 
 use crate::limits::Limits;
-use crate::value::{Assoc, Elements, Pointer, Text, Value, Vector};
+use crate::value::{Assoc, Numbers, Pointer, Text, Value, Vector};
 
 impl Serialize for Value {
     /// Writes the JSON of the protocol. Serde recurses, so a list that nests deeper than the default
@@ -86,9 +86,9 @@ fn write_pointer<S: Serializer>(pointer: &Pointer, out: S) -> Result<S::Ok, S::E
 }
 
 fn write_vector<S: Serializer>(vector: &Vector, out: S) -> Result<S::Ok, S::Error> {
-    let elements = match vector.elements() {
-        Elements::Real(numbers) => Array::Real(numbers),
-        Elements::Complex(numbers) => Array::Complex(numbers),
+    let elements = match vector.numbers() {
+        Numbers::Real(numbers) => Array::Real(numbers),
+        Numbers::Complex(numbers) => Array::Complex(numbers),
     };
     let (scale, dims) = (vector.scale(), vector.dims());
     match (usize::from(scale.is_some()) + usize::from(dims.is_some()), elements) {

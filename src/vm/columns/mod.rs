@@ -19,7 +19,7 @@ mod vectors;
 pub(crate) use pieces::Inputs;
 pub(crate) use reals::DeclaredColumns;
 pub(crate) use truths::Truths;
-pub(crate) use vectors::padded_binary;
+pub(super) use vectors::{TileKernel, non_finite_rows};
 
 use super::plan::{Interface, Kind, Plan, Target, Wanted};
 use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, prefetch, set_rows};

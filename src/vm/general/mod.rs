@@ -16,6 +16,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::plan::Replay;
+use super::vectors::try_fused;
 use crate::bytecode::draws::row_number;
 use crate::bytecode::primitive::wrapped;
 use crate::bytecode::{Chunk, Draws, Rules, Type};
@@ -192,6 +193,12 @@ impl Machine {
             }
             None => {
                 let (linked, replay) = self.bindings.latest(attempt);
+                if let Some(result) =
+                    try_fused(chunk, |slot| run.variables.peek(linked.cells[slot]))
+                {
+                    self.stack.in_use = false;
+                    return Ok(result);
+                }
                 Run { replay, ..run }.program(Bound { chunk, linked })?;
                 self.bindings.specialise_if_due(chunk, &self.variables);
                 std::mem::take(&mut self.stack.values[0])

@@ -11,9 +11,6 @@ use crate::error::Result;
 use crate::value::Value;
 use crate::vm::general::env::Read;
 
-/// The work of weighing one value on the stack.
-const RECOUNT_COST: usize = 10;
-
 /// Unwraps a read, or pauses the frame before the instruction has changed anything.
 macro_rules! ready {
     ($read:expr) => {
@@ -139,8 +136,7 @@ impl Run<'_> {
             });
             bytes = bytes.saturating_add(if is_last_copy { value.weight() } else { 0 });
         }
-        self.meter.recount(bytes);
-        self.meter.spend(top * RECOUNT_COST)
+        self.meter.recount(bytes, top)
     }
 }
 

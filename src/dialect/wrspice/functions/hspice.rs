@@ -3,17 +3,19 @@
 
 use num_complex::Complex64;
 
+use super::parts::IMAGINARY_PART;
 use super::reduce::magnitude_at;
-use super::{X, Y, parts, scalar};
-use crate::bytecode::function::{Parameter, Takes};
+use super::{X, Y, scalar};
+use crate::bytecode::elementwise::{Elementwise, Formula};
+use crate::bytecode::function::{Body, Parameter, Takes};
 use crate::bytecode::primitive::Binary;
-use crate::bytecode::{Function, Kernel};
-use crate::dialect::wrspice::complex;
+use crate::bytecode::{Function, Kernel, Type};
 use crate::dialect::wrspice::operand::{COMPLEX_COST, Operand};
-use crate::dialect::wrspice::operators::holds_for_both;
+use crate::dialect::wrspice::operators::COMPLEX_POWER;
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::value::Value;
+use crate::vm::vectors::apply;
 
 const VARIATION: Parameter = Takes::Vector.named("variation");
 const SIGMAS: Parameter = Takes::Vector.named("sigmas");
@@ -23,8 +25,8 @@ const FIRST: Kernel = Kernel::Many(|numbers| numbers[0]);
 pub(super) static FUNCTIONS: &[Function] = &[
     scalar("max", &[X, Y], Kernel::Binary(Binary::Larger), |both, _| choose(Binary::Greater, both), "x > y ? x : y, so the first elements decide").exact(),
     scalar("min", &[X, Y], Kernel::Binary(Binary::Lesser), |both, _| choose(Binary::Less, both), "x < y ? x : y, so the first elements decide").exact(),
-    scalar("pow", &[X, Y], Kernel::Binary(Binary::PowerTruncated), pow, "x to the power y, a real y being truncated"),
-    scalar("pwr", &[X, Y], Kernel::Binary(Binary::PowerSigned), pwr, "|x| to the power y, with the sign of x"),
+    of_reals("pow", &POW, pow, "x to the power y, a real y being truncated"),
+    of_reals("pwr", &PWR, pwr, "|x| to the power y, with the sign of x"),
     scalar("sign", &[X, Y], Kernel::Two(with_sign), sign, "|x| with the sign of y"),
     scalar("unif", &[X, VARIATION], FIRST, nominal, "x, as there is no Monte Carlo analysis"),
     scalar("aunif", &[X, VARIATION], FIRST, nominal, "x, as there is no Monte Carlo analysis"),
@@ -33,44 +35,56 @@ pub(super) static FUNCTIONS: &[Function] = &[
     scalar("gauss", &[X, VARIATION.optional(), SIGMAS.optional()], Kernel::Many(gauss_of_scalars), gauss, "Of three arguments x, of two the second, of one 0"),
 ];
 
+static POW: Elementwise = real_power(Binary::PowerTruncated);
+static PWR: Elementwise = real_power(Binary::PowerSigned);
+
+const fn real_power(primitive: Binary) -> Elementwise {
+    let real = Formula::Binary(primitive).giving_real(COMPLEX_COST);
+    Elementwise { real, complex: None, follows_first: true }
+}
+
+/// A row for a function whose body applies the operation if both arguments are real.
+const fn of_reals(
+    name: &'static str,
+    operation: &'static Elementwise,
+    body: Body,
+    about: &'static str,
+) -> Function {
+    let row = Function::general(name, &[X, Y], Type::Float, body, about);
+    Function { kernel: operation.real.formula.kernel(), elementwise: Some(operation), ..row }
+}
+
 fn both(arguments: &[Value]) -> Result<(Operand<'_>, Operand<'_>)> {
     Ok((Operand::of(&arguments[0])?, Operand::of(&arguments[1])?))
 }
 
 fn choose(comparison: Binary, arguments: &[Value]) -> Result<Value> {
     let (x, y) = both(arguments)?;
-    let takes_x = if x.is_real() && y.is_real() {
-        comparison.apply(x.at(0).re, y.at(0).re)? == 1.0
-    } else {
-        holds_for_both(comparison, x.at(0), y.at(0))
-    };
+    let holds = |x: f64, y: f64| comparison.apply(x, y) == Ok(1.0);
+    let takes_x = holds(x.at(0).re, y.at(0).re)
+        && (x.is_real() && y.is_real() || holds(x.at(0).im, y.at(0).im));
     Ok(arguments[usize::from(!takes_x)].clone())
-}
-
-fn whole_power(x: f64, y: f64) -> f64 {
-    Binary::PowerTruncated.apply_or_nan(x, y)
 }
 
 fn pow(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
     let (x, y) = both(arguments)?;
     if x.is_real() && y.is_real() {
-        return x
-            .like(COMPLEX_COST, meter, |index| Ok(whole_power(x.at(index).re, y.at(index).re)));
+        return apply(&POW, &arguments[0], arguments.get(1), meter);
     }
-    y.pay_for_huge_angles(1, meter)?;
     let exponent = |index| if y.is_real() { y.at(index).re.trunc().into() } else { y.at(index) };
-    x.like(COMPLEX_COST, meter, |index| complex::power(x.at(index), exponent(index)))
-}
-
-fn signed_power(magnitude: f64, sign: f64, exponent: f64) -> f64 {
-    let size = Binary::Power.apply_or_nan(magnitude, exponent);
-    if sign < 0.0 { -size } else { size }
+    x.like(COMPLEX_COST, meter, |index| {
+        COMPLEX_POWER.formula.of_elements(x.at(index), exponent(index))
+    })
 }
 
 fn pwr(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
     let (x, y) = both(arguments)?;
+    if x.is_real() && y.is_real() {
+        return apply(&PWR, &arguments[0], arguments.get(1), meter);
+    }
     x.like(COMPLEX_COST, meter, |index| {
-        Ok(signed_power(magnitude_at(x, index), x.at(index).re, y.at(index).re))
+        let size = Binary::Power.apply(magnitude_at(x, index), y.at(index).re)?;
+        Ok(if x.at(index).re < 0.0 { -size } else { size })
     })
 }
 
@@ -105,7 +119,7 @@ fn gauss_of_scalars(numbers: &[f64]) -> f64 {
 /// With fewer than three arguments it gives the mean, which is the second or the imaginary part.
 fn gauss(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
     match arguments.len() {
-        1 => parts::im(arguments, meter),
+        1 => apply(&IMAGINARY_PART, &arguments[0], None, meter),
         2 => match both(arguments)? {
             (x, mean) if mean.is_real() => x.like(0, meter, |index| Ok(mean.at(index).re)),
             (x, mean) => x.like(0, meter, |index| Ok(mean.at(index))),

@@ -2,74 +2,82 @@
 
 use std::f64::consts::LN_10;
 
-use num_complex::Complex64;
-
-use super::{X, elementwise, going_complex, scalar};
+use super::{by_element, elementwise, on_real};
+use crate::bytecode::elementary::log10;
+use crate::bytecode::elementwise::{Elementwise, Formula, on_lanes};
 use crate::bytecode::primitive::Unary;
 use crate::bytecode::{Function, Kernel};
 use crate::dialect::wrspice::complex::{self, ZERO, above_cut, magnitude};
-use crate::dialect::wrspice::operand::Operand;
+use crate::dialect::wrspice::operand::COMPLEX_COST;
 use crate::error::{Result, fail};
-use crate::limits::Meter;
-use crate::value::Value;
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
-    scalar("sqrt", &[X], Kernel::Unary(Unary::SquareRoot), sqrt, "The square root whose imaginary part is not negative"),
-    elementwise!(each_angle: "exp", |x| Unary::Exponential.apply_or_nan(x), Complex64::exp, "e to the power x").with_kernel(Kernel::Unary(Unary::Exponential)).exact(),
-    scalar("ln", &[X], Kernel::Unary(Unary::Logarithm), ln, "The natural logarithm"),
-    scalar("log", &[X], Kernel::Unary(Unary::Logarithm), ln, "The natural logarithm"),
-    scalar("log10", &[X], Kernel::Unary(Unary::DecimalLogarithm), log10, "The logarithm to base 10"),
-    scalar("db", &[X], Kernel::Unary(Unary::Decibels), db, "The magnitude in decibels, 20 log10 |x|"),
-    elementwise!("cbrt", f64::cbrt, |z| above_cut(z).cbrt(), "The cube root"),
+    elementwise!("sqrt", SQRT, "The square root whose imaginary part is not negative"),
+    elementwise!("exp", EXP, "e to the power x").exact(),
+    elementwise!("ln", LN, "The natural logarithm"),
+    elementwise!("log", LN, "The natural logarithm"),
+    elementwise!("log10", LOG10, "The logarithm to base 10"),
+    elementwise!("db", DECIBELS, "The magnitude in decibels, 20 log10 |x|"),
+    elementwise!("cbrt", CBRT, "The cube root").with_kernel(Kernel::One(f64::cbrt)),
 ];
 
-/// What stands for the natural logarithm of zero: that of 1e-300.
+/// What stands for the logarithms of zero: those of 1e-300.
 const LN_ZERO: f64 = -690.7755278982137;
+const LOG10_ZERO: f64 = -300.0;
 
-fn sqrt(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    going_complex(
-        arguments,
-        meter,
-        |x| x < 0.0,
-        f64::sqrt,
-        |z| {
-            let root = above_cut(z).sqrt();
-            Ok(if root.im < 0.0 { -root } else { root })
-        },
+const SQRT: Elementwise = Elementwise::new(
+    on_real(Formula::GoingComplex(Unary::SquareRoot, |x| x < 0.0)),
+    on_lanes!(|z, y| z.upper_root(); where z.is_extreme() => {
+        let root = above_cut(z).sqrt();
+        Ok(if root.im < 0.0 { -root } else { root })
+    })
+    .giving_complex(COMPLEX_COST),
+);
+
+const EXP: Elementwise = Elementwise::new(
+    on_real(Formula::Unary(Unary::Exponential)),
+    on_lanes!(|z, y| z.exp(); where !(z.re.finite_lanes() & z.im.finite_lanes()) => Ok(z.exp()))
+        .giving_complex(COMPLEX_COST),
+);
+
+const LN: Elementwise = Elementwise::new(
+    on_real(Formula::WhereFinite(Unary::Logarithm, |x, found| logarithm(x, found, LN_ZERO))),
+    on_lanes!(|z, y| z.ln(); where z.is_extreme() => Ok(if z == ZERO { LN_ZERO.into() } else { complex::ln(z) }))
+        .giving_complex(COMPLEX_COST),
+);
+
+const LOG10: Elementwise = Elementwise::new(
+    on_real(Formula::WhereFinite(Unary::DecimalLogarithm, |x, found| logarithm(x, found, LOG10_ZERO))),
+    on_lanes!(
+        |z, y| Complex { re: log10(z.magnitude()), im: z.ln().im / LN_10 };
+        where z.is_extreme() => Ok(if z == ZERO { LOG10_ZERO.into() } else { complex::ln(z) / LN_10 })
     )
-}
+    .giving_complex(COMPLEX_COST),
+);
 
-fn logarithm(x: f64, function: impl Fn(f64) -> f64, of_zero: f64) -> Result<f64> {
+const REAL_DECIBELS: Formula =
+    Formula::WhereFinite(Unary::Decibels, |x, found| logarithm(x, found, 20.0 * LN_ZERO));
+
+pub(super) const DECIBELS: Elementwise = Elementwise::new(
+    on_real(REAL_DECIBELS),
+    on_lanes!(
+        |z, y| log10(z.magnitude()) * 20.0;
+        where z.is_extreme() => REAL_DECIBELS.of_elements(magnitude(z).into(), y)
+    )
+    .giving_real(COMPLEX_COST),
+);
+
+const CBRT: Elementwise = Elementwise::new(
+    on_real(Formula::ByElement(|x, _| Ok(x.re.cbrt().into()))),
+    by_element(|z, _| Ok(above_cut(z).cbrt())),
+);
+
+/// The logarithm of a real number for which the one that was `found` is not finite.
+fn logarithm(x: f64, found: f64, of_zero: f64) -> Result<f64> {
     match x {
         0.0 => Ok(of_zero),
         ..0.0 => fail!(Domain, "a negative real number has no logarithm"),
-        _ => Ok(function(x)),
+        _ => Ok(found),
     }
-}
-
-fn ln(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    Operand::of(&arguments[0])?.map(
-        meter,
-        |x| logarithm(x, |x| Unary::Logarithm.apply_or_nan(x), LN_ZERO),
-        |z| Ok(if z == ZERO { LN_ZERO.into() } else { complex::ln(z) }),
-    )
-}
-
-fn log10(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    const OF_ZERO: f64 = -300.0;
-    Operand::of(&arguments[0])?.map(
-        meter,
-        |x| logarithm(x, |x| Unary::DecimalLogarithm.apply_or_nan(x), OF_ZERO),
-        |z| Ok(if z == ZERO { OF_ZERO.into() } else { complex::ln(z) / LN_10 }),
-    )
-}
-
-fn decibels(x: f64) -> f64 {
-    Unary::Decibels.apply_or_nan(x)
-}
-
-pub(super) fn db(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    let real = |x| logarithm(x, decibels, 20.0 * LN_ZERO);
-    Operand::of(&arguments[0])?.map(meter, real, |z| real(magnitude(z)))
 }

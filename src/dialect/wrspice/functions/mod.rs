@@ -16,10 +16,10 @@ mod round;
 mod special;
 mod trig;
 
-use num_complex::Complex64;
 use smallvec::SmallVec;
 
-use super::operand::{COMPLEX_COST, Numbers, Operand, combined, tabulate};
+use super::operand::{COMPLEX_COST, Operand, REAL_COST, combined, tabulate};
+use crate::bytecode::elementwise::{Form, Formula, OfElements};
 use crate::bytecode::function::{Body, Lifted, Parameter, Takes};
 use crate::bytecode::{Function, Kernel, Type};
 use crate::dialect::Family;
@@ -68,59 +68,36 @@ const fn scalar(
     Function::general(name, parameters, Type::Float, body, about).with_kernel(kernel)
 }
 
-/// A row for a function that has a formula for real elements and one for complex ones, neither of
-/// which fails. It may start with the function that applies them.
+/// A row for a function of one vector that works element by element. Its parameters may be named
+/// after its name. If the formula for real elements is a primitive, that is its kernel too.
 macro_rules! elementwise {
-    ($name:literal, $real:expr, $complex:expr, $about:literal) => {
-        elementwise!(each: $name, $real, $complex, $about)
+    ($name:literal, $operation:expr, $about:literal) => {
+        elementwise!($name, &[super::X], $operation, $about)
     };
-    ($each:ident: $name:literal, $real:expr, $complex:expr, $about:literal) => {
-        super::scalar(
-            $name,
-            &[super::X],
-            crate::bytecode::Kernel::One($real),
-            |arguments, meter| super::$each(arguments, meter, $real, $complex),
-            $about,
-        )
-    };
+    ($name:literal, $parameters:expr, $operation:expr, $about:literal) => {{
+        use crate::bytecode::elementwise::Elementwise;
+        use crate::bytecode::{Function, Type};
+
+        const OPERATION: &Elementwise = &$operation;
+        let body: crate::bytecode::function::Body =
+            |arguments, meter| crate::vm::vectors::apply(OPERATION, &arguments[0], None, meter);
+        Function {
+            kernel: OPERATION.real.formula.kernel(),
+            elementwise: Some(OPERATION),
+            ..Function::general($name, $parameters, Type::Float, body, $about)
+        }
+    }};
 }
 use elementwise;
 
-fn each<T: super::operand::Element>(
-    arguments: &[Value],
-    meter: &mut Meter,
-    real: impl Fn(f64) -> f64,
-    complex: impl Fn(Complex64) -> T,
-) -> Result<Value> {
-    Operand::of(&arguments[0])?.map(meter, |x| Ok(real(x)), |z| Ok(complex(z)))
+/// The form of a mathematical function for real elements.
+const fn on_real(formula: Formula) -> Form {
+    formula.giving_real(REAL_COST)
 }
 
-/// Like [`each`], for a function that takes sines of its argument or of a part of it.
-fn each_angle(
-    arguments: &[Value],
-    meter: &mut Meter,
-    real: impl Fn(f64) -> f64,
-    complex: impl Fn(Complex64) -> Complex64,
-) -> Result<Value> {
-    Operand::of(&arguments[0])?.pay_for_huge_angles(1, meter)?;
-    each(arguments, meter, real, complex)
-}
-
-/// Applies the complex formula to the whole vector if any element is outside the real domain.
-fn going_complex(
-    arguments: &[Value],
-    meter: &mut Meter,
-    is_outside: impl Fn(f64) -> bool,
-    real: impl Fn(f64) -> f64,
-    complex: impl Fn(Complex64) -> Result<Complex64>,
-) -> Result<Value> {
-    let x = Operand::of(&arguments[0])?;
-    match x.numbers {
-        Numbers::Real(elements) if elements.iter().any(|&element| is_outside(element)) => {
-            x.like(COMPLEX_COST, meter, |index| complex(x.at(index)))
-        }
-        _ => x.map(meter, |x| Ok(real(x)), complex),
-    }
+/// The form of a mathematical function for complex elements, where that has no version in SIMD.
+const fn by_element(function: OfElements) -> Form {
+    Formula::ByElement(function).giving_complex(COMPLEX_COST)
 }
 
 /// Applies a host's function of `f64`s element by element, padding as the operators do.

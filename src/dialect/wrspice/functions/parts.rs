@@ -1,51 +1,44 @@
 //! The parts of complex numbers.
 
-use super::{X, each, scalar};
+use super::{elementwise, on_real};
+use crate::bytecode::elementary::atan2;
+use crate::bytecode::elementwise::{Elementwise, Form, Formula, on_lanes};
 use crate::bytecode::primitive::Unary;
 use crate::bytecode::{Function, Kernel, Type};
-use crate::dialect::wrspice::complex::{ZERO, magnitude, times_j};
-use crate::dialect::wrspice::operand::Operand;
-use crate::error::Result;
-use crate::limits::Meter;
-use crate::value::Value;
+use crate::dialect::wrspice::operand::COMPLEX_COST;
 
-pub(super) const ABSOLUTE: Kernel = Kernel::Unary(Unary::Absolute);
 pub(super) const ITSELF: Kernel = Kernel::Unary(Unary::Identity);
 pub(super) const NOUGHT: Kernel = Kernel::One(|_| 0.0);
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
-    scalar("abs", &[X], ABSOLUTE, mag, "The magnitude").exact(),
-    scalar("mag", &[X], ABSOLUTE, mag, "The magnitude").exact(),
-    scalar("magnitude", &[X], ABSOLUTE, mag, "The magnitude").exact(),
-    scalar("ph", &[X], NOUGHT, ph, "The phase in radians; 0 for any real vector"),
-    scalar("phase", &[X], NOUGHT, ph, "The phase in radians; 0 for any real vector"),
-    scalar("re", &[X], ITSELF, re, "The real part").exact(),
-    scalar("real", &[X], ITSELF, re, "The real part").exact(),
-    scalar("im", &[X], NOUGHT, im, "The imaginary part"),
-    scalar("imag", &[X], NOUGHT, im, "The imaginary part"),
-    Function::general("j", &[X], Type::Any, j, "x times the imaginary unit"),
+    elementwise!("abs", MAGNITUDE, "The magnitude").exact(),
+    elementwise!("mag", MAGNITUDE, "The magnitude").exact(),
+    elementwise!("magnitude", MAGNITUDE, "The magnitude").exact(),
+    elementwise!("ph", PHASE, "The phase in radians; 0 for any real vector").with_kernel(NOUGHT),
+    elementwise!("phase", PHASE, "The phase in radians; 0 for any real vector").with_kernel(NOUGHT),
+    elementwise!("re", REAL_PART, "The real part").exact(),
+    elementwise!("real", REAL_PART, "The real part").exact(),
+    elementwise!("im", IMAGINARY_PART, "The imaginary part").with_kernel(NOUGHT),
+    elementwise!("imag", IMAGINARY_PART, "The imaginary part").with_kernel(NOUGHT),
+    Function { returns: Type::Any, ..elementwise!("j", Elementwise::new(TIMES_J, TIMES_J), "x times the imaginary unit") },
 ];
 
-pub(super) fn mag(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    each(arguments, meter, f64::abs, magnitude)
-}
+pub(super) const MAGNITUDE: Elementwise = Elementwise::new(
+    on_real(Formula::Unary(Unary::Absolute)),
+    on_lanes!(|z, y| z.magnitude()).giving_real(COMPLEX_COST),
+);
 
-pub(super) fn ph(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    each(arguments, meter, |_| 0.0, |z| if z == ZERO { 0.0 } else { z.arg() })
-}
+pub(super) const PHASE: Elementwise = Elementwise::new(
+    on_real(IMAGINARY.formula),
+    on_lanes!(|z, y| atan2(z.im, z.re).zero_where(z.is_zero())).giving_real(COMPLEX_COST),
+);
 
-pub(super) fn re(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    let x = Operand::of(&arguments[0])?;
-    x.like(0, meter, |index| Ok(x.at(index).re))
-}
+const REAL: Form = Formula::Unary(Unary::Identity).giving_real(0);
+pub(super) const REAL_PART: Elementwise = Elementwise::new(REAL, REAL);
 
-pub(super) fn im(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    let x = Operand::of(&arguments[0])?;
-    x.like(0, meter, |index| Ok(x.at(index).im))
-}
+const IMAGINARY: Form = on_lanes!(|z, y| z.im).giving_real(0);
+pub(super) const IMAGINARY_PART: Elementwise = Elementwise::new(IMAGINARY, IMAGINARY);
 
-fn j(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
-    let x = Operand::of(&arguments[0])?;
-    x.like(0, meter, |index| Ok(times_j(x.at(index))))
-}
+const TIMES_J: Form =
+    on_lanes!(|z, y| Complex { re: z.im.splat(0.0) - z.im, im: z.re }).giving_complex(0);

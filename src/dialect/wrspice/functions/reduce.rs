@@ -3,14 +3,17 @@
 use std::ops::{Add, Div};
 
 use super::parts::ITSELF;
-use super::{X, scalar};
+use super::{X, on_real, scalar};
+use crate::bytecode::elementwise::{Elementwise, Formula, on_lanes};
 use crate::bytecode::function::{Parameter, Takes};
+use crate::bytecode::primitive::Binary;
 use crate::bytecode::{Function, Kernel, Type};
 use crate::dialect::wrspice::complex::magnitude;
-use crate::dialect::wrspice::operand::{Element, Numbers, Operand, tabulate};
+use crate::dialect::wrspice::operand::{COMPLEX_COST, Element, Numbers, Operand, tabulate};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
 use crate::value::{Layout, Value};
+use crate::vm::vectors::apply;
 
 const N: Parameter = Takes::Vector.named("n");
 
@@ -55,7 +58,11 @@ fn norm(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
     if largest == 0.0 {
         fail!(DivisionByZero, "`norm` needs an element that is not zero");
     }
-    x.map(meter, |x| Ok(x / largest), |z| Ok(z / largest))
+    const SCALED: &Elementwise = &Elementwise::new(
+        on_real(Formula::Binary(Binary::Divide)),
+        on_lanes!(|z, y| Complex { re: z.re / y.re, im: z.im / y.re }).giving_complex(COMPLEX_COST),
+    );
+    apply(SCALED, &arguments[0], Some(&Value::Float(largest)), meter)
 }
 
 fn counted(arguments: &[Value], meter: &mut Meter, element: fn(usize) -> f64) -> Result<Value> {

@@ -1,10 +1,13 @@
 //! Bessel, error and gamma functions, all of the real part.
 
-use super::{X, elementwise, scalar};
+use num_complex::Complex64;
+
+use super::{X, elementwise, on_real, scalar};
+use crate::bytecode::elementwise::{Elementwise, Formula, OfElements};
 use crate::bytecode::function::{Parameter, Takes};
 use crate::bytecode::{Function, Kernel};
-use crate::dialect::wrspice::operand::{Operand, combined, tabulate};
-use crate::dialect::wrspice::operators::comma;
+use crate::dialect::wrspice::complex::times_j;
+use crate::dialect::wrspice::operand::{COMPLEX_COST, Operand, combined, tabulate};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
 use crate::value::Value;
@@ -13,8 +16,8 @@ const X_AND_ORDER: &[Parameter] = &[X, Takes::Vector.named("n").optional()];
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
-    elementwise!("erf", libm::erf, |z| libm::erf(z.re), "The error function"),
-    elementwise!("erfc", libm::erfc, |z| libm::erfc(z.re), "1 minus the error function"),
+    elementwise!("erf", either_kind(|z, _| Ok(libm::erf(z.re).into())), "The error function").with_kernel(Kernel::One(libm::erf)),
+    elementwise!("erfc", either_kind(|z, _| Ok(libm::erfc(z.re).into())), "1 minus the error function").with_kernel(Kernel::One(libm::erfc)),
     scalar("gamma", &[X], Kernel::One(libm::tgamma), |x, meter| of_real_part(x, meter, gamma), "The gamma function"),
     scalar("j0", &[X], Kernel::One(libm::j0), |x, meter| of_real_part(x, meter, |x| Ok(libm::j0(x))), "The Bessel function of the first kind, of order 0"),
     scalar("j1", &[X], Kernel::One(libm::j1), |x, meter| of_real_part(x, meter, |x| Ok(libm::j1(x))), "The Bessel function of the first kind, of order 1"),
@@ -34,6 +37,17 @@ const BESSEL_SINES: usize = 5;
 /// Higher orders go to the body, which has a meter.
 const KERNEL_ORDERS: usize = 200;
 const KERNEL_COST: u32 = (ELEMENT_COST + KERNEL_ORDERS * ORDER_COST) as u32;
+
+/// A function with a real result, whose formula is the same for real and for complex elements.
+const fn either_kind(function: OfElements) -> Elementwise {
+    let formula = Formula::ByElement(function);
+    Elementwise::new(on_real(formula), formula.giving_real(COMPLEX_COST))
+}
+
+/// x + jy, as the comma makes it.
+fn comma(x: Complex64, y: Complex64) -> Complex64 {
+    x + times_j(y)
+}
 
 fn of_real_part(
     arguments: &[Value],

@@ -1,0 +1,209 @@
+//! Runs a program on long vectors, and joins its elementwise operations into plans.
+//!
+//! The stack holds values, and plans that have not run yet. An elementwise operation only extends a
+//! plan. Any other, such as `mean` or a subscript, runs the plans of its operands first. So
+//! `(x - mean(x)) / 2` reads `x` twice, and stores nothing but its result.
+//!
+//! Joined operations meet their errors in another order, and one element can make a whole root complex.
+//! So this executor reports no error. It gives up, and the general executor runs the program from the
+//! start, one operation at a time. It also gives up if that executor might reach a limit.
+
+use super::operand::{Operand, Shape};
+use super::plan::Plan;
+use super::{FEWEST_FOR_TILES, element_bytes, pay, result_shape};
+use crate::bytecode::elementwise::Elementwise;
+use crate::bytecode::{Callee, Chunk, Instruction, Opcode, Source};
+use crate::limits::Meter;
+use crate::value::{HEADER_BYTES, Layout, Value};
+
+/// A plan with more nodes runs before it is extended, since its tiles would outgrow the cache.
+const MOST_NODES: usize = 32;
+
+/// The result of an optimised program, if it reads a long vector and all goes well. `variable` gives
+/// the value in a slot, unless finding that takes a step of its own.
+#[inline]
+pub(in crate::vm) fn try_fused<'a>(
+    chunk: &Chunk,
+    variable: impl Fn(usize) -> Option<&'a Value>,
+) -> Option<Value> {
+    let is_long = |slot| matches!(variable(slot), Some(Value::Vector(vector)) if vector.len() >= FEWEST_FOR_TILES);
+    if !chunk.is_optimized || !(0..chunk.variables.len()).any(is_long) {
+        return None;
+    }
+    run(chunk, &variable)
+}
+
+#[inline(never)]
+fn run<'a>(chunk: &Chunk, variable: &dyn Fn(usize) -> Option<&'a Value>) -> Option<Value> {
+    // A second run would repeat the effects.
+    if chunk.has_impure_call() {
+        return None;
+    }
+    let mut run = Run { chunk, variable, stack: Vec::new(), meter: Meter::new(&chunk.limits) };
+    let (mut next, mut most_bytes) = (0, 0);
+    loop {
+        let instruction = chunk.code[next];
+        next += 1;
+        most_bytes = most_bytes.max(run.stack.iter().map(|term| term.bytes).sum());
+        run.meter.assume_worst_recount(most_bytes, run.stack.len()).ok()?;
+        match instruction.opcode {
+            Opcode::Return => return run.stack.pop()?.into_value(),
+            Opcode::Jump => next = instruction.index(),
+            Opcode::JumpUnless => {
+                if run.stack.pop()?.into_value()?.as_f64() != Some(1.0) {
+                    next = instruction.index();
+                }
+            }
+            _ => {
+                let result = run.step(instruction)?;
+                run.stack.push(result);
+            }
+        }
+    }
+}
+
+struct Run<'a, 'v> {
+    chunk: &'a Chunk,
+    variable: &'a dyn Fn(usize) -> Option<&'v Value>,
+    stack: Vec<Term>,
+    meter: Meter<'a>,
+}
+
+struct Term {
+    state: State,
+    /// The memory that it holds in this executor or in the general one, whichever is more.
+    bytes: usize,
+}
+
+enum State {
+    Ready(Value),
+    Pending {
+        plan: Plan,
+        length: usize,
+        layout: Layout,
+        is_real: bool,
+        /// The memory of those sources that only the plan keeps.
+        source_bytes: usize,
+    },
+}
+
+impl Run<'_, '_> {
+    /// Takes the operands of an instruction from the stack, and gives its result.
+    fn step(&mut self, instruction: Instruction) -> Option<Term> {
+        let (chunk, index) = (self.chunk, instruction.index());
+        let constant = || Some(Term::shared(&chunk.constants[index]));
+        let variable = || (self.variable)(index).map(Term::shared);
+        let (count, operation) = match instruction.opcode {
+            Opcode::Constant => return constant(),
+            Opcode::Load => return variable(),
+            Opcode::Unary => (1, chunk.unary[usize::from(instruction.operator)].elementwise),
+            Opcode::Binary => {
+                match instruction.source {
+                    Source::Stack => {}
+                    Source::Constant => self.stack.push(constant()?),
+                    Source::Variable => self.stack.push(variable()?),
+                }
+                (2, chunk.binary[usize::from(instruction.operator)].elementwise)
+            }
+            Opcode::Call => match chunk.calls[index].callee {
+                Callee::Builtin(function) => {
+                    (chunk.calls[index].argument_count, function.elementwise)
+                }
+                Callee::Closure(_) => (chunk.calls[index].argument_count, None),
+            },
+            _ => return None,
+        };
+        let operands = self.stack.split_off(self.stack.len() - count);
+        match operation.filter(|operation| can_join(operation, &operands) == Some(true)) {
+            Some(operation) => {
+                if instruction.opcode == Opcode::Call {
+                    self.meter.spend(chunk.calls[index].callee.cost(count)).ok()?;
+                }
+                self.join(operation, operands)
+            }
+            None => self.compute(instruction, operands),
+        }
+    }
+
+    /// Does what the general executor does.
+    fn compute(&mut self, instruction: Instruction, operands: Vec<Term>) -> Option<Term> {
+        let (chunk, meter, operator) =
+            (self.chunk, &mut self.meter, usize::from(instruction.operator));
+        let values: Vec<Value> =
+            operands.into_iter().map(Term::into_value).collect::<Option<_>>()?;
+        let result = match instruction.opcode {
+            Opcode::Unary => (chunk.unary[operator].apply)(values[0].clone(), meter),
+            Opcode::Binary => (chunk.binary[operator].apply)(values[0].clone(), &values[1], meter),
+            _ => chunk.calls[instruction.index()].callee.call(&values, chunk.rules, meter),
+        };
+        result.ok().map(|value| Term { bytes: value.weight(), state: State::Ready(value) })
+    }
+
+    /// Adds an operation to the plans of its operands, and pays now for what it will cost.
+    fn join(&mut self, operation: &'static Elementwise, operands: Vec<Term>) -> Option<Term> {
+        let form = operation.form(operands.iter().all(Term::is_real))?;
+        let (length, layout) =
+            result_shape(operation, operands[0].shape()?, operands.get(1).and_then(Term::shape));
+        pay(form, length, &mut self.meter).ok()?;
+        let (mut plans, mut source_bytes) = (Vec::new(), 0);
+        for operand in operands {
+            let (plan, bytes) = operand.into_plan()?;
+            plans.push(plan);
+            source_bytes += bytes;
+        }
+        let plan = plans.remove(0).then(form, plans.pop());
+        let bytes = HEADER_BYTES + length * element_bytes(form) + source_bytes;
+        let is_real = !form.gives_complex;
+        Some(Term { state: State::Pending { plan, length, layout, is_real, source_bytes }, bytes })
+    }
+}
+
+/// Whether the operation gives a long vector, and has a formula for these operands.
+fn can_join(operation: &Elementwise, operands: &[Term]) -> Option<bool> {
+    let (first, last) = (operands.first()?.shape()?.length, operands.last()?.shape()?.length);
+    // The elements that are cut from a longer second operand would never get to fail.
+    let is_cut = operation.follows_first && last > first;
+    let has_form = operation.form(operands.iter().all(Term::is_real)).is_some();
+    Some(first.max(last) >= FEWEST_FOR_TILES && !is_cut && has_form)
+}
+
+impl Term {
+    /// A value that a variable or the program holds too, and so takes no memory of its own.
+    fn shared(value: &Value) -> Term {
+        Term { state: State::Ready(value.clone()), bytes: 0 }
+    }
+
+    fn shape(&self) -> Option<Shape<'_>> {
+        match &self.state {
+            State::Ready(value) => Operand::of(value).ok().map(Operand::shape),
+            State::Pending { length, layout, .. } => Some(Shape { length: *length, layout }),
+        }
+    }
+
+    fn is_real(&self) -> bool {
+        match &self.state {
+            State::Ready(value) => Operand::of(value).is_ok_and(Operand::is_real),
+            State::Pending { is_real, .. } => *is_real,
+        }
+    }
+
+    fn into_value(self) -> Option<Value> {
+        match self.state {
+            State::Ready(value) => Some(value),
+            State::Pending { plan, length, layout, .. } => plan.run(length, layout).ok(),
+        }
+    }
+
+    /// A plan that can be extended, and the memory of the sources that only it keeps.
+    fn into_plan(self) -> Option<(Plan, usize)> {
+        match self.state {
+            State::Pending { plan, source_bytes, .. } if plan.node_count() <= MOST_NODES => {
+                Some((plan, source_bytes))
+            }
+            _ => {
+                let bytes = self.bytes;
+                Some((Plan::of(self.into_value()?), bytes))
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! Arithmetic on whole vectors, real and complex.
+//!
+//! [`apply`] is the meaning of one [elementwise](crate::bytecode::elementwise) operation. A long vector
+//! goes through a [`Plan`] of that one operation, a tile at a time. For an optimised program, `fused`
+//! joins neighbouring operations into one plan, so that no vector is stored between them.
+
+mod fused;
+mod operand;
+mod plan;
+
+pub(super) use fused::try_fused;
+pub(crate) use operand::{Element, Operand, combined, tabulate};
+
+use crate::bytecode::elementwise::{Elementwise, Form, Formula};
+use crate::error::{Result, fail};
+use crate::limits::Meter;
+use crate::value::{Layout, Numbers, Value};
+use operand::{Shape, pay_for};
+use plan::Plan;
+
+/// Fewer elements than this are quicker one by one than as a tile.
+const FEWEST_FOR_TILES: usize = 32;
+
+/// Applies an operation to one value or two.
+pub(crate) fn apply(
+    operation: &'static Elementwise,
+    x: &Value,
+    y: Option<&Value>,
+    meter: &mut Meter,
+) -> Result<Value> {
+    let (left, right) = (Operand::of(x)?, Operand::of(y.unwrap_or(x))?);
+    let goes_complex = match (operation.real.formula, left.numbers) {
+        (Formula::GoingComplex(_, is_outside), Numbers::Real(elements)) => {
+            elements.iter().any(|&element| is_outside(element))
+        }
+        _ => false,
+    };
+    let Some(form) = operation.form(left.is_real() && right.is_real() && !goes_complex) else {
+        fail!(Type, "expected a real vector, found a complex one");
+    };
+    let (length, layout) = result_shape(operation, left.shape(), y.map(|_| right.shape()));
+    if length >= FEWEST_FOR_TILES {
+        pay(form, length, meter)?;
+        return Plan::of(x.clone()).then(form, y.cloned().map(Plan::of)).run(length, layout);
+    }
+    let element = |index| form.formula.of_elements(left.at(index), right.at(index));
+    if form.gives_complex {
+        tabulate(length, layout, form.cost, meter, element)
+    } else {
+        tabulate(length, layout, form.cost, meter, |index| Ok(element(index)?.re))
+    }
+}
+
+fn result_shape(operation: &Elementwise, x: Shape, y: Option<Shape>) -> (usize, Layout) {
+    match y {
+        Some(y) if !operation.follows_first => Shape::combined(&[x, y]),
+        _ => (x.length, x.layout.clone()),
+    }
+}
+
+/// Accounts for the memory and the work of a result.
+fn pay(form: &Form, length: usize, meter: &mut Meter) -> Result<()> {
+    pay_for(length, element_bytes(form), form.cost, meter)
+}
+
+fn element_bytes(form: &Form) -> usize {
+    size_of::<f64>() << u8::from(form.gives_complex)
+}

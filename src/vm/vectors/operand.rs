@@ -1,0 +1,167 @@
+//! One view of scalars and vectors, and the loops that make results of them.
+
+use num_complex::Complex64;
+use smallvec::SmallVec;
+
+use crate::error::{Result, fail};
+use crate::limits::Meter;
+use crate::value::{Elements, Layout, Numbers, Value, Vector};
+
+static PLAIN: Layout = Layout { scale: None, dims: None };
+
+/// It has at least one element.
+#[derive(Clone, Copy)]
+pub(crate) struct Operand<'a> {
+    pub numbers: Numbers<'a>,
+    pub layout: &'a Layout,
+}
+
+impl<'a> Operand<'a> {
+    #[inline]
+    pub fn of(value: &'a Value) -> Result<Operand<'a>> {
+        let (numbers, layout) = match value {
+            Value::Float(number) => (Numbers::Real(std::slice::from_ref(number)), &PLAIN),
+            Value::Vector(vector) => (vector.numbers(), vector.layout()),
+            _ => fail!(Type, "expected a vector, found {}", value.kind()),
+        };
+        Ok(Operand { numbers, layout })
+    }
+
+    pub fn len(self) -> usize {
+        self.numbers.len()
+    }
+
+    pub(super) fn shape(self) -> Shape<'a> {
+        Shape { length: self.len(), layout: self.layout }
+    }
+
+    pub fn is_real(self) -> bool {
+        matches!(self.numbers, Numbers::Real(_))
+    }
+
+    /// The element at `index`, or past the end the last one.
+    #[inline]
+    pub fn at(self, index: usize) -> Complex64 {
+        match self.numbers {
+            Numbers::Real(elements) => padded(elements, index).into(),
+            Numbers::Complex(elements) => padded(elements, index),
+        }
+    }
+
+    /// A result with this operand's length, scale and dimensions.
+    pub fn like<T: Element>(
+        self,
+        cost: usize,
+        meter: &mut Meter,
+        element: impl FnMut(usize) -> Result<T>,
+    ) -> Result<Value> {
+        self.filled(cost, meter, &mut filler(element))
+    }
+
+    #[inline(never)]
+    fn filled<T: Element>(
+        self,
+        cost: usize,
+        meter: &mut Meter,
+        fill: &mut Fill<T>,
+    ) -> Result<Value> {
+        filled(self.len(), self.layout.clone(), cost, meter, fill)
+    }
+}
+
+#[inline]
+fn padded<T: Copy>(elements: &[T], index: usize) -> T {
+    elements[index.min(elements.len() - 1)]
+}
+
+/// All that a result takes from an operand besides the elements.
+#[derive(Clone, Copy)]
+pub(super) struct Shape<'a> {
+    pub length: usize,
+    pub layout: &'a Layout,
+}
+
+impl Shape<'_> {
+    /// See [`combined`].
+    pub fn combined(shapes: &[Shape]) -> (usize, Layout) {
+        let length = shapes.iter().map(|shape| shape.length).max().unwrap_or(1);
+        let rank = |shape: &&Shape| shape.layout.dims.as_ref().map_or(1, |dims| dims.len());
+        let is_whole = |shape: &&Shape| shape.length == length;
+        let scale = shapes.iter().filter(is_whole).find_map(|shape| shape.layout.scale.clone());
+        // Of equals, `max_by_key` takes the last.
+        let shaped = shapes.iter().rev().max_by_key(rank).filter(is_whole);
+        (length, Layout { scale, dims: shaped.and_then(|shape| shape.layout.dims.clone()) })
+    }
+}
+
+/// The length and the layout of a result that is made of these operands element by element.
+pub(crate) fn combined(operands: &[Operand]) -> (usize, Layout) {
+    let shapes: SmallVec<[Shape; 4]> = operands.iter().map(|operand| operand.shape()).collect();
+    Shape::combined(&shapes)
+}
+
+/// Accounts for a result of `length` elements, each of these bytes and of this much further work.
+pub(super) fn pay_for(length: usize, bytes: usize, cost: usize, meter: &mut Meter) -> Result<()> {
+    meter.reserve(length.saturating_mul(bytes))?;
+    meter.spend(length.saturating_mul(cost))
+}
+
+/// A real or a complex number.
+pub(crate) trait Element: Copy + Default + Into<Value> {
+    fn gather(elements: Vec<Self>) -> Elements;
+}
+
+impl Element for f64 {
+    fn gather(elements: Vec<f64>) -> Elements {
+        Elements::Real(elements)
+    }
+}
+
+impl Element for Complex64 {
+    fn gather(elements: Vec<Complex64>) -> Elements {
+        Elements::Complex(elements)
+    }
+}
+
+/// A result of `length` elements that take `cost` steps each. A real scalar allocates nothing.
+#[inline]
+pub(crate) fn tabulate<T: Element>(
+    length: usize,
+    layout: Layout,
+    cost: usize,
+    meter: &mut Meter,
+    element: impl FnMut(usize) -> Result<T>,
+) -> Result<Value> {
+    filled(length, layout, cost, meter, &mut filler(element))
+}
+
+/// Only this loop is compiled for each function, which keeps the build short.
+type Fill<'a, T> = dyn FnMut(&mut [T]) -> Result<()> + 'a;
+
+fn filler<T>(mut element: impl FnMut(usize) -> Result<T>) -> impl FnMut(&mut [T]) -> Result<()> {
+    move |elements| {
+        for (index, target) in elements.iter_mut().enumerate() {
+            *target = element(index)?;
+        }
+        Ok(())
+    }
+}
+
+#[inline(never)]
+fn filled<T: Element>(
+    length: usize,
+    layout: Layout,
+    cost: usize,
+    meter: &mut Meter,
+    fill: &mut Fill<T>,
+) -> Result<Value> {
+    if length == 1 && layout.scale.is_none() && layout.dims.is_none() {
+        meter.spend(cost)?;
+        let mut scalar = [T::default()];
+        return fill(&mut scalar).map(|()| scalar[0].into());
+    }
+    pay_for(length, size_of::<T>(), cost, meter)?;
+    let mut elements = vec![T::default(); length];
+    fill(&mut elements)?;
+    Ok(Vector::laid_out(T::gather(elements), layout).into())
+}

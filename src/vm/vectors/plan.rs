@@ -1,0 +1,225 @@
+//! Elementwise operations that run together, a tile of elements at a time.
+//!
+//! For `db(a / b)` a plan has four nodes: the sources `a` and `b`, the quotient, and the decibels. Each
+//! node has a tile for its real parts and one for its imaginary parts, which all stay in the cache. Only
+//! the last node's are copied to a vector.
+
+use num_complex::Complex64;
+
+use super::operand::Operand;
+use crate::bytecode::elementwise::{Form, Formula, Parts};
+use crate::bytecode::lanes::{ROWS, Simd, Tile, prefetch, with_isa};
+use crate::error::{Result, fail};
+use crate::value::{Elements, Layout, Numbers, Value, Vector};
+use crate::vm::columns::{TileKernel, non_finite_rows};
+
+/// How far ahead vectors are fetched from memory.
+const TILES_AHEAD: usize = 2;
+
+/// Operands come before the nodes that use them, and the last node is the result.
+pub(super) struct Plan {
+    nodes: Vec<Node>,
+}
+
+enum Node {
+    Source(Value),
+    /// With the indices of its operands. One of a single operand has that twice.
+    Operation(&'static Form, [usize; 2]),
+}
+
+impl Plan {
+    pub fn of(source: Value) -> Plan {
+        Plan { nodes: vec![Node::Source(source)] }
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The plan that applies a form to the result of this one, and to that of another.
+    pub fn then(mut self, form: &'static Form, second: Option<Plan>) -> Plan {
+        let first = self.nodes.len() - 1;
+        // Where each node of the second plan now is.
+        let mut places: Vec<usize> = Vec::new();
+        for node in second.into_iter().flat_map(|plan| plan.nodes) {
+            let known = self.nodes.iter().position(|known| known.is_same_source(&node));
+            places.push(known.unwrap_or(self.nodes.len()));
+            match node {
+                _ if known.is_some() => {}
+                Node::Source(_) => self.nodes.push(node),
+                Node::Operation(form, operands) => {
+                    self.nodes.push(Node::Operation(form, operands.map(|index| places[index])));
+                }
+            }
+        }
+        self.nodes.push(Node::Operation(form, [first, places.pop().unwrap_or(first)]));
+        self
+    }
+
+    /// Computes a vector. The caller has accounted for its memory and its work.
+    pub fn run(&self, length: usize, layout: Layout) -> Result<Value> {
+        let simd = Simd::detect();
+        let mut stages: Vec<Stage> = self.nodes.iter().map(Stage::new).collect::<Result<_>>()?;
+        let mut elements = match self.nodes.last() {
+            Some(Node::Operation(Form { gives_complex: true, .. }, _)) => {
+                Elements::Complex(Vec::with_capacity(length))
+            }
+            _ => Elements::Real(Vec::with_capacity(length)),
+        };
+        for first in (0..length).step_by(ROWS) {
+            for index in 0..stages.len() {
+                let (earlier, rest) = stages.split_at_mut(index);
+                rest[0].run(simd, first, earlier)?;
+            }
+            append(simd, stages[stages.len() - 1].parts(), ROWS.min(length - first), &mut elements);
+        }
+        Ok(Vector::laid_out(elements, layout).into())
+    }
+}
+
+impl Node {
+    /// Whether both are the very same vector, which then is read only once.
+    fn is_same_source(&self, other: &Node) -> bool {
+        match (self, other) {
+            (Node::Source(Value::Vector(one)), Node::Source(Value::Vector(other))) => one.is(other),
+            _ => false,
+        }
+    }
+}
+
+/// A node while its plan runs.
+#[repr(C, align(64))]
+struct Stage<'a> {
+    /// The real and the imaginary parts of the current tile. Those of a real node stay 0.
+    tiles: [Tile; 2],
+    /// Stands in for the real parts, which need no copy while a real source has whole tiles left.
+    in_source: Option<&'a Tile>,
+    work: Work<'a>,
+}
+
+enum Work<'a> {
+    Read(Operand<'a>),
+    /// The source has ended, and the tiles repeat its last element from now on.
+    Nothing,
+    Compute(&'static Form, [usize; 2], Option<TileKernel>),
+}
+
+impl<'a> Stage<'a> {
+    fn new(node: &'a Node) -> Result<Stage<'a>> {
+        let work = match *node {
+            Node::Source(ref value) => Work::Read(Operand::of(value)?),
+            Node::Operation(form, operands) => {
+                let kernel = match form.formula {
+                    Formula::Unary(primitive)
+                    | Formula::WhereFinite(primitive, _)
+                    | Formula::GoingComplex(primitive, _) => Some(TileKernel::unary(primitive)),
+                    Formula::Binary(primitive) => Some(TileKernel::binary(primitive)),
+                    Formula::ByElement(_) | Formula::OnLanes(..) => None,
+                };
+                Work::Compute(form, operands, kernel)
+            }
+        };
+        Ok(Stage { tiles: [[0.0; ROWS]; 2], in_source: None, work })
+    }
+
+    #[inline]
+    fn parts(&self) -> Parts<'_> {
+        [self.in_source.unwrap_or(&self.tiles[0]), &self.tiles[1]]
+    }
+
+    /// Makes the tile that starts at the element `first`.
+    #[inline]
+    fn run(&mut self, simd: Simd, first: usize, earlier: &[Stage]) -> Result<()> {
+        let (form, [x, y], kernel) = match self.work {
+            Work::Nothing => return Ok(()),
+            Work::Read(source) => {
+                self.read(simd, source, first);
+                return Ok(());
+            }
+            Work::Compute(form, [x, y], ref kernel) => {
+                (form, [earlier[x].parts(), earlier[y].parts()], kernel)
+            }
+        };
+        let out = &mut self.tiles;
+        let is_done = match (form.formula, kernel) {
+            (Formula::OnLanes(_, of_tiles), _) => of_tiles(simd, x, y, out),
+            (Formula::Unary(_) | Formula::Binary(_), Some(kernel)) => {
+                kernel.run(simd, x[0], y[0], &mut out[0]) == 0
+            }
+            (_, Some(kernel)) => {
+                kernel.run(simd, x[0], y[0], &mut out[0]) | non_finite_rows(simd, &out[0]) == 0
+            }
+            (_, None) => false,
+        };
+        if is_done { Ok(()) } else { one_by_one(form, x, y, out) }
+    }
+
+    fn read(&mut self, simd: Simd, source: Operand<'a>, first: usize) {
+        let [re, im] = &mut self.tiles;
+        self.in_source = None;
+        let is_whole = first + ROWS <= source.len();
+        match source.numbers {
+            Numbers::Real(all) if is_whole => self.in_source = Some(fetched(all, first)),
+            Numbers::Complex(all) if is_whole => {
+                let tile = fetched(all, first);
+                with_isa!(simd, |_isa| split(tile, re, im));
+            }
+            // Past its end the tile repeats the last element, so it cannot fail where the vector does not.
+            _ if first + 1 < source.len() => {
+                split(&std::array::from_fn(|row| source.at(first + row)), re, im);
+            }
+            _ => {
+                let last = source.at(first);
+                (self.tiles, self.work) = ([[last.re; ROWS], [last.im; ROWS]], Work::Nothing);
+            }
+        }
+    }
+}
+
+/// The tile that starts at the element `first`. A later one starts on its way from memory.
+fn fetched<T>(all: &[T], first: usize) -> &[T; ROWS] {
+    let tile = &all[first..].as_chunks().0[0];
+    prefetch(tile, TILES_AHEAD);
+    tile
+}
+
+#[inline(always)]
+fn split(elements: &[Complex64; ROWS], re: &mut Tile, im: &mut Tile) {
+    for row in 0..ROWS {
+        (re[row], im[row]) = (elements[row].re, elements[row].im);
+    }
+}
+
+/// Adds the first `count` elements of a tile to a vector.
+fn append(simd: Simd, [re, im]: Parts, count: usize, elements: &mut Elements) {
+    #[inline(always)]
+    fn join(re: &Tile, im: &Tile, elements: &mut [Complex64; ROWS]) {
+        for row in 0..ROWS {
+            elements[row] = Complex64::new(re[row], im[row]);
+        }
+    }
+    match elements {
+        Elements::Real(elements) => elements.extend_from_slice(&re[..count]),
+        Elements::Complex(elements) => {
+            let mut joined = [Complex64::ZERO; ROWS];
+            let out = &mut joined;
+            with_isa!(simd, |_isa| join(re, im, out));
+            elements.extend_from_slice(&joined[..count]);
+        }
+    }
+}
+
+/// Computes a tile by the meaning of the formula, which finds the first element that fails.
+#[inline(never)]
+fn one_by_one(form: &Form, x: Parts, y: Parts, out: &mut [Tile; 2]) -> Result<()> {
+    for row in 0..ROWS {
+        let [x, y] = [x, y].map(|[re, im]| Complex64::new(re[row], im[row]));
+        if matches!(form.formula, Formula::GoingComplex(_, is_outside) if is_outside(x.re)) {
+            // `apply` has looked for such an element, so only a fused program gets here, and gives up.
+            fail!(NotReal, "the result is complex");
+        }
+        let result = form.formula.of_elements(x, y)?;
+        (out[0][row], out[1][row]) = (result.re, if form.gives_complex { result.im } else { 0.0 });
+    }
+    Ok(())
+}
