@@ -62,6 +62,8 @@ pub enum Setting {
     ComputeIf,
     /// A step that keeps some rows.
     Filter,
+    /// The lines of a syntax file that are to run.
+    Lines,
 }
 
 /// The value that a message suggests for a [`Setting`].
@@ -177,6 +179,7 @@ fn in_rust(mention: &Mention) -> String {
         Setting::Dialect => "Dialect",
         Setting::Load => "data::load",
         Setting::Table => "table::Job",
+        Setting::Lines => "Syntax::lines",
         Setting::Variable => "Job::variable",
         // Programs tell the steps of a job apart by `Expression::origin`, which has these words.
         Setting::Compute | Setting::ComputeIf | Setting::Filter if mention.value.is_none() => {

@@ -4,9 +4,10 @@
 //! columns have the first slots, and no slot is used twice. So dropping, renaming or reordering
 //! columns moves no data until the batch is handed to the writer.
 
-use crate::Dialect;
 use crate::data::{ColumnNames, Field, Spelling};
+use crate::error::{did_you_mean, quoted};
 use crate::value::names::Names;
+use crate::{Dialect, ErrorKind};
 
 pub(crate) struct Columns {
     dialect: Dialect,
@@ -23,7 +24,6 @@ pub(crate) struct Columns {
 }
 
 /// What a deferred step may ask.
-#[allow(dead_code)]
 impl Columns {
     /// The column, or the scratch column, of this name or title.
     pub fn find(&self, name: &str) -> Option<&Field> {
@@ -42,6 +42,26 @@ impl Columns {
     /// The column at a position in the table.
     pub fn at(&self, position: usize) -> &Field {
         &self.fields[self.order[position]]
+    }
+
+    /// The position of a scratch column among those.
+    pub fn scratch_position(&self, name: &str) -> Option<usize> {
+        self.scratch_names.find(name.as_bytes()).map(|position| position as usize)
+    }
+
+    pub fn scratch_at(&self, position: usize) -> &Field {
+        &self.fields[self.scratch[position]]
+    }
+
+    /// The error for a name that is no column. It may suggest one of the variables too.
+    pub fn unknown<'a>(
+        &'a self,
+        name: &str,
+        variables: impl IntoIterator<Item = &'a str>,
+    ) -> crate::Error {
+        let known = self.in_order().map(|field| field.name.as_str());
+        let error = ErrorKind::UnknownName.error(format!("there is no column {}", quoted(name)));
+        error.with_help(did_you_mean(name, known.chain(variables)))
     }
 
     /// The words in which messages name options.

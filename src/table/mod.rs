@@ -25,11 +25,9 @@ mod operation;
 mod pipeline;
 mod report;
 mod schedule;
-// Only SPSS syntax makes the steps that no flag has.
-#[allow(dead_code)]
 mod source;
-#[allow(dead_code)]
 mod step;
+mod syntax;
 #[cfg(test)]
 mod tests;
 mod threads;
@@ -40,6 +38,7 @@ use self::pipeline::Built;
 use self::report::Report;
 use self::source::{Origin, Source};
 use self::step::{Branch, Step};
+pub use self::syntax::Syntax;
 use crate::batch::Series;
 use crate::data::{self, Batch, Dictionary, Error, Input, Notes, Output, Problem, ReadOptions};
 use crate::data::{Reader, Setting, Warning, Warnings, WriteOptions};
@@ -89,6 +88,16 @@ impl Job {
     #[must_use]
     pub fn filter(self, condition: &str) -> Job {
         self.step(Step::Filter(Source::whole(Origin::Option(Setting::Filter, None), condition)))
+    }
+
+    /// Runs the transformations of a file of SPSS syntax. The dialect must be PSPP.
+    ///
+    /// Its faults, and the commands that it refuses, are reported when the job runs, before any row
+    /// is written.
+    #[must_use]
+    pub fn syntax(self, syntax: Syntax) -> Job {
+        let step = syntax.into_step(self.compiler.dialect());
+        self.step(step)
     }
 
     fn step(mut self, step: Step) -> Job {

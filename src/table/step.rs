@@ -16,7 +16,7 @@ use std::sync::Arc;
 use super::columns::Columns;
 use super::source::Source;
 use crate::Type;
-use crate::data::{Dictionary, Field, Result};
+use crate::data::{Dictionary, Error, Field, Result};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Step {
@@ -67,6 +67,10 @@ pub(crate) enum Step {
         message: String,
         help: String,
     },
+    /// A warning that has no one place.
+    Note(String),
+    /// Steps whose errors go through a function, which may add what it knows of their cause.
+    Explained(Vec<Step>, Callback<dyn Fn(Error) -> Error + Send + Sync>),
     /// Steps that can only be made once the columns are known, as those for `RECODE q1 TO q9` can.
     Deferred(Callback<Expand>),
 }
@@ -97,6 +101,13 @@ impl Step {
 
     pub fn describe_table(edit: impl Fn(&mut Dictionary) + Send + Sync + 'static) -> Step {
         Step::DescribeTable(Callback(Arc::new(edit)))
+    }
+
+    pub fn explained(
+        steps: Vec<Step>,
+        explain: impl Fn(Error) -> Error + Send + Sync + 'static,
+    ) -> Step {
+        Step::Explained(steps, Callback(Arc::new(explain)))
     }
 
     pub fn deferred(

@@ -35,6 +35,7 @@ fn flag(mention: &Mention) -> String {
         Setting::Compute => "--let",
         Setting::ComputeIf => "--if",
         Setting::Filter => "--where",
+        Setting::Lines => "--lines",
         other => return format!("{other:?}"),
     };
     match (mention.column, mention.value.and_then(argument)) {

@@ -76,6 +76,11 @@ impl DisplayFormat {
         self.width() / if self.kind == Self::HEXADECIMAL_TEXT { 2 } else { 1 }
     }
 
+    /// Its name without the width, such as `DATE`. SPSS too takes a type that it does not know for `F`.
+    pub(crate) fn type_name(self) -> &'static str {
+        self.row().map_or("F", |(_, name, _)| name)
+    }
+
     fn row(self) -> Option<&'static (u8, &'static str, Option<Temporal>)> {
         KINDS.iter().find(|(kind, ..)| *kind == self.kind)
     }
@@ -116,8 +121,7 @@ impl FromStr for DisplayFormat {
 
 impl fmt::Display for DisplayFormat {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // SPSS too takes a type that it does not know for `F`.
-        let name = self.row().map_or("F", |(_, name, _)| name);
+        let name = self.type_name();
         match (name, self.decimals) {
             ("F", decimals) | (_, decimals @ 1..) => write!(out, "{name}{}.{decimals}", self.width),
             _ => write!(out, "{name}{}", self.width),

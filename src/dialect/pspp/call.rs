@@ -177,5 +177,9 @@ fn unknown(name: &str, builder: &Builder) -> Error {
     if lookup::is_unimplemented(name) {
         return ErrorKind::UnknownName.error(format!("PSPP does not implement {}", quoted(name)));
     }
-    LANGUAGE.unknown_function(name, builder)
+    let error = LANGUAGE.unknown_function(name, builder);
+    match lookup::nearest(name) {
+        Some(full) => error.with_help(format!("did you mean `{full}`?")),
+        None => error,
+    }
 }

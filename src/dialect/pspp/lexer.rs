@@ -5,7 +5,7 @@ use crate::syntax::unicode::{is_mark, is_symbol};
 use crate::syntax::{self, Cursor, Token};
 use crate::value::{Value, scan};
 
-pub(super) struct Lexer<'a> {
+pub(crate) struct Lexer<'a> {
     cursor: Cursor<'a>,
 }
 

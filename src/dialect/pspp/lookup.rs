@@ -26,9 +26,28 @@ pub(super) fn builtin(name: &str) -> Option<(&'static Function, Option<usize>)> 
 }
 
 /// Whether `word` is `full`, or three or more characters from its front.
-pub(super) fn abbreviates(word: &[u8], full: &[u8]) -> bool {
+pub(crate) fn abbreviates(word: impl AsRef<[u8]>, full: impl AsRef<[u8]>) -> bool {
+    let (word, full) = (word.as_ref(), full.as_ref());
     word.len() >= full.len().min(3)
         && full.get(..word.len()).is_some_and(|front| front.eq_ignore_ascii_case(word))
+}
+
+/// The full name, if `name` can only abbreviate one of the functions that PSPP wants written out.
+/// SPSS makes no such exception, so its syntax files have `DATEDIF`.
+pub(crate) fn written_out(name: &str) -> Option<&'static str> {
+    let mut meant = NEVER_ABBREVIATED.into_iter().filter(|full| abbreviates(name, full));
+    meant.next().filter(|_| meant.next().is_none() && builtin(name).is_none())
+}
+
+/// The built-in that an unknown name probably means: the one that it abbreviates, or the longest
+/// that it starts with, as `SUBSTRING` starts with `SUBSTR`.
+pub(super) fn nearest(name: &str) -> Option<&'static str> {
+    const MOST_EXTRA_LETTERS: usize = 3;
+    let is_extended = |full: &&str| {
+        full.len() > 3 && name.len() <= full.len() + MOST_EXTRA_LETTERS && abbreviates(full, name)
+    };
+    let names = LANGUAGE.functions().map(|function| function.name);
+    written_out(name).or_else(|| names.filter(is_extended).max_by_key(|full| full.len()))
 }
 
 /// Whether PSPP reserves the name for a distribution function that it does not implement.

@@ -12,11 +12,20 @@ mod lower;
 mod operators;
 mod system;
 mod table;
+#[cfg(feature = "data")]
+pub(crate) mod terms;
 mod types;
 mod warnings;
 
 super::front::grammar!("pspp");
 
+// What the commands of a syntax file share with expressions.
+#[cfg(feature = "data")]
+pub(crate) use self::{
+    functions::date::known_words as date_words,
+    lexer::Lexer,
+    lookup::{abbreviates, written_out},
+};
 use super::Language;
 use crate::bytecode::{Nan, Rules, TrueNumbers, Truth};
 use crate::value::Value;

@@ -23,7 +23,7 @@ static CLOCK: &[Function] = &[
 ];
 
 pub(super) fn variable(name: &str, span: Span, builder: &mut Builder) -> Result<IrId> {
-    let is = |full: &str| lookup::abbreviates(name.as_bytes(), full.as_bytes());
+    let is = |full: &str| lookup::abbreviates(name, full);
     if let Some(function) = CLOCK.iter().find(|function| is(function.name)) {
         return builder.call(function, &[], span);
     }

@@ -5,7 +5,7 @@ use ahash::AHashSet;
 use super::PipelineBuilder;
 use crate::ErrorKind;
 use crate::data::{Dictionary, Error, Field, Result};
-use crate::error::{did_you_mean, quoted};
+use crate::error::quoted;
 use crate::table::source::Source;
 use crate::value::names::Names;
 
@@ -22,10 +22,7 @@ impl PipelineBuilder<'_, '_> {
     }
 
     pub(super) fn no_column(&self, name: &str) -> crate::Error {
-        let known = self.columns.in_order().map(|field| field.name.as_str());
-        let variables = self.variables.iter().filter_map(|name| name.to_str());
-        let error = ErrorKind::UnknownName.error(format!("there is no column {}", quoted(name)));
-        error.with_help(did_you_mean(name, known.chain(variables)))
+        self.columns.unknown(name, self.variables.iter().filter_map(|name| name.to_str()))
     }
 
     pub(super) fn taken_name(&self, column: &Source) -> Error {

@@ -164,6 +164,8 @@ impl<'a, 'w> PipelineBuilder<'a, 'w> {
                     crate::Warning { message: message.clone(), help: help.clone(), span },
                 );
             }
+            Step::Note(message) => self.warnings.send(Warning::Data(message.clone())),
+            Step::Explained(steps, explain) => self.add_all(steps).map_err(&*explain.0)?,
             Step::Deferred(expand) => self.add_all(&(expand.0)(&self.columns)?)?,
         }
         Ok(())

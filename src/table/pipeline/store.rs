@@ -36,7 +36,14 @@ impl PipelineBuilder<'_, '_> {
         let ty = program.result_type();
         let width = self.columns.fields[slot].width.filter(|_| ty == Type::Str);
         let operation = self.bind_store(value, program, slot, width)?;
-        let ty = self.joined_type(value, slot, ty)?;
+        let ty = self.joined_type(value, slot, ty).map_err(|error| match ty {
+            Type::Str => error.with_note(format!(
+                "a variable is numeric unless it is declared first, as by `STRING {} (A20).`",
+                column.text()
+            )),
+            _ => error,
+        })?;
+        self.output.has_padded_strings |= width.is_some();
         self.push_store(operation, slot, ty)
     }
 

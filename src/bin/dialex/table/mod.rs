@@ -5,6 +5,8 @@ mod steps_option;
 
 use std::path::PathBuf;
 
+use clap::Arg;
+use clap::builder::ArgPredicate;
 use dialex::data::{Separator, WriteOptions};
 use dialex::table::Job;
 
@@ -19,7 +21,8 @@ use crate::read_flags::ReadFlags;
 /// Compute columns and filter rows of delimited text, an SPSS file, a spec scan or a rawfile
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  dialex table -d pspp survey.csv --let 'bmi = weight / height ** 2' --where 'bmi > 25' -o heavy.csv\n  dialex table -d genesis vm.dat --no-header --let 'mV = c2 * 1000'\n\nA column titled `body weight (kg)` is named body_weight_kg."
+    mut_arg("dialect", implied_by_syntax),
+    after_help = "Examples:\n  dialex table -d pspp survey.csv --let 'bmi = weight / height ** 2' --where 'bmi > 25' -o heavy.csv\n  dialex table --syntax score.sps wave1.sav -o scored.sav\n  dialex table -d genesis vm.dat --no-header --let 'mV = c2 * 1000'\n\nA column titled `body weight (kg)` is named body_weight_kg."
 )]
 pub struct Arguments {
     #[command(flatten)]
@@ -54,6 +57,11 @@ pub struct Arguments {
     read: ReadFlags,
 }
 
+fn implied_by_syntax(dialect: Arg) -> Arg {
+    let optional = dialect.required(false).required_unless_present("syntax");
+    optional.default_value_if("syntax", ArgPredicate::IsPresent, "pspp")
+}
+
 pub fn run(arguments: &Arguments) -> Outcome {
     let job = job(arguments)?;
     let input = Input(&arguments.file);
@@ -71,7 +79,7 @@ fn job(arguments: &Arguments) -> Outcome<Job> {
     write.value_labels = arguments.labels;
     let mut session = arguments.language.session();
     let job = Job::new(session.compiler()).read_options(arguments.read.options()?);
-    let mut job = arguments.steps.add_to(job.write_options(write));
+    let mut job = arguments.steps.add_to(job.write_options(write), Input(&arguments.file))?;
     arguments.variables.apply(&mut session)?;
     for name in session.env.names() {
         job = job.variable(name.clone(), session.env.get(name).cloned());

@@ -155,6 +155,12 @@ impl Format {
         Ok(Format { kind, width, decimals })
     }
 
+    /// The same format in another width, which must suit its type and its decimals.
+    #[cfg(feature = "data")]
+    pub fn with_width(self, width: usize) -> Format {
+        Format { width, ..self }
+    }
+
     /// The number in the first `width` bytes, if they fit the format.
     #[inline(always)]
     pub fn read(&self, text: &[u8]) -> Option<f64> {

@@ -63,7 +63,7 @@ impl Stride {
 
 /// What the word at this place after the numbers of `DATEDIFF` or `DATESUM` is called, and the words
 /// that may stand there.
-pub(in crate::dialect::pspp) fn known_words(place: usize) -> (&'static str, Vec<&'static str>) {
+pub(crate) fn known_words(place: usize) -> (&'static str, Vec<&'static str>) {
     match place {
         0 => ("unit", UNITS.iter().map(|(name, _)| *name).collect()),
         _ => ("method", METHODS.iter().map(|(name, _)| *name).collect()),

@@ -1,0 +1,212 @@
+//! The commands that run, as the grammar gives them.
+
+use std::sync::Arc;
+
+use crate::Text;
+use crate::error::Span;
+
+/// A name or an expression with its place. In a `DO REPEAT`, the text is not that of the place.
+#[derive(Clone, Debug)]
+pub(super) struct Phrase {
+    pub text: Arc<str>,
+    pub span: Span,
+}
+
+/// An item in a list of variables.
+#[derive(Clone, Debug)]
+pub(super) enum Listed {
+    One(Phrase),
+    /// `a TO b`.
+    Range(Phrase, Phrase),
+    All(Span),
+}
+
+impl Listed {
+    pub fn span(&self) -> Span {
+        match self {
+            Listed::One(name) => name.span,
+            Listed::Range(first, last) => Span::new(first.span.start, last.span.end),
+            Listed::All(span) => *span,
+        }
+    }
+}
+
+pub(super) type Variables = Vec<Listed>;
+
+/// Lists of variables, each with what the command says of it.
+pub(super) type Groups<T> = Vec<(Variables, T)>;
+
+#[derive(Clone, Debug)]
+pub(super) struct Constant {
+    pub value: Datum,
+    pub written: Phrase,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Datum {
+    Number(f64),
+    Text(Text),
+}
+
+/// Some values of a variable, as `RECODE`, `COUNT` and `MISSING VALUES` name them.
+#[derive(Clone, Debug)]
+pub(super) enum Pattern {
+    Equal(Datum),
+    /// `LO` and `HI` are the infinities.
+    Between(f64, f64),
+    /// System-missing or user-missing.
+    Missing,
+    SystemMissing,
+    Else,
+}
+
+pub(super) type Patterns = Vec<(Pattern, Span)>;
+
+/// What a `RECODE` gives for the values that it has matched.
+#[derive(Clone, Debug)]
+pub(super) enum Outcome {
+    Constant(Datum),
+    SystemMissing,
+    Copy,
+}
+
+/// One pair of parentheses in a `RECODE`.
+#[derive(Clone, Debug)]
+pub(super) enum Mapping {
+    Values(Patterns, Outcome, Span),
+    Convert,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Recoding {
+    pub sources: Variables,
+    pub mappings: Arc<[Mapping]>,
+    pub targets: Option<Variables>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Counting {
+    pub target: Phrase,
+    pub groups: Groups<Patterns>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Assignment {
+    pub target: Phrase,
+    pub value: Phrase,
+}
+
+/// The parentheses of `ALTER TYPE`.
+#[derive(Clone, Debug)]
+pub(super) struct Conversion {
+    /// Only the variables that have this format are converted.
+    pub from: Option<Phrase>,
+    pub to: Phrase,
+}
+
+/// Which of a variable's two formats a command sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum FormatUse {
+    Print,
+    Write,
+    Both,
+}
+
+/// Old names and new ones, which all change at once.
+pub(super) type Renaming = Groups<Variables>;
+
+/// The name of an attribute, and the position in it if it is an array.
+pub(super) type AttributeName = (Phrase, Option<f64>);
+
+/// A subcommand of `VARIABLE ATTRIBUTE` or `DATAFILE ATTRIBUTE`.
+#[derive(Clone, Debug)]
+pub(super) enum AttributeClause {
+    Variables(Variables),
+    Set(Vec<(AttributeName, Constant)>),
+    Delete(Vec<AttributeName>),
+}
+
+/// A subcommand of `GET` or `SAVE`.
+#[derive(Clone, Debug)]
+pub(super) enum FileClause {
+    Keep(Variables),
+    Drop(Variables),
+    Rename(Renaming),
+    /// The name of another subcommand, and the words after it.
+    Other(Phrase, Vec<Phrase>),
+}
+
+/// An item in the list that a stand-in of `DO REPEAT` goes through.
+#[derive(Clone, Debug)]
+pub(super) enum Replacement {
+    Variables(Listed),
+    Constant(Constant),
+    /// `1 TO 5`.
+    Numbers(f64, f64, Span),
+}
+
+pub(super) type StandIns = Vec<(Phrase, Vec<Replacement>)>;
+
+/// A command that changes the rows or the dictionary, and holds no others.
+#[derive(Clone, Debug)]
+pub(super) enum Change {
+    Compute(Assignment),
+    If(Phrase, Assignment),
+    SelectIf(Phrase),
+    Recode(Vec<Recoding>),
+    Count(Vec<Counting>),
+    /// `STRING` or `NUMERIC`, with the formats.
+    Declare {
+        is_text: bool,
+        groups: Groups<Option<Phrase>>,
+    },
+    Leave(Variables),
+    VariableLabels(Groups<Constant>),
+    ValueLabels {
+        keeps_old: bool,
+        groups: Groups<Vec<(Constant, Constant)>>,
+    },
+    MissingValues(Groups<Patterns>),
+    Formats(FormatUse, Groups<Phrase>),
+    Level(Groups<Phrase>),
+    Alignment(Groups<Phrase>),
+    Width(Groups<Constant>),
+    Role(Groups<Phrase>),
+    VariableAttributes(Vec<AttributeClause>),
+    FileAttributes(Vec<AttributeClause>),
+    FileLabel(Phrase),
+    AddDocument(Vec<String>),
+    DropDocuments,
+    Weight(Option<Phrase>),
+    Rename(Renaming),
+    Keep(Variables),
+    Delete(Variables),
+    AlterType(Groups<Conversion>),
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Command {
+    Change(Change),
+    DoIf(Phrase),
+    ElseIf(Phrase),
+    Else,
+    EndIf,
+    DoRepeat(StandIns),
+    EndRepeat,
+    Temporary,
+    Execute,
+    Get(Vec<FileClause>),
+    Save(Vec<FileClause>),
+}
+
+impl Constant {
+    /// A string without its quotes, or a number as it was written.
+    pub fn text(&self) -> String {
+        match &self.value {
+            Datum::Text(text) => text.to_string(),
+            Datum::Number(_) => self.written.text.to_string(),
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Adds to an error what only the file as a whole can tell: that a period is missing, or that a
+//! skipped procedure would have saved the variable.
+
+use std::sync::Arc;
+
+use super::file::File;
+use super::read::catalog::{self, Treatment};
+use super::read::split::{self, Statement};
+use crate::ErrorKind;
+use crate::data::{Error, Problem};
+use crate::error::{Span, quoted};
+
+/// A skipped procedure that would have added variables.
+pub(super) struct Saver {
+    pub statement: Statement,
+    /// The names in the command, in lower case.
+    pub names: Vec<String>,
+}
+
+impl Saver {
+    /// Whether the name is one that the command gives, or that SPSS would make up: `Zage` for the
+    /// standard scores of `age`, and `PRE_1` or `FAC2_1` for what other procedures save.
+    fn may_save(&self, name: &str) -> bool {
+        let name = name.to_lowercase();
+        let mentions = |name: &str| self.names.iter().any(|known| known == name);
+        let is_numbered = |(root, number): (&str, &str)| {
+            root.trim_end_matches(char::is_numeric).len() == 3 && number.parse::<u16>().is_ok()
+        };
+        mentions(&name)
+            || match self.statement.title() {
+                "DESCRIPTIVES" => name.strip_prefix('z').is_some_and(mentions),
+                _ => name.rsplit_once('_').is_some_and(is_numbered),
+            }
+    }
+
+    fn described(&self, file: &File) -> String {
+        let line = file.line_at(self.statement.span.start);
+        format!("`{}` at line {line}", self.statement.title())
+    }
+}
+
+/// Says which of the skipped procedures before `place` would have saved a variable of this name.
+pub(super) fn saver_of(
+    name: &str,
+    place: Span,
+    savers: &[Arc<Saver>],
+    file: &File,
+) -> Option<String> {
+    let earlier = savers.iter().filter(|saver| saver.statement.span.end < place.start);
+    let saver = earlier.rev().find(|saver| saver.may_save(name))?;
+    Some(format!("{} would have saved {}, but it is skipped", saver.described(file), quoted(name)))
+}
+
+pub(super) struct Explainer {
+    pub file: Arc<File>,
+    pub statements: Vec<Statement>,
+    pub savers: Vec<Arc<Saver>>,
+}
+
+impl Explainer {
+    pub fn explain(&self, error: Error) -> Error {
+        let Problem::Expression(_, cause) = error.problem() else { return error };
+        let Some(range) = cause.span() else { return error };
+        let place = Span::new(range.start as u32, range.end as u32);
+        let Some(statement) = self.statements.iter().rfind(|each| each.span.start <= place.start)
+        else {
+            return error;
+        };
+        let saved = (cause.kind() == ErrorKind::UnknownName).then(|| self.saved_variable(place));
+        let wording = matches!(cause.kind(), ErrorKind::Syntax | ErrorKind::UnknownName)
+            .then(|| self.missing_period(statement, place).or_else(|| self.remark(statement)));
+        [saved, wording].into_iter().flatten().flatten().fold(error, Error::with_note)
+    }
+
+    fn saved_variable(&self, place: Span) -> Option<String> {
+        let file = &self.file;
+        saver_of(file.text(place), place, &self.savers, file).or_else(|| {
+            let saver = self.savers.iter().rfind(|saver| saver.statement.span.end < place.start)?;
+            Some(format!("{} would have saved variables, but it is skipped", saver.described(file)))
+        })
+    }
+
+    /// A later line of the command, at the fault or before it, looks like a command of its own.
+    fn missing_period(&self, statement: &Statement, place: Span) -> Option<String> {
+        let (start, entry) = inner_commands(statement, &self.file)
+            .take_while(|&(start, _)| start <= place.end)
+            .last()?;
+        let line = self.file.line_at(start);
+        Some(format!(
+            "if line {line} starts a new `{}`, the line before it needs a period",
+            entry.name
+        ))
+    }
+
+    /// A sentence such as "Compute the scale scores." is taken for a command.
+    fn remark(&self, statement: &Statement) -> Option<String> {
+        let mut letters = self.file.text(statement.name).chars();
+        let is_capitalised = letters.next()?.is_uppercase() && letters.all(char::is_lowercase);
+        let is_sentence = is_capitalised && !self.file.text(statement.span).contains(['=', '(']);
+        is_sentence.then(|| "if this line is a remark, put `*` before it".to_owned())
+    }
+}
+
+/// The later lines of a statement that start with the name of a command, each by its offset.
+pub(super) fn inner_commands(
+    statement: &Statement,
+    file: &File,
+) -> impl Iterator<Item = (u32, catalog::Entry)> {
+    let text = &file.all()[..statement.span.end as usize];
+    let first = statement.span.start as usize;
+    text[first..].match_indices('\n').filter_map(move |(offset, _)| {
+        let start = split::command_start(text, first + offset + 1)?;
+        let (entry, _) = catalog::identify(text[start..].lines().next()?)?;
+        (entry.treatment != Treatment::Comment).then_some((start as u32, entry))
+    })
+}

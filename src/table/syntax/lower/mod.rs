@@ -1,0 +1,228 @@
+//! Makes the steps of one command, once the columns before it are known.
+
+mod attributes;
+mod budget;
+mod describe;
+mod recode;
+mod retype;
+mod variables;
+
+use std::sync::Arc;
+
+use self::budget::Budget;
+use super::command::{Assignment, Change, Groups, Phrase, Renaming};
+use super::explain::{Saver, saver_of};
+use super::file::{File, fault, fault_with_help};
+use crate::data::{self, DisplayFormat, Result};
+use crate::error::quoted;
+use crate::table::columns::Columns;
+use crate::table::source::Source;
+use crate::table::step::{Branch, Declaration, Step};
+use crate::{Error, ErrorKind, Type};
+
+/// A system file holds no longer name.
+const MOST_NAME_BYTES: usize = 64;
+
+/// Only the latest so many procedures are asked whether they would have saved a new variable.
+const MOST_SAVERS: usize = 64;
+
+/// What holds at a command's place in the file.
+#[derive(Clone)]
+pub(super) struct Lowering {
+    pub file: Arc<File>,
+    pub budget: Arc<Budget>,
+    /// The format of new numeric variables.
+    pub default_format: DisplayFormat,
+    pub savers: Arc<Vec<Arc<Saver>>>,
+}
+
+/// A [`Lowering`] with the columns as they stand.
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'a> {
+    pub lowering: &'a Lowering,
+    pub columns: &'a Columns,
+}
+
+impl Lowering {
+    pub fn new(file: Arc<File>) -> Lowering {
+        let default_format = DisplayFormat { kind: DisplayFormat::FIXED, width: 8, decimals: 2 };
+        Lowering { file, budget: Arc::default(), default_format, savers: Arc::default() }
+    }
+
+    pub fn add_saver(&mut self, saver: Saver) {
+        let savers = Arc::make_mut(&mut self.savers);
+        savers.drain(..savers.len().saturating_sub(MOST_SAVERS - 1));
+        savers.push(Arc::new(saver));
+    }
+
+    pub fn source(&self, phrase: &Phrase) -> Source {
+        self.file.source(phrase.span).reading(&phrase.text)
+    }
+
+    pub fn step(&self, change: Change) -> Step {
+        self.later(move |scope| scope.lower(&change))
+    }
+
+    fn later(&self, make: impl Fn(Scope) -> Result<Vec<Step>> + Send + Sync + 'static) -> Step {
+        let lowering = self.clone();
+        Step::deferred(move |columns| make(Scope { lowering: &lowering, columns }))
+    }
+}
+
+impl Scope<'_> {
+    pub fn failure(self, error: Error) -> data::Error {
+        self.lowering.file.failure(error)
+    }
+
+    fn source(self, phrase: &Phrase) -> Source {
+        self.lowering.source(phrase)
+    }
+
+    /// One step for each part of a command, since a part may name what an earlier one creates.
+    fn in_turn<T: Clone + Send + Sync + 'static>(
+        self,
+        parts: &[T],
+        make: fn(Scope, &T) -> Result<Vec<Step>>,
+    ) -> Result<Vec<Step>> {
+        let step = |part: T| self.lowering.later(move |scope| make(scope, &part));
+        Ok(parts.iter().cloned().map(step).collect())
+    }
+
+    fn lower(self, change: &Change) -> Result<Vec<Step>> {
+        let sources =
+            |names: Vec<Phrase>| names.iter().map(|name| self.source(name)).collect::<Vec<_>>();
+        match change {
+            Change::Compute(assignment) => self.assign(assignment),
+            Change::If(condition, assignment) => {
+                let branch =
+                    Branch { condition: self.source(condition), steps: self.assign(assignment)? };
+                Ok(vec![Step::If { branches: vec![branch], otherwise: Vec::new() }])
+            }
+            Change::SelectIf(condition) => Ok(vec![Step::Filter(self.source(condition))]),
+            Change::Recode(recodings) => self.in_turn(recodings, recode::recode),
+            Change::Count(countings) => self.in_turn(countings, recode::count),
+            Change::Declare { is_text, groups } => self.declare_all(*is_text, groups),
+            Change::Leave(list) => {
+                Ok(sources(self.old(list)?).into_iter().map(Step::Leave).collect())
+            }
+            Change::VariableLabels(groups) => self.variable_labels(groups),
+            Change::ValueLabels { keeps_old, groups } => self.value_labels(*keeps_old, groups),
+            Change::MissingValues(groups) => self.missing_values(groups),
+            Change::Formats(usage, groups) => self.formats(*usage, groups),
+            Change::Level(groups) => self.levels(groups),
+            Change::Alignment(groups) => self.alignments(groups),
+            Change::Width(groups) => self.widths(groups),
+            Change::Role(groups) => self.roles(groups),
+            Change::VariableAttributes(clauses) => self.variable_attributes(clauses),
+            Change::FileAttributes(clauses) => self.file_attributes(clauses),
+            Change::FileLabel(label) => {
+                let label = Arc::clone(&label.text);
+                Ok(vec![Step::describe_table(move |table| table.label = Some((*label).into()))])
+            }
+            Change::AddDocument(lines) => {
+                let lines: Vec<_> = lines.iter().map(|line| line.as_str().into()).collect();
+                Ok(vec![Step::describe_table(move |table| {
+                    table.documents.extend_from_slice(&lines)
+                })])
+            }
+            Change::DropDocuments => {
+                Ok(vec![Step::describe_table(|table| table.documents.clear())])
+            }
+            Change::Weight(name) => self.weight(name.as_ref()),
+            Change::Rename(renaming) => self.rename(renaming),
+            Change::Keep(list) => Ok(vec![Step::Keep(sources(self.old(list)?))]),
+            Change::Delete(list) => Ok(vec![Step::Drop(sources(self.old(list)?))]),
+            Change::AlterType(groups) => self.in_turn(groups, retype::alter_type),
+        }
+    }
+
+    fn assign(self, Assignment { target, value }: &Assignment) -> Result<Vec<Step>> {
+        let mut steps = self.create_if_new(target)?;
+        steps.push(Step::Assign { column: self.source(target), value: self.source(value) });
+        Ok(steps)
+    }
+
+    /// A transformation creates the variable that it assigns to, as a numeric one.
+    fn create_if_new(self, name: &Phrase) -> Result<Vec<Step>> {
+        if self.columns.find(&name.text).is_some() {
+            return Ok(Vec::new());
+        }
+        // In SPSS the variable would have values, which `IF` and `RECODE` leave in some rows.
+        let Lowering { savers, file, default_format, .. } = self.lowering;
+        if saver_of(&name.text, name.span, savers, file).is_some() {
+            let message = format!("there is no column {}", quoted(&*name.text));
+            return Err(self.failure(ErrorKind::UnknownName.error(message).at(name.span)));
+        }
+        self.declare(name, *default_format)
+    }
+
+    fn declare(self, name: &Phrase, format: DisplayFormat) -> Result<Vec<Step>> {
+        self.check_length(name)?;
+        let (ty, width) = match format.is_text() {
+            true => (Type::Str, Some(format.string_width())),
+            false => (Type::Float, None),
+        };
+        let (column, is_scratch) = (self.source(name), name.text.starts_with('#'));
+        let describe = Step::describe(column.clone(), move |field| field.set_format(format));
+        Ok(vec![Step::Declare(Declaration { column, ty, width, is_scratch }), describe])
+    }
+
+    fn check_length(self, name: &Phrase) -> Result<()> {
+        match name.text.len() {
+            ..=MOST_NAME_BYTES => Ok(()),
+            _ => Err(self
+                .failure(fault(name.span, format!("a name has at most {MOST_NAME_BYTES} bytes")))),
+        }
+    }
+
+    fn declare_all(self, is_text: bool, groups: &Groups<Option<Phrase>>) -> Result<Vec<Step>> {
+        let mut steps = Vec::new();
+        for (list, format) in groups {
+            let format = match format {
+                Some(format) => format_named(format, Some(is_text)),
+                None if is_text => Err(fault_with_help(
+                    list[list.len() - 1].span(),
+                    "a string needs a width",
+                    "put a format such as `(A20)` after its name",
+                )),
+                None => Ok(self.lowering.default_format),
+            };
+            let format = format.map_err(|error| self.failure(error))?;
+            for name in self.new_names(list)? {
+                self.spend_on_step(0, name.span)?;
+                steps.extend(self.declare(&name, format)?);
+            }
+        }
+        Ok(steps)
+    }
+
+    fn rename(self, renaming: &Renaming) -> Result<Vec<Step>> {
+        let mut pairs = Vec::new();
+        for (old_list, new_list) in renaming {
+            let (old, new) = (self.old(old_list)?, self.new_names(new_list)?);
+            self.check_counts(old.len(), new.len(), new_list)?;
+            for (old, new) in old.iter().zip(&new) {
+                self.check_length(new)?;
+                if new.text.starts_with('#') {
+                    return Err(
+                        self.failure(fault(new.span, "only a scratch variable starts with `#`"))
+                    );
+                }
+                pairs.push((self.source(old), self.source(new)));
+            }
+        }
+        Ok(vec![Step::Rename(pairs)])
+    }
+}
+
+/// The format of this name. `is_text` says whether it must be one for strings, or for numbers.
+pub(super) fn format_named(name: &Phrase, is_text: Option<bool>) -> crate::Result<DisplayFormat> {
+    let parsed = name.text.parse::<DisplayFormat>();
+    let format = parsed.map_err(|error| fault(name.span, error.to_string()))?;
+    let wanted = match is_text.filter(|&is_text| is_text != format.is_text()) {
+        None => return Ok(format),
+        Some(true) => "a string takes a format such as `A20`",
+        Some(false) => "a numeric variable takes a format such as `F8.2`",
+    };
+    Err(ErrorKind::Type.error(wanted).at(name.span))
+}

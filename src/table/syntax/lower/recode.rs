@@ -1,0 +1,233 @@
+//! `RECODE` and `COUNT`. Each becomes one program for each variable that it assigns.
+//!
+//! No expression can say what they do, so they are built as IR: a chain of choices, or a sum. The
+//! types are checked while that is built, where a column that has no type yet may still get one.
+
+use std::sync::Arc;
+
+use super::Scope;
+use crate::compile::IrId;
+use crate::data;
+use crate::dialect::pspp::terms::Terms;
+use crate::error::{Span, quoted};
+use crate::table::step::Step;
+use crate::table::syntax::command::{
+    Counting, Datum, Mapping, Outcome, Pattern, Patterns, Phrase, Recoding,
+};
+use crate::table::syntax::file::{fault, fault_with_help};
+use crate::{ErrorKind, Result, Type, Value};
+
+pub(super) fn recode(scope: Scope, recoding: &Recoding) -> data::Result<Vec<Step>> {
+    let sources = scope.old(&recoding.sources)?;
+    let targets = match &recoding.targets {
+        Some(list) => {
+            let targets = scope.old_or_new(list)?;
+            scope.check_counts(sources.len(), targets.len(), list)?;
+            targets
+        }
+        None => sources.clone(),
+    };
+    let (mappings, span) = (&recoding.mappings, recoding.span);
+    let size = mappings.iter().map(|mapping| patterns_of(mapping).len() + 1).sum();
+    let mut steps = Vec::new();
+    for (source, target) in sources.into_iter().zip(targets) {
+        scope.spend_on_step(size, span)?;
+        let mappings = Arc::clone(mappings);
+        steps.push(
+            scope.lowering.later(move |scope| recode_one(scope, &source, &target, &mappings, span)),
+        );
+    }
+    Ok(steps)
+}
+
+fn patterns_of(mapping: &Mapping) -> &[(Pattern, Span)] {
+    match mapping {
+        Mapping::Values(patterns, ..) => patterns,
+        Mapping::Convert => &[],
+    }
+}
+
+fn recode_one(
+    scope: Scope,
+    source: &Phrase,
+    target: &Phrase,
+    mappings: &Arc<[Mapping]>,
+    span: Span,
+) -> data::Result<Vec<Step>> {
+    let width = |name: &Phrase| scope.columns.find(&name.text).and_then(|field| field.width);
+    check_widths(mappings, [source, target].map(|name| (name, width(name))))
+        .map_err(|error| scope.failure(error))?;
+    let mut steps = scope.create_if_new(target)?;
+    let column = scope.source(target);
+    let (source, target, mappings) =
+        (Arc::clone(&source.text), Arc::clone(&target.text), Arc::clone(mappings));
+    let value = scope.lowering.file.source(span).building(move |builder| {
+        let mut terms = Terms::new(builder);
+        // A row that nothing matches keeps what the target holds.
+        let mut result = terms.stored(&target);
+        let wanted = terms.type_of(result);
+        for mapping in mappings.iter().rev() {
+            let (condition, value) = match mapping {
+                Mapping::Values(patterns, outcome, _) => (
+                    matches_any(&source, patterns, &mut terms)?,
+                    outcome_of(outcome, &source, &mut terms),
+                ),
+                Mapping::Convert => converted(&source, &mut terms)?,
+            };
+            check_outcome(terms.type_of(value), wanted, &target)?;
+            result = condition.map_or(value, |condition| terms.choose(condition, value, result));
+        }
+        Ok(result)
+    });
+    steps.push(Step::Assign { column, value });
+    Ok(steps)
+}
+
+/// SPSS refuses a string that its variable could not hold.
+fn check_widths(
+    mappings: &[Mapping],
+    [source, target]: [(&Phrase, Option<usize>); 2],
+) -> Result<()> {
+    let check =
+        |datum: &Datum, span: Span, (name, width): (&Phrase, Option<usize>)| match (datum, width) {
+            (Datum::Text(text), Some(width)) if text.trim_ascii_end().len() > width => {
+                Err(fault(span, format!("{} holds only {width} bytes", quoted(&*name.text))))
+            }
+            _ => Ok(()),
+        };
+    for mapping in mappings {
+        for (pattern, span) in patterns_of(mapping) {
+            if let Pattern::Equal(datum) = pattern {
+                check(datum, *span, source)?;
+            }
+        }
+        if let Mapping::Values(_, Outcome::Constant(datum), span) = mapping {
+            check(datum, *span, target)?;
+        }
+    }
+    Ok(())
+}
+
+fn check_outcome(given: Type, wanted: Type, target: &str) -> Result<()> {
+    let (message, help) = match (given == Type::Str, wanted == Type::Str) {
+        (true, false) => (
+            "is numeric, but a new value is text",
+            "declare a variable with `STRING`, and recode `INTO` it",
+        ),
+        (false, true) => {
+            ("is a string, but a new value is a number", "recode `INTO` a numeric variable")
+        }
+        _ => return Ok(()),
+    };
+    Err(ErrorKind::Type.error(format!("{} {message}", quoted(target))).with_help(help.to_owned()))
+}
+
+fn value_of(datum: &Datum) -> Value {
+    match datum {
+        Datum::Number(number) => Value::Float(*number),
+        Datum::Text(text) => Value::Str(text.clone()),
+    }
+}
+
+fn outcome_of(outcome: &Outcome, source: &str, terms: &mut Terms) -> IrId {
+    match outcome {
+        Outcome::Constant(datum) => terms.constant(value_of(datum)),
+        Outcome::SystemMissing => terms.missing(),
+        Outcome::Copy => terms.stored(source),
+    }
+}
+
+/// `CONVERT` takes a string that holds a number, and a blank one, which becomes missing.
+fn converted(source: &str, terms: &mut Terms) -> Result<(Option<IrId>, IrId)> {
+    check_kind(source, true, "`CONVERT`", terms)?;
+    let number = |terms: &mut Terms| {
+        let (text, format) = (terms.stored(source), terms.constant("F40.0".into()));
+        let trimmed = terms.call("LTRIM", &[text]);
+        terms.call("NUMBER", &[trimmed, format])
+    };
+    let read = number(terms);
+    let is_number = terms.call("NVALID", &[read]);
+    let (text, blank) = (terms.stored(source), terms.constant("".into()));
+    let is_blank = terms.equal(text, blank);
+    Ok((Some(terms.or(is_number, is_blank)), number(terms)))
+}
+
+fn check_kind(variable: &str, wants_text: bool, what: &str, terms: &mut Terms) -> Result<()> {
+    let value = terms.stored(variable);
+    let (is, suits) = match (terms.type_of(value) == Type::Str, wants_text) {
+        (true, false) => ("a string", "numbers"),
+        (false, true) => ("numeric", "strings"),
+        _ => return Ok(()),
+    };
+    Err(ErrorKind::Type.error(format!("{} is {is}, but {what} is for {suits}", quoted(variable))))
+}
+
+/// A term that is 1 where the variable's stored value fits a pattern, and 0 or missing elsewhere.
+/// There is none if `ELSE` makes every value fit.
+fn matches_any(variable: &str, patterns: &Patterns, terms: &mut Terms) -> Result<Option<IrId>> {
+    let (mut any, mut has_else) = (None, false);
+    for (pattern, _) in patterns {
+        match pattern {
+            Pattern::Else => {}
+            Pattern::Equal(Datum::Text(_)) => {
+                check_kind(variable, true, "a value in quotes", terms)?
+            }
+            Pattern::Equal(_) => check_kind(variable, false, "a value without quotes", terms)?,
+            Pattern::Between(..) => check_kind(variable, false, "a range", terms)?,
+            Pattern::Missing => check_kind(variable, false, "`MISSING`", terms)?,
+            Pattern::SystemMissing => check_kind(variable, false, "`SYSMIS`", terms)?,
+        }
+        let stored = terms.stored(variable);
+        let test = match *pattern {
+            Pattern::Else => {
+                has_else = true;
+                continue;
+            }
+            Pattern::Equal(ref datum) => {
+                let constant = terms.constant(value_of(datum));
+                terms.equal(stored, constant)
+            }
+            Pattern::Between(low, high) => terms.between(stored, low, high),
+            Pattern::Missing => {
+                let value = terms.variable(variable);
+                terms.call("MISSING", &[value])
+            }
+            Pattern::SystemMissing => terms.call("MISSING", &[stored]),
+        };
+        any = Some(any.map_or(test, |earlier| terms.or(earlier, test)));
+    }
+    Ok(any.filter(|_| !has_else))
+}
+
+pub(super) fn count(scope: Scope, counting: &Counting) -> data::Result<Vec<Step>> {
+    let mut groups = Vec::new();
+    for (list, patterns) in &counting.groups {
+        let names = scope.old(list)?;
+        scope.spend_on_list(names.len().saturating_mul(patterns.len()), counting.span)?;
+        groups.push((names, patterns.clone()));
+    }
+    let target = &counting.target;
+    if scope.columns.find(&target.text).is_some_and(|field| field.ty == Type::Str) {
+        let message = format!("{} is a string, so it cannot hold a count", quoted(&*target.text));
+        return Err(scope.failure(fault_with_help(
+            target.span,
+            message,
+            "give the count a new name",
+        )));
+    }
+    let value = scope.lowering.file.source(counting.span).building(move |builder| {
+        let mut terms = Terms::new(builder);
+        let mut tests = Vec::new();
+        for (names, patterns) in &groups {
+            for name in names {
+                tests.extend(matches_any(&name.text, patterns, &mut terms)?);
+            }
+        }
+        // `SUM` passes over the tests that are missing, and the 0 keeps it from being missing itself.
+        tests.push(terms.constant(0.0.into()));
+        Ok(terms.call("SUM", &tests))
+    });
+    let mut steps = scope.create_if_new(target)?;
+    steps.push(Step::Assign { column: scope.source(target), value });
+    Ok(steps)
+}

@@ -1,0 +1,95 @@
+//! SPSS syntax files, whose commands become the steps of a job.
+//!
+//! ```text
+//! text ─ read ─▶ commands ─ script ─▶ passes and branches ─ lower ─▶ steps
+//! ```
+//!
+//! `read` needs only the text. `script` follows SPSS from command to command: which transformations
+//! wait for the next pass, which are temporary, and which commands are skipped or refused. `lower`
+//! runs last, one command at a time, since `q1 TO q9` means nothing until the columns are known.
+
+mod command;
+mod explain;
+mod file;
+mod listing;
+mod lower;
+mod read;
+mod script;
+
+use std::io::Read;
+use std::ops::{Bound, RangeBounds, RangeInclusive};
+use std::sync::Arc;
+
+use self::file::File;
+use self::read::decode::{self, Decoded};
+use super::step::Step;
+use crate::Dialect;
+use crate::data::{Error, Setting, misuse};
+
+/// A file of SPSS syntax, for [`Job::syntax`](super::Job::syntax).
+///
+/// ```
+/// use dialex::data::Input;
+/// use dialex::table::{Job, Syntax};
+/// use dialex::{Compiler, Dialect};
+///
+/// let syntax = Syntax::new("score.sps", "RECODE age (LO THRU 17 = 0) (ELSE = 1) INTO adult.");
+/// let job = Job::new(Compiler::new(Dialect::Pspp)).syntax(syntax);
+/// let mut output = Vec::new();
+/// job.run(Input::new("ages.csv", "age\n12\n40\n".as_bytes()), &mut output, |_| {})?;
+/// assert_eq!(output, b"age,adult\n12,0\n40,1\n");
+/// # Ok::<(), dialex::data::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Syntax {
+    name: Arc<str>,
+    decoded: Decoded,
+    /// The lines to run. Without a range, all are run.
+    lines: Vec<RangeInclusive<usize>>,
+}
+
+impl Syntax {
+    /// Commands that are text already. Messages call them `name`.
+    pub fn new(name: &str, text: &str) -> Syntax {
+        Syntax { name: name.into(), decoded: Decoded::from_text(text), lines: Vec::new() }
+    }
+
+    /// Reads a file in UTF-8, in UTF-16, in the encoding that its first line declares as
+    /// `* Encoding: windows-1251.` does, or else in Windows-1252.
+    pub fn read(name: &str, file: impl Read) -> Result<Syntax, Error> {
+        let decoded = decode::read(file).map_err(|error| error.within(name))?;
+        Ok(Syntax { name: name.into(), decoded, lines: Vec::new() })
+    }
+
+    /// Runs only the commands in these lines, which count from 1. Each call adds a range.
+    #[must_use]
+    pub fn lines(mut self, lines: impl RangeBounds<usize>) -> Syntax {
+        let first = match lines.start_bound() {
+            Bound::Included(&line) => line,
+            Bound::Excluded(&line) => line.saturating_add(1),
+            Bound::Unbounded => 1,
+        };
+        let last = match lines.end_bound() {
+            Bound::Included(&line) => line,
+            Bound::Excluded(&line) => line.saturating_sub(1),
+            Bound::Unbounded => usize::MAX,
+        };
+        self.lines.push(first..=last);
+        self
+    }
+
+    /// The commands are read when the job is built, since messages need the job's spelling.
+    pub(super) fn into_step(self, dialect: Dialect) -> Step {
+        Step::deferred(move |columns| {
+            let spelling = columns.spelling();
+            if dialect != Dialect::Pspp {
+                let pspp = spelling.of(Setting::Dialect).value(Dialect::Pspp);
+                misuse!("{} is SPSS syntax, which needs `{pspp}`, not {dialect}", self.name);
+            }
+            decode::check_length(self.decoded.text.len())
+                .map_err(|error| error.within(&self.name))?;
+            let file = Arc::new(File::new(Arc::clone(&self.name), self.decoded.clone(), spelling));
+            script::steps(&file, &read::split::statements(&file, &self.lines)?)
+        })
+    }
+}

@@ -1,0 +1,199 @@
+//! The names of SPSS's commands, and what dialex does with each.
+
+use std::sync::LazyLock;
+
+use crate::dialect::pspp::abbreviates;
+use crate::error::did_you_mean;
+
+/// The commands that have a rule in the grammar.
+#[rustfmt::skip]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::table::syntax) enum Verb {
+    Compute, If, SelectIf, Recode, Count, String, Numeric, Leave,
+    DoIf, ElseIf, Else, EndIf, DoRepeat, EndRepeat, Temporary, Execute,
+    VariableLabels, ValueLabels, AddValueLabels, MissingValues,
+    Formats, PrintFormats, WriteFormats, Level, Alignment, Width, Role,
+    VariableAttributes, FileAttributes, FileLabel, Document, AddDocument, DropDocuments,
+    Weight, Rename, Delete, AlterType, Get, Save,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::table::syntax) enum Treatment {
+    Run(Verb),
+    Comment,
+    /// A procedure. It is skipped, but it reads the data, so the waiting transformations run.
+    Report,
+    /// It is skipped, and neither reads nor changes the data.
+    Harmless,
+    /// `FILTER` and `USE`, which are harmless unless `SAVE` is told to heed them.
+    Filter,
+    Set,
+    Preserve,
+    Restore,
+    DatasetName,
+    DatasetActivate,
+    NewFile,
+    /// It leaves out rows in a way that dialex does not follow, which is harmless if it is temporary.
+    Sampling,
+    /// The reason completes "`SORT CASES` …".
+    Refused(&'static str),
+    /// It ends what a refused command began, and needs no refusal of its own.
+    EndOfRefused,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::table::syntax) struct Entry {
+    pub name: &'static str,
+    pub treatment: Treatment,
+    /// The words that end its lines of data or of another language, if it is followed by such.
+    pub closer: Option<&'static str>,
+}
+
+pub(in crate::table::syntax) const MACRO: &str = "belongs to the macro language";
+pub(in crate::table::syntax) const SECOND_DATASET: &str = "needs a second dataset";
+
+/// Commas part the commands of a row, and `|` the spellings of one, of which messages use the first.
+/// Where an abbreviation fits several, the first is meant.
+#[rustfmt::skip]
+const COMMANDS: &[(Treatment, &str)] = {
+    use Treatment::*;
+    use Verb as V;
+    &[
+        (Run(V::Compute), "COMPUTE"), (Comment, "COMMENT"), (Run(V::If), "IF"),
+        (Run(V::SelectIf), "SELECT IF"), (Run(V::Recode), "RECODE"), (Run(V::Count), "COUNT"),
+        (Run(V::String), "STRING"), (Run(V::Numeric), "NUMERIC"), (Run(V::Leave), "LEAVE"),
+        (Run(V::DoIf), "DO IF"), (Run(V::ElseIf), "ELSE IF"), (Run(V::Else), "ELSE"),
+        (Run(V::EndIf), "END IF"), (Run(V::DoRepeat), "DO REPEAT"), (Run(V::EndRepeat), "END REPEAT"),
+        (Run(V::Temporary), "TEMPORARY"), (Run(V::Execute), "EXECUTE"),
+        (Run(V::VariableLabels), "VARIABLE LABELS|VARIABLES LABELS|VARS LABELS"),
+        (Run(V::ValueLabels), "VALUE LABELS|VALUES LABELS"),
+        (Run(V::AddValueLabels), "ADD VALUE LABELS|ADD VALUES LABELS"),
+        (Run(V::MissingValues), "MISSING VALUES"), (Run(V::Formats), "FORMATS"),
+        (Run(V::PrintFormats), "PRINT FORMATS"), (Run(V::WriteFormats), "WRITE FORMATS"),
+        (Run(V::Level), "VARIABLE LEVEL|VARIABLES LEVELS"), (Run(V::Alignment), "VARIABLE ALIGNMENT"),
+        (Run(V::Width), "VARIABLE WIDTH"), (Run(V::Role), "VARIABLE ROLE"),
+        (Run(V::VariableAttributes), "VARIABLE ATTRIBUTE|VARIABLE ATTRIBUTES"),
+        (Run(V::FileAttributes), "DATAFILE ATTRIBUTE"), (Run(V::FileLabel), "FILE LABEL"),
+        (Run(V::Document), "DOCUMENT"), (Run(V::AddDocument), "ADD DOCUMENT"),
+        (Run(V::DropDocuments), "DROP DOCUMENTS"), (Run(V::Weight), "WEIGHT"),
+        (Run(V::Rename), "RENAME VARIABLES|RENAME VARS|RENAME"),
+        (Run(V::Delete), "DELETE VARIABLES|DELETE VARS"), (Run(V::AlterType), "ALTER TYPE"),
+        (Run(V::Get), "GET"), (Run(V::Save), "SAVE, SAVE TRANSLATE"),
+        (Filter, "FILTER, USE"), (Set, "SET"), (Preserve, "PRESERVE"), (Restore, "RESTORE"),
+        (DatasetName, "DATASET NAME"), (DatasetActivate, "DATASET ACTIVATE"), (NewFile, "NEW FILE"),
+        (Sampling, "SAMPLE, N OF CASES"),
+        (Report, "FREQUENCIES, DESCRIPTIVES, CROSSTABS, CORRELATIONS, REGRESSION, RELIABILITY, MEANS, \
+            LIST, EXAMINE, T-TEST|TTEST|T TEST, ONEWAY, FACTOR, GRAPH, GGRAPH, IGRAPH, XGRAPH, GLM, \
+            UNIANOVA, ANOVA, MANOVA, NPAR TESTS|NPAR, NPTESTS, NONPAR CORR, PARTIAL CORR, PEARSON CORR, \
+            LOGISTIC REGRESSION|LOGISTIC, NOMREG, PLUM, PROBIT, MIXED, GENLIN, GENLINMIXED, GENLOG, \
+            LOGLINEAR, HILOGLINEAR, CTABLES, TABLES, SUMMARIZE, REPORT, CODEBOOK, OLAP CUBES, \
+            MULT RESPONSE, RATIO STATISTICS, PROPORTIONS, PPLOT, PLOT, SPCHART, ROC, ROC ANALYSIS, \
+            CURVEFIT, NLR, CNLR, WLS, 2SLS, PLS, QUANTILE REGRESSION, LINEAR, VARCOMP, DISCRIMINANT, \
+            CLUSTER, QUICK CLUSTER, TWOSTEP CLUSTER, PROXIMITIES, ALSCAL, PROXSCAL, PREFSCAL, ANACOR, \
+            CORRESPONDENCE, MULTIPLE CORRESPONDENCE, HOMALS, PRINCALS, OVERALS, CATPCA, CATREG, \
+            CONJOINT, KM, COXREG, SURVIVAL, ACF, PACF, CCF, ARIMA, TSPLOT, TSMODEL, TSAPPLY, SEASON, \
+            SPECTRA, MVA, TREE, KNN, MLP, RBF, NAIVEBAYES, SELECTPRED, DETECTANOMALY, VALIDATEDATA, \
+            OPTIMAL BINNING, BAYES, META, CSDESCRIPTIVES, CSTABULATE, CSGLM, CSLOGISTIC, CSORDINAL, \
+            CSCOXREG"),
+        (Harmless, "SPLIT FILE, TITLE, SUBTITLE, ECHO, SHOW, DISPLAY, SYSFILE INFO, OUTPUT, OMS, \
+            OMSEND, OMSINFO, OMSLOG, CD, CACHE, FILE HANDLE, CLOSE FILE HANDLE, DATASET CLOSE, \
+            DATASET DISPLAY, MRSETS, BOOTSTRAP, TSET, TSHOW, PREDICT, MODEL NAME, CSPLAN, POWER, \
+            PRINT, BEGIN GPL"),
+        (Refused("changes the order of the rows"), "SORT CASES|SORT"),
+        (Refused("changes the order of the variables"), "SORT VARIABLES"),
+        (Refused("needs all rows at once"), "AGGREGATE, RANK, AUTORECODE, CREATE, RMV, SHIFT VALUES, \
+            MULTIPLE IMPUTATION, RAKE, ADP"),
+        (Refused("reshapes the table"), "CASESTOVARS, VARSTOCASES, FLIP, MCONVERT"),
+        (Refused("joins tables"), "MATCH FILES|MATCH, ADD FILES, UPDATE, STAR JOIN"),
+        (Refused(SECOND_DATASET), "DATASET COPY, DATASET DECLARE, APPLY DICTIONARY, COMPARE DATASETS"),
+        (Refused("belongs to the loops and vectors, which are left out"), "LOOP, VECTOR, BREAK"),
+        (EndOfRefused, "END LOOP, END CASE, END FILE, END INPUT PROGRAM"),
+        (Refused(MACRO), "DEFINE"),
+        (Refused("defines data of its own, but the caller names the input"), "DATA LIST, BEGIN DATA, \
+            GET DATA, GET TRANSLATE, GET SAS, GET STATA, GET CAPTURE, IMPORT, INPUT PROGRAM, FILE TYPE, \
+            RECORD TYPE, REPEATING DATA, REREAD, MATRIX DATA, KEYED DATA LIST, ORTHOPLAN"),
+        (Refused("opens, writes or deletes a file"), "INCLUDE, INSERT, XSAVE, EXPORT, WRITE, ERASE, \
+            PERMISSIONS, SAVE CODEPAGE, SAVE DATA COLLECTION, SAVE MODEL, CSSELECT"),
+        (Refused("runs a program"), "BEGIN PROGRAM, HOST, SCRIPT, MATRIX, SPSSINC, STATS, FUZZY, PROCESS"),
+        (Refused("changes the data in a way that dialex does not follow"), "CLEAR TRANSFORMATIONS, \
+            MODIFY VARS, DATE, TIME PROGRAM, FINISH"),
+    ]
+};
+
+const CLOSERS: &[(&str, &str)] = &[
+    ("BEGIN DATA", "END DATA"),
+    ("BEGIN GPL", "END GPL"),
+    ("BEGIN PROGRAM", "END PROGRAM"),
+    ("MATRIX", "END MATRIX"),
+    ("DEFINE", "!ENDDEFINE"),
+];
+
+/// Each spelling, as its words.
+static SPELLINGS: LazyLock<Vec<(Vec<&str>, Entry)>> = LazyLock::new(|| {
+    let mut all = Vec::new();
+    for &(treatment, commands) in COMMANDS {
+        for spellings in commands.split(", ") {
+            let name = spellings.split('|').next().unwrap_or(spellings);
+            let closer = CLOSERS.iter().find(|(opener, _)| *opener == name).map(|row| row.1);
+            let entry = Entry { name, treatment, closer };
+            all.extend(spellings.split('|').map(|words| (words.split(' ').collect(), entry)));
+        }
+    }
+    all
+});
+
+/// The words at the start of a text, each with the offset of its end.
+pub(in crate::table::syntax) fn words(text: &str) -> impl Iterator<Item = (&str, usize)> {
+    let mut end = 0;
+    std::iter::from_fn(move || {
+        let rest = text[end..].trim_start();
+        let hyphenated = if rest.starts_with("T-") || rest.starts_with("t-") { 2 } else { 0 };
+        let ends_word = |next: char| !next.is_alphanumeric() && !"_.@#$".contains(next);
+        let length = rest[hyphenated..].find(ends_word).map_or(rest.len(), |at| at + hyphenated);
+        let word = rest[..length].trim_end_matches('.');
+        end = text.len() - rest.len() + word.len();
+        (!word.is_empty()).then_some((word, end))
+    })
+}
+
+/// The command that a text starts with, and the bytes that its name takes.
+pub(in crate::table::syntax) fn identify(text: &str) -> Option<(Entry, usize)> {
+    let written: Vec<_> = words(text).take(3).collect();
+    let &(first, _) = written.first()?;
+    // It could be `COMPUTE` or `COMMENT`, so SPSS asks for a fourth letter.
+    if first.eq_ignore_ascii_case("COM") {
+        return None;
+    }
+    let fits = |(words, _): &&(Vec<&str>, Entry)| {
+        let mut pairs = written.iter().zip(words);
+        words.len() <= written.len() && pairs.all(|((word, _), full)| abbreviates(word, full))
+    };
+    // Of equal candidates, `max_by_key` takes the last.
+    let candidates = SPELLINGS.iter().rev().filter(fits);
+    let (words, entry) =
+        candidates.max_by_key(|(words, _)| (words.len(), words[0].len() == first.len()))?;
+    Some((*entry, written[words.len() - 1].1))
+}
+
+/// Suggests the command that changes data, and of which the text's first words may be a misspelling.
+pub(in crate::table::syntax) fn suggest(text: &str) -> Option<String> {
+    let written: Vec<_> = words(text).take(3).map(|(word, _)| word.to_uppercase()).collect();
+    let changes_data =
+        |entry: &&Entry| matches!(entry.treatment, Treatment::Run(_) | Treatment::Refused(_));
+    let names =
+        SPELLINGS.iter().map(|(_, entry)| entry).filter(changes_data).map(|entry| entry.name);
+    (1..=written.len()).rev().find_map(|count| {
+        let guess = written[..count].join(" ");
+        // Short words of prose are near to many names, as "It" is to `IF`.
+        let is_near = |name: &&str| strsim::osa_distance(&guess, name) <= name.len() / 5;
+        (guess.len() <= 32).then(|| did_you_mean(&guess, names.clone().filter(is_near)))?
+    })
+}
+
+#[test]
+fn every_spelling_names_its_own_command() {
+    for (words, entry) in SPELLINGS.iter() {
+        let found = identify(&words.join(" ")).map(|(found, _)| found.name);
+        assert_eq!(found, Some(entry.name));
+    }
+}

@@ -1,0 +1,62 @@
+//! Finds the encoding of a syntax file.
+
+use std::io::Read;
+use std::sync::Arc;
+
+use crate::data::decode::read_document;
+use crate::data::{Encoding, Result, refuse};
+
+const MOST_BYTES: usize = 16 << 20;
+
+#[derive(Clone, Debug)]
+pub(in crate::table::syntax) struct Decoded {
+    /// Its lines end with LF.
+    pub text: Arc<str>,
+    /// Says which encoding was guessed.
+    pub note: Option<String>,
+    /// Whether the encoding is unknown, so that all characters beyond ASCII are probably wrong.
+    /// That does no harm as long as they stand only in comments and in skipped commands.
+    pub is_garbled: bool,
+}
+
+impl Decoded {
+    pub fn from_text(text: &str) -> Decoded {
+        // Editors of DOS ended a file with Ctrl-Z.
+        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+        let text = text.replace("\r\n", "\n").replace('\r', "\n").into();
+        Decoded { text, note: None, is_garbled: false }
+    }
+}
+
+pub(in crate::table::syntax) fn check_length(bytes: usize) -> Result<()> {
+    if bytes > MOST_BYTES {
+        refuse!("the syntax is longer than the limit of {} MiB", MOST_BYTES >> 20);
+    }
+    Ok(())
+}
+
+pub(in crate::table::syntax) fn read(file: impl Read) -> Result<Decoded> {
+    let mut bytes = Vec::new();
+    file.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    check_length(bytes.len())?;
+    let decode = |encoding| read_document(&bytes[..], encoding, usize::MAX / 2);
+    // An editor that saves a file in another encoding leaves the declaration as it was. Text that
+    // is valid UTF-8 is hardly ever meant as anything else.
+    let declared = declared_encoding(&bytes).filter(|_| str::from_utf8(&bytes).is_err());
+    let (document, is_garbled) = match decode(declared).or_else(|_| decode(None)) {
+        Ok(document) => (document, false),
+        Err(error) => (decode(Some(Encoding::WINDOWS_1252)).map_err(|_| error)?, true),
+    };
+    if document.text.contains('\0') {
+        refuse!("the file is not text, so it cannot be syntax");
+    }
+    Ok(Decoded { note: document.note, is_garbled, ..Decoded::from_text(&document.text) })
+}
+
+/// SPSS's editor starts a file with a line such as `* Encoding: windows-1252.`
+fn declared_encoding(bytes: &[u8]) -> Option<Encoding> {
+    let line = bytes.split(|byte| matches!(byte, b'\r' | b'\n')).next()?;
+    let (key, name) = str::from_utf8(line).ok()?.strip_prefix('*')?.split_once(':')?;
+    let name = name.trim().trim_end_matches('.');
+    key.trim().eq_ignore_ascii_case("encoding").then(|| name.parse().ok())?
+}

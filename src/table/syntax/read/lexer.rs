@@ -1,0 +1,151 @@
+//! The tokens of a command. They are PSPP's, and a few words that are keywords only in some places.
+
+use std::sync::Arc;
+
+use super::catalog::Verb;
+use crate::Value;
+use crate::dialect::pspp::{self, abbreviates};
+use crate::error::Span;
+use crate::syntax::{self, Lexer as _};
+use crate::table::syntax::command::{Datum, Phrase};
+
+/// What the grammar sees of a token.
+#[rustfmt::skip]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::table::syntax) enum Kind {
+    /// It stands for the command's name, and chooses the rule.
+    Start(Verb),
+    Name, Number, String,
+    Open, Close, OpenBracket, CloseBracket, Comma, Slash, Equals, Plus, Minus,
+    /// Any other operator of expressions.
+    Operator,
+    /// What PSPP's lexer refuses.
+    Stray,
+    To, All, By,
+    // These are names, until `mark_keywords` has seen where they stand.
+    Thru, Lowest, Highest, Missing, Sysmis, Else, Copy, Convert, Into,
+    Keep, Drop, Rename, Print, Variables, Attribute, Delete,
+}
+
+#[derive(Clone, Debug)]
+pub(in crate::table::syntax) struct Token {
+    pub kind: Kind,
+    pub written: Phrase,
+    /// The value of a number or a string.
+    pub value: Option<Datum>,
+}
+
+impl Token {
+    pub fn is_word(&self, full: &str) -> bool {
+        self.kind == Kind::Name && abbreviates(&*self.written.text, full)
+    }
+}
+
+/// The tokens of a text that starts at this offset of the file.
+pub(in crate::table::syntax) fn tokens(text: &str, offset: u32) -> Vec<Token> {
+    let (mut lexer, mut tokens) = (pspp::Lexer::new(text), Vec::new());
+    while let Some(token) = lexer.next_token().transpose() {
+        let span = lexer.span();
+        let written = &text[span.range()];
+        let (kind, value) = match token {
+            Ok(syntax::Token::Number(number)) => (Kind::Number, Some(Datum::Number(number))),
+            Ok(syntax::Token::Literal(Value::Str(text))) => (Kind::String, Some(Datum::Text(text))),
+            Ok(token) => (plain_kind(&token), None),
+            Err(_) => (refused_kind(written), None),
+        };
+        let span = Span::new(offset + span.start, offset + span.end);
+        tokens.push(Token { kind, written: Phrase { text: written.into(), span }, value });
+    }
+    tokens
+}
+
+/// Why PSPP's lexer refuses a stray token.
+pub(super) fn complaint(stray: &Token) -> Option<String> {
+    let error = pspp::Lexer::new(&stray.written.text).next_token().err()?;
+    Some(error.message().to_owned())
+}
+
+fn plain_kind(token: &syntax::Token) -> Kind {
+    match token {
+        syntax::Token::Name => Kind::Name,
+        syntax::Token::OpenParen => Kind::Open,
+        syntax::Token::CloseParen => Kind::Close,
+        syntax::Token::Comma => Kind::Comma,
+        syntax::Token::Slash => Kind::Slash,
+        syntax::Token::Equal => Kind::Equals,
+        syntax::Token::Plus => Kind::Plus,
+        syntax::Token::Minus => Kind::Minus,
+        syntax::Token::To => Kind::To,
+        _ => Kind::Operator,
+    }
+}
+
+/// Commands have a use for some of what no expression may hold.
+fn refused_kind(written: &str) -> Kind {
+    match written {
+        "[" => Kind::OpenBracket,
+        "]" => Kind::CloseBracket,
+        _ if written.eq_ignore_ascii_case("ALL") => Kind::All,
+        _ if written.eq_ignore_ascii_case("BY") => Kind::By,
+        _ => Kind::Stray,
+    }
+}
+
+const IN_VALUE_LISTS: &[(&str, Kind)] = &[
+    ("THRU", Kind::Thru),
+    ("THROUGH", Kind::Thru),
+    ("LO", Kind::Lowest),
+    ("LOWEST", Kind::Lowest),
+    ("HI", Kind::Highest),
+    ("HIGHEST", Kind::Highest),
+    ("MISSING", Kind::Missing),
+    ("SYSMIS", Kind::Sysmis),
+    ("SYSMISSING", Kind::Sysmis),
+    ("ELSE", Kind::Else),
+    ("COPY", Kind::Copy),
+    ("CONVERT", Kind::Convert),
+];
+const IN_FILE_COMMANDS: &[(&str, Kind)] =
+    &[("KEEP", Kind::Keep), ("DROP", Kind::Drop), ("RENAME", Kind::Rename)];
+const IN_ATTRIBUTES: &[(&str, Kind)] =
+    &[("VARIABLES", Kind::Variables), ("ATTRIBUTES", Kind::Attribute), ("DELETE", Kind::Delete)];
+
+/// Finds the names that are keywords where they stand. A variable may be called `copy` or `keep`.
+/// Outside expressions a comma is as good as a blank, so it is dropped.
+pub(super) fn mark_keywords(verb: Verb, tokens: Vec<Token>) -> Vec<Token> {
+    if matches!(verb, Verb::Compute | Verb::If | Verb::SelectIf | Verb::DoIf | Verb::ElseIf) {
+        return tokens;
+    }
+    let mut tokens = tokens.into_iter().filter(|token| token.kind != Kind::Comma).peekable();
+    let (mut marked, mut is_in_parentheses, mut is_in_names) = (Vec::<Token>::new(), false, false);
+    while let Some(mut token) = tokens.next() {
+        let previous = marked.last().map(|token| token.kind);
+        let is_before_equals = tokens.peek().is_some_and(|next| next.kind == Kind::Equals);
+        let keywords: &[_] = match verb {
+            Verb::Recode | Verb::Count | Verb::MissingValues if is_in_parentheses => IN_VALUE_LISTS,
+            Verb::Recode if previous == Some(Kind::Close) => &[("INTO", Kind::Into)],
+            Verb::Get | Verb::Save if !is_in_names && previous != Some(Kind::Equals) => {
+                IN_FILE_COMMANDS
+            }
+            Verb::AlterType if previous == Some(Kind::Slash) => &[("PRINT", Kind::Print)],
+            Verb::VariableAttributes | Verb::FileAttributes if is_before_equals => IN_ATTRIBUTES,
+            _ => &[],
+        };
+        if let Some(&(_, keyword)) = keywords.iter().find(|(word, _)| token.is_word(word)) {
+            token.kind = keyword;
+        }
+        match token.kind {
+            Kind::Open | Kind::Close => is_in_parentheses = token.kind == Kind::Open,
+            Kind::Slash => is_in_names = false,
+            Kind::Keep | Kind::Drop | Kind::Rename => {
+                // The slash may be left out after the name of the file.
+                let written = Phrase { text: Arc::from("/"), span: token.written.span };
+                marked.push(Token { kind: Kind::Slash, written, value: None });
+                is_in_names = true;
+            }
+            _ => {}
+        }
+        marked.push(token);
+    }
+    marked
+}

@@ -1,0 +1,300 @@
+//! Goes through the statements as SPSS does, and groups the transformations into passes.
+//!
+//! A transformation waits until a command reads the data: `EXECUTE`, `SAVE`, or any procedure, even
+//! one that dialex skips. That also ends whatever `TEMPORARY` began.
+
+mod dataset;
+mod nesting;
+mod repeat;
+mod settings;
+mod skipped;
+
+use std::sync::Arc;
+
+use self::dataset::Dataset;
+use self::nesting::Nesting;
+use self::repeat::Repetition;
+use super::command::{Change, Command};
+use super::explain::Explainer;
+use super::file::{File, fault, fault_with_help};
+use super::listing::Listing;
+use super::lower::Lowering;
+use super::read::catalog::{Treatment, Verb};
+use super::read::parse;
+use super::read::split::Statement;
+use crate::data::{self, DisplayFormat, Setting, listed_up_to};
+use crate::error::Span;
+use crate::table::step::Step;
+use crate::{Error, ErrorKind, Result};
+
+struct Script<'a> {
+    file: &'a File,
+    lowering: Lowering,
+    /// The passes that have ended.
+    passes: Vec<Step>,
+    /// The steps that wait, or only the temporary ones if there are such.
+    waiting: Nesting,
+    temporary: Option<Temporary>,
+    /// The `DO REPEAT` whose commands are being gathered.
+    repetition: Option<Repetition>,
+    /// From a `SET SEED` since the last pass. It holds for transformations that wait already.
+    seed: Option<u64>,
+    /// The default formats that `PRESERVE` has put aside.
+    preserved_formats: Vec<DisplayFormat>,
+    dataset: Dataset,
+    /// The names of the file's macros, in lower case.
+    macros: ahash::AHashSet<String>,
+    warnings: Vec<Step>,
+    skipped: Listing,
+    refused: Listing,
+    first_refused: Option<Span>,
+    first_fault: Option<Error>,
+}
+
+struct Temporary {
+    start: Statement,
+    /// The steps that waited before it.
+    permanent: Vec<Step>,
+    /// Commands that must be refused if the temporary table turns out to be the output.
+    samplings: Vec<Statement>,
+}
+
+/// The steps of a file. They start with its warnings.
+pub(super) fn steps(file: &Arc<File>, statements: &[Statement]) -> data::Result<Vec<Step>> {
+    let mut script = Script::new(file, statements);
+    let chosen: Vec<_> = statements.iter().copied().filter(|each| each.is_chosen).collect();
+    for statement in &chosen {
+        // After a fault the rest is still read, to name all that is refused.
+        if let Err(fault) = script.take(statement) {
+            script.first_fault.get_or_insert(fault);
+        }
+    }
+    if let Err(fault) = script.end(&chosen) {
+        script.first_fault.get_or_insert(fault);
+    }
+    if let Some(span) = script.first_refused {
+        return Err(script.refusal(span));
+    }
+    let savers = script.lowering.savers.to_vec();
+    let explainer = Explainer { file: Arc::clone(file), statements: chosen, savers };
+    if let Some(fault) = script.first_fault {
+        return Err(explainer.explain(file.failure(fault)));
+    }
+    let skipped = (!script.skipped.is_empty()).then(|| {
+        let commands = listed_up_to(usize::MAX, script.skipped.described(10));
+        format!("these commands are skipped: {commands}")
+    });
+    let notes = [file.decoded.note.clone(), skipped].into_iter().flatten();
+    let notes = notes.map(|note| Step::Note(format!("{}: {note}", file.name)));
+    let passes = Step::explained(script.passes, move |error| explainer.explain(error));
+    Ok(notes.chain(script.warnings).chain([passes]).collect())
+}
+
+impl<'a> Script<'a> {
+    fn new(file: &'a Arc<File>, statements: &[Statement]) -> Self {
+        Script {
+            file,
+            lowering: Lowering::new(Arc::clone(file)),
+            passes: Vec::new(),
+            waiting: Nesting::default(),
+            temporary: None,
+            repetition: None,
+            seed: None,
+            preserved_formats: Vec::new(),
+            dataset: Dataset::default(),
+            macros: skipped::macro_names(statements, file),
+            warnings: Vec::new(),
+            skipped: Listing::default(),
+            refused: Listing::default(),
+            first_refused: None,
+            first_fault: None,
+        }
+    }
+
+    fn take(&mut self, statement: &Statement) -> Result<()> {
+        if self.calls_macro(statement) {
+            return Ok(());
+        }
+        let Some(treatment) = statement.treatment() else {
+            return self.take_unknown(statement);
+        };
+        match treatment {
+            Treatment::Run(verb) => return self.run(verb, statement),
+            Treatment::Comment => self.warn_of_swallowed_command(statement, "comment"),
+            Treatment::Report => return self.take_report(statement),
+            Treatment::Harmless => self.skip(statement, ""),
+            Treatment::Filter => self.take_filter(statement),
+            Treatment::Set => return self.take_settings(statement),
+            Treatment::Preserve | Treatment::Restore => self.preserve_or_restore(statement),
+            Treatment::DatasetName => self.name_dataset(statement),
+            Treatment::DatasetActivate => self.activate_dataset(statement),
+            Treatment::NewFile => self.take_new_file(statement),
+            Treatment::Sampling => match &mut self.temporary {
+                Some(temporary) => temporary.samplings.push(*statement),
+                None => self.refuse(statement, SAMPLING),
+            },
+            Treatment::Refused(reason) => self.refuse(statement, reason),
+            Treatment::EndOfRefused if self.first_refused.is_some() => {}
+            Treatment::EndOfRefused => return Err(fault(statement.name, "this ends nothing")),
+        }
+        Ok(())
+    }
+
+    fn run(&mut self, verb: Verb, statement: &Statement) -> Result<()> {
+        if !matches!(verb, Verb::Get | Verb::Save) {
+            self.check_encoding(statement)?;
+        }
+        let tokens = parse::body_tokens(statement, self.file);
+        if self.repetition.is_some() && verb != Verb::EndRepeat {
+            return self.gather(verb, statement, tokens);
+        }
+        match parse::command(verb, statement, tokens, self.file)? {
+            Command::Execute => self.read_data(statement),
+            Command::Temporary => self.begin_temporary(statement),
+            Command::Get(clauses) => self.get(statement, clauses),
+            Command::Save(clauses) => self.save(statement, clauses),
+            Command::DoRepeat(stand_ins) => {
+                self.note_change(statement);
+                self.repetition = Some(Repetition::new(*statement, stand_ins));
+                Ok(())
+            }
+            Command::EndRepeat => {
+                let no_start = || fault(statement.name, "this `END REPEAT` has no `DO REPEAT`");
+                let repetition = self.repetition.take().ok_or_else(no_start)?;
+                self.waiting.push(repetition.into_step(self.lowering.clone()));
+                Ok(())
+            }
+            Command::Change(change @ (Change::Delete(_) | Change::AlterType(_))) => {
+                self.check_permanent(statement)?;
+                self.read_data(statement)?;
+                self.note_change(statement);
+                self.passes.push(Step::Pass(vec![self.lowering.step(change)]));
+                Ok(())
+            }
+            command => {
+                if verb == Verb::Rename {
+                    self.check_permanent(statement)?;
+                }
+                if !matches!(command, Command::ElseIf(_) | Command::Else | Command::EndIf) {
+                    self.note_change(statement);
+                }
+                self.waiting.take(command, statement, &self.lowering)
+            }
+        }
+    }
+
+    fn check_encoding(&self, statement: &Statement) -> Result<()> {
+        if !self.file.decoded.is_garbled {
+            return Ok(());
+        }
+        let tokens = parse::body_tokens(statement, self.file);
+        let Some(token) = tokens.iter().find(|token| !token.written.text.is_ascii()) else {
+            return Ok(());
+        };
+        let help =
+            "save the file as UTF-8, or start it with a line such as `* Encoding: windows-1251.`";
+        Err(fault_with_help(token.written.span, "the encoding of this text is unknown", help))
+    }
+
+    fn check_permanent(&self, statement: &Statement) -> Result<()> {
+        if self.temporary.is_none() {
+            return Ok(());
+        }
+        let message = format!("`{}` cannot follow `TEMPORARY`", statement.title());
+        Err(fault_with_help(statement.name, message, "`EXECUTE` ends the temporary commands"))
+    }
+
+    /// Fails within a `DO IF` or a `DO REPEAT`, where only transformations may stand.
+    fn check_outermost(&self, statement: &Statement) -> Result<()> {
+        let (opener, closer, start) = match (&self.repetition, self.waiting.innermost()) {
+            (Some(repetition), _) => ("DO REPEAT", "END REPEAT", repetition.start.name),
+            (None, Some(start)) => ("DO IF", "END IF", start),
+            (None, None) => return Ok(()),
+        };
+        let line = self.file.line_at(start.start);
+        let message = format!("`{}` cannot stand inside a `{opener}`", statement.title());
+        let help = format!("the `{opener}` of line {line} needs its `{closer}` before this");
+        Err(fault_with_help(statement.name, message, help))
+    }
+
+    fn begin_temporary(&mut self, statement: &Statement) -> Result<()> {
+        self.check_outermost(statement)?;
+        // SPSS only warns of a second one, and the first stays in force.
+        if self.temporary.is_none() {
+            let permanent = self.waiting.finish()?;
+            self.temporary =
+                Some(Temporary { start: *statement, permanent, samplings: Vec::new() });
+        }
+        Ok(())
+    }
+
+    /// Ends the pass for a command that does not write the output, so nothing temporary is needed.
+    fn read_data(&mut self, statement: &Statement) -> Result<()> {
+        self.check_outermost(statement)?;
+        let mut steps = self.waiting.finish()?;
+        if let Some(temporary) = self.temporary.take() {
+            steps = temporary.permanent;
+            let line = self.file.line_at(temporary.start.span.start);
+            self.skipped.add("TEMPORARY", "with the commands that it covers", line);
+        }
+        self.add_pass(steps);
+        Ok(())
+    }
+
+    /// Ends the pass that makes the output, which temporary commands do change.
+    fn write_data(&mut self) -> Result<()> {
+        let steps = self.waiting.finish()?;
+        if let Some(temporary) = self.temporary.take() {
+            temporary.samplings.iter().for_each(|statement| self.refuse(statement, SAMPLING));
+            self.add_pass(temporary.permanent);
+        }
+        self.add_pass(steps);
+        Ok(())
+    }
+
+    fn add_pass(&mut self, steps: Vec<Step>) {
+        self.passes.extend(self.seed.take().map(Step::Seed));
+        if !steps.is_empty() {
+            self.passes.push(Step::Pass(steps));
+        }
+    }
+
+    /// The end of the file acts as a `SAVE`, unless there was one.
+    fn end(&mut self, statements: &[Statement]) -> Result<()> {
+        if let Some(repetition) = &self.repetition {
+            return Err(fault(repetition.start.name, "this `DO REPEAT` has no `END REPEAT`"));
+        }
+        if let Some(first) = statements.first()
+            && statements.iter().all(|statement| statement.entry.is_none())
+        {
+            return Err(fault(self.file.first_line(first.span), "there is no SPSS command here"));
+        }
+        if self.dataset.is_saved() {
+            return self.waiting.finish().map(drop);
+        }
+        if let Some(temporary) = &self.temporary {
+            let message = "no procedure ends this `TEMPORARY`, so its commands change the output";
+            let help = "`EXECUTE` at the end would undo them";
+            self.warnings.push(self.file.warning(temporary.start.name, message, help));
+        }
+        self.write_data()
+    }
+
+    fn refuse(&mut self, statement: &Statement, reason: &str) {
+        self.refuse_as(statement.title(), statement.name, reason);
+    }
+
+    fn refuse_as(&mut self, name: &str, place: Span, reason: &str) {
+        self.first_refused.get_or_insert(place);
+        self.refused.add(name, reason, self.file.line_at(place.start));
+    }
+
+    fn refusal(&self, first: Span) -> data::Error {
+        let option = self.file.spelling.of(Setting::Lines).placeholder("FIRST-LAST");
+        let error = ErrorKind::Syntax.error("this file has commands that dialex does not run");
+        let error = error.at(first).with_help(format!("`{option}` runs a part of the file"));
+        self.refused.described(usize::MAX).fold(self.file.failure(error), data::Error::with_note)
+    }
+}
+
+const SAMPLING: &str = "chooses rows in a way that dialex does not follow";

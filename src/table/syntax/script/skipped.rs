@@ -1,0 +1,184 @@
+//! What is passed over: procedures, comments, and prose that is no command.
+//!
+//! Passing over the wrong thing would give a wrong table in silence, so each is checked for signs
+//! that SPSS would have changed the data there.
+
+use ahash::AHashSet;
+
+use super::Script;
+use crate::Result;
+use crate::data::excerpt;
+use crate::error::{Span, quoted};
+use crate::table::syntax::explain::{Saver, inner_commands};
+use crate::table::syntax::file::{File, fault};
+use crate::table::syntax::read::catalog::{self, MACRO, Treatment, Verb};
+use crate::table::syntax::read::lexer::{Kind, Token};
+use crate::table::syntax::read::parse;
+use crate::table::syntax::read::split::Statement;
+
+/// The names that `DEFINE` gives anywhere in the file, even outside the lines that run.
+pub(super) fn macro_names(statements: &[Statement], file: &File) -> AHashSet<String> {
+    let definitions = statements.iter().filter(|statement| statement.title() == "DEFINE");
+    let name = |statement: &Statement| catalog::words(file.text(statement.body())).next();
+    definitions.filter_map(name).map(|(name, _)| name.to_lowercase()).collect()
+}
+
+impl Script<'_> {
+    pub(super) fn skip(&mut self, statement: &Statement, remark: &str) {
+        self.skipped.add(statement.title(), remark, self.file.line_at(statement.span.start));
+        if statement.entry.is_some_and(|entry| entry.closer.is_none()) {
+            self.warn_of_swallowed_command(statement, "command");
+        }
+    }
+
+    /// Refuses a statement that starts with the name of a macro, or a transformation that has one.
+    pub(super) fn calls_macro(&mut self, statement: &Statement) -> bool {
+        let text = self.file.text(statement.span);
+        let has_name = matches!(statement.treatment(), None | Some(Treatment::Run(_)));
+        if !has_name || self.macros.is_empty() && !text.contains('!') {
+            return false;
+        }
+        let tokens = parse::body_tokens(statement, self.file);
+        let searched = if statement.entry.is_some() { tokens.len() } else { tokens.len().min(1) };
+        let call = (0..searched).find_map(|at| {
+            let (span, next) = (tokens[at].written.span, tokens.get(at + 1));
+            match next.filter(|next| next.kind == Kind::Name && next.written.span.start == span.end)
+            {
+                Some(name) if &*tokens[at].written.text == "!" => {
+                    // In `!MISSING(x)`, C's negation is the likelier meaning, and gets its own hint.
+                    let is_call = tokens.get(at + 2).is_some_and(|next| next.kind == Kind::Open);
+                    (!is_call || statement.entry.is_none())
+                        .then(|| Span::new(span.start, name.written.span.end))
+                }
+                _ => self.macros.contains(&tokens[at].written.text.to_lowercase()).then_some(span),
+            }
+        });
+        call.map(|span| self.refuse_as(&excerpt(self.file.text(span)), span, MACRO)).is_some()
+    }
+
+    pub(super) fn take_report(&mut self, statement: &Statement) -> Result<()> {
+        let tokens = parse::body_tokens(statement, self.file);
+        if replaces_the_data(&tokens) {
+            self.refuse(statement, "replaces the data with its results");
+        } else if saves_variables(&tokens) {
+            self.skip(statement, "with the variables that it saves");
+            let names = tokens.iter().filter(|token| token.kind == Kind::Name);
+            let names = names.map(|token| token.written.text.to_lowercase()).collect();
+            self.lowering.add_saver(Saver { statement: *statement, names });
+        } else {
+            self.skip(statement, "");
+        }
+        self.read_data(statement)
+    }
+
+    /// SPSS reports text that is no command, and goes on. But what looks like a command may be an
+    /// extension, a macro from another file or a slip of the pen, and then the user must decide.
+    pub(super) fn take_unknown(&mut self, statement: &Statement) -> Result<()> {
+        let place = self.file.first_line(statement.span);
+        let line = self.file.text(place);
+        let tokens = parse::body_tokens(statement, self.file);
+        let first_word =
+            tokens.first().filter(|token| token.kind == Kind::Name && !line.starts_with('#'));
+        if let Some(word) = first_word.map(|token| &token.written) {
+            let suggestion = catalog::suggest(line);
+            if suggestion.is_some() && !is_sentence(&tokens) {
+                let message = format!("there is no command {}", quoted(&*word.text));
+                return Err(fault(word.span, message).with_help(suggestion));
+            }
+            if looks_like_command(&tokens, place) {
+                self.refuse_as(&excerpt(&*word.text), word.span, "is no command that dialex knows");
+                return Ok(());
+            }
+        }
+        let help = match line.starts_with(['/', '(', '\'', '"', '+']) {
+            true => "a period or a blank line has ended the command before it",
+            false => "a comment starts with `*`",
+        };
+        self.warnings.push(self.file.warning(place, "this is no command, so it is skipped", help));
+        self.warn_of_swallowed_command(statement, "text");
+        Ok(())
+    }
+
+    /// A statement without its period takes in the next command, which then does not run.
+    pub(super) fn warn_of_swallowed_command(&mut self, statement: &Statement, what: &str) {
+        let file = self.file;
+        let changes_data = |&(start, entry): &(u32, catalog::Entry)| {
+            let line = file.first_line(Span::new(start, statement.span.end));
+            let text = file.text(line);
+            let name_end = start + catalog::identify(text).map_or(0, |(_, length)| length as u32);
+            let inner = Statement { span: line, name: Span::new(start, name_end), ..*statement };
+            match entry.treatment {
+                Treatment::Run(Verb::Document | Verb::FileLabel) => false,
+                // The command may go on in later lines, so a fault at the end of this one is none.
+                Treatment::Run(verb) => {
+                    let parsed =
+                        parse::command(verb, &inner, parse::body_tokens(&inner, file), file);
+                    let is_cut_short = |span: std::ops::Range<usize>| {
+                        span.is_empty() && line.end < statement.span.end
+                    };
+                    parsed.err().is_none_or(|error| error.span().is_some_and(is_cut_short))
+                }
+                Treatment::Refused(_) | Treatment::Sampling => {
+                    entry.name.contains(' ') && text.to_uppercase().starts_with(entry.name)
+                        || text.starts_with(entry.name)
+                }
+                Treatment::Report => self.temporary.is_some(),
+                _ => false,
+            }
+        };
+        if let Some((start, entry)) = inner_commands(statement, file).find(changes_data) {
+            let line = file.line_at(statement.span.start);
+            let message = format!(
+                "this `{}` does not run, since it is part of the {what} that starts at line {line}",
+                entry.name
+            );
+            let help = format!("end the {what} with a period or a blank line");
+            let place = file.first_line(Span::new(start, statement.span.end));
+            self.warnings.push(file.warning(place, message, help));
+        }
+    }
+}
+
+/// As in `/MATRIX=OUT(*)` and `/OUTFILE=*`, where the asterisk is the active dataset.
+fn replaces_the_data(tokens: &[Token]) -> bool {
+    tokens.split(|token| token.kind == Kind::Slash).any(|subcommand| {
+        let is_output = |token: &Token| token.is_word("OUTFILE");
+        let is_active = |pair: &[Token]| {
+            matches!(pair[0].kind, Kind::Open | Kind::Equals) && &*pair[1].written.text == "*"
+        };
+        let output = subcommand.iter().position(is_output);
+        output.is_some_and(|start| subcommand[start..].windows(2).any(is_active))
+    })
+}
+
+fn saves_variables(tokens: &[Token]) -> bool {
+    tokens.windows(2).any(|pair| pair[0].kind == Kind::Slash && pair[1].is_word("SAVE"))
+}
+
+/// Whether there are only words, and at least three of them, as in "Recoded by the second coder".
+fn is_sentence(tokens: &[Token]) -> bool {
+    let is_symbol = |token: &Token| matches!(token.kind, Kind::Equals | Kind::Open | Kind::String);
+    let is_shouted = !tokens[0].written.text.contains(char::is_lowercase);
+    tokens.len() >= 3 && !is_shouted && !tokens.iter().any(is_symbol)
+}
+
+/// A command has an equals sign or a subcommand, or else its name alone is in capitals. Prose has
+/// punctuation that no command has.
+fn looks_like_command(tokens: &[Token], first_line: Span) -> bool {
+    let in_line = tokens.partition_point(|token| token.written.span.start < first_line.end);
+    let line = &tokens[..in_line];
+    let has_lower_case = |token: &Token| token.written.text.contains(char::is_lowercase);
+    let is_subcommand = |pair: &[Token]| {
+        let is_apart = pair[0].written.span.end < pair[1].written.span.start;
+        pair[1].kind == Kind::Slash
+            && is_apart
+            && pair[1].written.span.end == pair[2].written.span.start
+    };
+    let only_name_is_shouted = line[0].written.text.len() > 3
+        && !has_lower_case(&line[0])
+        && line[1..].iter().any(has_lower_case);
+    !line.iter().any(|token| token.kind == Kind::Stray)
+        && (line.iter().any(|token| token.kind == Kind::Equals)
+            || tokens.windows(3).any(is_subcommand)
+            || only_name_is_shouted)
+}
