@@ -1,33 +1,39 @@
 //! A column from any library, held as Arrow arrays, which is the form that the crate reads.
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::Int64Type;
+use arrow_array::types::{Float64Type, Int32Type};
 use arrow_array::{
     Array, ArrayRef, BooleanArray, DictionaryArray, Float64Array, Int32Array, Int64Array,
-    LargeStringArray, NullArray, make_array, new_empty_array,
+    LargeStringArray, NullArray, StructArray, make_array, new_empty_array,
 };
 use arrow_buffer::{BooleanBuffer, NullBuffer};
 use arrow_data::ArrayData;
+use arrow_data::transform::MutableArrayData;
 use arrow_schema::{DataType, TimeUnit};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyCapsule, PyFloat, PyInt, PyString};
 
 use crate::error::{guarded, raise_plain};
+use crate::export;
 use crate::foreign::{ArrayStream, arrow_error, export_array, import_array, shared_bytes};
 use crate::values::{helpers, int_value};
 
 #[pyclass(frozen, module = "dialex._native")]
 pub struct Column {
     pub data_type: DataType,
+    /// There is at least one.
     pub chunks: Vec<ArrayRef>,
+    /// The array that was made for a column of results, whose memory the one chunk shares.
+    result: Option<Py<PyAny>>,
 }
 
 impl From<ArrayRef> for Column {
     fn from(array: ArrayRef) -> Column {
-        Column { data_type: array.data_type().clone(), chunks: vec![array] }
+        Column::of_chunks(vec![array])
     }
 }
 
@@ -68,21 +74,55 @@ impl Column {
         Ok(array.into())
     }
 
+    /// A column with a number, a string or `None` in all its rows. Its chunks share their memory.
     #[staticmethod]
-    fn of_nulls(rows: usize) -> Column {
-        (Arc::new(NullArray::new(rows)) as ArrayRef).into()
+    fn repeated(item: Bound<PyAny>, rows: usize) -> PyResult<Column> {
+        const CHUNK_ROWS: usize = 1 << 14;
+        let (one, length) = (Column::from_objects(vec![item])?, rows.min(CHUNK_ROWS));
+        let chunk: ArrayRef = match one.data_type {
+            DataType::Float64 => Arc::new(Float64Array::from_value(
+                one.chunks[0].as_primitive::<Float64Type>().value(0),
+                length,
+            )),
+            DataType::Int32 => Arc::new(Int32Array::from_value(
+                one.chunks[0].as_primitive::<Int32Type>().value(0),
+                length,
+            )),
+            DataType::Null => Arc::new(NullArray::new(length)),
+            _ => Arc::new(DictionaryArray::new(
+                Int32Array::from_value(0, length),
+                Arc::clone(&one.chunks[0]),
+            )),
+        };
+        let starts = (0..rows.max(1)).step_by(CHUNK_ROWS);
+        Ok(Column::of_chunks(
+            starts.map(|start| chunk.slice(0, length.min(rows - start))).collect(),
+        ))
     }
 
-    /// `codes` holds 64-bit positions in `entries`, and is null where a row is.
+    /// `codes` holds positions in `entries`, and is null where a row is.
     #[staticmethod]
     fn from_codes(codes: &Column, entries: &Column) -> PyResult<Column> {
-        let keys = codes.whole()?;
-        let keys = keys
-            .as_primitive_opt::<Int64Type>()
-            .ok_or_else(|| PyTypeError::new_err("expected int64"))?;
-        let dictionary =
-            DictionaryArray::try_new(keys.clone(), entries.whole()?).map_err(arrow_error)?;
-        Ok((Arc::new(dictionary) as ArrayRef).into())
+        let data_type =
+            DataType::Dictionary(codes.data_type.clone().into(), entries.data_type.clone().into());
+        let data = codes
+            .whole()?
+            .to_data()
+            .into_builder()
+            .data_type(data_type)
+            .add_child_data(entries.whole()?.to_data());
+        Ok(make_array(data.build().map_err(arrow_error)?).into())
+    }
+
+    #[staticmethod]
+    fn from_complex_parts(re: &Column, im: &Column) -> PyResult<Column> {
+        let parts = StructArray::try_from(vec![("re", re.whole()?), ("im", im.whole()?)])
+            .map_err(arrow_error)?;
+        let (fields, columns, _) = parts.into_parts();
+        let nulls = columns[0].nulls().cloned();
+        Ok((Arc::new(StructArray::try_new(fields, columns, nulls).map_err(arrow_error)?)
+            as ArrayRef)
+            .into())
     }
 
     /// Takes the capsules of `__arrow_c_array__`.
@@ -91,19 +131,64 @@ impl Column {
         guarded(|| import_array(schema, array).map(Column::from))
     }
 
-    /// The type with which to declare its variable, or `null` if any will do.
+    /// Its Arrow type, as text.
     #[getter]
-    fn r#type(&self) -> &'static str {
-        let mut data_type = &self.data_type;
-        while let DataType::Dictionary(_, entries) = data_type {
-            data_type = entries;
-        }
-        match data_type {
-            DataType::Null => "null",
-            DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View => "string",
-            _ if data_type.is_integer() || *data_type == DataType::Boolean => "int",
-            _ => "float",
-        }
+    fn r#type(&self) -> String {
+        self.data_type.to_string()
+    }
+
+    /// The name of its type in NumPy, if that has one.
+    #[getter]
+    fn dtype(&self) -> Option<&'static str> {
+        dtype_of(&self.data_type)
+    }
+
+    #[getter]
+    fn null_count(&self) -> usize {
+        self.chunks.iter().map(|chunk| chunk.logical_null_count()).sum()
+    }
+
+    /// Whether it has rows, and nothing but NaN in them.
+    #[getter]
+    fn is_all_nan(&self) -> bool {
+        let is_all_nan = |chunk: &ArrayRef| {
+            chunk
+                .as_primitive_opt::<Float64Type>()
+                .is_some_and(|floats| floats.iter().flatten().all(f64::is_nan))
+        };
+        self.__len__() > 0 && self.chunks.iter().all(is_all_nan)
+    }
+
+    /// Its chunks, each as a column.
+    fn parts(&self) -> Vec<Column> {
+        self.chunks.iter().cloned().map(Column::from).collect()
+    }
+
+    /// The real and the imaginary parts of a column of complex numbers. Any other column has none.
+    fn complex_parts(&self) -> PyResult<Vec<Column>> {
+        let is_complex = matches!(self.data_type, DataType::Struct(_)) && self.is_readable();
+        let part = |position| self.map(|chunk| field_of(chunk.as_struct(), position));
+        (0..if is_complex { 2 } else { 0 }).map(part).collect()
+    }
+
+    /// Whether a program can read a column of its type.
+    #[getter]
+    fn is_readable(&self) -> bool {
+        dialex::Batches::can_read(&self.data_type)
+    }
+
+    /// Its first rows.
+    fn head(&self, mut rows: usize) -> PyResult<Column> {
+        self.map(|chunk| {
+            let first = chunk.slice(0, rows.min(chunk.len()));
+            rows -= first.len();
+            Ok(first)
+        })
+    }
+
+    /// The rows that a column of Booleans marks.
+    fn filter(&self, mask: &Column) -> PyResult<Column> {
+        guarded(|| export::filtered(self, mask.whole()?.as_boolean()))
     }
 
     pub fn __len__(&self) -> usize {
@@ -121,24 +206,50 @@ impl Column {
         export_array(py, &self.whole()?)
     }
 
-    /// A byte for each row, which is 1 for a null, or `None` if no row is.
-    fn nulls<'py>(
-        &self,
-        py: Python<'py>,
-    ) -> PyResult<Option<Bound<'py, pyo3::types::PyByteArray>>> {
-        let nulls = self.whole()?.logical_nulls().filter(|nulls| nulls.null_count() > 0);
-        let bytes = |nulls: NullBuffer| {
-            pyo3::types::PyByteArray::new_with(py, nulls.len(), |bytes| {
-                (!nulls.inner()).set_indices().for_each(|row| bytes[row] = 1);
-                Ok(())
-            })
+    /// An array of its `dtype`. Under a null lies NaN among floats that were computed, and otherwise anything.
+    fn values<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        self.result.as_ref().map_or_else(
+            || guarded(|| export::values(py, self)),
+            |array| Ok(array.bind(py).clone()),
+        )
+    }
+
+    /// An array of Booleans that marks the nulls, or `None` if there are none.
+    fn nulls<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        let is_null = |chunk: &ArrayRef| {
+            chunk
+                .logical_nulls()
+                .map_or_else(|| BooleanBuffer::new_unset(chunk.len()), |nulls| !nulls.inner())
         };
-        nulls.map(bytes).transpose()
+        (self.null_count() > 0)
+            .then(|| export::flags(py, self.chunks.iter().map(is_null).collect::<Vec<_>>().iter()))
+            .transpose()
+    }
+
+    fn objects<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        guarded(|| export::objects(py, self))
     }
 }
 
 impl Column {
-    pub fn of_bytes(
+    pub fn of_chunks(chunks: Vec<ArrayRef>) -> Column {
+        Column { data_type: chunks[0].data_type().clone(), chunks, result: None }
+    }
+
+    pub fn of_result(
+        array: Bound<PyAny>,
+        dtype: &str,
+        nulls: Option<NullBuffer>,
+    ) -> PyResult<Column> {
+        let column = Column::of_bytes(shared_bytes(&array)?, dtype, nulls)?;
+        Ok(Column { result: Some(array.unbind()), ..column })
+    }
+
+    pub fn map(&self, change: impl FnMut(&ArrayRef) -> PyResult<ArrayRef>) -> PyResult<Column> {
+        self.chunks.iter().map(change).collect::<PyResult<_>>().map(Column::of_chunks)
+    }
+
+    fn of_bytes(
         bytes: arrow_buffer::Buffer,
         dtype: &str,
         nulls: Option<NullBuffer>,
@@ -156,11 +267,39 @@ impl Column {
 
     fn whole(&self) -> PyResult<ArrayRef> {
         match &self.chunks[..] {
-            [] => Ok(new_empty_array(&self.data_type)),
             [only] => Ok(Arc::clone(only)),
-            _ => Err(PyValueError::new_err("the column is in several chunks")),
+            chunks => gathered(
+                chunks,
+                self.__len__(),
+                chunks.iter().map(|chunk| 0..chunk.len()).enumerate(),
+            ),
         }
     }
+}
+
+/// Joins runs of rows, each from the chunk of its number, which are `rows` in all.
+pub fn gathered(
+    chunks: &[ArrayRef],
+    rows: usize,
+    mut runs: impl Iterator<Item = (usize, Range<usize>)>,
+) -> PyResult<ArrayRef> {
+    let sources: Vec<_> = chunks.iter().map(|chunk| chunk.to_data()).collect();
+    let mut joined =
+        MutableArrayData::try_new(sources.iter().collect(), false, rows).map_err(arrow_error)?;
+    runs.try_for_each(|(chunk, run)| joined.try_extend(chunk, run.start, run.end))
+        .map_err(arrow_error)?;
+    Ok(make_array(joined.freeze()))
+}
+
+/// A field of a struct array. Where the struct itself is null, the field may hold anything.
+fn field_of(table: &StructArray, position: usize) -> PyResult<ArrayRef> {
+    let column = table.column(position);
+    if table.null_count() == 0 || *column.data_type() == DataType::Null {
+        return Ok(Arc::clone(column));
+    }
+    let data =
+        column.to_data().into_builder().nulls(NullBuffer::union(table.nulls(), column.nulls()));
+    Ok(make_array(data.build().map_err(arrow_error)?))
 }
 
 /// A bit for each byte, set unless that is 0.
@@ -176,30 +315,44 @@ fn packed(bytes: &[u8]) -> BooleanBuffer {
     BooleanBuffer::new(bits.into(), 0, bytes.len())
 }
 
+/// The types that NumPy and Arrow lay out alike, and the days of `Date32`, which NumPy has wider.
+static DTYPES: [(&str, DataType); 21] = [
+    ("float64", DataType::Float64),
+    ("float32", DataType::Float32),
+    ("float16", DataType::Float16),
+    ("int64", DataType::Int64),
+    ("int32", DataType::Int32),
+    ("int16", DataType::Int16),
+    ("int8", DataType::Int8),
+    ("uint64", DataType::UInt64),
+    ("uint32", DataType::UInt32),
+    ("uint16", DataType::UInt16),
+    ("uint8", DataType::UInt8),
+    ("bool", DataType::Boolean),
+    ("datetime64[s]", DataType::Timestamp(TimeUnit::Second, None)),
+    ("datetime64[ms]", DataType::Timestamp(TimeUnit::Millisecond, None)),
+    ("datetime64[us]", DataType::Timestamp(TimeUnit::Microsecond, None)),
+    ("datetime64[ns]", DataType::Timestamp(TimeUnit::Nanosecond, None)),
+    ("timedelta64[s]", DataType::Duration(TimeUnit::Second)),
+    ("timedelta64[ms]", DataType::Duration(TimeUnit::Millisecond)),
+    ("timedelta64[us]", DataType::Duration(TimeUnit::Microsecond)),
+    ("timedelta64[ns]", DataType::Duration(TimeUnit::Nanosecond)),
+    ("datetime64[D]", DataType::Date32),
+];
+
 fn data_type(dtype: &str) -> Option<DataType> {
-    let unit = |unit| match unit {
-        "s]" => Some(TimeUnit::Second),
-        "ms]" => Some(TimeUnit::Millisecond),
-        "us]" => Some(TimeUnit::Microsecond),
-        "ns]" => Some(TimeUnit::Nanosecond),
-        _ => None,
-    };
-    Some(match dtype.split_once('[').unwrap_or((dtype, "")) {
-        ("float64", _) => DataType::Float64,
-        ("float32", _) => DataType::Float32,
-        ("float16", _) => DataType::Float16,
-        ("int64", _) => DataType::Int64,
-        ("int32", _) => DataType::Int32,
-        ("int16", _) => DataType::Int16,
-        ("int8", _) => DataType::Int8,
-        ("uint64", _) => DataType::UInt64,
-        ("uint32", _) => DataType::UInt32,
-        ("uint16", _) => DataType::UInt16,
-        ("uint8", _) => DataType::UInt8,
-        ("datetime64", rest) => DataType::Timestamp(unit(rest)?, None),
-        ("timedelta64", rest) => DataType::Duration(unit(rest)?),
-        _ => return None,
-    })
+    let row =
+        DTYPES.iter().find(|(name, data_type)| *name == dtype && *data_type != DataType::Date32);
+    row.map(|(_, data_type)| data_type.clone())
+}
+
+pub fn dtype_of(data_type: &DataType) -> Option<&'static str> {
+    match *data_type {
+        // NumPy has neither zones nor times of day.
+        DataType::Timestamp(unit, Some(_)) => dtype_of(&DataType::Timestamp(unit, None)),
+        DataType::Time64(unit) => dtype_of(&DataType::Duration(unit)),
+        _ => DTYPES.iter().find(|(_, known)| known == data_type).map(|&(name, _)| name),
+    }
 }
 
 /// An item as a float, an int, a string or `None`, if it stands for one.
@@ -259,38 +412,40 @@ impl Stream {
     /// Reads a table to its end, and gives its number of rows and the columns at these positions.
     fn read_table(&self, py: Python, positions: Vec<usize>) -> PyResult<(usize, Vec<Column>)> {
         guarded(|| {
-            let DataType::Struct(fields) = &self.data_type else {
-                return Err(PyTypeError::new_err("no table"));
-            };
-            let empty = |&at: &usize| Column {
-                data_type: fields[at].data_type().clone(),
-                chunks: Vec::new(),
-            };
-            let (mut rows, mut columns) = (0, positions.iter().map(empty).collect::<Vec<_>>());
+            let (mut rows, mut columns) = (0, vec![Vec::new(); positions.len()]);
             self.read(py, |batch| {
                 rows += batch.len();
-                for (column, &at) in columns.iter_mut().zip(&positions) {
-                    column.chunks.push(Arc::clone(batch.as_struct().column(at)));
+                for (chunks, &position) in columns.iter_mut().zip(&positions) {
+                    chunks.push(field_of(batch.as_struct(), position)?);
                 }
+                Ok(())
             })?;
-            Ok((rows, columns))
+            Ok((rows, columns.into_iter().map(Column::of_chunks).collect()))
         })
     }
 
     fn read_column(&self, py: Python) -> PyResult<Column> {
         let mut chunks = Vec::new();
-        guarded(|| self.read(py, |chunk| chunks.push(chunk)))?;
-        Ok(Column { data_type: self.data_type.clone(), chunks })
+        let keep = |chunk| {
+            chunks.push(chunk);
+            Ok(())
+        };
+        guarded(|| self.read(py, keep))?;
+        Ok(Column::of_chunks(chunks))
     }
 }
 
 impl Stream {
-    fn read(&self, py: Python, mut take: impl FnMut(ArrayRef)) -> PyResult<()> {
+    /// Hands `take` each array, or an empty one if the stream has none.
+    fn read(&self, py: Python, mut take: impl FnMut(ArrayRef) -> PyResult<()>) -> PyResult<()> {
         let stream = self.stream.lock().ok().and_then(|mut stream| stream.take());
         let mut stream = stream.ok_or_else(|| PyValueError::new_err("the stream has been read"))?;
         // A producer may need the interpreter on a thread of its own.
+        take(
+            py.detach(|| stream.next_array())?.unwrap_or_else(|| new_empty_array(&self.data_type)),
+        )?;
         while let Some(array) = py.detach(|| stream.next_array())? {
-            take(array);
+            take(array)?;
             py.check_signals()?;
         }
         Ok(())

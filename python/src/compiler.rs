@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use dialex::{Builtin, Explanation, HostFunction, Limits, Program, TableInput, Type, Value};
+use dialex::{Builtin, Explanation, HostFunction, Limits, Program, Type, Value};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
-use crate::error::{characters, guarded, raise};
+use crate::error::{Warnings, guarded, raise};
 use crate::values::{to_object, to_value};
 
 /// What the package needs to know of a dialect.
@@ -46,6 +46,11 @@ impl Dialect {
         self.0.ignores_case()
     }
 
+    /// Whether a variable can have this name.
+    fn is_name(&self, text: &str) -> bool {
+        dialex::Compiler::new(self.0).declare(text, Type::Any).compile(text).is_ok()
+    }
+
     fn function_names(&self) -> Vec<&'static str> {
         self.0.functions().map(Builtin::name).collect()
     }
@@ -56,7 +61,7 @@ impl Dialect {
 type Function = (String, Py<PyAny>, usize, Option<usize>, bool, bool);
 
 #[pyclass(frozen, module = "dialex._native")]
-pub struct Compiler(dialex::Compiler);
+pub struct Compiler(pub dialex::Compiler);
 
 #[pymethods]
 impl Compiler {
@@ -65,7 +70,7 @@ impl Compiler {
         dialect: &Dialect,
         constants: Vec<(String, Bound<PyAny>)>,
         functions: Vec<Function>,
-        limits: HashMap<String, u64>,
+        limits: GivenLimits,
         optimize: bool,
         tkeden_equality: bool,
     ) -> PyResult<Self> {
@@ -81,9 +86,15 @@ impl Compiler {
         Ok(Compiler(hosts.fold(compiler, dialex::Compiler::function)))
     }
 
-    /// A copy with these random numbers and this clock fixed.
-    fn fixing(&self, seed: Option<u64>, now: Option<f64>, utc_offset: Option<i32>) -> Compiler {
-        let compiler = seed.into_iter().fold(self.0.clone(), dialex::Compiler::seed);
+    /// A copy with these random numbers and this clock fixed, and which may refuse unknown names.
+    fn fixing(
+        &self,
+        seed: Option<u64>,
+        now: Option<f64>,
+        utc_offset: Option<i32>,
+        strict: bool,
+    ) -> Compiler {
+        let compiler = seed.into_iter().fold(self.0.clone().strict(strict), dialex::Compiler::seed);
         let compiler = now.into_iter().fold(compiler, dialex::Compiler::now);
         Compiler(utc_offset.into_iter().fold(compiler, dialex::Compiler::utc_offset))
     }
@@ -100,18 +111,16 @@ impl Compiler {
             compiler = compiler.declare(name, read_type(&ty)?);
         }
         guarded(|| match compiler.explain(&source) {
-            Ok(explanation) => {
-                let program = explanation.program();
-                let (is_numeric, carries_state) =
-                    (program.numeric().is_ok(), program.carries_state());
-                Ok(Compiled { explanation, source, is_numeric, carries_state })
-            }
+            Ok(explanation) => Ok(Compiled::new(explanation, source)),
             Err(error) => Err(raise(error, Some(&source))),
         })
     }
 }
 
-pub fn read_limits(given: HashMap<String, u64>) -> PyResult<Limits> {
+/// The limits that differ from the defaults, by name.
+pub type GivenLimits = HashMap<String, u64>;
+
+pub fn read_limits(given: GivenLimits) -> PyResult<Limits> {
     let mut limits = Limits::default();
     for (name, most) in given {
         let size = usize::try_from(most).unwrap_or(usize::MAX);
@@ -164,13 +173,13 @@ fn call(callable: &Bound<PyAny>, values: &[Value], dialect: dialex::Dialect) -> 
 pub struct Compiled {
     explanation: Explanation,
     source: String,
-    #[pyo3(get)]
-    is_numeric: bool,
-    #[pyo3(get)]
-    carries_state: bool,
 }
 
 impl Compiled {
+    pub fn new(explanation: Explanation, source: String) -> Compiled {
+        Compiled { explanation, source }
+    }
+
     pub fn program(&self) -> &Program {
         self.explanation.program()
     }
@@ -197,13 +206,14 @@ impl Compiled {
         self.program().writes().collect()
     }
 
-    /// Each with its message, its span and its help.
     #[getter]
-    fn warnings(&self) -> Vec<(&str, (usize, usize), &str)> {
-        let warnings = self.program().warnings().iter();
-        warnings
-            .map(|each| (each.message(), characters(&self.source, each.span()), each.help()))
-            .collect()
+    fn warnings(&self) -> Warnings {
+        Warnings::of_program(self.program(), &self.source)
+    }
+
+    #[getter]
+    fn is_numeric(&self) -> bool {
+        self.program().numeric().is_ok()
     }
 
     #[getter]
@@ -243,14 +253,20 @@ impl Compiled {
 
     #[getter]
     fn counts_rows(&self) -> bool {
-        self.program().table_inputs().any(|(_, input)| input == TableInput::RowNumber)
+        self.program().table_inputs().any(|(_, input)| input == dialex::TableInput::RowNumber)
     }
 
-    /// How many rows back `LAG` reaches.
+    /// Whether the result of a row may depend on other rows, or on how many there are.
     #[getter]
-    fn overlap(&self) -> usize {
-        let lag = |(_, input)| if let TableInput::Lag { rows, .. } = input { rows } else { 0 };
-        self.program().table_inputs().map(lag).max().unwrap_or(0)
+    fn needs_all_rows(&self) -> bool {
+        let program = self.program();
+        let looks_back = program
+            .table_inputs()
+            .any(|(_, input)| !matches!(input, dialex::TableInput::Stored { .. }));
+        looks_back
+            || program.draws()
+            || program.carries_state()
+            || !self.explanation.is_elementwise()
     }
 
     fn disassemble(&self) -> String {

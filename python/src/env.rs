@@ -1,6 +1,5 @@
 //! An environment, and evaluation in one.
 
-use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 
 use dialex::Value;
@@ -8,7 +7,7 @@ use pyo3::exceptions::{PyKeyError, PyRuntimeError};
 use pyo3::prelude::*;
 use pyo3::types::PyBool;
 
-use crate::compiler::{Compiled, Dialect, read_limits};
+use crate::compiler::{Compiled, Dialect, GivenLimits, read_limits};
 use crate::error::{guarded, raise};
 use crate::values::{to_object, to_value};
 
@@ -34,7 +33,7 @@ impl Env {
 #[pymethods]
 impl Env {
     #[new]
-    fn new(dialect: &Dialect, limits: HashMap<String, u64>) -> PyResult<Self> {
+    fn new(dialect: &Dialect, limits: GivenLimits) -> PyResult<Self> {
         let env = dialex::Env::with_limits(dialect.0, read_limits(limits)?);
         Ok(Env { env: Mutex::new(env), dialect: dialect.0 })
     }

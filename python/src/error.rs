@@ -1,13 +1,30 @@
-//! Errors as Python exceptions.
+//! Errors as Python exceptions, and warnings as the package issues them.
 
 use std::error::Error as _;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use dialex::data::{self, Problem};
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
 /// A `dialex.Error` about a source text, or about none.
 pub fn raise(error: dialex::Error, source: Option<&str>) -> PyErr {
+    raise_with_notes(&error, source, &[])
+}
+
+/// A `dialex.Error` for what a file or a job gave.
+pub fn raise_of_data(error: data::Error) -> PyErr {
+    match error.problem() {
+        Problem::Expression(expression, cause) => {
+            raise_with_notes(cause, Some(&expression.text), error.notes())
+        }
+        Problem::Options(_) => raise_plain("options", &error.to_string()),
+        _ => raise_plain("data", &error.to_string()),
+    }
+}
+
+/// The notes serve as help where the error has none of its own.
+fn raise_with_notes(error: &dialex::Error, source: Option<&str>, notes: &[String]) -> PyErr {
     Python::attach(|py| {
         let cause = error.source().and_then(|cause| cause.downcast_ref::<PyErr>());
         // Ctrl-C inside a host function is no failure of the program.
@@ -16,7 +33,9 @@ pub fn raise(error: dialex::Error, source: Option<&str>) -> PyErr {
         }
         let span = source.zip(error.span()).map(|(source, span)| characters(source, span));
         let is_limit = error.kind().name().ends_with("_limit");
+        let notes = Some(notes.join("; ")).filter(|notes| !notes.is_empty());
         let help = error.help().or(is_limit.then_some("`limits=dialex.Limits(…)` sets the limits"));
+        let help = help.or(notes.as_deref());
         let details = (error.kind().name(), error.message(), source, span, error.row(), help);
         let raised = instance(py, details);
         raised.set_cause(py, cause.map(|cause| cause.clone_ref(py)));
@@ -34,8 +53,43 @@ fn instance<'py>(py: Python<'py>, arguments: impl pyo3::call::PyCallArgs<'py>) -
     class.and_then(|class| class.call1(arguments)).map_or_else(|error| error, PyErr::from_value)
 }
 
+/// The arguments of a `dialex.Warning`: its message, and perhaps its source, span and help.
+type Warning = (String, Option<String>, Option<(usize, usize)>, Option<String>);
+
+#[derive(Clone, Default, IntoPyObject)]
+pub struct Warnings(Vec<Warning>);
+
+impl Warnings {
+    pub fn plain(message: Option<String>) -> Warnings {
+        Warnings(message.into_iter().map(|message| (message, None, None, None)).collect())
+    }
+
+    pub fn of_program(program: &dialex::Program, source: &str) -> Warnings {
+        Warnings(program.warnings().iter().map(|warning| about_source(warning, source)).collect())
+    }
+
+    pub fn add(&mut self, warning: data::Warning) {
+        self.0.push(match &warning {
+            data::Warning::Expression(expression, warning) => {
+                about_source(warning, &expression.text)
+            }
+            _ => (warning.to_string(), None, None, None),
+        });
+    }
+}
+
+fn about_source(warning: &dialex::Warning, source: &str) -> Warning {
+    let span = characters(source, warning.span());
+    (
+        warning.message().to_owned(),
+        Some(source.to_owned()),
+        Some(span),
+        Some(warning.help().to_owned()),
+    )
+}
+
 /// A span of bytes as Python would index the text.
-pub fn characters(source: &str, span: std::ops::Range<usize>) -> (usize, usize) {
+fn characters(source: &str, span: std::ops::Range<usize>) -> (usize, usize) {
     let before = |offset: usize| source.char_indices().take_while(|&(at, _)| at < offset).count();
     (before(span.start), before(span.end))
 }

@@ -10,15 +10,20 @@ use std::panic::AssertUnwindSafe;
 use std::ptr::NonNull;
 use std::sync::Arc;
 
+use arrow_array::cast::AsArray;
 use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema, from_ffi_and_data_type, to_ffi};
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
-use arrow_array::{Array, ArrayRef, NullArray, make_array};
-use arrow_buffer::Buffer;
-use arrow_schema::{ArrowError, DataType};
-use pyo3::buffer::{Element, PyBuffer, PyUntypedBuffer};
+use arrow_array::types::{Float32Type, Float64Type, Int32Type, Int64Type};
+use arrow_array::{
+    Array, ArrayRef, ArrowPrimitiveType, NullArray, PrimitiveArray, StructArray, make_array,
+};
+use arrow_buffer::{ArrowNativeType, Buffer};
+use arrow_schema::{ArrowError, DataType, FieldRef, Fields};
+use pyo3::buffer::PyUntypedBuffer;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyCapsule;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyByteArray, PyCapsule, PyMemoryView};
 
 use crate::error::raise_plain;
 
@@ -28,7 +33,10 @@ pub fn arrow_error(error: ArrowError) -> PyErr {
 
 /// The bytes of a contiguous buffer, which stays alive and in place for as long as they are used.
 pub fn shared_bytes(object: &Bound<PyAny>) -> PyResult<Buffer> {
-    let buffer = PyUntypedBuffer::get(object)?;
+    bytes_of(PyUntypedBuffer::get(object)?)
+}
+
+fn bytes_of(buffer: PyUntypedBuffer) -> PyResult<Buffer> {
     if !buffer.is_c_contiguous() {
         return Err(PyValueError::new_err("the buffer is not contiguous"));
     }
@@ -41,18 +49,97 @@ pub fn shared_bytes(object: &Bound<PyAny>) -> PyResult<Buffer> {
     Ok(unsafe { Buffer::from_custom_allocation(start, length, Arc::new(AssertUnwindSafe(buffer))) })
 }
 
-/// Lends the items of a buffer that the package has just made for a result.
-pub fn with_items<T: Element, R>(
-    object: &Bound<PyAny>,
-    fill: impl FnOnce(&mut [T]) -> PyResult<R>,
-) -> PyResult<R> {
-    let buffer = PyBuffer::<T>::get(object)?;
-    match buffer.as_slice_ptr().filter(|_| !buffer.readonly()) {
-        _ if buffer.item_count() == 0 => fill(&mut []),
-        // SAFETY: pyo3 has checked the type, the alignment and the layout. Nobody else has the buffer yet.
-        Some(mut items) => fill(unsafe { items.as_mut() }),
-        None => Err(PyValueError::new_err("the buffer is not contiguous and writable")),
+/// The items of a buffer as an array, if it has one dimension of the commonest numbers, and they lie as
+/// Arrow needs them.
+pub fn shared_vector(object: &Bound<PyAny>) -> Option<ArrayRef> {
+    fn array<T: ArrowPrimitiveType>(buffer: PyUntypedBuffer) -> Option<ArrayRef> {
+        let bytes = bytes_of(buffer)
+            .ok()
+            .filter(|bytes| bytes.as_ptr().cast::<T::Native>().is_aligned())?;
+        Some(Arc::new(PrimitiveArray::<T>::new(bytes.into(), None)))
     }
+    let buffer = PyUntypedBuffer::get(object).ok().filter(|buffer| buffer.dimensions() == 1)?;
+    match (buffer.format().to_bytes(), buffer.item_size()) {
+        (b"d", 8) => array::<Float64Type>(buffer),
+        (b"f", 4) => array::<Float32Type>(buffer),
+        (b"l" | b"q", 8) => array::<Int64Type>(buffer),
+        (b"i" | b"l", 4) => array::<Int32Type>(buffer),
+        _ => None,
+    }
+}
+
+/// What an array of results holds. Any bytes are a value of such a type.
+pub trait Item: ArrowNativeType {
+    const DTYPE: &str;
+    /// The same for the module `struct`.
+    const CODE: &str;
+}
+
+impl Item for f64 {
+    const DTYPE: &str = "float64";
+    const CODE: &str = "d";
+}
+
+impl Item for i32 {
+    const DTYPE: &str = "int32";
+    const CODE: &str = "i";
+}
+
+/// A Boolean, which must be 0 or 1.
+impl Item for u8 {
+    const DTYPE: &str = "bool";
+    const CODE: &str = "?";
+}
+
+/// Makes an array for results, and has `fill` write all its items.
+///
+/// It is NumPy's, whose memory comes unfilled and in large pages, and so is the quicker to write.
+/// Where NumPy is not installed it is a `memoryview`.
+pub fn new_array<'py, T: Item, R>(
+    py: Python<'py>,
+    length: usize,
+    fill: impl FnOnce(&mut [T]) -> PyResult<R>,
+) -> PyResult<(Bound<'py, PyAny>, R)> {
+    static EMPTY: PyOnceLock<Option<Py<PyAny>>> = PyOnceLock::new();
+    let empty =
+        EMPTY.get_or_init(py, || Some(py.import("numpy").ok()?.getattr("empty").ok()?.unbind()));
+    let array = match empty {
+        // This is NumPy's default type, and naming it would take as long as the rest of the call.
+        Some(empty) if T::DTYPE == f64::DTYPE => empty.bind(py).call1((length,))?,
+        Some(empty) => empty.bind(py).call1((length, T::CODE))?,
+        None => {
+            let bytes = PyByteArray::new_with(py, length * size_of::<T>(), |_| Ok(()))?;
+            PyMemoryView::from(&bytes)?.call_method1("cast", (T::CODE,))?
+        }
+    };
+    let buffer = PyUntypedBuffer::get(&array)?;
+    let start = buffer.buf_ptr().cast::<T>();
+    let is_as_asked = buffer.is_c_contiguous()
+        && !buffer.readonly()
+        && buffer.len_bytes() == length * size_of::<T>();
+    let result = match NonNull::new(start) {
+        _ if length == 0 => fill(&mut []),
+        // SAFETY: the array was made just now and nobody else has it, so these items overlap no input.
+        // They are aligned and writable, any bytes are a `T`, and `buffer` keeps them in place.
+        Some(start) if is_as_asked && start.is_aligned() => {
+            fill(unsafe { NonNull::slice_from_raw_parts(start, length).as_mut() })
+        }
+        _ => Err(PyValueError::new_err("the array for the results is not as it was asked for")),
+    };
+    Ok((array, result?))
+}
+
+/// Like [`new_array`], for bytes that the caller will view as another type.
+pub fn new_bytes<'py>(
+    py: Python<'py>,
+    length: usize,
+    fill: impl FnOnce(&mut [u8]),
+) -> PyResult<Bound<'py, PyAny>> {
+    let write = |bytes: &mut [u8]| {
+        fill(bytes);
+        Ok(())
+    };
+    Ok(new_array(py, length, write)?.0)
 }
 
 /// A stream of Arrow arrays of one type.
@@ -114,12 +201,47 @@ pub fn import_array(schema: &Bound<PyCapsule>, array: &Bound<PyCapsule>) -> PyRe
 }
 
 fn import(array: FFI_ArrowArray, data_type: DataType) -> PyResult<ArrayRef> {
-    // Polars gives such an array a buffer, which Arrow's own import refuses.
-    if data_type == DataType::Null {
-        return Ok(Arc::new(NullArray::new(array.len())));
+    let taken_as = importable(&array, &data_type);
+    // SAFETY: the interface obliges the producer to give an array that agrees with its schema, and
+    // `importable` changes only the type of arrays that hold no values.
+    let data = unsafe { from_ffi_and_data_type(array, taken_as) }.map_err(arrow_error)?;
+    restored(make_array(data), &data_type)
+}
+
+/// Polars gives an array of nulls a buffer, which Arrow's own import refuses. A struct without fields
+/// has just that layout, so such an array, or such a column of a table, is imported as one.
+fn importable(array: &FFI_ArrowArray, data_type: &DataType) -> DataType {
+    match data_type {
+        DataType::Null if array.num_buffers() == 1 => DataType::Struct(Fields::empty()),
+        DataType::Struct(fields) if fields.len() == array.num_children() => {
+            let field = |(position, field): (usize, &FieldRef)| {
+                field
+                    .as_ref()
+                    .clone()
+                    .with_data_type(importable(array.child(position), field.data_type()))
+            };
+            DataType::Struct(fields.iter().enumerate().map(field).collect())
+        }
+        other => other.clone(),
     }
-    // SAFETY: the interface obliges the producer to give an array that agrees with its schema.
-    unsafe { from_ffi_and_data_type(array, data_type) }.map(make_array).map_err(arrow_error)
+}
+
+/// Undoes what [`importable`] did.
+fn restored(array: ArrayRef, data_type: &DataType) -> PyResult<ArrayRef> {
+    match data_type {
+        _ if array.data_type() == data_type => Ok(array),
+        DataType::Struct(fields) => {
+            let (_, columns, nulls) = array.as_struct().clone().into_parts();
+            let columns = columns
+                .into_iter()
+                .zip(fields)
+                .map(|(column, field)| restored(column, field.data_type()));
+            let table =
+                StructArray::try_new(fields.clone(), columns.collect::<PyResult<_>>()?, nulls);
+            Ok(Arc::new(table.map_err(arrow_error)?))
+        }
+        _ => Ok(Arc::new(NullArray::new(array.len()))),
+    }
 }
 
 /// What `__arrow_c_array__` gives.

@@ -1,13 +1,19 @@
 //! The native half of the Python package. It has what must be fast or must reach the crate; the
 //! modules under `package/` know the data-frame libraries and give the public names.
 
+mod arrays;
 mod column;
 mod compiler;
+mod dictionary;
 mod env;
 mod error;
+mod export;
+mod expression;
+mod files;
 mod foreign;
-mod load;
-mod rows;
+mod job;
+mod pieces;
+mod plan;
 mod schedule;
 mod shortcut;
 mod spelling;
@@ -20,11 +26,19 @@ mod _native {
     #[pymodule_export]
     use crate::compiler::{Compiled, Compiler, Dialect};
     #[pymodule_export]
+    use crate::dictionary::Dictionary;
+    #[pymodule_export]
     use crate::env::Env;
     #[pymodule_export]
-    use crate::load::{load_columns, load_into};
+    use crate::export::export_table;
     #[pymodule_export]
-    use crate::rows::Run;
+    use crate::expression::{Expression, RowOrder};
+    #[pymodule_export]
+    use crate::files::{load_into, read_table, write_table};
+    #[pymodule_export]
+    use crate::job::Job;
+    #[pymodule_export]
+    use crate::plan::Plan;
     #[pymodule_export]
     use crate::shortcut::Evaluator;
 

@@ -2,12 +2,16 @@
 //!
 //! The threads last for one call. A pool would not survive the `fork` of a worker process.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use arrow_array::RecordBatch;
 use pyo3::prelude::*;
+
+use crate::pieces::Pieces;
 
 /// How often signals are checked, and about how long a thread works before it looks up.
 const PERIOD: Duration = Duration::from_millis(20);
@@ -29,9 +33,38 @@ struct Shared {
     interrupt: Mutex<Option<PyErr>>,
 }
 
+/// Cuts the rows into about `count` parts of at least `least` rows. There is a part even for no rows,
+/// since such a table must still have the columns that are needed.
+pub fn parts(rows: usize, count: usize, least: usize) -> Vec<Range<usize>> {
+    let size = rows.div_ceil(count).max(least).next_multiple_of(64);
+    (0..rows.max(1)).step_by(size).map(|start| start..rows.min(start + size)).collect()
+}
+
 impl Pace<'_> {
+    /// Hands `take` one slice of a part after another, with its offset in the part, until the task is
+    /// done or given up.
+    pub fn for_each_slice(
+        &mut self,
+        pieces: &Pieces,
+        part: Range<usize>,
+        mut take: impl FnMut(usize, &RecordBatch) -> PyResult<()>,
+    ) -> PyResult<()> {
+        let mut done = 0;
+        while let Some(most) = self.next_slice() {
+            // Ending on a multiple of its size has the next slice start on a whole word of a bitmap.
+            let batch = pieces
+                .slice(part.start + done..part.end.min(part.start + done + most - done % most));
+            take(done, &batch)?;
+            done += batch.num_rows();
+            if done == part.len() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
     /// The number of rows for the next slice, or `None` if the task is to be given up.
-    pub fn next_slice(&mut self) -> Option<usize> {
+    fn next_slice(&mut self) -> Option<usize> {
         const MOST_ROWS: usize = 1 << 16;
         let now = Instant::now();
         self.rows = match now - std::mem::replace(&mut self.slice_began, now) {

@@ -1,4 +1,5 @@
-//! `Program.eval` and `Program.mask`, which are native so that a dict of scalars costs no Python call.
+//! `Program.eval` and `Program.mask`, which are native so that a dict of scalars, or of short arrays,
+//! costs no Python call.
 //!
 //! The first dict of its kind goes to the Python method `_evaluate`, as does all other data. That
 //! compiles for the dict's names and types, and leaves a shortcut for the next dict that has them.
@@ -10,9 +11,11 @@ use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat, PyInt, PyString};
 
+use crate::arrays::ArrayShortcut;
 use crate::compiler::{Compiled, read_type};
 use crate::env::{Fallback, answer, fall_back_on};
 use crate::error::guarded;
+use crate::expression::Expression;
 use crate::values::to_value;
 
 const MOST_SHORTCUTS: usize = 8;
@@ -21,6 +24,7 @@ const MOST_SHORTCUTS: usize = 8;
 #[derive(Default)]
 pub struct Evaluator {
     shortcuts: Mutex<Vec<Shortcut>>,
+    array_shortcuts: Mutex<Vec<ArrayShortcut>>,
 }
 
 struct Shortcut {
@@ -104,6 +108,23 @@ impl Evaluator {
         }
         Ok(())
     }
+
+    /// See [`ArrayShortcut::new`].
+    fn _add_array_shortcut(
+        &self,
+        expression: Py<Expression>,
+        dict: &Bound<PyDict>,
+        reads: Vec<usize>,
+        variables: Vec<(usize, String)>,
+        as_mask: bool,
+    ) {
+        if let Some(shortcut) = ArrayShortcut::new(expression, dict, &reads, &variables, as_mask)
+            && let Ok(mut shortcuts) = self.array_shortcuts.try_lock()
+        {
+            shortcuts.truncate(MOST_SHORTCUTS - 1);
+            shortcuts.insert(0, shortcut);
+        }
+    }
 }
 
 #[inline(always)]
@@ -123,6 +144,15 @@ fn evaluate<'py>(
                 return Ok(result);
             }
         }
+    }
+    // So few rows take one thread, however many are allowed.
+    if let (Some(dict), [None, threads, None, None]) = (dict, options)
+        && threads.is_none_or(|threads| threads.extract::<u32>().is_ok_and(|threads| threads > 0))
+        && let Ok(mut shortcuts) = this.get().array_shortcuts.try_lock()
+        && let Some(result) =
+            guarded(|| Ok(shortcuts.iter_mut().find_map(|each| each.eval(dict, as_mask))))?
+    {
+        return Ok(result);
     }
     let [env, threads, first_row, partition_info] = options;
     let arguments = (data, as_mask, env, threads, first_row, partition_info);

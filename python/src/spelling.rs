@@ -26,8 +26,10 @@ fn argument(mention: &Mention) -> String {
         Setting::ValueLabels => return "labels=True".to_owned(),
         Setting::MaxMemory => return "Limits(retained_bytes=…)".to_owned(),
         Setting::Load => return "dialex.load".to_owned(),
-        Setting::Table => return "dialex.load_columns".to_owned(),
-        // A step or a variable is known by the name that the caller gave it.
+        Setting::Table => return "dialex.read".to_owned(),
+        Setting::Compute => return format!("assign({}=…)", mention.column.unwrap_or("name")),
+        Setting::Filter => return "where(…)".to_owned(),
+        // A variable is known by the name that the caller gave it.
         other => return mention.column.map_or_else(|| format!("{other:?}"), str::to_owned),
     };
     match (mention.column, mention.value.and_then(literal)) {

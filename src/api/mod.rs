@@ -1,7 +1,7 @@
 //! The public types, each a thin cover over the stages below.
 
 #[cfg(feature = "arrow")]
-mod arrow;
+pub(crate) mod arrow;
 mod builtin;
 mod columns;
 mod compiler;

@@ -32,3 +32,15 @@ pub(super) fn has_nan(numbers: &[f64]) -> bool {
         has_nan != 0
     })
 }
+
+/// NaN does not count.
+pub(crate) fn largest_magnitude(numbers: &[f64]) -> f64 {
+    with_isa!(Simd::detect(), |_isa| {
+        // Magnitudes are ordered as their bits are, and a maximum of integers may be vectorised.
+        let mut largest = 0;
+        for number in numbers {
+            largest = largest.max(if number.is_nan() { 0 } else { number.abs().to_bits() as i64 });
+        }
+        f64::from_bits(largest as u64)
+    })
+}

@@ -9,9 +9,9 @@ mod missing;
 mod runner;
 mod series;
 
-pub(crate) use bulk::fill_mask;
+pub(crate) use bulk::{fill_mask, largest_magnitude};
 pub use missing::MissingValues;
-pub(crate) use runner::{Evaluated, Feed, Rows, Runner, Want};
+pub(crate) use runner::{Evaluated, Feed, Outcome, Rows, Runner, Want};
 pub(crate) use series::{Nulls, Numbers, Series, retain};
 
 pub(crate) use crate::vm::Truths;

@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-pub(crate) type Result<T> = std::result::Result<T, Error>;
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a file could not be loaded, or steps could not run over a table.
 #[derive(Debug)]
@@ -123,7 +123,7 @@ impl fmt::Display for Warning {
 
 /// Passes warnings on to the host, up to a limit.
 pub(crate) struct Warnings<'a> {
-    /// The name of the input.
+    /// The name of the input, or nothing if it is no file.
     file: String,
     receive: &'a mut dyn FnMut(Warning),
     count: usize,
@@ -156,7 +156,11 @@ impl<'a> Warnings<'a> {
     /// Sends a reader's notes, each with the name of the file.
     pub fn about_file(&mut self, notes: impl IntoIterator<Item = String>) {
         for note in notes {
-            self.send(Warning::Data(format!("{}: {note}", self.file)));
+            self.send(Warning::Data(if self.file.is_empty() {
+                note
+            } else {
+                format!("{}: {note}", self.file)
+            }));
         }
     }
 }

@@ -54,6 +54,8 @@ pub(crate) use batch::{Batch, BatchOf, Records, Remarks, Topic};
 pub(crate) use dictionary::{Certainty, Computed};
 pub(crate) use error::{Result, Warnings, excerpt, listed, listed_up_to, misuse, refuse};
 pub(crate) use format::{Format, Notes, Output, Reader, Writer, create_writer};
+#[cfg(feature = "arrow")]
+pub(crate) use names::name_columns;
 pub(crate) use names::{ColumnNames, is_name};
 
 use crate::{Dialect, Env, Value};
@@ -103,4 +105,24 @@ pub(crate) fn open_rows(
     notes: &mut Notes,
 ) -> Result<(Dictionary, Box<dyn Reader>)> {
     format::detect(&mut input, options)?.open_rows(input, options, dialect, notes)
+}
+
+/// Like [`open_rows`], for a table that is kept, and perhaps for no one dialect. Then it is read in the
+/// dialect that loses the least, which is given too: PSPP keeps the padding of a system file's
+/// strings, and EDEN tells the whole numbers of delimited text from others.
+#[cfg(feature = "arrow")]
+pub(crate) fn open_whole(
+    mut input: Input,
+    options: &ReadOptions,
+    dialect: Option<Dialect>,
+    notes: &mut Notes,
+) -> Result<(Dictionary, Box<dyn Reader>, Dialect)> {
+    let format = format::detect(&mut input, options)?;
+    let dialect = dialect.unwrap_or(if std::ptr::eq(format, &sav::FORMAT) {
+        Dialect::Pspp
+    } else {
+        Dialect::Eden
+    });
+    let (dictionary, reader) = format.open_rows(input, options, dialect, notes)?;
+    Ok((dictionary, reader, dialect))
 }

@@ -44,6 +44,9 @@ pub struct ReadOptions {
     pub step_column: Option<String>,
     /// Which scan of a spec file to read. Otherwise it is the last with data.
     pub scan: Option<ScanNumber>,
+    /// Whether a table that is read whole leaves out a column with a faulty cell, with a warning. That
+    /// is otherwise an error, except when variables are loaded.
+    pub leave_out_faulty: bool,
     /// The words in which errors and warnings name options, also those of writing and of steps.
     pub spelling: Spelling,
     pub(crate) missing: Vec<(String, MissingValues)>,
@@ -58,6 +61,11 @@ impl ReadOptions {
         codes.split(',').try_for_each(|code| add_code(&mut missing, code.trim(), option))?;
         self.missing.push((column.to_owned(), missing));
         Ok(())
+    }
+
+    /// Like [`ReadOptions::add_missing`], for codes that need no parsing.
+    pub fn add_missing_values(&mut self, column: &str, codes: MissingValues) {
+        self.missing.push((column.to_owned(), codes));
     }
 
     /// Adds the user's missing values to those that the columns have.

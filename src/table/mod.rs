@@ -17,6 +17,8 @@
 // A job is a tree of `step`s. `pipeline` compiles that against the `columns` into `operation`s, and
 // `schedule` finds which of those may take a whole batch at once. `engine` takes a batch through
 // them, on the `threads` between the reader and the writer.
+#[cfg(feature = "arrow")]
+mod arrow;
 mod columns;
 mod engine;
 mod guesses;
@@ -34,6 +36,10 @@ mod threads;
 
 use std::io::Write;
 
+#[cfg(feature = "arrow")]
+pub use self::arrow::{
+    ArrowOutput, BoundExpression, Changes, Outline, OutputColumn, Plan, RowOrder, Run, Table,
+};
 use self::pipeline::Built;
 use self::report::Report;
 use self::source::{Origin, Source};
@@ -52,14 +58,29 @@ pub struct Job {
     steps: Vec<Step>,
     read: ReadOptions,
     write: WriteOptions,
+    is_strict: bool,
+    /// The variables that the host will set for a bound expression.
+    environment: Vec<(String, crate::Type)>,
+    /// What is known of the columns of an Arrow input.
+    #[cfg(feature = "arrow")]
+    dictionary: Option<std::sync::Arc<Dictionary>>,
 }
 
 impl Job {
     /// A job that copies a table. The compiler gives the steps their dialect, host functions and
     /// limits; the columns and variables take the place of its declarations.
     pub fn new(compiler: Compiler) -> Job {
-        let (variables, steps, read, write) = Default::default();
-        Job { compiler, variables, steps, read, write }
+        Job {
+            compiler,
+            variables: Vec::new(),
+            steps: Vec::new(),
+            read: ReadOptions::default(),
+            write: WriteOptions::default(),
+            is_strict: true,
+            environment: Vec::new(),
+            #[cfg(feature = "arrow")]
+            dictionary: None,
+        }
     }
 
     /// Sets a variable for all rows. What a step assigns to it lasts from row to row.
@@ -105,6 +126,14 @@ impl Job {
         self
     }
 
+    /// Says whether a name that nothing sets is an error before the first row, as it is by default.
+    /// If not, it is what the dialect makes of it, such as 0 in spec.
+    #[must_use]
+    pub fn strict(mut self, on: bool) -> Job {
+        self.is_strict = on;
+        self
+    }
+
     /// Says how to read the input.
     #[must_use]
     pub fn read_options(mut self, options: ReadOptions) -> Job {
@@ -144,7 +173,7 @@ impl Job {
         let opened = data::open_rows(input, &self.read, dialect, &mut notes);
         warnings.about_file(notes.drain(..));
         let (dictionary, mut reader) = opened.map_err(|error| error.within(&file))?;
-        let built = pipeline::build(self, &file, dictionary, &mut warnings);
+        let built = pipeline::build(self, Some(&file), dictionary, &mut warnings);
         let Built { mut pipeline, mut input, output: mut dictionary } =
             built.map_err(|error| blame_sample(error, &mut *reader, &file))?;
         // Only the columns that are read tell the reader which decimal mark the file has.
@@ -156,24 +185,27 @@ impl Job {
         if writer.takes_mixed_columns() {
             reader.allow_mixed_columns();
         }
+        schedule::place_loads_and_releases(&mut pipeline);
         pipeline.last_loads.retain(|&slot| slot >= input.fields.len() || writer.reads(slot));
 
-        let mut report = Report::new(&pipeline, warnings);
+        let mut report = Report::new(&pipeline);
         let most_rows = Batch::most_rows(input.fields.len().max(dictionary.fields.len()));
         threads::run(pipeline, reader, most_rows, &mut |mut done| {
+            warnings.about_file(done.notes.drain(..));
             report.take_from(&mut done);
+            report.send_remarks(&mut warnings);
             if done.error.is_some() {
                 // The header goes out, even if the first row is at fault.
                 done.batch.get_or_insert_with(|| empty_batch(&dictionary));
             }
             let written =
                 done.batch.map_or(Ok(()), |batch| writer.write(&batch, output, &mut notes));
-            report.warnings.about_file(notes.drain(..));
+            warnings.about_file(notes.drain(..));
             written.and(done.error.map_or(Ok(()), Err))
         })?;
         writer.finish(output, &mut notes)?;
-        report.warnings.about_file(notes);
-        report.count_gaps();
+        warnings.about_file(notes);
+        report.finish(&mut warnings);
         Ok(())
     }
 }

@@ -9,15 +9,15 @@ use std::sync::Arc;
 use super::guesses::WrapCheck;
 use super::source::Source;
 use crate::batch::{Feed, Runner, Want};
-use crate::data::{Error, Spelling};
+use crate::data::{BatchOf, Error, Field, Spelling};
 use crate::{Dialect, Env, Limits, Program, Text, Type, Value};
 
 pub(super) struct Pipeline {
     pub dialect: Dialect,
     pub limits: Limits,
     pub spelling: Spelling,
-    /// The name of the input.
-    pub file: String,
+    /// The name of the input, unless that is Arrow.
+    pub file: Option<String>,
     pub variables: Vec<(Text, Value)>,
     pub operations: Vec<Operation>,
     /// The order in which the operations run.
@@ -131,6 +131,23 @@ impl Operation {
         masks.into_iter().flatten()
     }
 
+    /// Gives each feed the missing values that its column has in the end. It also takes the declared
+    /// variables that the program does not name out of its `f64` interface, or else its executors
+    /// would have a place for every column.
+    pub fn settle(&mut self, fields: &[Field]) {
+        let exposed = self.exposed.iter_mut().map(|(_, feed)| feed);
+        for feed in self.feeds.iter_mut().flatten().chain(exposed) {
+            feed.missing = fields[feed.column].missing.clone();
+        }
+        if let Some(chunk) = Arc::get_mut(&mut self.program.chunk) {
+            chunk.input_count = 0;
+            for input in chunk.variables.iter_mut().filter_map(|variable| variable.input.as_mut()) {
+                *input = chunk.input_count as u32;
+                chunk.input_count += 1;
+            }
+        }
+    }
+
     pub fn runner(&self, env: &mut Env) -> crate::Result<Runner> {
         let want = if self.store().is_some() { Want::Values } else { Want::Truth };
         let mut runner = Runner::new(&self.program, &self.feeds, want, env)?;
@@ -141,20 +158,35 @@ impl Operation {
     }
 }
 
+/// How messages point at a row. In a file they give its line, or its number from 1. In Arrow it has an
+/// index from 0, which a host finds in [`crate::Error::row`].
 impl Pipeline {
-    pub fn failure(&self, operation: usize, error: crate::Error) -> Error {
-        self.operations[operation].source.failure(self.spelling, error.without_row())
-    }
-}
-
-/// Takes the declared variables that a new program does not name out of its `f64` interface.
-/// Otherwise each operation's executors would have a slot for every column.
-pub(super) fn drop_unused_inputs(program: &mut Program) {
-    if let Some(chunk) = Arc::get_mut(&mut program.chunk) {
-        chunk.input_count = 0;
-        for input in chunk.variables.iter_mut().filter_map(|variable| variable.input.as_mut()) {
-            *input = chunk.input_count as u32;
-            chunk.input_count += 1;
+    pub fn place(&self, batch: &BatchOf, row: usize) -> String {
+        match self.file {
+            Some(_) => batch.place(row),
+            None => format!("row {}", batch.row_number(row) - 1),
         }
+    }
+
+    pub fn failure(
+        &self,
+        operation: usize,
+        error: crate::Error,
+        batch: &BatchOf,
+        row: usize,
+    ) -> Error {
+        let source = &self.operations[operation].source;
+        match &self.file {
+            Some(file) => {
+                let place = format!("at {} of {file}", batch.place(row));
+                source.failure(self.spelling, error.without_row()).with_note(place)
+            }
+            None => source.failure(self.spelling, error.in_row(batch.row_number(row) as usize - 1)),
+        }
+    }
+
+    /// Says which file a fault of the reader is in.
+    pub fn within_file(&self, error: Error) -> Error {
+        self.file.iter().fold(error, Error::within)
     }
 }

@@ -6,10 +6,11 @@ use super::engine::{Done, Gaps};
 use super::operation::{Action, Pipeline};
 use crate::data::{Topic, Warning, Warnings};
 
-pub(super) struct Report<'a> {
-    pub warnings: Warnings<'a>,
+pub(super) struct Report {
     /// Each thread remarks on a topic once, and only the first of all is shown.
     topics: HashSet<Topic>,
+    /// The remarks that are yet to be sent.
+    remarks: Vec<(Topic, String)>,
     tallies: Vec<Tally>,
 }
 
@@ -20,8 +21,8 @@ struct Tally {
     gaps: Option<Gaps>,
 }
 
-impl<'a> Report<'a> {
-    pub fn new(pipeline: &Pipeline, warnings: Warnings<'a>) -> Self {
+impl Report {
+    pub fn new(pipeline: &Pipeline) -> Report {
         let tallies = pipeline.operations.iter().map(|operation| Tally {
             origin: operation.source.origin(pipeline.spelling),
             fate: match operation.action {
@@ -31,14 +32,32 @@ impl<'a> Report<'a> {
             },
             gaps: None,
         });
-        Report { warnings, topics: HashSet::new(), tallies: tallies.collect() }
+        Report { topics: HashSet::new(), remarks: Vec::new(), tallies: tallies.collect() }
     }
 
     pub fn take_from(&mut self, done: &mut Done) {
-        self.warnings.about_file(done.notes.drain(..));
-        let remarks = done.remarks.drain(..).filter(|&(_, topic, _)| self.topics.insert(topic));
-        self.warnings.about_file(remarks.map(|(.., message)| message));
-        for gaps in done.gaps.drain(..) {
+        self.add(
+            done.remarks.drain(..).map(|(_, topic, message)| (topic, message)),
+            done.gaps.drain(..),
+        );
+    }
+
+    /// Adds the report on later rows.
+    #[cfg(feature = "arrow")]
+    pub fn append(&mut self, later: Report) {
+        self.add(
+            later.remarks.into_iter(),
+            later.tallies.into_iter().filter_map(|tally| tally.gaps),
+        );
+    }
+
+    fn add(
+        &mut self,
+        remarks: impl Iterator<Item = (Topic, String)>,
+        gaps: impl Iterator<Item = Gaps>,
+    ) {
+        self.remarks.extend(remarks.filter(|&(topic, _)| self.topics.insert(topic)));
+        for gaps in gaps {
             match &mut self.tallies[gaps.operation].gaps {
                 Some(earlier) => earlier.count += gaps.count,
                 none => *none = Some(gaps),
@@ -46,10 +65,15 @@ impl<'a> Report<'a> {
         }
     }
 
-    pub fn count_gaps(mut self) {
+    pub fn send_remarks(&mut self, warnings: &mut Warnings) {
+        warnings.about_file(self.remarks.drain(..).map(|(_, message)| message));
+    }
+
+    pub fn finish(mut self, warnings: &mut Warnings) {
+        self.send_remarks(warnings);
         for Tally { origin, fate, gaps } in self.tallies {
             let Some(Gaps { count, first, .. }) = gaps else { continue };
-            self.warnings.send(Warning::Data(match count {
+            warnings.send(Warning::Data(match count {
                 1 => format!("{origin}: 1 row is {fate} for a missing value, on {first}"),
                 _ => format!(
                     "{origin}: {count} rows are {fate} for a missing value, the first on {first}"

@@ -53,8 +53,12 @@ fn run(input: &str, steps: Vec<Step>) -> String {
 fn row_by_row(steps: Vec<Step>) -> Vec<String> {
     let dictionary =
         Dictionary::new(["id", "x"].map(|title| Field::new(title, Type::Float)).into());
-    let built =
-        pipeline::build(&job(steps), "", dictionary, &mut Warnings::new(String::new(), &mut drop));
+    let built = pipeline::build(
+        &job(steps),
+        None,
+        dictionary,
+        &mut Warnings::new(String::new(), &mut drop),
+    );
     let pipeline = built.unwrap().pipeline;
     let stages = pipeline.stages.iter().filter(|stage| stage.pace != Pace::Batch);
     let indexes = stages.flat_map(|stage| &stage.operations);

@@ -101,7 +101,7 @@ fn work(
         if !notes.is_empty() {
             outbox.deliver(Done { notes, ..Done::default() })?;
         }
-        let prepared = outcome.map_err(|error| error.within(&pipeline.file)).and_then(|batch| {
+        let prepared = outcome.map_err(|error| pipeline.within_file(error)).and_then(|batch| {
             if batch.is_some() && engine.is_none() {
                 engine = Some(Engine::new(Arc::clone(pipeline))?);
             }

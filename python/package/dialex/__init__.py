@@ -5,15 +5,20 @@
 >>> score.eval({"q1": 4, "q2": None, "q3": 5})
 45.0
 
-`eval` also takes NumPy arrays, pandas and Polars frames and Arrow tables. `dialex.dask` has what a Dask frame needs.
+`eval` also takes NumPy arrays, pandas and Polars frames and Arrow tables. `read` gives a file as a `Table` with its
+dictionary, and `assign` and `where` add columns to any of those, or to a Dask frame, and filter its rows.
 """
 
 from . import _native
+from ._dictionary import Variable
 from ._env import Env
 from ._errors import Error, Warning
-from ._files import load, load_columns
+from ._files import load, load_columns, read
+from ._mappings import _restore_columns
 from ._options import Function, Limits
 from ._program import Explanation, Program, _restore_program, compile, evaluate
+from ._steps import assign, where
+from ._table import Table
 from ._values import Char, Pointer, vector
 
 __version__: str = _native.VERSION
@@ -31,14 +36,19 @@ __all__ = [
     "Limits",
     "Pointer",
     "Program",
+    "Table",
+    "Variable",
     "Warning",
+    "assign",
     "compile",
     "evaluate",
     "load",
     "load_columns",
+    "read",
     "vector",
+    "where",
 ]
 
 # Pickles name these, and so must not depend on the private modules that define them.
-for _stored in (Char, Error, Function, Limits, Pointer, Warning, _restore_program):
+for _stored in (Char, Error, Function, Limits, Pointer, Table, Variable, Warning, _restore_columns, _restore_program):
     _stored.__module__ = __name__

@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 
 from ._native import Column, Stream
-from ._values import is_instance
+from ._values import is_instance, require
 
 _TIME_UNITS = ("s", "ms", "us", "ns")
 
@@ -13,7 +13,9 @@ def is_array(value: object) -> bool:
     """Whether it is an array of some library, and not a scalar."""
     if is_instance(value, "numpy", "ndarray"):
         return getattr(value, "ndim", 0) > 0
-    return is_pandas_array(value) or hasattr(value, "__arrow_c_stream__") or hasattr(value, "__arrow_c_array__")
+    if is_instance(value, "polars", "Series") or is_pandas_array(value):
+        return True
+    return hasattr(value, "__arrow_c_stream__") or hasattr(value, "__arrow_c_array__")
 
 
 def is_pandas_array(value: object) -> bool:
@@ -25,6 +27,8 @@ def is_pandas_array(value: object) -> bool:
 
 
 def is_complex(values: Any) -> bool:
+    if isinstance(values, Column):
+        return bool(values.complex_parts())
     return getattr(getattr(values, "dtype", None), "kind", None) == "c"
 
 
@@ -34,9 +38,12 @@ def column_of(values: Any) -> Column:
     if is_instance(values, "numpy", "ndarray"):
         return _from_numpy(values)
     if is_pandas_array(values):
+        require("pandas")
         if is_instance(values.dtype, "numpy", "dtype"):
             return _from_numpy(values.to_numpy())
         return _from_pandas(getattr(values, "array", values))
+    if (library := type(values).__module__.partition(".")[0]) in ("polars", "pyarrow"):
+        require(library)
     if hasattr(values, "__arrow_c_array__"):
         return Column.from_arrow_array(*values.__arrow_c_array__())
     if hasattr(values, "__arrow_c_stream__"):
@@ -47,6 +54,7 @@ def column_of(values: Any) -> Column:
 def _from_numpy(values: Any, is_null: Any = None) -> Column:
     import numpy
 
+    require("numpy")
     if is_instance(values, "numpy.ma", "MaskedArray"):
         if values.dtype.kind in "OSTU":
             return Column.from_objects(values.reshape(-1).tolist())
@@ -54,6 +62,9 @@ def _from_numpy(values: Any, is_null: Any = None) -> Column:
     kind, dtype = values.dtype.kind, values.dtype
     if kind in "OSTU":
         return Column.from_objects(values.reshape(-1).tolist())
+    if kind == "c":
+        parts = [_from_numpy(part.astype(float), is_null) for part in (values.real, values.imag)]
+        return Column.from_complex_parts(*parts)
     if kind not in "biufMm":
         raise TypeError(f"a column of this dialect cannot hold {dtype}")
     if kind in "Mm":
@@ -78,7 +89,7 @@ def _from_pandas(array: Any) -> Column:
     import pandas
 
     if isinstance(array, pandas.Categorical):
-        codes = _from_numpy(array.codes.astype("int64"), array.codes < 0)
+        codes = _from_numpy(array.codes, array.codes < 0)
         return Column.from_codes(codes, _from_numpy(numpy.asarray(array.categories)))
     if isinstance(array, pandas.arrays.ArrowExtensionArray):
         return column_of(array.__arrow_array__())

@@ -1,41 +1,55 @@
 """A program is compiled anew for the names and types of its data. This keeps the results."""
 
 import re
-import time
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 from . import _native
 from ._errors import Error
+from ._native import Column, Dictionary
 from ._options import arity
 
 Declarations = tuple[tuple[str, str], ...]
+Bound = TypeVar("Bound")
 
 _MOST_KEPT = 64
 _MOST_GUESSES = 256
 _WORD = re.compile(r"[^\W\d][\w.$#@]*")
 
 
-@dataclass(frozen=True)
-class Binding:
-    """What a program makes of one list of names."""
+@dataclass
+class Outline:
+    """What a program makes of one list of titles."""
 
-    # Compiled for rows, with no types but the declared ones.
+    titles: tuple[str, ...]
+    job: _native.Job
+    # Compiled for rows, with no types.
     compiled: _native.Compiled
-    # The names of the data that it reads or assigns.
-    used: tuple[str, ...]
+    # It has the missing values of each title.
+    dictionary: Dictionary
+    # What the program calls each title.
+    names: list[str]
+    # The positions of those that it reads or assigns.
+    used: list[int]
+    has_unknown_names: bool
+    # Whether a call may depend on anything but the row at hand.
+    has_history: bool
+    # For the types of the columns and variables: the expression, and the positions of the columns that it reads.
+    bound: dict[Any, tuple[_native.Expression, list[int]]] = field(default_factory=dict)
 
 
 class Compilations:
     # The one that was compiled last.
-    latest: _native.Compiled
+    latest: _native.Compiled | _native.Expression
 
     def __init__(self, source: str, dialect: _native.Dialect, options: Mapping[str, Any]) -> None:
         self.source = source
         self.dialect = dialect
-        self.types: Mapping[str, str] = options.get("types", {})
-        self._folded_types = {self.fold(name): kind for name, kind in self.types.items()}
+        self.options = options
+        self.has_functions = "functions" in options
+        self.types = {name: kind for name, kind in options.get("types", {}).items() if name != "*"}
+        self._folded_types = {self.fold(name): kind for name, kind in options.get("types", {}).items()}
         hosts = options.get("functions", {}).items()
         self._compiler = _native.Compiler(
             dialect,
@@ -44,16 +58,22 @@ class Compilations:
             options.get("limits", {}),
             options.get("optimize", True),
             options.get("tkeden_equality", False),
-        ).fixing(options.get("seed"), options.get("now"), options.get("utc_offset"))
-        self._is_seeded = "seed" in options
+        ).fixing(options.get("seed"), options.get("now"), options.get("utc_offset"), bool(options.get("strict")))
+        self._dictionary = Dictionary(options["dictionary"]) if "dictionary" in options else None
         self._compiled: dict[tuple[Declarations, bool, bool], _native.Compiled] = {}
-        self._bindings: dict[tuple[str, ...], Binding] = {}
+        self._outlines: dict[tuple[tuple[str, ...], Dictionary | None], Outline] = {}
+
+    @property
+    def has_range(self) -> bool:
+        return self.dialect.name == "pspp" and "TO" in _WORD.findall(self.source.upper())
 
     def fold(self, name: str) -> str:
         return name.lower() if self.dialect.ignores_case else name
 
-    def declared_type(self, name: str) -> str | None:
-        return self._folded_types.get(self.fold(name)) if self.types else None
+    def declared_type(self, name: str, own_type: str = "any") -> str | None:
+        """The type that the user gave a variable, by its name or, if it is a number, with `*`."""
+        for_all = self._folded_types.get("*") if own_type in ("float", "int") else None
+        return self._folded_types.get(self.fold(name), for_all if for_all != "string" else None)
 
     def compile(self, types: Mapping[str, str], *, for_rows: bool, strict: bool = False) -> _native.Compiled:
         """Compiles with these variables, in their order. A type that the user declared wins."""
@@ -64,28 +84,49 @@ class Compilations:
             self.latest = compiled
         return compiled
 
-    def at_this_moment(self, types: Mapping[str, str]) -> _native.Compiled:
-        """Compiles for rows that are all to see one time."""
-        compiler = self._compiler.fixing(None, time.time(), None)
-        return compiler.compile(self.source, [*types.items(), *self.types.items()], True, False)
+    def job(self, dictionary: Dictionary | None) -> _native.Job:
+        """A job with no steps, for data with this dictionary, unless the options have one."""
+        types, missing = (list(self.options.get(option, {}).items()) for option in ("types", "missing"))
+        is_strict = bool(self.options.get("strict", True))
+        return _native.Job(self._compiler, types, missing, is_strict, self._dictionary or dictionary)
 
-    def needs_offset(self, compiled: _native.Compiled) -> bool:
-        """Whether a row's result depends on its number."""
-        return compiled.counts_rows or compiled.draws and self._is_seeded
+    def outline(self, titles: tuple[str, ...], dictionary: Dictionary | None) -> Outline:
+        if (outline := self._outlines.get((titles, dictionary))) is None:
+            job = self.job(dictionary)
+            compiled, described, used, has_unknown_names = job.outline(self.source, titles)
+            names = described.names
+            for position, variable in used:
+                names[position] = variable
+            has_history = compiled.needs_all_rows or compiled.reads_clock or bool(compiled.writes)
+            positions = sorted({position for position, _ in used})
+            outline = Outline(titles, job, compiled, described, names, positions, has_unknown_names, has_history)
+            _keep(self._outlines, (titles, dictionary), outline)
+            self.latest = compiled
+        return outline
 
-    def bind(self, names: tuple[str, ...]) -> Binding:
-        if (binding := self._bindings.get(names)) is None:
-            compiled = self.compile(dict.fromkeys(names, "any"), for_rows=True)
-            wanted = {self.fold(name) for name in (*compiled.reads, *compiled.writes)}
-            used: dict[str, str] = {}
-            for name in names:
-                if (folded := self.fold(name)) in used:
-                    message = f"the data has more than one column `{name}`"
-                    raise Error("unknown_name", message, help=f"another is called `{used[folded]}`")
-                if folded in wanted:
-                    used[folded] = name
-            _keep(self._bindings, names, binding := Binding(compiled, tuple(used.values())))
-        return binding
+    def bind_expression(
+        self, outline: Outline, columns: dict[int, Column], variables: Mapping[int, str]
+    ) -> tuple[_native.Expression, list[int]]:
+        """`variables` has the type of each title that is no column. Gives the positions of those that it reads too."""
+
+        def bind() -> tuple[_native.Expression, list[int]]:
+            key = (*((position, column.type) for position, column in columns.items()), None, *variables.items())
+            if (bound := outline.bound.get(key)) is None:
+                positions = [position for position in range(len(outline.titles)) if position not in variables]
+                named = {outline.names[position]: kind for position, kind in variables.items()}
+                self.latest = expression = outline.job.bind_expression(
+                    self.source,
+                    [outline.titles[position] for position in positions],
+                    {index: columns[position] for index, position in enumerate(positions) if position in columns},
+                    [(name, self.declared_type(name, kind) or kind) for name, kind in named.items()],
+                )
+                bound = expression, [positions[index] for index in expression.reads]
+                # Binding stops the clock, so that all rows of a call see one time.
+                if not outline.compiled.reads_clock:
+                    _keep(outline.bound, key, bound)
+            return bound
+
+        return with_empty_columns(bind, columns)
 
     def without_data(self, strict: bool) -> _native.Compiled | Error:
         """Compiles with no names but the declared ones, and raises what no data could mend.
@@ -107,15 +148,28 @@ class Compilations:
                 return self.compile(guesses, for_rows=True, strict=strict)
             except Error as error:
                 latest = error
-        if "TO" in map(str.upper, guesses) and latest.kind != "unknown_name" and self.dialect.ignores_case:
+        # What lies between the ends of `a TO b` may mend the fault.
+        if guesses and self.has_range and latest.kind != "unknown_name":
             return latest
         raise latest if strict or self.dialect.ignores_case else first
 
     def _possible_variables(self, error: Error) -> list[str]:
         words = _WORD.findall(self.source[slice(*error.span)] if error.span else "")
         if error.kind == "unknown_name":
-            return words
+            return list(filter(self.dialect.is_name, words))
         return words if error.kind == "syntax" and set(words) <= set(self.dialect.function_names()) else []
+
+
+def with_empty_columns(bind: Callable[[], Bound], columns: dict[int, Column]) -> Bound:
+    """NumPy and pandas hold a column without any value as floats. If that is a type error, it becomes one of nulls."""
+    try:
+        return bind()
+    except Error as error:
+        empty = {position: len(column) for position, column in columns.items() if column.is_all_nan}
+        if error.kind != "type" or not empty:
+            raise
+    columns |= {position: Column.repeated(None, rows) for position, rows in empty.items()}
+    return bind()
 
 
 def _keep(cache: dict[Any, Any], key: Any, value: Any) -> None:

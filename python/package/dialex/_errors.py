@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from collections.abc import Iterable
 from types import FrameType
 from typing import Any
 
@@ -67,6 +68,12 @@ def warn(warning: Warning) -> None:
     while frame is not None and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
     warnings.warn(warning, stacklevel=level)
+
+
+def warn_all(warnings: Iterable[tuple[Any, ...]]) -> None:
+    """Issues the warnings of the native module, which gives the arguments of each."""
+    for arguments in warnings:
+        warn(Warning(*arguments))
 
 
 def expect(value: Any, kind: type, name: str) -> None:

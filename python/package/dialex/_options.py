@@ -1,11 +1,13 @@
 """What `dialex.compile` takes besides the source."""
 
+import copy
 import datetime
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, TypedDict, Unpack
 
+from ._dictionary import Codes, stored_codes, stored_dictionary
 from ._errors import expect
 
 _TYPE_NAMES: dict[object, str] = {float: "float", int: "int", bool: "int", str: "string", object: "any"}
@@ -51,7 +53,8 @@ class Options(TypedDict, total=False):
     types: Mapping[str, type | str]
     constants: Mapping[str, Any]
     functions: Mapping[str, Callable[..., Any] | Function]
-    missing: Mapping[str, Iterable[float | tuple[float, float]]]
+    missing: Mapping[str, Codes]
+    dictionary: Any
     limits: Limits
     strict: bool | None
     seed: int | None
@@ -67,13 +70,16 @@ def as_stored(**options: Unpack[Options]) -> dict[str, Any]:
     stored: dict[str, Any] = {name: value for name, value in options.items() if value is not None}
     converters: dict[str, Callable[[Any], Any]] = {
         "types": type_name,
-        "constants": lambda value: value,
+        # The program and its pickle must both have the values of this moment.
+        "constants": copy.deepcopy,
         "functions": _stored_function,
-        "missing": _ranges,
+        "missing": stored_codes,
     }
     for option in converters.keys() & stored.keys():
         expect(stored[option], Mapping, option)
         stored[option] = {name: converters[option](value) for name, value in stored[option].items()}
+    if "dictionary" in stored:
+        stored["dictionary"] = stored_dictionary(stored["dictionary"])
     if "limits" in stored:
         stored["limits"] = given_limits(stored["limits"])
     if isinstance(now := stored.get("now"), datetime.datetime):
@@ -103,11 +109,6 @@ def _stored_function(function: Callable[..., Any] | Function) -> tuple[Callable[
     if not callable(host.call):
         raise TypeError(f"a host function must be callable, and {host.call!r} is not")
     return host.call, host.numeric, host.pure
-
-
-def _ranges(codes: Iterable[float | tuple[float, float]]) -> list[tuple[float, float]]:
-    pairs = (code if isinstance(code, tuple) else (code, code) for code in codes)
-    return [(float(low), float(high)) for low, high in pairs]
 
 
 def arity(function: Callable[..., Any]) -> tuple[int, int | None]:

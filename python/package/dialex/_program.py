@@ -2,26 +2,27 @@
 
 import itertools
 import operator
+import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Self, Unpack
 
 from . import _native
-from ._columns import is_complex
-from ._compilations import Compilations
-from ._data import Data, Selection, is_column, view
+from ._columns import column_of
+from ._compilations import Compilations, Outline
 from ._env import Env
-from ._errors import Error, Warning, expect, warn
+from ._errors import Error, Warning, expect, warn_all
+from ._frames import Frame, Selection
+from ._mappings import MappingFrame, view
 from ._options import Options, as_stored
 from ._results import Lists
-from ._rows import Call, as_floats, eval_rows, row_order_error, type_of
-from ._values import is_instance, plain
+from ._rows import Call, eval_rows, type_of
+from ._values import plain, require
+from ._vectors import eval_vectors, positions_for_vectors
 
 _PICKLE_VERSION = 1
 _MOST_SHORTCUTS = 8
-# WRspice reaches these without the source naming them: the default scale, and a constant in any case.
-_IMPLIED_NAMES = ("time", "frequency", "temper")
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Program(_native.Evaluator):
     @property
     def warnings(self) -> list[Warning]:
         """What the compiler found legal but suspicious."""
-        return _warnings(self._without_data(), self.source)
+        return [Warning(*each) for each in self._without_data().warnings]
 
     def disassemble(self) -> str:
         """The bytecode for the declared types. With `optimize=False` its text is stable between releases."""
@@ -86,10 +87,40 @@ class Program(_native.Evaluator):
         compiled = self._without_data()
         return Explanation(compiled.parenthesized, compiled.result_type, tuple(compiled.lazy_operands))
 
+    def to_polars(self, *, mask: bool = False, return_dtype: Any = None) -> Any:
+        """A Polars expression that gives what `eval` would on the frame, or with `mask` what `mask` would.
+
+        It cannot know which columns it will meet, and so takes all. `dialex.assign` and `dialex.where` take only those
+        that the program reads. Where the type of the results depends on the data, as it may in GENESIS and EDEN,
+        Polars finds it by a trial unless `return_dtype` gives it.
+        """
+        import polars
+
+        require("polars", for_expressions=True)
+        compiled = self._compilations.without_data(strict=False)
+        dtypes = {"float": polars.Float64, "number": polars.Float64, "int": polars.Int32, "string": polars.String}
+        known = None if isinstance(compiled, Error) else dtypes.get(compiled.result_type)
+
+        def evaluate(rows: Any) -> Any:
+            result = (self.mask if mask else self.eval)(rows.struct.unnest())
+            # WRspice's `mean(x)` is one number.
+            return polars.repeat(result, len(rows), eager=True) if isinstance(result, (bool, float)) else result
+
+        return polars.struct(polars.all()).map_batches(
+            evaluate,
+            return_dtype=polars.Boolean if mask else return_dtype or known,
+            is_elementwise=not isinstance(compiled, Error) and not compiled.needs_all_rows,
+        )
+
     def __repr__(self) -> str:
         return f"<dialex.Program of {self.dialect}: {self.source!r}>"
 
     def __reduce__(self) -> Any:
+        if "seed" not in self._options and "token" not in self._options:
+            compiled = self._compilations.without_data(strict=False)
+            if isinstance(compiled, Error) or compiled.draws:
+                # Dask takes programs that pickle alike for one, but two that have no seed must draw apart.
+                self._options = self._options | {"token": uuid.uuid4().hex}
         return _restore_program, (_PICKLE_VERSION, self.source, self.dialect, self._options)
 
     def _without_data(self) -> _native.Compiled:
@@ -102,82 +133,82 @@ class Program(_native.Evaluator):
         self, data: Any, as_mask: bool, env: Env | None, threads: Any, first_row: Any, partition_info: Any
     ) -> Any:
         """What `eval` and `mask` do where they have no shortcut."""
-        call = Call(
-            as_mask, env, _count(threads, "threads", 1), _count(first_row, "first_row", 0), partition_info is not None
-        )
+        counts = _count(threads, "threads", 1), _count(first_row, "first_row", 0)
+        call = Call(self, as_mask, env, *counts, is_partition=partition_info is not None)
         if isinstance(data, Env) and env is None:
             data, call.env = None, data
         if call.env is not None:
             expect(call.env, Env, "env")
-        table = view({} if data is None else data, self._dialect)
-        names = table.names
+        frame, compilations = view({} if data is None else data, self._dialect), self._compilations
+        titles = frame._titles
         if call.env is not None:
-            own = {self._compilations.fold(name) for name in names}
-            names += tuple(name for name in call.env if self._compilations.fold(name) not in own)
-        binding = self._compilations.bind(names)
-        used = binding.used if call.env is None else [name for name in binding.used if name in table.names]
+            own = set(map(compilations.fold, titles))
+            titles += tuple(name for name in call.env if compilations.fold(name) not in own)
+        outline = compilations.outline(titles, frame._dictionary)
+        selection = frame._select(self._needed(frame, outline))
+
+        # A variable of the environment that holds a user-missing code is missing for this call alone.
+        outside = [each for each in outline.used if each >= len(frame._titles)]
+        values = {
+            each: call.env.get(titles[each])
+            for each in outside
+            if outline.dictionary.has_missing_values(each) and call.env
+        }
+        codes = {each: value for each, value in values.items() if outline.dictionary.is_missing(each, value)}
+        selection.scalars |= codes
+        try:
+            return self._eval_selection(frame, outline, selection, call)
+        finally:
+            if codes and call.env is not None:
+                call.env.update({titles[position]: value for position, value in codes.items()})
+
+    def _needed(self, frame: Frame, outline: Outline) -> list[int]:
+        """The positions in use, with all that a computed name may mean, or with a column that shows there are rows."""
+        compiled, width = outline.compiled, len(frame._titles)
+        used = [position for position in outline.used if position < width]
         if self._dialect.has_vectors:
-            return self._eval_vectors(table, names, list(used), binding.compiled.is_elementwise, call)
-        selection = table.select(self._reachable(table, list(used), binding.compiled))
+            used = sorted({*used, *positions_for_vectors(frame, outline)})
+        is_misspelt = outline.has_unknown_names and self._options.get("strict", True)
+        if not (compiled.computes_names or is_misspelt or compiled.counts_rows or compiled.draws):
+            return used
+        columns = frame.column_positions() if isinstance(frame, MappingFrame) else list(range(width))
+        if compiled.computes_names and columns:
+            return list(range(width))
+        return used if not isinstance(frame, MappingFrame) or set(used) & set(columns) else sorted(used + columns[:1])
+
+    def _eval_selection(self, frame: Frame, outline: Outline, selection: Selection, call: Call) -> Any:
+        compilations, scalars = self._compilations, selection.scalars
+        if selection.family is not None and self._dialect.has_vectors:
+            eval_once = partial(self._eval_once, outline, None, call)
+            return eval_vectors(compilations, frame, outline, selection, call, eval_once)
         if selection.family is not None:
-            return eval_rows(self._compilations, self._options, names, selection, call)
-        if "missing" not in self._options or call.env is not None:
+            return eval_rows(compilations, frame, outline, selection, call)
+        assert isinstance(frame, MappingFrame)
+        # Missing values and value labels belong to columns, so with those the scalars are a table of one row.
+        is_described = "missing" in self._options or "dictionary" in self._options
+        is_row = is_described and self.dialect == "pspp" and call.env is None
+        if not (is_row or any(itertools.starmap(outline.dictionary.is_missing, scalars.items()))):
             try:
-                return self._eval_once(names, selection.scalars, table.mapping, call)
+                return self._eval_once(outline, frame.mapping, call, scalars)
             except Error as error:
                 # PSPP takes a missing string for an empty one, which only a column of nulls can stand for.
-                has_null = any(plain(scalar) is None for scalar in selection.scalars.values())
+                has_null = any(plain(scalar) is None for scalar in scalars.values())
                 if not (error.kind == "type" and has_null and self.dialect == "pspp" and call.env is None):
                     raise
-        row = Selection(Lists(), 1, {name: [scalar] for name, scalar in selection.scalars.items()})
-        return eval_rows(self._compilations, self._options, names, row, call)[0]
+        return eval_rows(compilations, frame, outline, Selection(Lists(), 1, {}, scalars), call)[0]
 
-    def _reachable(self, table: Data, used: list[str], compiled: _native.Compiled) -> list[str]:
-        """The names in use, with all that a computed name may mean, or with a column that tells the number of rows."""
-        if not (compiled.computes_names or compiled.counts_rows or compiled.draws):
-            return used
-        mapping = table.mapping
-        columns = [name for name in table.names if mapping is None or is_column(mapping[name], self._dialect)]
-        if compiled.computes_names and columns:
-            return list(table.names)
-        return used if mapping is None else list(dict.fromkeys(used + columns[:1]))
+    def _row_order(self, frame: Frame) -> _native.RowOrder | None:
+        """`None` if it takes whole vectors."""
+        outline = self._compilations.outline(frame._titles, None)
+        if not outline.compiled.is_elementwise:
+            return None
+        arrays = frame._select(self._needed(frame, outline)).arrays
+        columns = {position: column_of(array) for position, array in arrays.items()}
+        return self._compilations.bind_expression(outline, columns, {})[0].row_order
 
-    def _eval_vectors(
-        self, table: Data, names: tuple[str, ...], used: list[str], is_elementwise: bool, call: Call
-    ) -> Any:
-        """In WRspice an array is one vector. It runs over rows, which is quicker, where that gives the same."""
-        if not is_elementwise and call.is_partition:
-            raise row_order_error(is_beyond_help=True)
-        implied = _IMPLIED_NAMES[2 if is_elementwise else 0 :]
-        selection = table.select(used + [name for name in table.names if name.lower() in implied and name not in used])
-        if selection.family is None:
-            return self._eval_once(names, selection.scalars, table.mapping, call)
-        is_real = all(type_of(scalar) in ("float", "int") for scalar in selection.scalars.values()) and not any(
-            is_complex(array) or getattr(array, "scale", None) is not None for array in selection.arrays.values()
-        )
-        if is_elementwise and is_real and selection.has_rows and call.env is None:
-            try:
-                return eval_rows(self._compilations, self._options, names, selection, call)
-            except Error as error:
-                if error.kind != "not_real":
-                    raise
-        vectors = {
-            name: array if is_instance(array, "numpy", "ndarray") or is_complex(array) else as_floats(array)
-            for name, array in selection.arrays.items()
-        }
-        result = self._eval_once(names, selection.scalars | vectors, None, call)
-        if not is_instance(result, "numpy", "ndarray"):
-            if not is_elementwise:
-                return result
-            import numpy
-
-            result = numpy.full(selection.rows, result)
-        return selection.family.adopt(result) if result.shape == (selection.rows,) else result
-
-    def _eval_once(
-        self, names: tuple[str, ...], values: dict[str, Any], mapping: Mapping[str, Any] | None, call: Call
-    ) -> Any:
-        compilations, untyped = self._compilations, dict.fromkeys(names, "any")
+    def _eval_once(self, outline: Outline, mapping: Mapping[str, Any] | None, call: Call, given: dict[int, Any]) -> Any:
+        compilations, untyped = self._compilations, dict.fromkeys(outline.names, "any")
+        values = {outline.names[position]: value for position, value in given.items()}
         compiled = compilations.compile(untyped, for_rows=False, strict=bool(self._options.get("strict")))
         env: _native.Env | None = call.env
         if env is None:
@@ -185,17 +216,19 @@ class Program(_native.Evaluator):
             if mapping is not None and not self._dialect.ignores_case:
                 env._fall_back_on(mapping)
         elif mapping:
-            values = {name: mapping[name] for name in mapping}
+            values = dict(mapping) | values
         for name, value in values.items():
             try:
-                env._set(name, _as_declared(value, compilations.declared_type(name)))
+                env._set(name, _as_declared(value, compilations.declared_type(name, type_of(value))))
             except Error as error:
                 raise Error(error.kind, f"variable `{name}`: {error.message}", help=error.help) from None
-        if compiled.draws:
-            if call.first_row is not None or call.env is None:
-                env._set_next_row(next(self._next_row) if call.first_row is None else call.first_row)
-        elif call.env is None and type(mapping) is dict:
-            self._leave_shortcut(mapping, names, values, compiled)
+        if compiled.draws and (call.first_row is not None or call.env is None):
+            env._set_next_row(next(self._next_row) if call.first_row is None else call.first_row)
+        # The next dict might hold a user-missing code, or an array, beside which an unknown name is an error.
+        needs_checks = outline.has_unknown_names or any(map(outline.dictionary.has_missing_values, given))
+        is_plain = call.env is None and not compiled.draws and not needs_checks
+        if is_plain and type(mapping) is dict and list(mapping) == outline.names:
+            self._leave_shortcut(mapping, outline.names, values, compiled)
         try:
             return env._eval(compiled, call.as_mask)
         except Error as error:
@@ -205,7 +238,7 @@ class Program(_native.Evaluator):
             raise
 
     def _leave_shortcut(
-        self, mapping: dict[str, Any], names: tuple[str, ...], values: dict[str, Any], untyped: _native.Compiled
+        self, mapping: dict[str, Any], names: list[str], values: dict[str, Any], untyped: _native.Compiled
     ) -> None:
         """Lets the native `eval` serve the next dict of these names and types by itself."""
         kinds = tuple(map(type, values.values()))
@@ -216,7 +249,8 @@ class Program(_native.Evaluator):
             self._shortcuts.clear()
         self._shortcuts.add(signature)
         compilations = self._compilations
-        types = {name: compilations.declared_type(name) or _input_type(value) for name, value in values.items()}
+        types = {name: _input_type(value) for name, value in values.items()}
+        types = {name: compilations.declared_type(name, kind) or kind for name, kind in types.items()}
         try:
             # Where the other keys change the program, as they do for `a TO b`, each dict needs its own.
             if (
@@ -224,12 +258,12 @@ class Program(_native.Evaluator):
                 != untyped.disassemble()
             ):
                 return
-            if self._dialect.ignores_case and "TO" in untyped.parenthesized.upper().split():
+            if compilations.has_range:
                 return
             typed = compilations.compile(types, for_rows=False)
         except Error:
             return
-        if not typed.is_numeric and compilations.types:
+        if not typed.is_numeric and "types" in self._options:
             return
         # Another key could hide a predefined name, or a command of GENESIS.
         is_closed = set(untyped.reads) <= values.keys() and self.dialect != "genesis"
@@ -254,10 +288,6 @@ def _count(value: Any, name: str, least: int) -> int | None:
     return None if value is None else operator.index(value)
 
 
-def _warnings(compiled: _native.Compiled, source: str) -> list[Warning]:
-    return [Warning(message, source, span, help) for message, span, help in compiled.warnings]
-
-
 def _restore_program(version: int, source: str, dialect: str, options: dict[str, Any]) -> Program:
     """Pickles of every release call this, as `dialex._restore_program`."""
     if version > _PICKLE_VERSION:
@@ -271,10 +301,12 @@ def compile(source: str, dialect: str, **options: Unpack[Options]) -> Program:
     Args:
         source: The formula.
         dialect: `genesis`, `pspp`, `eden`, `wrspice` or `spec`.
-        types: `float`, `int` or `str` for some variables. The others take the types of the data.
+        types: `float`, `int` or `str` for some variables, or with `*` for all. The others take the types of the data.
         constants: Values by name, which fold like literals.
         functions: Host functions by name, each a callable or a `Function`.
-        missing: For some columns their user-missing values: numbers, and pairs of a lowest and a highest.
+        missing: For some columns, or with `*` for all, their user-missing values: a list of numbers, strings and pairs
+            of a lowest and a highest, or a text such as `"-9, 97 THRU HI"`.
+        dictionary: The labels and missing values of the data: pyreadstat's metadata, or a `Variable` for some titles.
         limits: What one evaluation may use.
         strict: Whether a name that the data lacks is an error even in spec and EDEN. By default it is one for
             columns, and not for scalars. With `types` too, a name that those lack is an error at once.
@@ -289,8 +321,7 @@ def compile(source: str, dialect: str, **options: Unpack[Options]) -> Program:
     program = Program(source, dialect, as_stored(**options))
     compiled = program._compilations.without_data(strict=bool(options.get("strict") and options.get("types")))
     if not isinstance(compiled, Error):
-        for warning in _warnings(compiled, source):
-            warn(warning)
+        warn_all(compiled.warnings)
     return program
 
 
@@ -305,8 +336,7 @@ def evaluate(source: str, data: Any = None, dialect: str | None = None, **option
     program = Program(source, dialect, as_stored(**options)) if options else _recent_program(source, dialect)
     # The names of the data may decide how the source is read, so it is not compiled without them.
     result = program.eval(data)
-    for warning in _warnings(program._compilations.latest, source):
-        warn(warning)
+    warn_all(program._compilations.latest.warnings)
     return result
 
 

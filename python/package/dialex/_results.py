@@ -1,23 +1,34 @@
 """Results in the family of the data that they came from."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol
+from functools import cache
+from typing import Any
 
-from ._native import Column, Run
+from ._native import Column
 from ._values import has_module
 
-Kind = Literal["mask", "float", "int", "string", "any"]
 
-_DTYPES = {"mask": ("uint8", "B", 1), "float": ("float64", "d", 8), "int": ("int32", "i", 4)}
+class Family(ABC):
+    # Whether it needs only an array of floats, with NaN for a null.
+    takes_nan = False
+    # Whether it holds strings as views.
+    takes_views = False
 
+    @abstractmethod
+    def of(self, column: Column) -> Any:
+        """Converts a column."""
 
-class Family(Protocol):
-    def collect(self, run: Run, rows: int, kind: Kind) -> Any:
-        """Carries out a run, and gives its results."""
+    @abstractmethod
+    def of_objects(self, items: list[Any]) -> Any:
+        """Converts results of which only the values tell the type."""
 
-    def adopt(self, values: Any) -> Any:
-        """Converts a NumPy array with an item for each row, if the family can hold it."""
+    def of_array(self, values: Any, is_null: Any = None) -> Any:
+        """Converts a NumPy array with an item for each row, if the family can hold it. Under a null lies NaN."""
+        if values.dtype.kind == "c":
+            return values
+        return self.of(Column.from_buffer(values, values.dtype.name, is_null))
 
 
 def array_of(items: list[Any]) -> Any:
@@ -36,122 +47,134 @@ def array_of(items: list[Any]) -> Any:
     return numpy.fromiter(items, object, len(items))
 
 
+def as_numpy(column: Column) -> Any:
+    """A null is NaN, NaT or `None`. Only ints and Booleans have no such value, and are then masked."""
+    import numpy
+
+    if parts := column.complex_parts():
+        return as_numpy(parts[0]) + 1j * as_numpy(parts[1])
+    if column.dtype is None:
+        return numpy.fromiter(column.objects(), object, len(column))
+    values = column.values()
+    if (nulls := column.nulls()) is None:
+        return values
+    if values.dtype.kind in "biu":
+        return numpy.ma.array(values, mask=nulls)
+    numpy.copyto(values, numpy.array(math.nan if values.dtype.kind == "f" else "NaT", values.dtype), where=nulls)
+    return values
+
+
+def as_pyarrow(column: Column) -> Any:
+    import pyarrow
+
+    return pyarrow.chunked_array([pyarrow.array(part) for part in column.parts()])
+
+
 @dataclass
-class NumPy:
+class NumPy(Family):
     shape: tuple[int, ...]
     is_masked: bool = False
 
-    def collect(self, run: Run, rows: int, kind: Kind) -> Any:
-        import numpy
+    def __post_init__(self) -> None:
+        self.takes_nan = not self.is_masked
 
-        if kind in ("string", "any"):
-            items = run.objects()
-            values = array_of(items) if kind == "any" else numpy.fromiter(items, object, rows)
-            if self.is_masked:
-                values = numpy.ma.array(values, mask=[item is None for item in items])
-            return values.reshape(self.shape)
-        out = _allocate(rows, kind)
-        if kind == "mask":
-            run.fill_mask(out)
-            return out.view(bool).reshape(self.shape)
-        if kind == "float" and not self.is_masked:
-            run.float_column(out)
-            return out.reshape(self.shape)
-        nulls = (run.int_column(out) if kind == "int" else run.float_column(out)).nulls()
-        if nulls is not None or self.is_masked:
-            out = numpy.ma.array(out, mask=False if nulls is None else numpy.frombuffer(nulls, bool))
-        return out.reshape(self.shape)
+    def of(self, column: Column) -> Any:
+        return self._shaped(as_numpy(column), column.nulls() if self.is_masked else None, column.dtype != "bool")
 
-    def adopt(self, values: Any) -> Any:
+    def of_objects(self, items: list[Any]) -> Any:
+        return self._shaped(array_of(items), [item is None for item in items] if self.is_masked else None, True)
+
+    def of_array(self, values: Any, is_null: Any = None) -> Any:
         return values
+
+    def _shaped(self, values: Any, is_null: Any, may_be_missing: bool) -> Any:
+        if self.is_masked and may_be_missing:
+            import numpy
+
+            values = numpy.ma.array(values, mask=False if is_null is None else is_null)
+        return values.reshape(self.shape)
 
 
 @dataclass
-class Pandas:
+class Pandas(Family):
     index: Any
+    takes_nan = True
 
-    def collect(self, run: Run, rows: int, kind: Kind) -> Any:
+    def of(self, column: Column) -> Any:
+        import pandas
+
+        if column.type != "Utf8":
+            return self.of_array(as_numpy(column))
+        if hasattr(dtype := _dtype_of_strings(), "__from_arrow__") and has_module("pyarrow"):
+            return self.of_array(dtype.__from_arrow__(as_pyarrow(column)))
+        return pandas.Series(column.objects(), self.index, dtype)
+
+    def of_objects(self, items: list[Any]) -> Any:
+        return self.of_array(array_of(items))
+
+    def of_array(self, values: Any, is_null: Any = None) -> Any:
         import numpy
         import pandas
 
-        if kind == "string":
-            return pandas.Series(run.objects(), self.index, pandas.Series([""]).dtype)
-        values = NumPy((rows,)).collect(run, rows, kind)
         if isinstance(values, numpy.ma.MaskedArray):
-            values = pandas.arrays.IntegerArray(values.data, values.mask)
-        return self.adopt(values)
-
-    def adopt(self, values: Any) -> Any:
-        import pandas
-
+            nullable = pandas.arrays.BooleanArray if values.dtype.kind == "b" else pandas.arrays.IntegerArray
+            values = nullable(values.data, values.mask)
         return pandas.Series(values, self.index, copy=False)
 
 
-class Polars:
-    def collect(self, run: Run, rows: int, kind: Kind) -> Any:
+@cache
+def _dtype_of_strings() -> Any:
+    import pandas
+
+    return pandas.Series([""]).dtype
+
+
+class Polars(Family):
+    takes_views = True
+
+    def of(self, column: Column) -> Any:
         import polars
 
-        if kind not in ("string", "any"):
-            return polars.Series(_number_column(run, rows, kind))
-        items = run.objects()
+        first, *later = map(polars.Series, column.parts())
+        for part in later:
+            first.append(part)
+        return first
+
+    def of_objects(self, items: list[Any]) -> Any:
+        import polars
+
         kinds = set(map(type, items)) - {type(None)}
-        if kind == "string" or kinds == {str}:
+        if kinds == {str}:
             return polars.Series(items, dtype=polars.String)
         if kinds <= {int, float}:
             return polars.Series(items, dtype=polars.Int32 if kinds == {int} else polars.Float64)
         return polars.Series(items, dtype=polars.Object)
 
-    def adopt(self, values: Any) -> Any:
-        import polars
 
-        return values if values.dtype.kind == "c" else polars.Series(values)
-
-
-class Arrow:
+class Arrow(Family):
     """Gives an array of pyarrow, or where that is not installed an object with `__arrow_c_array__`."""
 
-    def collect(self, run: Run, rows: int, kind: Kind) -> Any:
-        if kind not in ("string", "any"):
-            return self._export(_number_column(run, rows, kind))
-        array = self._export(Column.from_objects(run.objects()))
-        return array.cast("large_string") if kind == "string" and has_module("pyarrow") else array
-
-    def adopt(self, values: Any) -> Any:
-        return values if values.dtype.kind == "c" else self._export(Column.from_buffer(values, values.dtype.name, None))
-
-    def _export(self, column: Column) -> Any:
+    def of(self, column: Column) -> Any:
         if not has_module("pyarrow"):
             return column
         import pyarrow
 
+        if column.type == "Utf8":
+            return pyarrow.concat_arrays(
+                as_pyarrow(column).cast("large_string").chunks or [pyarrow.array([], "large_string")]
+            )
         return pyarrow.array(column)
 
+    def of_objects(self, items: list[Any]) -> Any:
+        return self.of(Column.from_objects(items))
 
-class Lists:
-    def collect(self, run: Run, rows: int, kind: Kind) -> Any:
-        if kind != "mask":
-            return run.objects()
-        out = bytearray(rows)
-        run.fill_mask(out)
-        return list(map(bool, out))
 
-    def adopt(self, values: Any) -> Any:
+class Lists(Family):
+    def of(self, column: Column) -> Any:
+        return column.values().tolist() if column.dtype == "bool" else column.objects()
+
+    def of_objects(self, items: list[Any]) -> Any:
+        return items
+
+    def of_array(self, values: Any, is_null: Any = None) -> Any:
         return values
-
-
-def _allocate(rows: int, kind: Kind) -> Any:
-    """NumPy's memory comes unfilled and in large pages, and so is the quicker to write."""
-    dtype, code, size = _DTYPES[kind]
-    if not has_module("numpy"):
-        return memoryview(bytearray(rows * size)).cast(code)  # type: ignore[call-overload]
-    import numpy
-
-    return numpy.empty(rows, dtype)
-
-
-def _number_column(run: Run, rows: int, kind: Kind) -> Column:
-    out = _allocate(rows, kind)
-    if kind == "mask":
-        run.fill_mask(out)
-        return Column.from_buffer(out, "bool", None)
-    return run.int_column(out) if kind == "int" else run.float_column(out)

@@ -2,41 +2,47 @@
 
 import math
 import os
-from collections.abc import Mapping
+import time
 from dataclasses import dataclass
 from typing import Any
 
 from . import _native
-from ._columns import column_of, is_pandas_array
-from ._compilations import Compilations
-from ._data import Selection
+from ._columns import column_of
+from ._compilations import Compilations, Outline
 from ._env import Env
-from ._errors import Error
-from ._results import Kind
+from ._errors import Error, Warning, warn, warn_all
+from ._frames import Frame, Selection
+from ._mappings import MappingFrame
+from ._results import Family, Lists, NumPy
 from ._values import plain
 
-
-@dataclass
-class RunOptions:
-    """The native module reads these by name."""
-
-    env: Env | None
-    missing: list[tuple[str, float, float]]
-    nan_is_null: bool
-    is_numeric: bool
-    threads: int
-    first_row: int
+# A call that takes longer gains nothing from a shortcut, on which it would not heed Ctrl-C.
+_MOST_SECONDS_FOR_A_SHORTCUT = 0.005
 
 
 @dataclass
 class Call:
     """The arguments of one call of `eval` or `mask`."""
 
+    program: _native.Evaluator
     as_mask: bool
     env: Env | None
     threads: int | None
     first_row: int | None
     is_partition: bool
+
+
+@dataclass
+class Rows:
+    """The native module reads these by name."""
+
+    columns: list[_native.Column]
+    count: int
+    variables: list[tuple[str, Any]]
+    env: Env | None
+    nan_is_null: bool
+    threads: int
+    first_row: int
 
 
 def type_of(scalar: Any) -> str:
@@ -51,50 +57,75 @@ def type_of(scalar: Any) -> str:
     return "any"
 
 
-def eval_rows(
-    compilations: Compilations, options: Mapping[str, Any], names: tuple[str, ...], selection: Selection, call: Call
-) -> Any:
+def eval_rows(compilations: Compilations, frame: Frame, outline: Outline, selection: Selection, call: Call) -> Any:
     assert selection.family is not None
-    columns = {name: column_of(array) for name, array in selection.arrays.items()}
-    scalars = dict(selection.scalars)
-    # A missing scalar is a column of nulls, so that it counts as one in every dialect.
-    for name in [name for name, scalar in scalars.items() if plain(scalar) is None]:
-        columns[name] = _native.Column.of_nulls(selection.rows)
-        del scalars[name]
-    types = dict.fromkeys(names, "any") | {name: type_of(scalar) for name, scalar in scalars.items()}
-    compiled = _compile(compilations, types | {name: column.type for name, column in columns.items()})
-    assigned = compiled.writes
-    if options.get("strict", True):
-        own = {} if options.get("strict") else dict.fromkeys(assigned, "any")
-        compilations.compile(dict.fromkeys(names, "any") | own, for_rows=True, strict=True)
+    columns = {position: column_of(array) for position, array in selection.arrays.items()}
+    # The titles after the frame's are those of the environment.
+    types = dict.fromkeys(range(len(frame._titles), len(outline.titles)), "any")
+    values = {}
+    for position, scalar in selection.scalars.items():
+        if _stands_for_a_column(scalar, position, outline, compilations.dialect):
+            columns[position] = _native.Column.repeated(scalar, selection.rows)
+            types.pop(position, None)
+        else:
+            types[position], values[position] = type_of(scalar), scalar
+    expression, reads = compilations.bind_expression(outline, columns, types)
 
-    is_numeric = compiled.is_numeric
-    carries_state = compiled.carries_state or any(name in scalars or name in (call.env or ()) for name in assigned)
-    if call.is_partition and (carries_state or compiled.overlap or compilations.needs_offset(compiled)):
-        raise row_order_error(carries_state)
-    keeps_order = carries_state or compiled.overlap or call.env is not None or "functions" in options
-    run_options = RunOptions(
-        env=call.env,
-        missing=[(name, *codes) for name, ranges in options.get("missing", {}).items() for codes in ranges],
-        nan_is_null=any(map(is_pandas_array, selection.arrays.values())),
-        is_numeric=is_numeric,
+    order = expression.row_order
+    if call.is_partition and (order.is_sequential or order.earlier_rows or order.needs_position):
+        raise row_order_error(order.is_sequential)
+    keeps_order = call.env is not None or compilations.has_functions
+    rows = Rows(
+        [columns[position] for position in reads],
+        selection.rows,
+        [(outline.names[position], value) for position, value in values.items()],
+        call.env,
+        selection.nan_is_null,
         # Dask has a thread for each core already.
-        threads=1 if keeps_order else call.threads or (1 if call.is_partition else _cores()),
-        first_row=call.first_row or 0,
+        1 if keeps_order else threads_for(order, call.threads or (1 if call.is_partition else None)),
+        call.first_row or 0,
     )
-    run = _native.Run(compiled, list(columns.items()), selection.rows, list(scalars.items()), run_options)
-    return selection.family.collect(run, selection.rows, _kind(compiled.result_type, is_numeric, call))
+    if call.as_mask and (error := expression.assignment_to_column):
+        warn(Warning(error.message, error.source, error.span, "compare with `==`"))
+    started = time.perf_counter()
+    result, warnings = _collect(expression, rows, selection.family, call.as_mask)
+    warn_all(doubts := expression.doubts + warnings)
+
+    is_quick = time.perf_counter() - started < _MOST_SECONDS_FOR_A_SHORTCUT
+    is_plain = selection.family == NumPy((selection.rows,)) and not (keeps_order or doubts or outline.has_history)
+    # The next time, a variable might hold a user-missing code.
+    needs_checks = any(map(outline.dictionary.has_missing_values, values))
+    if is_quick and is_plain and not needs_checks and isinstance(frame, MappingFrame) and type(frame.mapping) is dict:
+        variables = [(position, outline.names[position]) for position in values]
+        call.program._add_array_shortcut(expression, frame.mapping, reads, variables, call.as_mask)
+    return result
 
 
-def as_floats(array: Any) -> Any:
-    """A column of any library as a NumPy array of floats, with NaN for a null."""
-    import numpy
+def _stands_for_a_column(scalar: Any, position: int, outline: Outline, dialect: _native.Dialect) -> bool:
+    """Only a column can be missing in every dialect. In PSPP only a column can lie in `a TO b`, or have `VALUE`."""
+    if plain(scalar) is None or outline.dictionary.is_missing(position, scalar):
+        return True
+    return dialect.name == "pspp" and type_of(scalar) != "any"
 
-    column = column_of(array)
-    identity = Compilations("x", _native.Dialect("wrspice"), {}).compile({"x": "float"}, for_rows=True)
-    out = numpy.empty(len(column))
-    _native.Run(identity, [("x", column)], len(column), [], RunOptions(None, [], False, True, 1, 0)).float_column(out)
-    return out
+
+def _collect(expression: _native.Expression, rows: Rows, family: Family, as_mask: bool) -> tuple[Any, list[Any]]:
+    if as_mask:
+        column, warnings = expression.mask(rows)
+    elif expression.kind == "any" or isinstance(family, Lists):
+        items, warnings = expression.objects(rows)
+        return family.of_objects(items), warnings
+    elif expression.kind == "float" and family.takes_nan:
+        floats, warnings = expression.floats(rows)
+        return family.of_array(floats.reshape(getattr(family, "shape", -1))), warnings
+    else:
+        column, warnings = expression.column(rows, family.takes_views)
+    return family.of(column), warnings
+
+
+def threads_for(order: _native.RowOrder, most: int | None) -> int:
+    if order.is_sequential or order.earlier_rows:
+        return 1
+    return most or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 
 
 def row_order_error(is_beyond_help: bool) -> Error:
@@ -103,33 +134,5 @@ def row_order_error(is_beyond_help: bool) -> Error:
         "the result of a row depends on other rows, which a partition does not have",
         help="evaluate it in one process"
         if is_beyond_help
-        else "`dialex.dask.assign` and `dialex.dask.where` give each partition what it needs",
+        else "`dialex.assign` and `dialex.where` give each partition what it needs",
     )
-
-
-def _compile(compilations: Compilations, types: dict[str, str]) -> _native.Compiled:
-    """A column of nothing but nulls is one of numbers, unless the program needs strings."""
-    untyped = [name for name, kind in types.items() if kind == "null"]
-    try:
-        compiled = compilations.compile(types | dict.fromkeys(untyped, "float"), for_rows=True)
-    except Error as error:
-        if error.kind != "type" or not untyped:
-            raise
-        culprit = compilations.source[slice(*error.span or (0, 0))].lower()
-        named = [name for name in untyped if name.lower() == culprit] or untyped
-        return _compile(compilations, types | dict.fromkeys(named, "string"))
-    return compilations.at_this_moment(types | dict.fromkeys(untyped, "float")) if compiled.reads_clock else compiled
-
-
-def _kind(result_type: str, is_numeric: bool, call: Call) -> Kind:
-    if call.as_mask:
-        return "mask"
-    if result_type == "int":
-        return "int"
-    if result_type == "string":
-        return "string"
-    return "float" if is_numeric or result_type != "any" else "any"
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

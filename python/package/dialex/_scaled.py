@@ -13,7 +13,7 @@ class ScaledArray(numpy.ndarray[Any, Any]):
     scale: numpy.ndarray[Any, Any] | None = None
 
     def __new__(cls, values: Any, scale: Any) -> Self:
-        array = numpy.asarray(values).view(cls)
+        array = numpy.asarray(_filled(values)).view(cls)
         array.scale = numpy.ascontiguousarray(scale, float).reshape(array.shape)
         return array
 
@@ -25,5 +25,16 @@ class ScaledArray(numpy.ndarray[Any, Any]):
         plain = self.view(numpy.ndarray)
         return plain.__reduce__() if self.scale is None else (vector, (plain, self.scale))
 
+    def __deepcopy__(self, memo: Any) -> Any:
+        plain = self.view(numpy.ndarray).copy()
+        return plain if self.scale is None else vector(plain, self.scale.copy())
+
     def __repr__(self) -> str:
         return repr(self.view(numpy.ndarray))
+
+
+def _filled(values: Any) -> Any:
+    """A vector has NaN for an item that is masked."""
+    if not numpy.ma.is_masked(values):
+        return values
+    return values.astype(numpy.result_type(values.dtype, float)).filled(numpy.nan)

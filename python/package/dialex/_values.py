@@ -4,7 +4,9 @@ import array
 import datetime
 import decimal
 import importlib.util
+import math
 import numbers
+import re
 import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -13,6 +15,8 @@ from typing import Any
 
 from ._errors import Error
 
+_OLDEST = {"numpy": (1, 24), "pandas": (2, 0), "polars": (1, 3), "pyarrow": (14, 0)}
+_OLDEST_FOR_EXPRESSIONS = (1, 3)
 _EXACT_UP_TO = 2**53
 _START_OF_THE_CALENDAR = datetime.datetime(1582, 10, 14)
 
@@ -51,6 +55,15 @@ def has_module(name: str) -> bool:
     return importlib.util.find_spec(name) is not None
 
 
+@cache
+def require(library: str, for_expressions: bool = False) -> None:
+    """Refuses a release of a library that lacks what the package uses of it."""
+    oldest, version = _OLDEST_FOR_EXPRESSIONS if for_expressions else _OLDEST[library], sys.modules[library].__version__
+    if tuple(map(int, re.findall(r"\d+", version)[:2])) < oldest:
+        what = " for lazy frames" if for_expressions else ""
+        raise ImportError(f"dialex needs {library} {oldest[0]}.{oldest[1]} or later{what}, and this is {version}")
+
+
 def plain(value: Any) -> Any:
     """A scalar of another library as `None` or an int, float, complex or str. Anything else stays as it is."""
     if type(value) in (float, int, str):
@@ -61,7 +74,9 @@ def plain(value: Any) -> Any:
     if is_instance(value, "numpy", "ndarray") and value.ndim == 0:
         return plain(value[()])
     if is_instance(value, "numpy", "generic") and value.dtype.kind in "Mm":
-        return plain(value.astype(f"{value.dtype.kind}8[us]").item())
+        numpy = sys.modules["numpy"]
+        whole = value.astype(f"{value.dtype.kind}8[s]")
+        return None if numpy.isnat(value) else plain(whole.item()) + _seconds(value - whole)
     if is_instance(value, "pyarrow", "Scalar"):
         return plain(value.as_py())
     if is_instance(value, "numpy", "bool_"):
@@ -88,8 +103,17 @@ def plain(value: Any) -> Any:
         case datetime.time():
             return value.hour * 3600 + value.minute * 60 + value.second + value.microsecond / 1e6
         case datetime.timedelta():
-            return value.total_seconds()
+            return value.total_seconds() + getattr(value, "nanoseconds", 0) / 1e9
     return value
+
+
+def is_missing(item: Any) -> bool:
+    """Whether an item of an array is NaN, or anything else that stands for no value."""
+    return (cell := plain(item)) is None or isinstance(cell, float) and math.isnan(cell)
+
+
+def _seconds(duration: Any) -> float:
+    return float(duration / type(duration)(1, "s"))
 
 
 def cell(value: Any) -> Any:

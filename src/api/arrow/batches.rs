@@ -7,7 +7,7 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, BooleanArray, Float64Array, Int32Array, RecordBatch};
 use arrow_buffer::NullBuffer;
 
-use super::binding::Binding;
+use super::binding::{Binding, Prepared};
 use super::find::find_name;
 use super::select;
 use super::tiles::fill_ints;
@@ -33,7 +33,8 @@ use crate::{Env, Program, Result, Type, Value};
 /// | Boolean, integer, float, decimal | a number; an integer that no `f64` can hold fails its row |
 /// | date, timestamp | PSPP's seconds since 14 October 1582; with a time zone, in UTC |
 /// | time, duration | seconds |
-/// | string | a string |
+/// | string, binary | a string |
+/// | struct of the floats `re` and `im` | a complex number |
 /// | dictionary, null | its values |
 ///
 /// ```
@@ -60,6 +61,11 @@ pub struct Batches {
     next_row: usize,
     /// Made for the first batch.
     binding: Option<Binding>,
+    /// `None` unless a table job has bound the program.
+    prepared: Option<Arc<Prepared>>,
+    /// What the job's inspection found, and whether it is still to look.
+    warning: Option<String>,
+    is_inspected: bool,
 }
 
 impl Program {
@@ -72,7 +78,23 @@ impl Program {
             nan_is_null: self.chunk.rules.has_missing(),
             next_row: 0,
             binding: None,
+            prepared: None,
+            warning: None,
+            is_inspected: true,
         }
+    }
+}
+
+#[cfg(feature = "data")]
+impl Batches {
+    pub(crate) fn prepared(program: &Program, prepared: Arc<Prepared>) -> Batches {
+        Batches { prepared: Some(prepared), ..program.batches() }
+    }
+
+    /// The warning that ints have wrapped around, which a [bound expression](crate::table::BoundExpression)
+    /// gets at most once. It needs the feature `data`.
+    pub fn take_warning(&mut self) -> Option<String> {
+        self.warning.take()
     }
 }
 
@@ -132,6 +154,11 @@ impl Batches {
 }
 
 impl Batches {
+    /// Whether a column of this type can give a variable.
+    pub fn can_read(data_type: &arrow_schema::DataType) -> bool {
+        super::read::type_of(data_type).is_some()
+    }
+
     /// The results of the next batch, in an array of the program's own type.
     ///
     /// | program | array |
@@ -184,6 +211,14 @@ impl Batches {
             filled.error.map_or(Ok(()), Err)
         })?;
         Ok(valid.into_nulls())
+    }
+
+    /// Like [`Batches::eval_into`], for a host that takes NaN for a null, and so need not be told of them.
+    pub fn eval_nan_into(&mut self, batch: &RecordBatch, out: &mut [f64]) -> Result<()> {
+        check_length(batch, out.len())?;
+        self.run(batch, Want::Reals, &mut |runner, rows, env, start| {
+            runner.eval_into(rows, &mut out[start..][..rows.count], env).error.map_or(Ok(()), Err)
+        })
     }
 
     /// Like [`Batches::eval_into`], for a program of [`Type::Int`]. Under a null lies any number.
@@ -265,21 +300,35 @@ impl Batches {
     }
 
     fn run(&mut self, batch: &RecordBatch, want: Want, evaluate: &mut EvaluateBlock) -> Result<()> {
-        let Batches { program, env, missing, nan_is_null, next_row, binding, .. } = self;
+        let Batches { program, env, missing, nan_is_null, next_row, binding, prepared, .. } = self;
         let binding = match binding {
             Some(binding) => binding,
-            None => binding.insert(Binding::new(program, batch.schema(), missing, env, *next_row)?),
+            None => {
+                let binding = binding.insert(match prepared {
+                    Some(prepared) => Binding::prepared(program, prepared, missing, env)?,
+                    None => Binding::by_name(program, batch.schema(), missing, env)?,
+                });
+                binding.runner.start_at(*next_row as u64);
+                binding
+            }
         };
-        binding.follow(batch.schema_ref())?;
+        binding.follow(program, batch)?;
         binding.runner.want = want;
+        let inspect = prepared.as_ref().and_then(|prepared| prepared.inspect.as_ref());
         let block_rows = binding.block_rows(batch);
         for start in (0..batch.num_rows()).step_by(block_rows) {
             let rows = start..batch.num_rows().min(start + block_rows);
-            let block = binding.read(batch, rows.clone(), *nan_is_null)?;
-            evaluate(&mut binding.runner, Rows::all(&block.columns, block.count), env, start)
+            let arrays = binding.positions.iter().map(|&position| batch.column(position));
+            let block = binding.reader.read(arrays, rows.clone(), *nan_is_null)?;
+            let readable = Rows::all(&block.columns, block.count);
+            if let Some(inspect) = inspect.filter(|_| self.is_inspected) {
+                self.warning = inspect(readable, *next_row, env);
+                self.is_inspected = self.warning.is_none();
+            }
+            evaluate(&mut binding.runner, readable, env, start)
                 .and_then(|()| block.error.map_or(Ok(()), Err))
                 .map_err(|error| error.after_rows(*next_row))?;
-            binding.recycle(block.columns);
+            binding.reader.recycle(block.columns);
             *next_row += rows.len();
         }
         Ok(())

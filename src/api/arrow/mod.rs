@@ -2,6 +2,7 @@
 
 mod batches;
 mod binding;
+mod blocks;
 mod find;
 mod read;
 mod select;
@@ -10,6 +11,17 @@ mod tiles;
 mod write;
 
 pub use batches::Batches;
+
+// What table jobs need to read and write Arrow.
+#[cfg(feature = "data")]
+pub(crate) use self::{
+    binding::{Inspect, Prepared},
+    blocks::{BlockReader, WantedColumn},
+    read::{SECONDS_IN_A_DAY, UNIX_EPOCH, complex_fields, type_of},
+    select::filter_array,
+    text::Strings,
+    write::Bits,
+};
 
 use arrow_array::{ArrayRef, BooleanArray, Float64Array, RecordBatch};
 use arrow_schema::Schema;

@@ -13,28 +13,47 @@ use super::text;
 use super::tiles::Buffers;
 use crate::batch::{Nulls, Numbers, Series};
 use crate::value::exact_float;
-use crate::{Result, Type, Value};
+use crate::{Complex64, Result, Type, Value};
 
 /// The start of 1970 in PSPP's seconds, which count from 14 October 1582.
-const UNIX_EPOCH: i64 = 141_428 * SECONDS_IN_A_DAY;
-const SECONDS_IN_A_DAY: i64 = 86_400;
+pub(crate) const UNIX_EPOCH: i64 = 141_428 * SECONDS_IN_A_DAY;
+pub(crate) const SECONDS_IN_A_DAY: i64 = 86_400;
 
 /// A float holds every integer up to this magnitude, and these powers of ten.
 const EXACT_UP_TO: i64 = 1 << f64::MANTISSA_DIGITS;
 const MOST_EXACT_POWER: i8 = 22;
 
 /// The type of the variable that a column feeds, or `None` if it cannot be read.
-pub(super) fn type_of(data_type: &DataType) -> Option<Type> {
+pub(crate) fn type_of(data_type: &DataType) -> Option<Type> {
     use DataType::*;
     match data_type {
         Boolean | Int8 | Int16 | Int32 | UInt8 | UInt16 => Some(Type::Int),
         Null | Int64 | UInt32 | UInt64 | Float16 | Float32 | Float64 => Some(Type::Float),
         Decimal32(..) | Decimal64(..) | Decimal128(..) | Decimal256(..) => Some(Type::Float),
         Date32 | Date64 | Timestamp(..) | Time32(_) | Time64(_) | Duration(_) => Some(Type::Float),
-        Utf8 | LargeUtf8 | Utf8View => Some(Type::Str),
+        Utf8 | LargeUtf8 | Utf8View | Binary | LargeBinary | BinaryView => Some(Type::Str),
+        Struct(fields)
+            if fields
+                .iter()
+                .map(|field| (&**field.name(), field.data_type()))
+                .eq(COMPLEX_PARTS.map(|name| (name, &Float64))) =>
+        {
+            Some(Type::Any)
+        }
         Dictionary(_, values) => type_of(values),
         _ => None,
     }
+}
+
+/// Arrow has no complex numbers, so a struct of two floats with these names stands for one.
+const COMPLEX_PARTS: [&str; 2] = ["re", "im"];
+
+#[cfg(feature = "data")]
+pub(crate) fn complex_fields() -> arrow_schema::Fields {
+    COMPLEX_PARTS
+        .iter()
+        .map(|&name| arrow_schema::Field::new(name, DataType::Float64, true))
+        .collect()
 }
 
 /// Some rows of a column.
@@ -47,13 +66,13 @@ pub(super) struct Part<'a> {
 
 impl<'a> Part<'a> {
     /// The column with a null for each inexact integer, for one that the program may never reach.
-    pub fn without_inexact(self) -> Series<'a> {
+    pub fn without_inexact(self) -> Part<'a> {
         if self.inexact.is_empty() {
-            return self.series;
+            return self;
         }
         let mut values = self.series.into_values();
         self.inexact.iter().for_each(|&(row, _)| values[row] = Value::Undefined);
-        Series::Values(values)
+        Part { series: Series::Values(values), inexact: Vec::new() }
     }
 }
 
@@ -72,6 +91,18 @@ pub(super) fn read<'a>(
         DataType::Utf8 => Series::Texts(text::read(column.as_string::<i32>(), rows, nulls)),
         DataType::LargeUtf8 => Series::Texts(text::read(column.as_string::<i64>(), rows, nulls)),
         DataType::Utf8View => Series::Texts(text::read_views(column.as_string_view(), rows, nulls)),
+        DataType::Binary => Series::Texts(text::read(column.as_binary::<i32>(), rows, nulls)),
+        DataType::LargeBinary => Series::Texts(text::read(column.as_binary::<i64>(), rows, nulls)),
+        DataType::BinaryView => {
+            Series::Texts(text::read_views(column.as_binary_view(), rows, nulls))
+        }
+        DataType::Struct(_) => {
+            let [re, im] =
+                [0, 1].map(|part| column.as_struct().column(part).as_primitive::<Float64Type>());
+            let number =
+                |row| column.is_valid(row).then(|| Complex64::new(re.value(row), im.value(row)));
+            Series::Values(rows.map(number).map(Value::from).collect())
+        }
         data_type => {
             let mut inexact = Vec::new();
             let mut values = numbers(column, rows, &mut inexact, buffers);

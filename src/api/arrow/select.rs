@@ -10,12 +10,15 @@ use crate::{Error, ErrorKind, Result};
 
 /// The rows of a batch that a mask without nulls marks.
 pub(super) fn filter(batch: &RecordBatch, mask: &BooleanArray) -> Result<RecordBatch> {
-    let count = mask.true_count();
-    let runs = || mask.values().set_slices().map(|(start, end)| Some(start..end));
-    let columns = batch.columns().iter().map(|column| gather(column, count, false, &mut runs()));
-    let options = RecordBatchOptions::new().with_row_count(Some(count));
+    let columns = batch.columns().iter().map(|column| filter_array(column, mask));
+    let options = RecordBatchOptions::new().with_row_count(Some(mask.true_count()));
     RecordBatch::try_new_with_options(batch.schema(), columns.collect::<Result<_>>()?, &options)
         .map_err(failure)
+}
+
+pub(crate) fn filter_array(array: &dyn Array, mask: &BooleanArray) -> Result<ArrayRef> {
+    let mut runs = mask.values().set_slices().map(|(start, end)| Some(start..end));
+    gather(array, mask.true_count(), false, &mut runs)
 }
 
 /// Joins runs of rows, which are `count` in all. With `adds_nulls`, `None` stands for one null.

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use arrow_array::{ArrayRef, GenericStringArray, OffsetSizeTrait, StringArray, StringViewArray};
-use arrow_buffer::{NullBuffer, NullBufferBuilder, OffsetBuffer};
+use arrow_array::types::{ByteArrayType, ByteViewType};
+use arrow_array::{ArrayRef, GenericByteArray, GenericByteViewArray, StringArray};
+use arrow_buffer::{ArrowNativeType, NullBuffer, NullBufferBuilder, OffsetBuffer};
 use arrow_data::{ByteView, MAX_INLINE_VIEW_LEN};
 
 use crate::error::fail;
@@ -13,14 +14,14 @@ use crate::value::{Extent, Texts};
 use crate::{Result, Value};
 
 /// Borrows some rows. `nulls` is for those rows alone.
-pub(super) fn read<Offset: OffsetSizeTrait>(
-    array: &GenericStringArray<Offset>,
+pub(super) fn read<Kind: ByteArrayType>(
+    array: &GenericByteArray<Kind>,
     rows: Range<usize>,
     nulls: Option<NullBuffer>,
 ) -> Texts<'_> {
     let offsets = &array.value_offsets()[rows.start..=rows.end];
     let (first, last) = (offsets[0].as_usize(), offsets[rows.len()].as_usize());
-    let extent = |(start, end): (&Offset, &Offset)| Extent {
+    let extent = |(start, end): (&Kind::Offset, &Kind::Offset)| Extent {
         start: start.as_usize() - first,
         end: end.as_usize() - first,
     };
@@ -30,8 +31,8 @@ pub(super) fn read<Offset: OffsetSizeTrait>(
 
 /// Like [`read`], for the layout of Polars. There a short string lies in its view of 16 bytes, and a
 /// longer one in one of several buffers. Only if there are such must anything be copied.
-pub(super) fn read_views(
-    array: &StringViewArray,
+pub(super) fn read_views<Kind: ByteViewType>(
+    array: &GenericByteViewArray<Kind>,
     rows: Range<usize>,
     nulls: Option<NullBuffer>,
 ) -> Texts<'_> {
@@ -86,7 +87,7 @@ fn with_nulls(bytes: Cow<[u8]>, mut extents: Vec<Extent>, nulls: Option<NullBuff
 }
 
 /// Builds a `Utf8` array, with U+FFFD for each byte that is not UTF-8.
-pub(super) struct Strings {
+pub(crate) struct Strings {
     bytes: Vec<u8>,
     offsets: Vec<i32>,
     nulls: NullBufferBuilder,

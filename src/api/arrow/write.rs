@@ -14,7 +14,7 @@ use crate::{Program, Result, Type, Value};
 
 /// A bit for each row of a batch. Every block but the last is a whole number of words.
 #[derive(Default)]
-pub(super) struct Bits {
+pub(crate) struct Bits {
     words: Vec<u64>,
     rows: usize,
 }

@@ -34,13 +34,6 @@ struct Run<T> {
 }
 
 impl Runner {
-    /// Whether the program runs on the column executor, and has no text.
-    #[cfg(feature = "data")]
-    pub fn takes_columns(&self) -> bool {
-        let executor = self.loaded.as_ref().and_then(|loaded| loaded.executor.as_ref());
-        executor.is_some_and(|executor| !executor.has_text())
-    }
-
     /// Loads the program for inputs of these types, unless it is loaded for them.
     pub(super) fn load(&mut self, types: SmallVec<[Option<Type>; 16]>, want: Want) -> Result<()> {
         if self.loaded.as_ref().is_some_and(|old| old.types == types && old.want == want) {

@@ -47,6 +47,11 @@ pub struct Field {
     /// Whether a step, or the loading of variables, reads the input's column.
     pub(crate) is_read: bool,
     pub(crate) computed: Computed,
+    /// Whether a step computed it before the table was kept in memory. A writer guards such text too.
+    #[cfg_attr(not(feature = "arrow"), allow(dead_code))]
+    pub(crate) was_computed: bool,
+    /// Whether its format only tells that Arrow had it as dates or times.
+    pub(crate) has_implied_format: bool,
 }
 
 impl Field {
@@ -74,12 +79,23 @@ impl Field {
             certainty: Certainty::Stated,
             is_read: false,
             computed: Computed::Never,
+            was_computed: false,
+            has_implied_format: false,
         }
     }
 
     /// Sets both the print format and the write format.
     pub fn set_format(&mut self, format: DisplayFormat) {
         (self.print_format, self.write_format) = (Some(format), Some(format));
+        self.has_implied_format = false;
+    }
+
+    /// Nobody asked for an implied format, so it does not outlast the values that it came from. The
+    /// year that replaces a date must not be taken for a date.
+    pub(crate) fn forget_implied_format(&mut self) {
+        if std::mem::take(&mut self.has_implied_format) {
+            (self.print_format, self.write_format) = (None, None);
+        }
     }
 }
 

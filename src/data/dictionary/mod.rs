@@ -80,6 +80,19 @@ impl Dictionary {
         }
     }
 
+    /// The variables that hold for all rows, such as the motor positions of a scan.
+    pub fn constants(&self) -> &[(String, Value)] {
+        &self.constants
+    }
+
+    /// For a table whose batches no longer have the text of the file's rows.
+    #[cfg(feature = "arrow")]
+    pub(crate) fn forget_records(&mut self) {
+        if let Origin::Delimited(_) = self.origin {
+            self.origin = Origin::Other;
+        }
+    }
+
     /// The position of the column that weights the rows in SPSS's procedures.
     pub fn weight(&self) -> Option<usize> {
         self.fields.iter().position(|field| field.is_weight)

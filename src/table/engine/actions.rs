@@ -2,67 +2,58 @@
 
 use std::sync::Arc;
 
-use crate::batch::{Nulls, Numbers, Series};
+use crate::batch::{Nulls, Numbers, Series, Truths, fill_mask};
 use crate::data::BatchOf;
-use crate::table::operation::{Action, Operation};
+use crate::table::operation::{Action, Operation, Store};
+use crate::value::{Extent, Texts};
 use crate::{Type, Value};
 
-/// Gives the bytes of the values that it has replaced.
-pub(super) fn apply(operation: &Operation, results: Series<'static>, batch: &mut BatchOf) -> usize {
-    let within = operation.within;
-    match operation.action {
-        Action::Filter => {
-            let mut is_kept = rows_giving(1.0, &results);
-            if let Some(mask) = within {
-                combine(&mut is_kept, &batch.masks[mask], |is_true, is_within| {
-                    is_true | !is_within
-                });
-            }
-            batch.retain(&is_kept);
-        }
-        Action::Test { if_true, if_false } => {
-            for (mask, truth) in
-                [(if_true, 1.0)].into_iter().chain(if_false.map(|mask| (mask, 0.0)))
-            {
-                let mut rows = rows_giving(truth, &results);
-                if let Some(outer) = within {
-                    combine(&mut rows, &batch.masks[outer], |holds, is_within| holds & is_within);
-                }
-                batch.masks[mask] = rows;
-            }
-        }
-        Action::Store(store) => {
-            let Some(mask) = within else {
-                return std::mem::replace(&mut batch.columns[store.slot], results).weight();
-            };
-            let column = &mut batch.columns[store.slot];
-            let both = column.weight() + results.weight();
-            column.replace_where(&batch.masks[mask], results);
-            if let Some(Ok([marks, stored])) =
-                store.mark.map(|mark| batch.masks.get_disjoint_mut([mark, mask]))
-            {
-                combine(marks, stored, |earlier, now| earlier | now);
-            }
-            return both.saturating_sub(column.weight());
-        }
-    }
-    0
-}
-
-fn combine(marks: &mut [bool], others: &[bool], rule: impl Fn(bool, bool) -> bool) {
-    marks.iter_mut().zip(others).for_each(|(mark, &other)| *mark = rule(*mark, other));
-}
-
-/// Marks the rows whose truth value is 1, or 0. A missing one is neither.
-fn rows_giving(truth: f64, results: &Series) -> Vec<bool> {
-    let Series::Numbers(numbers) = results else {
-        return (0..results.len()).map(|row| gives(truth, &results.value(row))).collect();
+/// Carries out a filter or a test. In a branch, the truth values of the other rows are missing.
+pub(super) fn choose_rows(
+    operation: &Operation,
+    Truths { holds, mut known, .. }: Truths,
+    batch: &mut BatchOf,
+) {
+    let rows = batch.len();
+    let mask_of = |words: &[u64]| {
+        let mut mask = vec![false; rows];
+        fill_mask(words, &mut mask);
+        mask
     };
-    let mut rows: Vec<_> = numbers.values.iter().map(|&result| result == truth).collect();
-    if let Nulls::Marked(nulls) = &numbers.nulls {
-        combine(&mut rows, nulls, |holds, is_null| holds & !is_null);
+    let mut is_true = mask_of(&holds);
+    let Action::Test { if_true, if_false } = operation.action else {
+        if let Some(mask) = operation.within {
+            is_true
+                .iter_mut()
+                .zip(&batch.masks[mask])
+                .for_each(|(is_kept, is_within)| *is_kept |= !is_within);
+        }
+        return batch.retain(&is_true);
+    };
+    batch.masks[if_true] = is_true;
+    if let Some(if_false) = if_false {
+        known.iter_mut().zip(holds).for_each(|(known, holds)| *known &= !holds);
+        batch.masks[if_false] = mask_of(&known);
     }
-    rows
+}
+
+/// Stores in the rows of the mask, or in all. Gives the bytes of the values that it has replaced.
+pub(super) fn store(
+    store: Store,
+    within: Option<usize>,
+    results: Series<'static>,
+    batch: &mut BatchOf,
+) -> usize {
+    let column = &mut batch.columns[store.slot];
+    let Some(mask) = within else { return std::mem::replace(column, results).weight() };
+    let both = column.weight() + results.weight();
+    column.replace_where(&batch.masks[mask], results);
+    if let Some(Ok([marks, stored])) =
+        store.mark.map(|mark| batch.masks.get_disjoint_mut([mark, mask]))
+    {
+        marks.iter_mut().zip(stored).for_each(|(mark, is_stored)| *mark |= *is_stored);
+    }
+    both.saturating_sub(column.weight())
 }
 
 /// Reads a result that was wanted as a truth value.
@@ -80,27 +71,38 @@ pub(super) fn repeated(value: &Value, ty: Type, rows: usize) -> Series<'static> 
     Series::Numbers(Numbers { values, is_int: ty == Type::Int, nulls: Nulls::Nan })
 }
 
-pub(super) fn all_fitted(texts: Series<'static>, width: usize) -> Series<'static> {
-    let fit = |value: &Value| fitted(value, width);
-    match texts {
-        Series::Coded { codes, values } => {
-            Series::Coded { codes, values: Arc::new(values.iter().map(fit).collect()) }
+/// Pads each string with blanks, or cuts it, to so many bytes.
+pub(super) fn all_fitted(series: Series<'static>, width: usize) -> Series<'static> {
+    let fit = |values: &[Value]| values.iter().map(|value| fitted(value, width)).collect();
+    match series {
+        Series::Coded { codes, values } => Series::Coded { codes, values: Arc::new(fit(&values)) },
+        Series::Texts(texts) => {
+            let (mut bytes, mut extents) =
+                (Vec::with_capacity(texts.len() * width), Vec::with_capacity(texts.len()));
+            for text in texts.iter() {
+                let start = bytes.len();
+                text.into_iter().for_each(|text| push_fitted(text, width, &mut bytes));
+                extents.push(text.map_or(Extent::NULL, |_| Extent { start, end: bytes.len() }));
+            }
+            Series::Texts(Texts { bytes: bytes.into(), extents })
         }
-        texts => Series::Values(texts.into_values().iter().map(fit).collect()),
+        other => Series::Values(fit(&other.into_values())),
     }
 }
 
-/// Pads text with blanks, or cuts it, to so many bytes. A character that does not fit whole is left out.
 pub(super) fn fitted(value: &Value, width: usize) -> Value {
-    let text = match value {
-        Value::Str(text) if text.len() != width => text,
-        other => return other.clone(),
-    };
-    let is_boundary = |&end: &usize| text.to_str().is_none_or(|text| text.is_char_boundary(end));
-    let end =
-        if text.len() < width { text.len() } else { (0..=width).rfind(is_boundary).unwrap_or(0) };
+    let Value::Str(text) = value else { return value.clone() };
     let mut bytes = Vec::with_capacity(width);
-    bytes.extend_from_slice(&text[..end]);
-    bytes.resize(width, b' ');
+    push_fitted(text, width, &mut bytes);
     Value::Str(bytes[..].into())
+}
+
+/// A character of UTF-8 that does not fit whole is left out.
+#[inline]
+fn push_fitted(text: &[u8], width: usize, bytes: &mut Vec<u8>) {
+    let starts_character = |&end: &usize| text.get(end).is_none_or(|byte| byte & 0xc0 != 0x80);
+    let (start, most) = (bytes.len(), width.min(text.len()));
+    let end = (most.saturating_sub(3)..=most).rfind(starts_character).unwrap_or(most);
+    bytes.extend_from_slice(&text[..end]);
+    bytes.resize(start + width, b' ');
 }

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use ahash::AHashSet;
 
 use super::operation::{Operation, Pace, Pipeline, Stage, Start};
-use crate::batch::{Evaluated, Rows, Runner, Series};
+use crate::batch::{Evaluated, Outcome, Rows, Runner, Series, Truths};
 use crate::data::{BatchOf, Error, Notes, Remarks, Result, Topic};
 use crate::{Env, Type};
 
@@ -110,10 +110,12 @@ impl Engine {
         for (name, value) in &pipeline.variables {
             env.set(name, value.clone())?;
         }
-        let runner = |(index, operation): (usize, &Operation)| {
-            operation.runner(&mut env).map_err(|error| pipeline.failure(index, error))
+        let runner = |operation: &Operation| {
+            operation
+                .runner(&mut env)
+                .map_err(|error| operation.source.failure(pipeline.spelling, error))
         };
-        let runners = pipeline.operations.iter().enumerate().map(runner).collect::<Result<_>>()?;
+        let runners = pipeline.operations.iter().map(runner).collect::<Result<_>>()?;
         let may_be_large = |operation: &&Operation| {
             matches!(operation.program.result_type(), Type::Str | Type::Any)
         };
@@ -129,6 +131,12 @@ impl Engine {
             history_bytes: 0,
             pipeline,
         })
+    }
+
+    /// Has `$CASENUM` count as if this many rows had come before.
+    #[cfg(feature = "arrow")]
+    pub fn start_at(&mut self, row: u64) {
+        self.runners.iter_mut().for_each(|runner| runner.start_at(row));
     }
 
     /// Whether no row depends on an earlier one, so that other engines may take other batches.
@@ -215,7 +223,7 @@ impl Engine {
             if let Start::Constant(value, ty) = &self.starts[slot] {
                 work.batch.columns[slot] = actions::repeated(value, *ty, work.batch.len());
             } else if let Err(error) = work.batch.load(slot, &mut self.remarks) {
-                work.fail_at(work.batch.columns[slot].len(), error.within(&self.pipeline.file));
+                work.fail_at(work.batch.columns[slot].len(), self.pipeline.within_file(error));
             }
         }
     }
@@ -231,50 +239,51 @@ impl Engine {
             let rows = (0..batch.len()).filter(|&row| is_within(operation, batch, row));
             rows.for_each(|row| self.check_wrapping(index, operation, batch, row));
         }
-        let Evaluated { mut results, gaps, mut error } = self.eval(index, operation, batch);
-        if let Some(&first) = gaps.first() {
-            self.gaps.push(Gaps { operation: index, count: gaps.len(), first: batch.place(first) });
-        }
-        if let Some(width) = operation.store().and_then(|store| store.width) {
-            results = actions::all_fitted(results, width);
-        }
-        let weight = results.weight();
-        work.bytes += weight;
-        if let (None, Some(last)) = (&error, results.len().checked_sub(1)) {
-            error = self.check_memory(work).err().inspect(|_| drop(results.split_off(last)));
-        }
-        match error {
-            Some(error) => self.fail(index, error, results.len(), work),
-            None if results.len() < work.batch.len() => work.postpone(results.len()),
-            None => {}
-        }
-        let replaced_bytes = actions::apply(operation, results, &mut work.batch);
-        work.bytes = work.bytes.saturating_sub(replaced_bytes);
-    }
-
-    /// In a branch, the results of the other rows may be anything.
-    fn eval(&mut self, index: usize, operation: &Operation, batch: &BatchOf) -> Evaluated {
+        let runner = &mut self.runners[index];
+        runner.number_rows(row_numbers(batch));
         let active = operation.within.map(|mask| &batch.masks[mask][..]);
         let rows = Rows {
             active,
             most_bytes: self.share_of_bytes,
             ..Rows::all(&batch.columns, batch.len())
         };
-        let runner = &mut self.runners[index];
-        runner.number_rows(row_numbers(batch));
-        if let Some(active) = active
-            && is_cheaper_on_all_rows(operation, runner, active)
-        {
-            let mut evaluated = runner.eval(Rows { active: None, ..rows }, &mut self.env);
-            if evaluated.error.is_none() {
-                evaluated.gaps.retain(|&row| active[row]);
-                return evaluated;
-            }
-        }
         self.history_bytes -= runner.history_bytes();
-        let evaluated = runner.eval(rows, &mut self.env);
+        let Some(store) = operation.store() else {
+            let mut truths = Truths::with_capacity(rows.count);
+            let outcome = runner.eval_truths(rows, &mut truths, &mut self.env);
+            self.history_bytes += runner.history_bytes();
+            self.keep_evaluated_rows(index, outcome, work);
+            return actions::choose_rows(operation, truths, &mut work.batch);
+        };
+        let Evaluated { mut results, gaps, error } = runner.eval(rows, &mut self.env);
         self.history_bytes += runner.history_bytes();
-        evaluated
+        if let Some(width) = store.width {
+            results = actions::all_fitted(results, width);
+        }
+        work.bytes += results.weight();
+        self.keep_evaluated_rows(index, Outcome { count: results.len(), gaps, error }, work);
+        if results.len() > work.batch.len() {
+            results.split_off(work.batch.len());
+        }
+        let replaced_bytes = actions::store(store, operation.within, results, &mut work.batch);
+        work.bytes = work.bytes.saturating_sub(replaced_bytes);
+    }
+
+    /// Cuts the batch after the rows that an operation got through, be it for an error or for memory.
+    fn keep_evaluated_rows(&mut self, index: usize, outcome: Outcome, work: &mut Work) {
+        let Outcome { mut count, gaps, mut error } = outcome;
+        if let Some(&first) = gaps.first() {
+            let first = self.pipeline.place(&work.batch, first);
+            self.gaps.push(Gaps { operation: index, count: gaps.len(), first });
+        }
+        if error.is_none() && count > 0 {
+            error = self.check_memory(work).err().inspect(|_| count -= 1);
+        }
+        match error {
+            Some(error) => self.fail(index, error, count, work),
+            None if count < work.batch.len() => work.postpone(count),
+            None => {}
+        }
     }
 
     /// Remarks on the first row in which an operation's arithmetic wraps around.
@@ -283,8 +292,14 @@ impl Engine {
             && !self.remarks.has((WRAPPING, index))
             && let Some(span) = check.find(operation, &batch.columns, row, &self.env)
         {
-            let remark =
-                || check.remark(operation, span, &batch.place(row), self.pipeline.spelling);
+            let remark = || {
+                check.remark(
+                    operation,
+                    span,
+                    &self.pipeline.place(batch, row),
+                    self.pipeline.spelling,
+                )
+            };
             self.remarks.add(batch.positions[row], (WRAPPING, index), remark);
         }
     }
@@ -297,19 +312,8 @@ impl Engine {
     }
 
     fn fail(&self, index: usize, error: crate::Error, row: usize, work: &mut Work) {
-        let place = format!("at {} of {}", work.batch.place(row), self.pipeline.file);
-        work.fail_at(row, self.pipeline.failure(index, error).with_note(place));
+        work.fail_at(row, self.pipeline.failure(index, error, &work.batch, row));
     }
-}
-
-/// Picking out the rows of a branch costs more than a little arithmetic on the others does. That is
-/// only allowed for a program without effects, and if it fails, the branch's rows are run alone.
-fn is_cheaper_on_all_rows(operation: &Operation, runner: &Runner, active: &[bool]) -> bool {
-    let has_many_rows = || active.iter().filter(|&&is_active| is_active).count() > active.len() / 4;
-    runner.takes_columns()
-        && runner.is_stateless()
-        && operation.program.writes().next().is_none()
-        && (operation.program.chunk.calls.is_empty() || has_many_rows())
 }
 
 #[inline]

@@ -46,7 +46,7 @@ impl Engine {
         for row in 0..count {
             match self.run_row(pipeline, indexes, counting, row, work) {
                 Ok(kept) => is_kept.push(kept),
-                Err(Fault::Cell(error)) => work.fail_at(row, error.within(&pipeline.file)),
+                Err(Fault::Cell(error)) => work.fail_at(row, pipeline.within_file(error)),
                 Err(Fault::Operation(index, error)) => self.fail(index, error, row, work),
             }
             if work.bytes > most_bytes && row + 1 < work.batch.len() {
@@ -167,7 +167,9 @@ impl Engine {
     fn count_gap(&mut self, operation: usize, batch: &BatchOf, row: usize) {
         match self.gaps.iter_mut().rfind(|gaps| gaps.operation == operation) {
             Some(gaps) => gaps.count += 1,
-            None => self.gaps.push(Gaps { operation, count: 1, first: batch.place(row) }),
+            None => {
+                self.gaps.push(Gaps { operation, count: 1, first: self.pipeline.place(batch, row) })
+            }
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::batch::Series;
+use crate::batch::{Series, largest_magnitude};
 use crate::bytecode::primitive::Binary;
 use crate::bytecode::{BinaryOperator, Callee, Root};
 use crate::compile::Op;
@@ -32,30 +32,60 @@ impl WrapCheck {
 
     /// Rules out most batches at once, by the largest magnitude in each column.
     pub fn may_wrap(&self, operation: &Operation, columns: &[Series], env: &Env) -> bool {
+        // Floats matter only if something makes an int of one, as `int(x)` does.
+        let has_float = |node: &Node| node.operands.iter().any(|&id| self.0[id].ty == Type::Float);
+        let follows_floats = self
+            .0
+            .iter()
+            .any(|node| node.ty != Type::Float && has_float(node) && !gives_truth(node));
         let mut bounds: Vec<f64> = Vec::with_capacity(self.0.len());
         for node in &self.0 {
-            let operand = |position: usize| bounds[node.operands[position]];
-            let magnitude = |value: &Value| value.as_f64().map_or(LARGEST_INT, f64::abs);
-            let bound = match (&node.op, wrapping_primitive(node)) {
-                _ if node.ty == Type::Float => 0.0,
-                (Op::Access(..), Some(_)) => return true,
-                (_, Some(Binary::Multiply)) => operand(0) * operand(1),
-                (_, Some(_)) => operand(0) + operand(1),
-                (Op::Constant(value), _) => magnitude(value),
-                (&Op::Load(slot), _) => match &operation.feeds[slot as usize] {
+            let magnitude = |value: &Value| value.as_f64().map_or(0.0, f64::abs);
+            let bound = match &node.op {
+                _ if node.ty == Type::Str || node.ty == Type::Float && !follows_floats => 0.0,
+                Op::Access(..) if wrapping_primitive(node).is_some() => return true,
+                Op::Constant(value) => magnitude(value),
+                &Op::Load(slot) => match &operation.feeds[slot as usize] {
                     Some(feed) => largest(&columns[feed.column]),
                     None => magnitude(&variable(operation, slot, env)),
                 },
-                (Op::Binary(operator), _) if operator.gives_truth => 1.0,
-                (Op::Choose, _) => operand(1).max(operand(2)),
-                _ => LARGEST_INT,
+                _ => self.bound_from_operands(node, &bounds),
             };
             if bound > LARGEST_INT && wrapping_primitive(node).is_some() {
                 return true;
             }
-            bounds.push(bound.min(LARGEST_INT));
+            bounds.push(if node.ty == Type::Float { bound } else { bound.min(LARGEST_INT) });
         }
         false
+    }
+
+    /// The largest magnitude that a node can have, given those of the nodes before it.
+    fn bound_from_operands(&self, node: &Node, bounds: &[f64]) -> f64 {
+        const KEEP_MAGNITUDE: [&str; 8] =
+            ["abs", "gcd", "int", "max", "min", "round", "sign", "trunc"];
+        let operand = |position: usize| bounds[node.operands[position]];
+        let largest = node.operands.iter().map(|&id| bounds[id]).fold(0.0, f64::max);
+        match &node.op {
+            // The row-by-row check does not follow text, and so would find nothing.
+            _ if node.operands.iter().any(|&id| self.0[id].ty == Type::Str) => 0.0,
+            _ if gives_truth(node) => 1.0,
+            Op::Binary(operator) => match (operator.ints, &self.0[node.operands[1]].op) {
+                (Some(Binary::AddI32 | Binary::SubtractI32), _) => operand(0) + operand(1),
+                (Some(Binary::MultiplyI32), _) => operand(0) * operand(1),
+                (Some(Binary::DivideI32), Op::Constant(_)) => operand(0) / operand(1),
+                (Some(Binary::DivideI32), _) if node.ty == Type::Int => operand(0),
+                (Some(Binary::RemainderI32 | Binary::RemainderWrapI32), _) => operand(1),
+                (Some(Binary::AndI32 | Binary::OrI32 | Binary::XorI32), _)
+                | (Some(Binary::AndI32Undefined | Binary::OrI32Undefined), _) => 2.0 * largest,
+                _ => f64::INFINITY,
+            },
+            Op::Choose => operand(1).max(operand(2)),
+            Op::Unary(_) => largest + 1.0,
+            Op::Call(Callee::Builtin(function)) if KEEP_MAGNITUDE.contains(&function.name) => {
+                largest + 1.0
+            }
+            _ => f64::INFINITY,
+        }
     }
 
     /// The part of the source that wraps in a row, which is yet to be evaluated.
@@ -101,8 +131,14 @@ impl WrapCheck {
                 Op::Load(slot) => operation.feeds[slot as usize].as_ref().map_or_else(
                     || variable(operation, slot, env),
                     |feed| {
-                        let value = columns[feed.column].value(row);
-                        if feed.missing.contains(&value) { Value::Undefined } else { value }
+                        match columns[feed.column].value(row) {
+                            value if feed.missing.contains(&value) => Value::Undefined,
+                            // Arrow's wider integers arrive as floats.
+                            Value::Float(number) if node.ty == Type::Int => {
+                                Value::Int(number as i32)
+                            }
+                            value => value,
+                        }
                     },
                 ),
                 _ => apply(node, &values, operation, &mut meter).unwrap_or_default(),
@@ -128,6 +164,15 @@ impl WrapCheck {
             "{place}, {origin}: `{part}` wraps around, as columns of whole numbers are read as 32-bit \
              ints; `{float}` or `{int}` settles it"
         )
+    }
+}
+
+fn gives_truth(node: &Node) -> bool {
+    match &node.op {
+        Op::Binary(operator) => {
+            operator.gives_truth || operator.floats.is_some_and(Binary::gives_truth)
+        }
+        op => matches!(op, Op::AndThen | Op::OrElse),
     }
 }
 
@@ -171,7 +216,7 @@ fn variable(operation: &Operation, slot: u32, env: &Env) -> Value {
 
 fn largest(series: &Series) -> f64 {
     match series {
-        Series::Numbers(numbers) => numbers.values.iter().fold(0.0, |most, x| x.abs().max(most)),
+        Series::Numbers(numbers) => largest_magnitude(&numbers.values),
         _ => LARGEST_INT,
     }
 }

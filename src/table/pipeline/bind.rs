@@ -5,7 +5,7 @@ use ahash::AHashSet;
 use super::PipelineBuilder;
 use crate::batch::{Feed, MissingValues};
 use crate::bytecode::{DEFAULT_SCALE, Variable};
-use crate::data::{Certainty, Computed, Error, Result, Setting};
+use crate::data::{Certainty, Computed, Error, Field, Result, Setting, is_name};
 use crate::error::quoted;
 use crate::table::guesses::{self, WrapCheck};
 use crate::table::ir;
@@ -45,7 +45,7 @@ impl PipelineBuilder<'_, '_> {
             feeds: slots.iter().map(|slot| slot.map(feed)).collect(),
             exposed: exposed
                 .into_iter()
-                .map(|slot: usize| (fields[slot].name.clone(), feed(slot)))
+                .flat_map(|slot| self.names_of(slot).map(move |name| (name, feed(slot))))
                 .collect(),
             loads: Vec::new(),
             within: self.branches.last().copied(),
@@ -60,21 +60,40 @@ impl PipelineBuilder<'_, '_> {
         Ok(operation)
     }
 
+    /// What a computed name may call a column: its name, and its title if that means no other.
+    fn names_of(&self, slot: usize) -> impl Iterator<Item = String> {
+        let Field { name, title, .. } = &self.columns.fields[slot];
+        let has_own_title =
+            self.columns.slot(title).is_none() && self.columns.slot_for_option(title) == Some(slot);
+        [name.clone()].into_iter().chain(has_own_title.then(|| title.clone()))
+    }
+
     /// What an expression assigns is a variable from then on, which later ones may read.
     fn take_assigned_variables(&mut self, source: &Source, program: &Program) -> Result<()> {
-        for variable in program.chunk.variables.iter().filter(|variable| variable.is_written) {
-            if self.columns.slot(&variable.name).is_none() {
-                self.variables.intern(&variable.name);
-                continue;
-            }
-            let name = variable.name.to_string();
-            let step = self.spelling.of(Setting::Compute).column(&name).placeholder("…");
-            let error =
-                ErrorKind::ReadOnly.error(format!("the expression assigns to the column `{name}`"));
-            let error = error.with_help(format!("compare with `==`, or compute it with `{step}`"));
-            return Err(source.failure(self.spelling, error.at(variable.span)));
+        if let Some(error) = self.assignment_to_column(program).filter(|_| !self.may_assign_columns)
+        {
+            return Err(source.failure(self.spelling, error));
+        }
+        for name in program.writes().filter(|name| self.columns.slot(name).is_none()) {
+            self.variables.intern(name.as_bytes());
         }
         Ok(())
+    }
+
+    pub(super) fn assignment_to_column(&self, program: &Program) -> Option<crate::Error> {
+        let is_column = |variable: &&Variable| {
+            variable.is_written && self.columns.slot(&variable.name).is_some()
+        };
+        let variable = program.chunk.variables.iter().find(is_column)?;
+        let name = variable.name.to_string();
+        let step = self.spelling.of(Setting::Compute).column(&name).placeholder("…");
+        let error =
+            ErrorKind::ReadOnly.error(format!("the expression assigns to the column `{name}`"));
+        Some(
+            error
+                .with_help(format!("compare with `==`, or compute it with `{step}`"))
+                .at(variable.span),
+        )
     }
 
     /// Tells the reader that a column of the input is parsed, unless a step has replaced it by now.
@@ -157,14 +176,18 @@ impl PipelineBuilder<'_, '_> {
         )
     }
 
-    fn slot_named(&self, variable: &Variable, source: &Source) -> Result<Option<usize>> {
+    fn slot_named(&mut self, variable: &Variable, source: &Source) -> Result<Option<usize>> {
         let (rules, name) = (self.compiler.settings.rules, variable.name.to_string());
         if name == DEFAULT_SCALE || self.variables.find(name.as_bytes()).is_some() {
             return Ok(None);
         }
         let aliased =
             || (rules.aliases)(&variable.name).iter().find_map(|alias| self.columns.slot(alias));
-        match self.columns.slot(&name).or_else(aliased) {
+        // In quotes, WRspice can spell a title that is no name.
+        let titled = || {
+            self.columns.slot_for_option(&name).filter(|_| !is_name(self.compiler.dialect(), &name))
+        };
+        match self.columns.slot(&name).or_else(aliased).or_else(titled) {
             Some(slot) if self.columns.fields[slot].ty == Type::Str && !rules.has_text() => {
                 let message = format!(
                     "the column {} holds text, which {} lacks; `{}` declares words that stand for no value",
@@ -174,8 +197,15 @@ impl PipelineBuilder<'_, '_> {
                 );
                 Err(self.refusal_at(variable, source, ErrorKind::Type, message))
             }
-            None if !self.is_predefined(&name) => {
-                let error = source.failure(self.spelling, self.no_column(&name).at(variable.span));
+            None if self.is_predefined(&name) => Ok(None),
+            None if !self.is_strict => {
+                self.has_unknown_names = true;
+                Ok(None)
+            }
+            None => {
+                let error =
+                    (rules.misread)(&variable.name).unwrap_or_else(|| self.no_column(&name));
+                let error = source.failure(self.spelling, error.at(variable.span));
                 Err(error.with_note(self.columns.help(source.text())))
             }
             slot => Ok(slot),

@@ -100,7 +100,8 @@ impl PipelineBuilder<'_, '_> {
         let note = match error.kind() {
             ErrorKind::Type => {
                 let describe = |field: &Field| format!("`{}` is read as {}", field.name, field.ty);
-                let types: Vec<_> = mentioned.take(5).map(describe).collect();
+                let types: Vec<_> =
+                    mentioned.filter(|field| field.ty != Type::Any).take(5).map(describe).collect();
                 let option = self.spelling.of(Setting::Type).column("COL");
                 let remedy = match self
                     .input

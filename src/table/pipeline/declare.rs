@@ -23,6 +23,10 @@ impl PipelineBuilder<'_, '_> {
         let constants = constants.map(|(name, value)| (Text::from(&name[..]), value.clone()));
         self.values = constants.chain(self.job.variables.iter().cloned()).collect();
         self.values.iter().for_each(|(name, _)| _ = self.variables.intern(name));
+        self.job
+            .environment
+            .iter()
+            .for_each(|(name, _)| _ = self.variables.intern(name.as_bytes()));
         Ok(())
     }
 
@@ -40,6 +44,7 @@ impl PipelineBuilder<'_, '_> {
         for (name, value) in &self.values {
             settings.declare(&name.to_string(), settings.rules.declared_type(value));
         }
+        self.job.environment.iter().for_each(|(name, ty)| settings.declare(name, *ty));
         (0..self.columns.len())
             .for_each(|position| _ = self.declare(self.columns.order()[position]));
         for slot in self.columns.scratch().to_vec() {
@@ -137,9 +142,12 @@ impl PipelineBuilder<'_, '_> {
     }
 
     pub(super) fn check_users_missing_values(&self) -> Result<()> {
+        // The host looks after the variables of its environment.
+        let is_excused =
+            |name: &str| name == "*" || self.job.environment.iter().any(|(own, _)| own == name);
         let mut declarations = self.job.read.missing.iter().zip(&self.is_missing_used);
         if let Some(((column, _), _)) =
-            declarations.find(|((column, _), is_used)| !**is_used && column != "*")
+            declarations.find(|((column, _), is_used)| !**is_used && !is_excused(column))
         {
             let option = self.spelling.of(Setting::Missing);
             misuse!("`{option}`: there is no column `{column}`; {}", self.columns.help(column));

@@ -7,17 +7,21 @@ mod arrange;
 mod bind;
 mod compile;
 mod declare;
+#[cfg(feature = "arrow")]
+mod lone;
 mod pass;
 mod store;
 
 use ahash::AHashSet;
 
+#[cfg(feature = "arrow")]
+pub(super) use self::lone::{Lone, bind_alone};
 use self::pass::Pass;
+use super::Job;
 use super::columns::Columns;
-use super::operation::{Action, Counting, Operation, Pipeline, Stage, Start, drop_unused_inputs};
+use super::operation::{Action, Counting, Operation, Pipeline, Stage, Start};
 use super::source::Source;
 use super::step::{Branch, Step};
-use super::{Job, schedule};
 use crate::bytecode::draws::separate_seed;
 use crate::compile::hidden::system_time;
 use crate::data::{Dictionary, Error, Field, Result, Spelling, Warning, Warnings};
@@ -27,6 +31,7 @@ use crate::{Compiler, ErrorKind, Text, Type, Value};
 
 /// What the steps make of an input.
 pub(super) struct Built {
+    /// The caller chooses the columns that it needs of the output, and then places the loads.
     pub pipeline: Pipeline,
     /// The input's dictionary, which now tells which columns are read, and as what.
     pub input: Dictionary,
@@ -41,6 +46,11 @@ struct PipelineBuilder<'a, 'w> {
     compiler: Compiler,
     /// Whether columns have been dropped, renamed or moved since they were declared.
     has_stale_declarations: bool,
+    /// Whether a name that nothing sets is an error, and whether one has been let pass.
+    is_strict: bool,
+    has_unknown_names: bool,
+    /// An expression that is no step may assign to a column, since no later step would miss that.
+    may_assign_columns: bool,
     input: Dictionary,
     /// What is said of the table as a whole. Its fields are in `columns` until the end.
     output: Dictionary,
@@ -66,15 +76,14 @@ struct PipelineBuilder<'a, 'w> {
     stages: Vec<Stage>,
 }
 
+/// `file` is the name of the input, unless that is Arrow.
 pub(super) fn build(
     job: &Job,
-    file: &str,
+    file: Option<&str>,
     input: Dictionary,
     warnings: &mut Warnings,
 ) -> Result<Built> {
-    let mut builder = PipelineBuilder::new(job, input, warnings);
-    builder.take_variables()?;
-    (0..builder.columns.len()).for_each(|slot| builder.add_users_missing_values(slot));
+    let mut builder = PipelineBuilder::new(job, input, warnings)?;
     builder.add_all(&job.steps)?;
     builder.end_pass();
     builder.check_users_missing_values()?;
@@ -82,14 +91,14 @@ pub(super) fn build(
 }
 
 impl<'a, 'w> PipelineBuilder<'a, 'w> {
-    fn new(job: &'a Job, input: Dictionary, warnings: &'a mut Warnings<'w>) -> Self {
+    fn new(job: &'a Job, input: Dictionary, warnings: &'a mut Warnings<'w>) -> Result<Self> {
         let mut compiler = job.compiler.clone().table_mode(true);
         // As in PSPP, all rows of a run see one time.
         compiler.settings.now.get_or_insert_with(system_time);
         let (spelling, mut output) = (job.read.spelling, input.clone());
         let columns =
             Columns::new(compiler.dialect(), spelling, std::mem::take(&mut output.fields));
-        PipelineBuilder {
+        let mut builder = PipelineBuilder {
             job,
             spelling,
             warnings,
@@ -98,6 +107,9 @@ impl<'a, 'w> PipelineBuilder<'a, 'w> {
             variables: Names::new(compiler.settings.rules.case),
             compiler,
             has_stale_declarations: true,
+            is_strict: job.is_strict,
+            has_unknown_names: false,
+            may_assign_columns: false,
             input,
             output,
             starts: vec![Start::Input; columns.len()],
@@ -111,16 +123,19 @@ impl<'a, 'w> PipelineBuilder<'a, 'w> {
             marks: Vec::new(),
             operations: Vec::new(),
             stages: Vec::new(),
-        }
+        };
+        builder.take_variables()?;
+        (0..builder.columns.len()).for_each(|slot| builder.add_users_missing_values(slot));
+        Ok(builder)
     }
 
-    fn finish(mut self, file: &str) -> Built {
+    fn finish(mut self, file: Option<&str>) -> Built {
         self.output.fields = self.columns.in_order().cloned().collect::<Vec<Field>>();
-        let mut pipeline = Pipeline {
+        let pipeline = Pipeline {
             dialect: self.compiler.dialect(),
             limits: self.compiler.settings.limits,
             spelling: self.spelling,
-            file: file.to_owned(),
+            file: file.map(str::to_owned),
             variables: self.values,
             operations: self.operations,
             stages: self.stages,
@@ -130,7 +145,6 @@ impl<'a, 'w> PipelineBuilder<'a, 'w> {
             mask_count: self.mask_count,
             marks: self.marks,
         };
-        schedule::place_loads_and_releases(&mut pipeline);
         Built { pipeline, input: self.input, output: self.output }
     }
 
@@ -211,8 +225,7 @@ impl<'a, 'w> PipelineBuilder<'a, 'w> {
         settings.rules.is_true(&"1".into(), &settings.limits).is_ok()
     }
 
-    fn push(&mut self, mut operation: Operation) {
-        drop_unused_inputs(&mut operation.program);
+    fn push(&mut self, operation: Operation) {
         self.drawing_operations += u64::from(operation.program.draws());
         self.compiler.settings.seed =
             self.seed.map(|seed| separate_seed(seed, self.drawing_operations));

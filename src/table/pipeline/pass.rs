@@ -102,10 +102,7 @@ impl PipelineBuilder<'_, '_> {
         }
         let fields = &self.columns.fields;
         for operation in &mut self.operations[pass.first_operation..] {
-            let exposed = operation.exposed.iter_mut().map(|(_, feed)| feed);
-            for feed in operation.feeds.iter_mut().flatten().chain(exposed) {
-                feed.missing = fields[feed.column].missing.clone();
-            }
+            operation.settle(fields);
             if let Action::Store(store) = &mut operation.action {
                 store.is_carried =
                     pass.left.contains(&store.slot) && pass.read_early.contains(&store.slot);

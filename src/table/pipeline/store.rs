@@ -14,6 +14,8 @@ impl PipelineBuilder<'_, '_> {
             let operation = self.bind_store(value, program, slot, None)?;
             if !self.branches.is_empty() {
                 ty = self.joined_type(value, slot, ty)?;
+            } else {
+                self.columns.fields[slot].forget_implied_format();
             }
             return self.push_store(operation, slot, ty);
         }

@@ -81,7 +81,6 @@ pub(crate) struct Executor {
     /// A piece with fewer rows than this is left to the caller, who can compute it faster.
     fewest_in_tile: usize,
     result: Type,
-    has_text: bool,
     has_slow_text: bool,
 }
 
@@ -113,8 +112,6 @@ impl Executor {
             literals: plan.literals.clone(),
             fewest_in_tile: 0,
             result,
-            has_text: result == Type::Str
-                || plan.calls.iter().any(|call| matches!(call.target, Target::Text(_))),
             has_slow_text: plan.calls.iter().any(|call| is_slow_text(&call.target)),
         })
     }
@@ -122,10 +119,6 @@ impl Executor {
     /// Whether the results are floats, ints or strings.
     pub fn result_type(&self) -> Type {
         self.result
-    }
-
-    pub fn has_text(&self) -> bool {
-        self.has_text
     }
 
     /// Whether it calls a function on text that has no kernel, and so makes values for each row.

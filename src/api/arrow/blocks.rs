@@ -1,0 +1,135 @@
+//! Reads the columns of a batch a block of rows at a time.
+
+use std::ops::Range;
+
+use arrow_array::{ArrayRef, RecordBatch};
+
+use super::read::{self, Part};
+use super::tiles::Buffers;
+use crate::batch::{MissingValues, Series};
+use crate::error::{Span, fail, quoted};
+use crate::value::exact_float;
+use crate::{Error, Result, Text};
+
+/// How to read one column.
+#[derive(Clone, Default)]
+pub(crate) struct WantedColumn {
+    /// What an error calls it, and where the source names it.
+    pub name: Text,
+    pub span: Option<Span>,
+    pub missing: MissingValues,
+    /// Whether only a computed name could reach it. Then a cell that cannot be read is a null.
+    pub is_optional: bool,
+    /// Whether its strings lose the blanks at their ends.
+    pub is_trimmed: bool,
+}
+
+pub(crate) struct BlockReader {
+    columns: Vec<WantedColumn>,
+    /// Whether a row with a null in any column is not evaluated, and so cannot be at fault.
+    skips_gaps: bool,
+    buffers: Buffers,
+}
+
+/// Some rows of a batch.
+pub(crate) struct Block<'a> {
+    pub columns: Vec<Series<'a>>,
+    /// The rows up to that of the error.
+    pub count: usize,
+    /// Why the next row cannot be read.
+    pub error: Option<Error>,
+}
+
+impl BlockReader {
+    pub fn new(columns: Vec<WantedColumn>, skips_gaps: bool) -> BlockReader {
+        BlockReader { columns, skips_gaps, buffers: Buffers::default() }
+    }
+
+    /// Refuses a batch unless it has just the wanted columns, in types that can be read.
+    pub fn check(&self, batch: &RecordBatch) -> Result<()> {
+        let (given, needed) = (batch.num_columns(), self.columns.len());
+        if given != needed {
+            fail!(
+                Arity,
+                "the batch has {given} columns, but must have just the {needed} that are read"
+            );
+        }
+        for (array, column) in batch.columns().iter().zip(&self.columns) {
+            if read::type_of(array.data_type()).is_none() {
+                fail!(
+                    Type,
+                    "cannot read the {} column {}",
+                    array.data_type(),
+                    quoted(&column.name)
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// `arrays` has one for each wanted column.
+    pub fn read<'a>(
+        &mut self,
+        arrays: impl IntoIterator<Item = &'a ArrayRef>,
+        rows: Range<usize>,
+        nan_is_null: bool,
+    ) -> Result<Block<'a>> {
+        let (mut columns, mut inexact) = (Vec::with_capacity(self.columns.len()), Vec::new());
+        for (position, (array, wanted)) in arrays.into_iter().zip(&self.columns).enumerate() {
+            let part = read::read(&**array, rows.clone(), nan_is_null, &mut self.buffers)?;
+            let Part { series, inexact: integers } =
+                if wanted.is_optional { part.without_inexact() } else { part };
+            inexact.extend(Some((position, integers)).filter(|(_, integers)| !integers.is_empty()));
+            columns.push(if wanted.is_trimmed { trimmed(series) } else { series });
+        }
+        let error = self.first_inexact(&columns, &inexact);
+        let count = error.as_ref().and_then(Error::row).unwrap_or(rows.len());
+        if count < rows.len() {
+            columns.iter_mut().for_each(|column| drop(column.split_off(count)));
+        }
+        Ok(Block { columns, count, error })
+    }
+
+    /// Keeps the memory of a block's columns for the next.
+    pub fn recycle(&mut self, columns: Vec<Series>) {
+        let most = columns.len() + 1;
+        for column in columns {
+            if let Series::Numbers(numbers) = column {
+                self.buffers.recycle(numbers.values);
+            }
+        }
+        self.buffers.keep(most);
+    }
+
+    /// The error of the first row that would be evaluated with a rounded integer. `inexact` has the
+    /// columns that hold such integers, each with its rows.
+    fn first_inexact(
+        &self,
+        columns: &[Series],
+        inexact: &[(usize, Vec<(usize, i128)>)],
+    ) -> Option<Error> {
+        let is_evaluated = |row: usize| {
+            let has_value = |(series, wanted): (&Series, &WantedColumn)| {
+                let value = series.value(row);
+                wanted.is_optional || !value.is_undefined() && !wanted.missing.contains(&value)
+            };
+            !self.skips_gaps || columns.iter().zip(&self.columns).all(has_value)
+        };
+        let firsts = inexact.iter().filter_map(|(position, integers)| {
+            Some((*integers.iter().find(|&&(row, _)| is_evaluated(row))?, &self.columns[*position]))
+        });
+        let ((row, number), column) = firsts.min_by_key(|&((row, _), _)| row)?;
+        let error = exact_float(number).err()?.within(&quoted(&column.name)).in_row(row);
+        Some(column.span.into_iter().fold(error, Error::at))
+    }
+}
+
+fn trimmed(mut series: Series) -> Series {
+    if let Series::Texts(texts) = &mut series {
+        for extent in texts.extents.iter_mut().filter(|extent| !extent.is_null()) {
+            extent.end -=
+                texts.bytes[extent.range()].iter().rev().take_while(|&&byte| byte == b' ').count();
+        }
+    }
+    series
+}

@@ -1,0 +1,92 @@
+//! The dictionary of an Arrow input: what its schema says, what the host adds, and what the user states.
+
+use ahash::AHashMap;
+use arrow_schema::{DataType, Schema};
+
+use crate::api::arrow::type_of;
+use crate::data::{
+    Certainty, ColumnNames, Computed, Dictionary, DisplayFormat, Field, Setting, name_columns,
+};
+use crate::table::Job;
+use crate::{Dialect, Type};
+
+pub(super) fn dictionary_of_schema(job: &Job, schema: &Schema) -> Dictionary {
+    let dialect = job.compiler.dialect();
+    let mut dictionary =
+        dictionary_of_titles(job, schema.fields().iter().map(|field| field.name().as_str()));
+    for (field, column) in dictionary.fields.iter_mut().zip(schema.fields()) {
+        take_type(field, column.data_type(), dialect);
+    }
+    state_types(job, &mut dictionary);
+    dictionary
+}
+
+/// A dictionary in which nothing is known of the types.
+pub(super) fn dictionary_of_titles<'a>(
+    job: &Job,
+    titles: impl Iterator<Item = &'a str>,
+) -> Dictionary {
+    let mut dictionary =
+        job.dictionary.as_deref().cloned().unwrap_or_else(|| Dictionary::new(Vec::new()));
+    // Columns that share a title take the fields of that title in turn.
+    let mut described = AHashMap::<String, Vec<Field>>::new();
+    for field in dictionary.fields.drain(..).rev() {
+        described.entry(field.title.clone()).or_default().push(field);
+    }
+    for (position, title) in titles.enumerate() {
+        let field = described
+            .get_mut(title)
+            .and_then(Vec::pop)
+            .unwrap_or_else(|| Field::new(title, Type::Any));
+        let (source, computed) = (Some(position), Computed::Never);
+        dictionary.fields.push(Field { ty: Type::Any, source, computed, is_read: false, ..field });
+    }
+    name_columns(job.compiler.dialect(), &mut dictionary.fields);
+    dictionary
+}
+
+fn take_type(field: &mut Field, mut data_type: &DataType, dialect: Dialect) {
+    while let DataType::Dictionary(_, entries) = data_type {
+        data_type = entries;
+    }
+    (field.ty, field.certainty) = match type_of(data_type) {
+        _ if *data_type == DataType::Null => (Type::Float, Certainty::Open),
+        // As in a file, nobody has said that these are meant to be ints of 32 bits.
+        _ if data_type.is_integer() && dialect.has_ints() => (Type::Int, Certainty::Guessed),
+        Some(Type::Int) if !dialect.has_ints() => (Type::Float, Certainty::Stated),
+        Some(Type::Str) if field.certainty == Certainty::Guessed => (Type::Str, Certainty::Guessed),
+        ty => (ty.unwrap_or(Type::Any), Certainty::Stated),
+    };
+    let format = match data_type {
+        DataType::Date32 | DataType::Date64 => "SDATE10",
+        DataType::Timestamp(..) => "DATETIME20",
+        DataType::Time32(_) | DataType::Time64(_) | DataType::Duration(_) => "TIME8",
+        _ => return,
+    };
+    if let (None, Ok(format)) =
+        (field.print_format.and_then(DisplayFormat::temporal), format.parse())
+    {
+        field.set_format(format);
+        field.has_implied_format = true;
+    }
+}
+
+/// A type for `*` leaves alone the columns that hold another kind of value. One for a name that no
+/// column has is no error, since it may be that of a variable.
+fn state_types(job: &Job, dictionary: &mut Dictionary) {
+    if job.read.types.is_empty() {
+        return;
+    }
+    let (dialect, option) = (job.compiler.dialect(), job.read.spelling.of(Setting::Type));
+    let names = ColumnNames::of(dialect, &dictionary.fields);
+    for (column, ty) in &job.read.types {
+        let ty = if *ty == Type::Int && !dialect.has_ints() { Type::Float } else { *ty };
+        for field in &mut dictionary.fields[names.select(option, column).unwrap_or(0..0)] {
+            let is_alike =
+                field.ty.is_numeric() == ty.is_numeric() || field.certainty == Certainty::Open;
+            if column != "*" || is_alike {
+                (field.ty, field.certainty) = (ty, Certainty::Stated);
+            }
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! One expression, bound to columns as a step would be.
+
+use std::fmt;
+use std::sync::Arc;
+
+use arrow_schema::Schema;
+
+use super::describe::{dictionary_of_schema, dictionary_of_titles};
+use super::{RowOrder, hide_unreadable, wanted_column};
+use crate::api::arrow::{Inspect, Prepared};
+use crate::data::{Dictionary, Error, Result, Warning, Warnings};
+use crate::table::Job;
+use crate::table::operation::Operation;
+use crate::table::pipeline::{self, Lone};
+use crate::table::source::{Origin, Source};
+use crate::{Batches, Explanation, Program, Type};
+
+/// What an expression makes of the titles of some columns, before their types are known.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outline {
+    /// How the expression is read.
+    pub explanation: Explanation,
+    /// The name and the missing values of each column.
+    pub dictionary: Dictionary,
+    /// The position of each column that it names, with the variable that stands for it.
+    pub columns: Vec<(usize, String)>,
+    /// Whether it reads a name that is neither a column, a variable nor predefined.
+    pub has_unknown_names: bool,
+}
+
+/// An expression that is ready to give a result for each row of Arrow batches.
+///
+/// Unlike a step, it may assign to a column, which then holds the new value for the rest of its row.
+#[derive(Clone)]
+pub struct BoundExpression {
+    program: Program,
+    prepared: Arc<Prepared>,
+    reads: Vec<usize>,
+    row_order: RowOrder,
+    assignment: Option<crate::Error>,
+}
+
+impl Job {
+    /// Says that the host will supply an [environment](Batches::with_env) with variables of these names and types to a
+    /// [bound expression](Job::bind_expression).
+    #[must_use]
+    pub fn environment(mut self, variables: impl IntoIterator<Item = (String, Type)>) -> Job {
+        self.environment = variables.into_iter().collect();
+        self
+    }
+
+    /// Finds the columns that an expression needs, for a host that has yet to convert them. The
+    /// steps of the job play no part.
+    pub fn outline<'a>(
+        &self,
+        expression: &str,
+        titles: impl IntoIterator<Item = &'a str>,
+    ) -> Result<Outline, Error> {
+        let (source, input) =
+            (source_of(expression), dictionary_of_titles(self, titles.into_iter()));
+        let mut ignore = drop;
+        let warnings = &mut Warnings::new(String::new(), &mut ignore);
+        let Lone { operation, mut compiler, dictionary, has_unknown_names, .. } =
+            pipeline::bind_alone(self, &source, input, false, warnings)?;
+        // The pipeline has stopped the clock, and the host may want to know whether that matters.
+        compiler.settings.now = self.compiler.settings.now;
+        let explanation = compiler
+            .explain(expression)
+            .map_err(|error| source.failure(self.read.spelling, error))?;
+        let chunk = &operation.program.chunk;
+        let is_plain =
+            |index: usize| chunk.table_inputs.iter().all(|&(input, _)| input as usize != index);
+        let variables = chunk
+            .variables
+            .iter()
+            .zip(&operation.feeds)
+            .enumerate()
+            .filter(|&(index, _)| is_plain(index));
+        let columns = variables.filter_map(|(_, (variable, feed))| {
+            Some((feed.as_ref()?.column, variable.name.to_string()))
+        });
+        Ok(Outline { explanation, dictionary, columns: columns.collect(), has_unknown_names })
+    }
+
+    /// Binds an expression to the columns of a schema, with the names, types, missing values and
+    /// variables that a step of this job would have. The steps of the job play no part.
+    ///
+    /// `warn` gets what is doubtful about the columns. The [program](BoundExpression::program) has
+    /// the warnings about the expression itself.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    ///
+    /// use arrow_array::{ArrayRef, Float64Array, RecordBatch};
+    /// use dialex::data::ReadOptions;
+    /// use dialex::table::Job;
+    /// use dialex::{Compiler, Dialect};
+    ///
+    /// let moods: ArrayRef = Arc::new(Float64Array::from(vec![3.0, -9.0]));
+    /// let batch = RecordBatch::try_from_iter([("mood today", moods)])?;
+    /// let mut options = ReadOptions::default();
+    /// options.add_missing("*", "LO THRU 0")?;
+    /// let job = Job::new(Compiler::new(Dialect::Pspp)).read_options(options);
+    /// let bound = job.bind_expression("6 - mood_today", &batch.schema(), drop)?;
+    /// let results = bound.batches().eval_floats(&batch.project(bound.reads())?)?;
+    /// assert_eq!(results, Float64Array::from(vec![Some(3.0), None]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn bind_expression(
+        &self,
+        expression: &str,
+        schema: &Schema,
+        mut warn: impl FnMut(Warning),
+    ) -> Result<BoundExpression, Error> {
+        let mut about_data = |warning| {
+            if let Warning::Data(_) = warning {
+                warn(warning);
+            }
+        };
+        let (source, input) = (source_of(expression), dictionary_of_schema(self, schema));
+        let warnings = &mut Warnings::new(String::new(), &mut about_data);
+        let Lone { mut operation, dictionary, variables, assignment, .. } =
+            pipeline::bind_alone(self, &source, input, self.is_strict, warnings)?;
+        hide_unreadable(&mut operation, schema);
+        let mut reads: Vec<_> = operation.fed_slots().collect();
+        reads.sort_unstable();
+        reads.dedup();
+        let wanted = reads
+            .iter()
+            .map(|&slot| wanted_column(self, (schema, &dictionary), slot, Some(&operation)));
+        let wanted = wanted.collect::<Result<_>>()?;
+
+        // A batch will have only the columns that are read.
+        let exposed = operation.exposed.iter_mut().map(|(_, feed)| feed);
+        for feed in operation.feeds.iter_mut().flatten().chain(exposed) {
+            feed.column = reads.partition_point(|&slot| slot < feed.column);
+        }
+        let (program, row_order) =
+            (operation.program.clone(), RowOrder::of([&operation].into_iter()));
+        let (feeds, exposed) = (operation.feeds.clone(), operation.exposed.clone());
+        let inspect = self.wrap_inspection(operation);
+        let prepared = Arc::new(Prepared { feeds, exposed, wanted, variables, inspect });
+        Ok(BoundExpression { program, prepared, reads, row_order, assignment })
+    }
+
+    /// What looks for ints that wrap around. It sees a whole block before that is evaluated, and so
+    /// cannot follow a variable that changes from row to row.
+    fn wrap_inspection(&self, mut operation: Operation) -> Option<Box<Inspect>> {
+        let check =
+            operation.wrap_check.take().filter(|_| operation.program.writes().next().is_none())?;
+        let spelling = self.read.spelling;
+        Some(Box::new(move |rows, first_row, env| {
+            let suspects =
+                if check.may_wrap(&operation, rows.columns, env) { 0..rows.count } else { 0..0 };
+            suspects.into_iter().find_map(|row| {
+                let part = check.find(&operation, rows.columns, row, env)?;
+                Some(check.remark(&operation, part, &format!("row {}", first_row + row), spelling))
+            })
+        }))
+    }
+}
+
+fn source_of(expression: &str) -> Source {
+    Source::whole(Origin::Named("the expression".into()), expression)
+}
+
+impl BoundExpression {
+    /// The expression, compiled for the types of its columns.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// The positions in the schema of the columns that it needs, in ascending order.
+    pub fn reads(&self) -> &[usize] {
+        &self.reads
+    }
+
+    /// What several runs must heed, to give what one would.
+    pub fn row_order(&self) -> RowOrder {
+        self.row_order
+    }
+
+    /// The error that a step would get for assigning to a column, if the expression does so. In a
+    /// condition that is nearly always a mistyped comparison.
+    pub fn assignment_to_column(&self) -> Option<&crate::Error> {
+        self.assignment.as_ref()
+    }
+
+    /// Starts a run over batches that have the columns of [`BoundExpression::reads`] alone.
+    pub fn batches(&self) -> Batches {
+        Batches::prepared(&self.program, Arc::clone(&self.prepared))
+    }
+}
+
+impl fmt::Debug for BoundExpression {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("BoundExpression").field("reads", &self.reads).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,120 @@
+//! From the columns that steps see to those that a data frame should have.
+//!
+//! To a step, a date is a number of seconds, a string of fixed width ends in blanks, and a
+//! user-missing code is still there. Other libraries know nothing of that.
+
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::types::{
+    Date32Type, DurationMicrosecondType, Float64Type, TimestampMicrosecondType,
+};
+use arrow_array::{Array, ArrayRef, Float64Array};
+use arrow_schema::DataType;
+
+use super::collect::Collector;
+use crate::api::arrow::{BlockReader, SECONDS_IN_A_DAY, UNIX_EPOCH, WantedColumn, type_of};
+use crate::batch::{BLOCK_ROWS, Nulls, Series};
+use crate::data::{Dictionary, DisplayFormat, Error, Field, Result, Temporal};
+use crate::{Dialect, Type, Value};
+
+const DAY: f64 = SECONDS_IN_A_DAY as f64;
+
+/// The calendar of PSPP, which starts a day after its seconds do, up to the end of the year 9999.
+const CALENDAR: std::ops::Range<f64> = DAY..3_074_325.0 * DAY;
+
+impl Dictionary {
+    /// The values of the column at a position, as other libraries expect them. It needs the feature
+    /// `arrow`.
+    ///
+    /// Floats with a format of dates or times become `Date32`, or a `Timestamp` or a `Duration` in
+    /// microseconds. There a number that is no date, such as the code -9, is null. Strings lose the
+    /// blanks that filled them up to their width. Any other array stays as it is.
+    pub fn present(&self, column: usize, array: &ArrayRef) -> Result<ArrayRef, Error> {
+        let temporal = self.fields[column].print_format.and_then(DisplayFormat::temporal);
+        match (temporal, array.as_primitive_opt::<Float64Type>()) {
+            (Some(temporal), Some(seconds)) => Ok(times(seconds, temporal)),
+            _ if self.has_padded_strings && *array.data_type() == DataType::Utf8 => rewritten(
+                array,
+                WantedColumn { is_trimmed: true, ..wanted(&self.fields[column]) },
+                &|series| series,
+            ),
+            _ => Ok(Arc::clone(array)),
+        }
+    }
+}
+
+impl Field {
+    /// The values of this column with a null for each user-missing one, and for NaN. It needs the
+    /// feature `arrow`. Only arrays of plain numbers and strings are changed.
+    pub fn without_missing(&self, array: &ArrayRef) -> Result<ArrayRef, Error> {
+        let (data_type, missing) = (array.data_type(), &self.missing);
+        let has_codes = match type_of(data_type) {
+            Some(Type::Str) => !missing.texts.is_empty(),
+            Some(Type::Float | Type::Int) if !data_type.is_temporal() => missing.has_numbers(),
+            _ => false,
+        };
+        if !has_codes && *data_type != DataType::Float64 {
+            return Ok(Arc::clone(array));
+        }
+        rewritten(array, wanted(self), &|series| match series {
+            Series::Numbers(mut numbers) => {
+                let hide = |number: &mut f64| {
+                    *number = if missing.has_number(*number) { f64::NAN } else { *number }
+                };
+                numbers.values.to_mut().iter_mut().for_each(hide);
+                numbers.nulls = Nulls::Nan;
+                Series::Numbers(numbers)
+            }
+            texts => {
+                let hide = |text| if missing.contains(&text) { Value::Undefined } else { text };
+                Series::Values(texts.into_values().into_iter().map(hide).collect())
+            }
+        })
+    }
+}
+
+fn wanted(field: &Field) -> WantedColumn {
+    WantedColumn { name: field.title.as_str().into(), ..WantedColumn::default() }
+}
+
+fn rewritten(
+    array: &ArrayRef,
+    wanted: WantedColumn,
+    change: &dyn Fn(Series) -> Series,
+) -> Result<ArrayRef> {
+    let mut collector =
+        Collector::new(type_of(array.data_type()).unwrap_or(Type::Any), Dialect::Pspp);
+    collector.expect(array.len());
+    let mut reader = BlockReader::new(vec![wanted], false);
+    for start in (0..array.len()).step_by(BLOCK_ROWS) {
+        let block = reader.read(
+            std::slice::from_ref(array),
+            start..array.len().min(start + BLOCK_ROWS),
+            true,
+        )?;
+        block.error.map_or(Ok(()), Err)?;
+        block.columns.into_iter().try_for_each(|series| collector.add(&change(series)))?;
+    }
+    Ok(collector.take()?)
+}
+
+fn times(seconds: &Float64Array, temporal: Temporal) -> ArrayRef {
+    let since_1970 =
+        |seconds: f64| CALENDAR.contains(&seconds).then_some(seconds - UNIX_EPOCH as f64);
+    let microseconds =
+        |seconds: f64| (seconds.abs() < 9e12).then(|| (seconds * 1e6).round() as i64);
+    match temporal {
+        Temporal::Date => Arc::new(seconds.unary_opt::<_, Date32Type>(|seconds| {
+            Some((since_1970(seconds)? / DAY).floor() as i32)
+        })),
+        Temporal::DateTime => {
+            Arc::new(seconds.unary_opt::<_, TimestampMicrosecondType>(|seconds| {
+                microseconds(since_1970(seconds)?)
+            }))
+        }
+        Temporal::Duration => {
+            Arc::new(seconds.unary_opt::<_, DurationMicrosecondType>(microseconds))
+        }
+    }
+}

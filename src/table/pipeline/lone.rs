@@ -1,0 +1,48 @@
+//! Binds an expression that is no step, since the host takes its results.
+
+use super::PipelineBuilder;
+use crate::data::{Dictionary, Result, Warnings};
+use crate::table::Job;
+use crate::table::operation::{Action, Operation, Store};
+use crate::table::source::Source;
+use crate::{Compiler, Text, Value};
+
+pub(in crate::table) struct Lone {
+    /// Its action has no meaning.
+    pub operation: Operation,
+    /// What it was compiled with.
+    pub compiler: Compiler,
+    /// The input's dictionary, with the user's missing values.
+    pub dictionary: Dictionary,
+    pub variables: Vec<(Text, Value)>,
+    /// Why it could not be a step, if it assigns to a column.
+    pub assignment: Option<crate::Error>,
+    pub has_unknown_names: bool,
+}
+
+pub(in crate::table) fn bind_alone(
+    job: &Job,
+    source: &Source,
+    input: Dictionary,
+    is_strict: bool,
+    warnings: &mut Warnings,
+) -> Result<Lone> {
+    let mut builder = PipelineBuilder::new(job, input, warnings)?;
+    (builder.is_strict, builder.may_assign_columns) = (is_strict, true);
+    builder.check_users_missing_values()?;
+    let program = builder.compile(source, None)?;
+    let assignment = builder.assignment_to_column(&program);
+    let nowhere = Store { slot: builder.starts.len(), width: None, mark: None, is_carried: false };
+    let mut operation = builder.bind(source, program, Action::Store(nowhere))?;
+    operation.settle(&builder.columns.fields);
+    let PipelineBuilder {
+        compiler,
+        output: mut dictionary,
+        columns,
+        values,
+        has_unknown_names,
+        ..
+    } = builder;
+    dictionary.fields = columns.fields;
+    Ok(Lone { operation, compiler, dictionary, variables: values, assignment, has_unknown_names })
+}
