@@ -108,3 +108,37 @@ fn a_string_may_grow_or_become_a_number_in_a_late_row() {
         assert_eq!((sums.len(), sums.concat()), (9000, "8".to_owned()));
     }
 }
+
+/// Runs PSPP's commands over a file, and gives the output of this name.
+fn transformed(input: impl AsRef<[u8]>, commands: &str, name: &str, flags: &[&str]) -> Vec<u8> {
+    let syntax = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&syntax, commands).unwrap();
+    saved(input, name, &[&["--syntax", syntax.path().to_str().unwrap()], flags].concat())
+}
+
+#[test]
+fn sets_and_attributes_follow_their_variables() {
+    let file = ["A", "B", "C"]
+        .iter()
+        .fold(File::header(false, 0, 0), |file, name| file.number(name, FIXED, 0));
+    let file = file.extension(5, "All= A B C\n").extension(7, "$all=C 0  a b c\n$two=C 0  b c\n");
+    let file = file.extension(18, "A:unit('kg'\n)/B:unit('m'\n)").end();
+    let commands = "RENAME VARIABLES (a = mass).\nSAVE OUTFILE='x' /KEEP=c mass.\n";
+    let copy = transformed(&file.bytes, commands, "out.sav", &[]);
+    for (kind, text) in [(5, "All= mass C\n"), (7, "$all=C 0  mass c\n"), (18, "mass:unit('kg'\n)")]
+    {
+        assert!(contains(&copy, file.part().extension(kind, text).bytes), "{text}");
+    }
+}
+
+#[test]
+fn a_dictionary_that_steps_made_reaches_each_output() {
+    let commands = "FORMATS day (DATE11).\nVALUE LABELS n 1 'one' /s 'longer' 'unused'.\n\
+                    SAVE OUTFILE='x' /KEEP=s day n.\n";
+    let input = "n,day,s\n1,86400,a\n2.0,,b\n";
+    let text = transformed(input, commands, "out.csv", &["--labels"]);
+    assert_eq!(String::from_utf8(text).unwrap(), "s,day,n\na,1582-10-15,one\nb,,2.0\n");
+    let file = transformed(input, commands, "out.sav", &[]);
+    assert!(contains(&file, "longer"));
+    assert_eq!(table("pspp", file, &["--labels"]).quiet(), "s,day,n\na,1582-10-15,one\nb,,2\n");
+}

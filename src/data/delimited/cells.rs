@@ -13,6 +13,7 @@ use crate::batch::{Nulls, Numbers, Series};
 use crate::data::number::{self, EXACT_DIGITS, Notation, Number};
 use crate::data::{Certainty, Error, Field, Records, Remarks, Result, excerpt};
 use crate::data::{Encoding, Mention, Setting, Spelling};
+use crate::value::Texts;
 use crate::{Text, Type, Value};
 
 /// How the cells of a file are read.
@@ -122,8 +123,8 @@ impl Records for Cells {
     fn cell(&self, column: usize, position: u32, remarks: &mut Remarks) -> Result<Value> {
         let cell = self.at(column, position);
         Ok(match cell.column.ty {
-            Type::Str => cell.text(remarks),
-            Type::Any => cell.number(remarks).map_or_else(|_| cell.text(remarks), Value::from),
+            Type::Str => cell.text_value(remarks),
+            Type::Any => cell.any_value(remarks),
             Type::Int => cell.int(remarks)?.into(),
             _ => cell.number(remarks)?.into(),
         })
@@ -136,8 +137,13 @@ impl Records for Cells {
         remarks: &mut Remarks,
     ) -> (Series<'static>, Option<Error>) {
         let ty = self.schema.columns[column].ty;
+        if ty == Type::Str {
+            return (self.texts(column, positions, remarks), None);
+        }
         if !ty.is_numeric() {
-            return self.texts(column, positions, remarks);
+            let values =
+                positions.iter().map(|&position| self.at(column, position).any_value(remarks));
+            return (Series::Values(values.collect()), None);
         }
         let is_int = ty == Type::Int;
         let decimal =
@@ -161,7 +167,7 @@ impl Records for Cells {
                 None => match self.cell(column, position, remarks) {
                     Ok(number) => number.as_f64().unwrap_or(f64::NAN),
                     Err(_) if self.at(column, position).makes_column_text() => {
-                        return self.texts(column, positions, remarks);
+                        return (self.texts(column, positions, remarks), None);
                     }
                     Err(fault) => {
                         error = Some((row, fault));
@@ -177,34 +183,40 @@ impl Records for Cells {
 }
 
 impl Cells {
-    /// Reads cells with the same text only once, for as long as that saves work.
-    fn texts(
+    fn texts(&self, column: usize, positions: &[u32], remarks: &mut Remarks) -> Series<'static> {
+        if let Some(coded) = self.coded_texts(column, positions, remarks) {
+            return coded;
+        }
+        let mut texts = Texts { extents: Vec::with_capacity(positions.len()), ..Texts::default() };
+        for &position in positions {
+            texts.push(self.at(column, position).text(remarks).as_deref());
+        }
+        Series::Texts(texts)
+    }
+
+    /// Reads each distinct cell once, so that steps too can run once for each. It gives up on a
+    /// column of names or remarks, where few cells repeat.
+    fn coded_texts(
         &self,
         column: usize,
         positions: &[u32],
         remarks: &mut Remarks,
-    ) -> (Series<'static>, Option<Error>) {
-        const TRIAL_ROWS: usize = 512;
+    ) -> Option<Series<'static>> {
         let (mut codes, mut values) = (Vec::with_capacity(positions.len()), Vec::new());
         let mut known = AHashMap::new();
-        let outcome = positions.iter().try_for_each(|&position| {
-            let next = values.len() as u32;
-            let code = match values.len() < TRIAL_ROWS.max(codes.len() / 2) {
-                true => *known
-                    .entry(self.block.row(position as usize).cell(column).written)
-                    .or_insert(next),
-                false => next,
-            };
+        for &position in positions {
+            let (cell, next) =
+                (self.block.row(position as usize).cell(column), values.len() as u32);
+            let code = *known.entry(cell.written).or_insert(next);
             if code == next {
-                values.push(match self.schema.columns[column].may_mix {
-                    true => self.at(column, position).text(remarks),
-                    false => self.cell(column, position, remarks)?,
-                });
+                if values.len() > 64 + codes.len() / 8 {
+                    return None;
+                }
+                values.push(self.at(column, position).text_value(remarks));
             }
             codes.push(code);
-            Ok(())
-        });
-        (Series::Coded { codes, values: Arc::new(values) }, outcome.err())
+        }
+        Some(Series::Coded { codes, values: Arc::new(values) })
     }
 
     #[inline]
@@ -236,14 +248,15 @@ const TYPE_GUESS: &str = "type";
 /// The topic of the remark that a column of numbers becomes text.
 const MIXING: &str = "mixing";
 
-impl Located<'_> {
+impl<'a> Located<'a> {
     #[inline]
     fn bare(&self) -> &[u8] {
         self.row.cell(self.index).bare()
     }
 
+    /// Gives `None` for an empty cell.
     #[inline]
-    fn text(&self, remarks: &mut Remarks) -> Value {
+    fn text(&self, remarks: &mut Remarks) -> Option<Cow<'a, [u8]>> {
         let text = self.row.cell(self.index).text();
         if self.column.may_mix {
             self.remark_on_mixing(remarks);
@@ -253,7 +266,16 @@ impl Located<'_> {
         {
             self.remark("is read as text, like most of its column", remarks);
         }
-        if text.is_empty() { Value::Undefined } else { Value::Str(text.as_ref().into()) }
+        Some(text).filter(|text| !text.is_empty())
+    }
+
+    fn text_value(&self, remarks: &mut Remarks) -> Value {
+        self.text(remarks).map_or(Value::Undefined, |text| Value::Str(text.as_ref().into()))
+    }
+
+    /// A number if it can be one, and otherwise text.
+    fn any_value(&self, remarks: &mut Remarks) -> Value {
+        self.number(remarks).map_or_else(|_| self.text_value(remarks), Value::from)
     }
 
     fn int(&self, remarks: &mut Remarks) -> Result<Option<i32>> {

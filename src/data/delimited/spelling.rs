@@ -109,21 +109,18 @@ impl Buffer {
                 self.bytes.extend_from_slice(itoa::Buffer::new().format(*number).as_bytes())
             }
             Value::Float(number) => self.float(*number),
-            Value::Str(text) if !text.is_empty() && text.iter().all(u8::is_ascii_alphanumeric) => {
-                self.bytes.extend_from_slice(text);
-            }
+            Value::Str(text) => self.string(text, is_guarded),
             _ => self.other_value(value, is_guarded),
         }
     }
 
     fn other_value(&mut self, value: &Value, is_guarded: bool) {
         match value {
-            Value::Str(text) => self.string(&String::from_utf8_lossy(text), is_guarded),
-            Value::Char(code) => self.string(&String::from_utf8_lossy(&[*code]), is_guarded),
+            Value::Char(code) => self.string(&[*code], is_guarded),
             Value::Vector(vector) if vector.len() == 1 && vector.as_real().is_some() => {
                 self.float(vector.as_real().unwrap_or_default()[0]);
             }
-            _ => self.string(&self.dialect.display(value).to_string(), is_guarded),
+            _ => self.string(self.dialect.display(value).to_string().as_bytes(), is_guarded),
         }
     }
 
@@ -147,8 +144,18 @@ impl Buffer {
         self.text(text.as_bytes());
     }
 
-    pub fn string(&mut self, text: &str, is_guarded: bool) {
-        let text = if self.trims_strings { text.trim_end_matches(' ') } else { text };
+    #[inline]
+    pub fn string(&mut self, mut text: &[u8], is_guarded: bool) {
+        while let (true, [rest @ .., b' ']) = (self.trims_strings, text) {
+            text = rest;
+        }
+        match !text.is_empty() && text.iter().all(u8::is_ascii_alphanumeric) {
+            true => self.bytes.extend_from_slice(text),
+            false => self.other_string(&String::from_utf8_lossy(text), is_guarded),
+        }
+    }
+
+    fn other_string(&mut self, text: &str, is_guarded: bool) {
         let is_formula = text.starts_with(['\t', '\r'])
             || text.trim_start().starts_with(['=', '+', '-', '@']) && !is_plain_number(text);
         if is_formula && is_guarded {

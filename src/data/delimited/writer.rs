@@ -87,7 +87,7 @@ pub(in crate::data) fn create_writer(
     let guards_text = !options.raw_text;
     if dictionary.has_titles {
         for field in &dictionary.fields {
-            out.string(&field.title, guards_text && field.source.is_none());
+            out.string(field.title.as_bytes(), guards_text && field.source.is_none());
             out.end_cell();
         }
         out.end_row(Some(0));
@@ -161,7 +161,7 @@ impl TextWriter {
                     if let Some(label) =
                         labels.as_ref().and_then(|labels| labels.get(&series.value(row)))
                     {
-                        out.string(label, false);
+                        out.string(label.as_bytes(), false);
                         out.end_cell();
                         continue;
                     }
@@ -174,7 +174,9 @@ impl TextWriter {
                         (_, Series::Values(values)) => {
                             out.value(&values[row], temporal, is_guarded)
                         }
-                        (_, series) => out.value(&series.value(row), temporal, is_guarded),
+                        (_, Series::Texts(texts)) => {
+                            out.string(texts.get(row).unwrap_or_default(), is_guarded)
+                        }
                     }
                     // A row of very long cells is not held whole.
                     if out.bytes.len() > 2 * BUFFER_BYTES {

@@ -22,10 +22,15 @@ pub(super) fn recognises(start: &Start) -> bool {
     };
     // Without its points, `1,5` would be a number with a decimal comma.
     let is_complex = |cell: &str| {
+        let cell = cell.trim();
         (cell.starts_with('(') || cell.matches('.').count() == 2) && complex(cell).is_some()
     };
     row.starts_with(STEP_LINE)
-        || first_title == FREQUENCY_TITLE && row.split('\t').nth(1).is_some_and(is_complex)
+        || is_frequency(first_title) && row.split('\t').nth(1).is_some_and(is_complex)
+}
+
+fn is_frequency(title: &str) -> bool {
+    title.trim().eq_ignore_ascii_case(FREQUENCY_TITLE)
 }
 
 pub(super) fn read(input: Input, options: &ReadOptions) -> Result<Plot> {
@@ -44,7 +49,7 @@ pub(super) fn read(input: Input, options: &ReadOptions) -> Result<Plot> {
 }
 
 fn add_variables(plot: &mut Plot, titles: &str) {
-    let is_ac = titles.split('\t').next() == Some(FREQUENCY_TITLE);
+    let is_ac = titles.split('\t').next().is_some_and(is_frequency);
     for (position, title) in titles.split('\t').map(str::trim).enumerate() {
         let is_complex = is_ac && position > 0;
         plot.variables.push(Variable {
@@ -97,8 +102,8 @@ fn complex(cell: &str) -> Option<Complex64> {
         Some(decibels) => libm::pow(10.0, number(decibels)? / 20.0),
         None => number(size)?,
     };
-    // The degree sign is whatever the file's code page has made of it.
-    let degrees = number(phase.trim_end_matches(|sign: char| !sign.is_ascii()))?;
+    // The degree sign is whatever the file's code page has made of it, which in Shift JIS is two bytes.
+    let degrees = number(phase.split(|sign: char| !sign.is_ascii()).next()?)?;
     let (sine, cosine) = libm::sincos(degrees.to_radians());
     Some(Complex64::new(magnitude * cosine, magnitude * sine))
 }

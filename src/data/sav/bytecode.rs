@@ -1,6 +1,7 @@
 //! The elements of the cases, plain or compressed. Compression puts eight one-byte codes before
 //! those of their elements that no code stands for.
 
+use std::hint::select_unpredictable;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
 use super::stored::{Element, SYSTEM_MISSING, element_count, padded, segments};
@@ -91,7 +92,7 @@ fn expand(stored: &[Element], table: &[Element; 256], elements: &mut [Element]) 
         for (element, &code) in out.iter_mut().zip(codes) {
             // Which cells are literals cannot be foreseen, so a branch would often be mispredicted.
             let (literal, coded) = (&literals[taken % BLOCK_CODES], &table[usize::from(code)]);
-            *element = *std::hint::select_unpredictable(code == LITERAL, literal, coded);
+            *element = *select_unpredictable(code == LITERAL, literal, coded);
             taken += usize::from(code == LITERAL);
         }
         read += 1 + taken;
@@ -154,12 +155,13 @@ impl Encoder {
 
     /// Sets the variable that starts at the element `offset` in the first cases. NaN is missing.
     pub fn set_numbers(&mut self, offset: usize, numbers: &[f64]) {
-        let mut index = offset;
-        for &number in numbers {
-            let (code, number) =
-                (number_code(number), if number.is_nan() { SYSTEM_MISSING } else { number });
-            (self.codes[index], self.elements[index]) = (code, self.order.element(number));
-            index += self.case_size;
+        let (order, case_size) = (self.order, self.case_size);
+        let elements = &mut self.elements[..];
+        let codes = &mut self.codes[..elements.len()];
+        for (case, &number) in numbers.iter().enumerate() {
+            let index = offset + case * case_size;
+            let stored = select_unpredictable(number.is_nan(), SYSTEM_MISSING, number);
+            (elements[index], codes[index]) = (order.element(stored), number_code(number));
         }
     }
 
@@ -210,6 +212,6 @@ fn number_code(number: f64) -> u8 {
     let code = (number + (BIAS + (1_u64 << 52) as f64)).to_bits() as u8;
     // Comparing bits keeps the sign of a zero.
     let is_exact = (f64::from(code) - BIAS).to_bits() == number.to_bits();
-    let other = std::hint::select_unpredictable(number.is_nan(), MISSING, LITERAL);
-    std::hint::select_unpredictable(is_exact & (1..=LAST_NUMBER).contains(&code), code, other)
+    let other = select_unpredictable(number.is_nan(), MISSING, LITERAL);
+    select_unpredictable(is_exact & (1..=LAST_NUMBER).contains(&code), code, other)
 }

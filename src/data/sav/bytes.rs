@@ -15,12 +15,20 @@ impl ByteOrder {
         bytes
     }
 
+    #[inline]
     pub(super) fn float(self, element: Element) -> f64 {
-        f64::from_le_bytes(self.arrange(element))
+        f64::from_bits(self.arrange_word(u64::from_le_bytes(element)))
     }
 
+    #[inline]
     pub(super) fn element(self, number: f64) -> Element {
-        self.arrange(number.to_le_bytes())
+        self.arrange_word(number.to_bits()).to_le_bytes()
+    }
+
+    /// For the cases, since [`ByteOrder::arrange`] compiles to some fifty instructions, byte by byte.
+    #[inline]
+    fn arrange_word(self, word: u64) -> u64 {
+        if self == ByteOrder::Big { word.swap_bytes() } else { word }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The cases of one batch as the file stores them. A variable is decoded only when it is read.
+//! The cases of one batch as the file stores them. A string is decoded only when it is read.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -8,7 +8,8 @@ use super::stored::{Element, Layout, SYSTEM_MISSING, string_in, unpadded};
 use crate::Value;
 use crate::batch::Series;
 use crate::data::dictionary::ByteOrder;
-use crate::data::{Encoding, Error, Records, Remarks, Result, Spelling, Topic};
+use crate::data::{Batch, Encoding, Error, Records, Remarks, Result, Spelling, Topic};
+use crate::value::{Extent, Texts};
 
 /// A file gets one warning about its encoding, whichever text gives the cause.
 const ENCODING_DOUBT: Topic = ("encoding", 0);
@@ -39,6 +40,23 @@ impl Cases {
     fn at(&self, column: usize, position: u32) -> &[Element] {
         let layout = &self.schema.layout;
         &self.elements[position as usize * layout.case_size + layout.offsets[column]..]
+    }
+
+    /// Makes a batch of the cases. Their numbers are gathered at once, while this core's cache holds
+    /// them: on another thread that took several times as long.
+    pub fn into_batch(self) -> Batch {
+        let Layout { ref widths, case_size, .. } = self.schema.layout;
+        let mut batch = Batch::new(self.elements.len() / case_size, Vec::new());
+        for (column, &width) in widths.iter().enumerate() {
+            batch.columns.push(match width {
+                0 => Series::floats(self.numbers(column, &batch.positions)),
+                _ => Series::default(),
+            });
+        }
+        if widths.iter().any(|&width| width > 0) {
+            batch.records = Some(Arc::new(self));
+        }
+        batch
     }
 
     fn numbers(&self, column: usize, positions: &[u32]) -> Vec<f64> {
@@ -90,13 +108,14 @@ impl Records for Cases {
         if self.schema.layout.widths[column] == 0 {
             return (Series::floats(self.numbers(column, positions)), None);
         }
-        let mut text = Vec::new();
-        let value = |&position: &u32| {
-            text.clear();
-            self.push_text(column, position, &mut text, remarks);
-            Value::Str(text[..].into())
+        let mut bytes = Vec::new();
+        let extent = |&position: &u32| {
+            let start = bytes.len();
+            self.push_text(column, position, &mut bytes, remarks);
+            Extent { start, end: bytes.len() }
         };
-        (Series::Values(positions.iter().map(value).collect()), None)
+        let extents = positions.iter().map(extent).collect();
+        (Series::Texts(Texts { bytes: bytes.into(), extents }), None)
     }
 
     fn encoding(&self) -> Encoding {

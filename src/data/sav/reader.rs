@@ -10,7 +10,6 @@ use super::stored::{Compression, Element, Layout};
 use super::zlib::Inflater;
 use super::{import, records};
 use crate::Dialect;
-use crate::batch::Series;
 use crate::data::dictionary::ByteOrder;
 use crate::data::names::name_columns;
 use crate::data::{Batch, Dictionary, Error, Input, Notes, ReadOptions, Reader, Result};
@@ -73,7 +72,7 @@ struct CaseReader {
 
 impl Reader for CaseReader {
     fn next_batch(&mut self, most_rows: usize, notes: &mut Notes) -> Result<Option<Batch>> {
-        let (case_size, cases_before) = (self.schema.layout.case_size, self.done);
+        let cases_before = self.done;
         let elements = match self.ending {
             None => self.read_cases(most_rows, notes),
             Some(_) => Vec::new(),
@@ -81,11 +80,7 @@ impl Reader for CaseReader {
         if elements.is_empty() {
             return self.ending.replace(Ok(())).transpose().map(|_| None);
         }
-        let columns = vec![Series::default(); self.schema.layout.widths.len()];
-        let mut batch = Batch::new(elements.len() / case_size, columns);
-        let schema = Arc::clone(&self.schema);
-        batch.records = Some(Arc::new(Cases { schema, elements, cases_before }));
-        Ok(Some(batch))
+        Ok(Some(Cases { schema: Arc::clone(&self.schema), elements, cases_before }.into_batch()))
     }
 }
 
@@ -93,7 +88,10 @@ impl CaseReader {
     /// The elements of the next whole cases. If those are the last, it also sets the ending.
     fn read_cases(&mut self, most_rows: usize, notes: &mut Notes) -> Vec<Element> {
         let case_size = self.schema.layout.case_size;
-        let fitting = 8 * Batch::BYTES / size_of::<Element>() / case_size;
+        // Each variable is gathered from all the cases, which is fast only while they stay in a cache.
+        // Very wide cases get more room, since a few rows would not repay the start of each step.
+        let cases_in = |bytes| bytes / size_of::<Element>() / case_size;
+        let fitting = cases_in(2 * Batch::BYTES).max(cases_in(8 * Batch::BYTES).min(256));
         let left = self.due.map_or(u64::MAX, |due| due - self.done);
         let wanted = left.min(most_rows.min(fitting).max(1) as u64) as usize;
         let (mut elements, mut filled) = (vec![[0; 8]; wanted * case_size], 0);

@@ -159,6 +159,9 @@ fn numbers<'a>(series: &'a Series) -> Option<Cow<'a, [f64]>> {
 }
 
 fn push_value(series: &Series, row: usize, encoding: Encoding, out: &mut Vec<u8>) -> Result<()> {
+    if let Series::Texts(texts) = series {
+        return push_text(texts.get(row).unwrap_or_default(), encoding, out);
+    }
     match series.value(row) {
         Value::Undefined => Ok(()),
         Value::Str(text) => push_text(&text, encoding, out),
