@@ -9,8 +9,11 @@ use super::stored::{StoredDictionary, subtype};
 use crate::data::dictionary::{ColumnSet, Extension, Membership};
 use crate::value::reader::ByteReader;
 
-/// The definition and the members' names of each set, unless the record is malformed.
-pub(super) fn read(record: &Extension) -> Option<Vec<(&[u8], Vec<&[u8]>)>> {
+/// The definition of a set, and the names of its members.
+type Line<'a> = (&'a [u8], Vec<&'a [u8]>);
+
+/// The sets of a record, unless it is malformed.
+pub(super) fn read(record: &Extension) -> Option<Vec<Line<'_>>> {
     let (mut text, mut sets) = (record.data.trim_ascii_start(), Vec::new());
     while !text.is_empty() {
         let line = text;
