@@ -90,8 +90,10 @@ fn attributes_sets_and_unknown_records_are_kept() {
     for (kind, text) in records {
         assert!(contains(&copy, file.part().extension(kind, text).bytes), "{text}");
     }
-    let malformed = saved(file.extension(18, "x:unit('open").end().bytes, "out.sav", &[]);
-    assert!(contains(&malformed, "x:unit('open"));
+    for malformed in ["x:unit('open", "x:unit'm'\n)/y:unit('s'\n)"] {
+        let copy = saved(file.clone().extension(18, malformed).end().bytes, "out.sav", &[]);
+        assert!(contains(&copy, malformed));
+    }
 }
 
 #[test]

@@ -23,7 +23,8 @@ pub(super) fn of_variables(mut record: &[u8]) -> Option<Vec<(&[u8], Vec<StoredAt
 fn list(text: &mut &[u8]) -> Option<Vec<StoredAttribute>> {
     let mut attributes = Vec::new();
     while !matches!(text, [] | [b'/', ..]) {
-        let (name, mut values) = (take_until(text, b'(')?, Vec::new());
+        let name = take_until(text, b'(').filter(|name| !name.contains(&b'/'))?;
+        let mut values = Vec::new();
         while !text.starts_with(b")") {
             // A quote inside a value is not doubled, so only the line end shows where it stops.
             let quoted = take_until(text, b'\n')?;
