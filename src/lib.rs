@@ -43,9 +43,6 @@ mod api;
 #[cfg_attr(not(feature = "data"), allow(dead_code, unused_imports))]
 mod batch;
 mod bytecode;
-#[cfg(feature = "data")]
-#[doc(hidden)]
-pub mod command;
 mod compile;
 #[cfg(feature = "data")]
 pub mod data;

@@ -179,10 +179,15 @@ impl Env {
     }
 }
 
-#[cfg(feature = "data")]
 impl Env {
-    /// Like [`Env::set`], for the result of a program, which counts towards [`Limits::retained_bytes`].
-    pub(crate) fn retain(&mut self, name: impl AsRef<[u8]>, value: Value) -> Result<()> {
+    /// The limits that it was made with.
+    pub fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// Like [`Env::set`], for the result of a program. As if the program had assigned it, it counts
+    /// towards [`Limits::retained_bytes`].
+    pub fn set_result(&mut self, name: impl AsRef<[u8]>, value: Value) -> Result<()> {
         let handle = self.handle(name);
         self.machine.variables.check_retained(handle.cell, value.weight(), &self.limits)?;
         let outcome = self.set_at(handle, value);
@@ -190,6 +195,7 @@ impl Env {
         outcome
     }
 
+    #[cfg(feature = "data")]
     pub(crate) fn retained_bytes(&self) -> usize {
         self.machine.variables.retained_bytes()
     }

@@ -9,10 +9,11 @@ mod condition;
 mod env;
 mod explain;
 mod host;
+mod misspellings;
 mod numeric;
 mod program;
 #[cfg(feature = "serde")]
-pub(crate) mod serde;
+mod serde;
 
 #[cfg(feature = "arrow")]
 pub use arrow::Batches;

@@ -46,8 +46,11 @@ impl Serialize for Error {
     /// Writes the `error` of a reply of the protocol.
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         let (message, span) = (format!("{self:#}"), self.span().unwrap_or(0..0));
-        Failure { kind: self.kind().name(), message: &message, span: [span.start, span.end] }
-            .serialize(out)
+        let mut object = out.serialize_struct("Error", 3)?;
+        object.serialize_field("kind", self.kind().name())?;
+        object.serialize_field("message", &message)?;
+        object.serialize_field("span", &[span.start, span.end][..])?;
+        object.end()
     }
 }
 
@@ -58,23 +61,6 @@ impl Serialize for Warning {
         object.serialize_field("message", self.message())?;
         object.serialize_field("help", self.help())?;
         object.serialize_field("span", &[self.span().start, self.span().end][..])?;
-        object.end()
-    }
-}
-
-/// The `error` of a reply, whose kinds include one that no [`Error`] has.
-pub(crate) struct Failure<'a> {
-    pub kind: &'a str,
-    pub message: &'a str,
-    pub span: [usize; 2],
-}
-
-impl Serialize for Failure<'_> {
-    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let mut object = out.serialize_struct("Error", 3)?;
-        object.serialize_field("kind", self.kind)?;
-        object.serialize_field("message", self.message)?;
-        object.serialize_field("span", &self.span[..])?;
         object.end()
     }
 }

@@ -18,6 +18,8 @@ pub(crate) struct Rules {
     pub style: Style,
     /// Whether there is an integer type.
     pub has_ints: bool,
+    /// Whether an expression can assign to a variable.
+    pub has_assignment: bool,
     /// How the names of variables and functions are compared.
     pub case: Case,
     /// Whether a call is written `{f x y}`.
@@ -139,6 +141,7 @@ impl Rules {
         name: "",
         style: Style { undefined: "undefined", marks_floats: false },
         has_ints: false,
+        has_assignment: false,
         case: Case::Significant,
         calls_in_braces: false,
         static_types: false,
@@ -176,7 +179,6 @@ impl Rules {
         (self.refuses)(value).is_none()
     }
 
-    #[cfg(feature = "data")]
     pub fn has_text(&self) -> bool {
         self.takes(&"".into())
     }
@@ -186,7 +188,6 @@ impl Rules {
     }
 
     /// The type with which to declare a variable that has this value.
-    #[cfg(feature = "data")]
     pub fn declared_type(&self, value: &Value) -> crate::Type {
         match value {
             // As an input of the numeric path, NaN could stand for undefined.

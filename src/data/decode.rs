@@ -124,6 +124,8 @@ fn looks_western(bytes: &[u8]) -> bool {
 }
 
 /// The text of a whole file, with `\n` for every line end.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Document {
     /// The text.
     pub text: String,
@@ -131,7 +133,8 @@ pub struct Document {
     pub note: Option<String>,
 }
 
-/// Reads a source text or JSON, of at most `most_bytes` once it is decoded.
+/// Reads a source text or JSON, of at most `most_bytes` once it is decoded. Unless an encoding is
+/// `given`, it is found as for delimited text.
 pub fn read_document(
     source: impl Read,
     given: Option<Encoding>,

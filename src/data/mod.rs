@@ -14,7 +14,7 @@
 
 // The formats. Each turns bytes into batches or into variables, and knows no other.
 mod delimited;
-pub(crate) mod json;
+mod json;
 mod rawfile;
 mod sav;
 mod scan;
@@ -40,12 +40,14 @@ mod options;
 mod spelling;
 
 pub use crate::batch::MissingValues;
+pub use decode::{Document, read_document};
 pub use describe::{Description, describe};
 pub use dictionary::{Alignment, Attribute, Code, Dictionary, DisplayFormat, Field, FileText};
 pub use dictionary::{Measure, Role, Temporal, ValueLabels};
 pub use encoding::Encoding;
 pub use error::{Error, Expression, Problem, Warning};
 pub use input::Input;
+pub use json::document::{JsonError, set_variables};
 pub use options::{ReadOptions, Separator, WriteOptions};
 pub use scan::ScanNumber;
 pub use spelling::{Mention, Setting, Spelling, Suggestion};

@@ -108,6 +108,26 @@ impl Dialect {
         self.language().rules.has_missing()
     }
 
+    /// Whether it has strings, as all but WRspice do.
+    pub fn has_text(self) -> bool {
+        self.language().rules.has_text()
+    }
+
+    /// Whether an expression can assign to a variable, as in EDEN and spec.
+    pub fn has_assignment(self) -> bool {
+        self.language().rules.has_assignment
+    }
+
+    /// Whether a function is called as a command, as in GENESIS's `{pow x 2}`.
+    pub fn calls_commands(self) -> bool {
+        self.language().rules.calls_in_braces
+    }
+
+    /// The type with which to [declare](crate::Compiler::declare) a variable that holds this value.
+    pub fn type_of(self, value: &Value) -> crate::Type {
+        self.language().rules.declared_type(value)
+    }
+
     /// Whether it has lists, as EDEN does.
     pub fn has_lists(self) -> bool {
         self.language().rules.takes(&Vec::new().into())

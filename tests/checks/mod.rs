@@ -5,4 +5,6 @@
 
 pub mod case;
 pub mod generate;
+#[path = "../../src/bin/dialex/session/mod.rs"]
+mod session;
 pub mod targets;

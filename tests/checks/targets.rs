@@ -2,12 +2,12 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use dialex::command::protocol::{self, Settings};
 use dialex::data::{self, Input, ReadOptions, WriteOptions};
 use dialex::table::Job;
 use dialex::{Compiler, Dialect, Env, Value};
 
 use super::case::Case;
+use super::session::protocol::{self, Settings};
 
 /// Choices that depend on the input alone, so that a failure can be repeated.
 fn choices(input: &[u8]) -> fastrand::Rng {

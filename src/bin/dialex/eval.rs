@@ -4,11 +4,11 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use dialex::Program;
-use dialex::command::protocol;
 
 use crate::destination::Destination;
 use crate::failure::{Failure, Outcome};
 use crate::options::{ExpressionOptions, LanguageOptions};
+use crate::session::protocol;
 use crate::{plot, show};
 
 /// Print the value of an expression

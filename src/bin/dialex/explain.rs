@@ -1,12 +1,12 @@
 //! `dialex explain`.
 
-use dialex::command::Session;
 use dialex::{Dialect, Explanation, Type, Value};
 
 use crate::failure::{Failure, Outcome, Source};
 use crate::options::{
     EqualityOption, ExpressionOptions, FixedOptions, MemoryOption, dialect_parser,
 };
+use crate::session::Session;
 use crate::show::summary;
 use crate::terminal::{self, abridged, columns};
 

@@ -6,10 +6,10 @@ use std::ops::Range;
 use std::process::ExitCode;
 
 use annotate_snippets::Level;
-use dialex::command::Session;
 use dialex::data::{self, Problem};
 
 use crate::diagnostic::{Diagnostic, Place};
+use crate::session::Session;
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 

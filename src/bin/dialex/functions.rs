@@ -80,7 +80,7 @@ fn suggestion(dialect: Dialect, name: &str) -> Option<String> {
     if !longer.is_empty() {
         return Some(format!("functions that start so include {}", longer.join(", ")));
     }
-    let call = dialex::command::sample_call(dialect, name);
+    let call = if dialect.calls_commands() { format!("{name} 0") } else { format!("{name}(0, 0)") };
     let error = dialex::compile(dialect, &call).err()?;
     error.help().filter(|_| error.kind() == ErrorKind::UnknownName).map(str::to_owned)
 }

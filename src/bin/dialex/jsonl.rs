@@ -2,10 +2,9 @@
 
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 
-use dialex::command::protocol::{self, MOST_REQUEST_BYTES, Settings};
-
 use crate::failure::Outcome;
 use crate::options::{EqualityOption, FixedOptions, MemoryOption};
+use crate::session::protocol::{self, MOST_REQUEST_BYTES, Settings};
 
 /// Answer requests, one JSON object a line, from standard input
 #[derive(clap::Args)]

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use dialex::command::{self, Document, Fixed, Moment, Session, read_document};
+use dialex::data::{Document, read_document};
 use dialex::{Dialect, Limits, Value};
 
 use crate::data::DataOptions;
 use crate::failure::{self, Failure, Outcome, Source};
 use crate::input::Input;
+use crate::session::{Fixed, Moment, Session};
 
 pub fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
     let value = |&dialect: &Dialect| {
@@ -32,7 +33,7 @@ pub struct FixedOptions {
     seed: Option<u64>,
 
     /// Fix the clock: 2024-03-01, 2024-03-01T14:30:00+01:00 or Unix seconds; in UTC unless it has an offset
-    #[arg(long, value_name = "TIME")]
+    #[arg(long, value_name = "TIME", value_parser = crate::moment::parse)]
     now: Option<Moment>,
 }
 
@@ -144,7 +145,7 @@ struct SourceOptions {
 fn read_source(input: Input) -> Outcome<Source> {
     // Enough beyond the limit for line ends to shrink, and for the compiler to refuse the rest.
     let most = 2 * Limits::default().source_bytes;
-    let Document { mut text, note } =
+    let Document { mut text, note, .. } =
         read_document(input.open()?, None, most).map_err(|error| input.failure(error))?;
     note.into_iter().for_each(|note| failure::warn(format_args!("{}: {note}", input.name())));
     text.truncate(text.trim_end_matches('\n').len());
@@ -190,7 +191,7 @@ fn constant(source: &Source, mut session: Session) -> Outcome<Value> {
         return program.eval(&mut session.env).map_err(|error| source.failure(error));
     };
     let failure = Failure::Data(format!("{}: `{name}` is not a constant", source.origin));
-    Err(match command::has_text(session.env.dialect()) {
+    Err(match session.env.dialect().has_text() {
         false => failure,
         true => failure.with_note(format!("a string needs its quotes: -v 'NAME=\"{name}\"'")),
     })

@@ -7,27 +7,29 @@ use serde_core::de::{Deserializer as _, MapAccess, Visitor};
 use serde_json::Deserializer;
 
 use crate::value::json::Reader;
-use crate::{Env, Value};
+use crate::{Env, ErrorKind, Value};
 
-/// Why some JSON cannot be used.
-#[derive(Debug)]
-pub struct Refusal {
-    pub kind: &'static str,
+/// Why some JSON gives no variables.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct JsonError {
+    /// What is wrong with a value, unless it is the form of the JSON that is at fault.
+    pub kind: Option<ErrorKind>,
+    /// What is wrong, and with which variable.
     pub message: String,
 }
 
-impl Refusal {
-    pub fn new(message: impl Into<String>) -> Refusal {
-        Refusal { kind: "request", message: message.into() }
-    }
-
-    pub fn invalid(fault: impl fmt::Display) -> Refusal {
-        Refusal::new(format!("invalid JSON: {fault}"))
+impl fmt::Display for JsonError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.message)
     }
 }
 
-/// Sets a variable for each member of a JSON object, in the order of their names.
-pub fn set_variables(text: &str, env: &mut Env) -> Result<(), Refusal> {
+impl std::error::Error for JsonError {}
+
+/// Sets a variable for each member of a JSON object, in the order of their names. The values are
+/// written as in the `vars` of the JSON protocol, and are held to the environment's limits.
+pub fn set_variables(text: &str, env: &mut Env) -> Result<(), JsonError> {
     let reader = Reader::new(Some(env.dialect().json_forms()), env.limits.retained_bytes);
     let mut current = None;
     let mut json = Deserializer::from_str(text);
@@ -37,14 +39,17 @@ pub fn set_variables(text: &str, env: &mut Env) -> Result<(), Refusal> {
     let about = |name: &str, error: &dyn fmt::Display| format!("variable `{name}`: {error}");
     let variables = variables.and_then(|variables| json.end().map(|()| variables));
     let variables = variables.map_err(|error| match (current, reader.failure.get()) {
-        _ if !error.is_data() => Refusal::invalid(error),
-        (None, _) => Refusal::new("the variables must be a JSON object"),
-        (Some(name), None) => Refusal::new(about(&name, &error)),
-        (Some(name), Some(kind)) => Refusal { kind: kind.name(), message: about(&name, &error) },
+        _ if !error.is_data() => {
+            JsonError { kind: None, message: format!("invalid JSON: {error}") }
+        }
+        (None, _) => {
+            JsonError { kind: None, message: "the variables must be a JSON object".to_owned() }
+        }
+        (Some(name), kind) => JsonError { kind, message: about(&name, &error) },
     })?;
     variables.into_iter().try_for_each(|(name, value)| {
         env.set(&name, value)
-            .map_err(|error| Refusal { kind: error.kind().name(), message: about(&name, &error) })
+            .map_err(|error| JsonError { kind: Some(error.kind()), message: about(&name, &error) })
     })
 }
 

@@ -1,6 +1,6 @@
 //! A JSON object, with a member for each variable.
 
-pub(crate) mod document;
+pub(super) mod document;
 
 use super::decode::read_document;
 use super::{Error, Format, Input, Notes, ReadOptions, Result};
@@ -22,5 +22,5 @@ pub(super) static FORMAT: Format = Format {
 fn load(input: Input, options: &ReadOptions, env: &mut Env, notes: &mut Notes) -> Result<()> {
     let document = read_document(input.into_source(), options.encoding, MOST_BYTES)?;
     notes.extend(document.note);
-    document::set_variables(&document.text, env).map_err(|refusal| Error::data(refusal.message))
+    document::set_variables(&document.text, env).map_err(Error::data)
 }

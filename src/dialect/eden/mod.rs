@@ -40,6 +40,7 @@ static RULES: Rules = Rules {
         _ => None,
     },
     is_read_only: |name| LANGUAGE.builtin(name).is_some_and(Function::reserves_name),
+    has_assignment: true,
     parts: Parts { must_exist: true, index: parts::index, store: parts::store },
     ..Rules::BASIC
 };

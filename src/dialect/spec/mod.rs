@@ -39,6 +39,7 @@ static RULES: Rules = Rules {
     },
     predefined: |name| (name == b"PI").then_some(Value::Float(std::f64::consts::PI)),
     is_read_only: |name| name == b"PI",
+    has_assignment: true,
     parts: Parts { must_exist: false, index: arrays::index, store: arrays::store },
     ..Rules::BASIC
 };

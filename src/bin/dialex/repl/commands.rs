@@ -3,11 +3,11 @@
 use std::ops::ControlFlow;
 
 use clap::Parser;
-use dialex::command::{Session, has_assignment};
 use dialex::{Dialect, Value};
 
 use crate::data::DataOptions;
 use crate::failure::{self, Failure, Outcome, Source};
+use crate::session::Session;
 use crate::terminal::{self, abridged, columns};
 use crate::{explain, functions, show};
 
@@ -116,7 +116,7 @@ impl Repl {
         let (name, value, dialect) = (name.trim(), value.trim(), self.dialect());
         let is_name = name.starts_with(char::is_alphabetic)
             && name.chars().all(|letter| letter.is_alphanumeric() || "_.".contains(letter));
-        (is_name && !value.starts_with(['=', '<', '>']) && !has_assignment(dialect)).then(|| {
+        (is_name && !value.starts_with(['=', '<', '>']) && !dialect.has_assignment()).then(|| {
             let assignment = abridged(&format!("{name} = {value}"), 60);
             format!("`=` does not assign in {dialect}; `:let {assignment}` does")
         })

@@ -1,12 +1,36 @@
 //! An environment, and programs compiled for the variables that it holds.
+//!
+//! The fuzz target of the protocol includes this folder, which must therefore use nothing else of
+//! the command.
+
+pub mod protocol;
 
 use std::collections::HashSet;
-use std::sync::Arc;
 
-use super::Fixed;
-use crate::bytecode::Variable;
-use crate::error::{did_you_mean, quoted};
-use crate::{Compiler, Dialect, Env, Limits, Numeric, Program, Result, Type, Value, Warning};
+use dialex::{Compiler, Dialect, Env, Limits, Numeric, Program, Result, Type, Value};
+
+/// What would otherwise differ from run to run.
+#[derive(Clone, Copy, Default)]
+pub struct Fixed {
+    pub seed: Option<u64>,
+    pub now: Option<Moment>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Moment {
+    pub unix_seconds: f64,
+    pub utc_offset: i32,
+}
+
+impl Fixed {
+    fn apply_to(self, compiler: Compiler) -> Compiler {
+        let compiler = self.seed.into_iter().fold(compiler, Compiler::seed);
+        match self.now {
+            Some(now) => compiler.now(now.unix_seconds).utc_offset(now.utc_offset),
+            None => compiler,
+        }
+    }
+}
 
 pub struct Session {
     pub env: Env,
@@ -30,12 +54,12 @@ impl Session {
 
     /// Sets a variable to what an expression gave.
     pub fn set(&mut self, name: &str, value: Value) -> Result<()> {
-        self.env.retain(name, value)
+        self.env.set_result(name, value)
     }
 
     /// A session with these settings and no variables.
     pub fn empty(&self, dialect: Dialect) -> Session {
-        Session { env: Env::with_limits(dialect, self.env.limits), ..*self }
+        Session { env: Env::with_limits(dialect, self.env.limits()), ..*self }
     }
 
     /// A session with the present values of these variables, and the names of those that have
@@ -53,7 +77,7 @@ impl Session {
     /// A compiler that knows the variables as they are now.
     pub fn compiler(&self) -> Compiler {
         let compiler = (self.fixed.apply_to(Compiler::new(self.env.dialect())))
-            .limits(self.env.limits)
+            .limits(self.env.limits())
             .optimize(self.optimize)
             .tkeden_equality(self.tkeden_equality);
         self.declarations().fold(compiler, |compiler, (name, ty)| compiler.declare(name, ty))
@@ -61,34 +85,7 @@ impl Session {
 
     /// Compiles with [`Session::compiler`], and adds warnings about misspelt names.
     pub fn compile(&self, source: &str) -> Result<Program> {
-        let mut program = self.compiler().compile(source)?;
-        let warnings = self.misspellings(&program);
-        if let Some(chunk) = Arc::get_mut(&mut program.chunk) {
-            chunk.warnings.extend(warnings);
-        }
-        Ok(program)
-    }
-
-    /// Warns of each unset name that is like a variable which the program does not use, in a dialect
-    /// where reading it is no error.
-    fn misspellings(&self, program: &Program) -> Vec<Warning> {
-        const MOST_CHECKED: usize = 8;
-        let chunk = &program.chunk;
-        let unset = chunk.variables.iter().filter(|variable| {
-            !chunk.rules.requires_variables
-                && variable.input.is_none()
-                && variable.is_read
-                && !variable.is_written
-                && (chunk.rules.predefined)(&variable.name).is_none()
-        });
-        let warning = |variable: &Variable| {
-            let used: HashSet<_> = program.reads().chain(program.writes()).collect();
-            let unused = self.variables().map(|(name, _)| name).filter(|name| !used.contains(name));
-            let help = did_you_mean(variable.name.to_str()?, unused)?;
-            let message = format!("{} is not set", quoted(&variable.name));
-            Some(Warning { message, help, span: variable.span })
-        };
-        unset.take(MOST_CHECKED).filter_map(warning).collect()
+        self.compiler().compile_checking_names(source)
     }
 
     /// What [`Session::compiler`] declares, in its order.
@@ -101,8 +98,9 @@ impl Session {
     }
 
     fn type_of(&self, value: Option<&Value>) -> Type {
-        let rules = self.env.dialect().language().rules;
-        value.filter(|_| self.declare_types).map_or(Type::Any, |value| rules.declared_type(value))
+        value
+            .filter(|_| self.declare_types)
+            .map_or(Type::Any, |value| self.env.dialect().type_of(value))
     }
 
     /// The first `most` variables that a program takes from outside, and that have no value.

@@ -3,14 +3,11 @@
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
-use serde_core::Serializer as _;
-use serde_json::Serializer;
+use dialex::data::{self, JsonError};
+use dialex::{Dialect, Env, ErrorKind, Limits, Program, Value, Warning};
 use serde_json::value::RawValue;
 
 use super::{Fixed, Session};
-use crate::api::serde::Failure;
-use crate::data::json::document::{self, Refusal};
-use crate::{Dialect, Env, Program, Text, Value, Warning};
 
 /// Its values take up to some 50 times the memory of their text.
 pub const MOST_REQUEST_BYTES: usize = 16 << 20;
@@ -19,10 +16,32 @@ pub const MOST_REQUEST_BYTES: usize = 16 << 20;
 pub struct Settings {
     pub optimize: bool,
     pub tkeden_equality: bool,
-    pub limits: crate::Limits,
+    pub limits: Limits,
     pub fixed: Fixed,
     /// The number of the request, by which it draws.
     pub row: u64,
+}
+
+/// Why a request cannot be compiled.
+struct Refusal {
+    kind: &'static str,
+    message: String,
+}
+
+impl Refusal {
+    fn new(message: String) -> Refusal {
+        Refusal { kind: "request", message }
+    }
+
+    fn invalid(fault: impl std::fmt::Display) -> Refusal {
+        Refusal::new(format!("invalid JSON: {fault}"))
+    }
+}
+
+impl From<JsonError> for Refusal {
+    fn from(error: JsonError) -> Refusal {
+        Refusal { kind: error.kind.map_or("request", ErrorKind::name), message: error.message }
+    }
 }
 
 /// Writes the one line that answers a line of input, whatever that holds.
@@ -35,8 +54,8 @@ pub fn answer(out: &mut impl Write, line: &[u8], settings: Settings) -> io::Resu
             write_reply(out, &result, &session.env, warnings)
         }
         Err(Refusal { kind, message }) => {
-            write_error(out, &Failure { kind, message: &message, span: [0, 0] })?;
-            out.write_all(b"}\n")
+            let error = serde_json::json!({"kind": kind, "message": message, "span": [0, 0]});
+            writeln!(out, "{{\"error\":{error}}}")
         }
     }
 }
@@ -44,7 +63,7 @@ pub fn answer(out: &mut impl Write, line: &[u8], settings: Settings) -> io::Resu
 fn read_request(line: &[u8], settings: Settings) -> Result<(Session, String), Refusal> {
     if line.len() > MOST_REQUEST_BYTES {
         let message = format!("a request may have at most {MOST_REQUEST_BYTES} bytes");
-        return Err(Refusal { kind: crate::ErrorKind::SourceLimit.name(), message });
+        return Err(Refusal { kind: ErrorKind::SourceLimit.name(), message });
     }
     let line = str::from_utf8(line).map_err(Refusal::invalid)?;
     // The variables stay text until the dialect is known, which may come after them.
@@ -63,20 +82,23 @@ fn read_request(line: &[u8], settings: Settings) -> Result<(Session, String), Re
     session.fixed = settings.fixed;
     session.env.set_next_row(settings.row);
     if let Some(variables) = request.get("vars").filter(|json| json.get() != "null") {
-        document::set_variables(variables.get(), &mut session.env)?;
+        data::set_variables(variables.get(), &mut session.env)?;
     }
     Ok((session, source))
 }
 
 pub fn write_reply(
     out: &mut impl Write,
-    result: &crate::Result<Value>,
+    result: &dialex::Result<Value>,
     env: &Env,
     warnings: &[Warning],
 ) -> io::Result<()> {
     match result {
         Ok(value) => write_value(out, value, env)?,
-        Err(error) => write_error(out, error)?,
+        Err(error) => {
+            out.write_all(b"{\"error\":")?;
+            serde_json::to_writer(&mut *out, error)?;
+        }
     }
     if !warnings.is_empty() {
         out.write_all(b",\"warnings\":")?;
@@ -85,17 +107,18 @@ pub fn write_reply(
     out.write_all(b"}\n")
 }
 
-/// Opens a reply, as [`write_error`] does.
+/// Opens a reply.
 fn write_value(out: &mut impl Write, value: &Value, env: &Env) -> io::Result<()> {
     out.write_all(b"{\"value\":")?;
     serde_json::to_writer(&mut *out, value)?;
-    out.write_all(b",\"vars\":")?;
+    out.write_all(b",\"vars\":{")?;
     // A formula that is still waiting for a source has no value to report.
-    let variables = env.names().filter_map(|name: &Text| Some((name, env.get(name)?)));
-    Ok(Serializer::new(out).collect_map(variables)?)
-}
-
-fn write_error(out: &mut impl Write, error: &impl serde_core::Serialize) -> io::Result<()> {
-    out.write_all(b"{\"error\":")?;
-    Ok(serde_json::to_writer(out, error)?)
+    let variables = env.names().filter_map(|name| Some((name, env.get(name)?)));
+    for (position, (name, value)) in variables.enumerate() {
+        out.write_all(if position == 0 { b"" } else { b"," })?;
+        serde_json::to_writer(&mut *out, name)?;
+        out.write_all(b":")?;
+        serde_json::to_writer(&mut *out, value)?;
+    }
+    out.write_all(b"}")
 }
