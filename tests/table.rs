@@ -2,6 +2,8 @@
 
 mod common;
 mod table {
+    #[cfg(feature = "arrow")]
+    mod arrow;
     mod batches;
     mod conditional;
     mod guesses;

@@ -1,6 +1,7 @@
 """Times the package against numexpr, Polars and CPython on the everyday formulas, and one Dask worker against two.
 
     python python/benches/speed.py columns [--threads N] [--each]
+    python python/benches/speed.py short [--each]
     python python/benches/speed.py scalars [--each]
     python python/benches/speed.py workers
 
@@ -30,6 +31,7 @@ import dialex
 
 ROOT = Path(__file__).parents[2]
 ROWS = 1_000_000
+SHORT_ROWS = 1_000
 ROUNDS = 2
 RUNS = 4
 
@@ -56,7 +58,7 @@ def random_columns(formula: Formula, rows: int) -> dict[str, Any]:
     return columns
 
 
-def race(engines: dict[str, Callable[[], Any]]) -> Times:
+def race(engines: dict[str, Callable[[], Any]], calls: int = 1) -> Times:
     """The best time of each engine. They must agree, and take turns."""
     first = None
     for name, engine in engines.items():
@@ -71,7 +73,7 @@ def race(engines: dict[str, Callable[[], Any]]) -> Times:
     times = dict.fromkeys(engines, math.inf)
     for _ in range(ROUNDS):
         for name, engine in engines.items():
-            times[name] = min(times[name], *timeit.repeat(engine, number=1, repeat=RUNS))
+            times[name] = min(times[name], min(timeit.repeat(engine, number=calls, repeat=RUNS)) / calls)
     return times
 
 
@@ -97,6 +99,19 @@ def time_columns(formula: Formula, threads: int) -> Times:
     times = race(engines)
     times["Polars"] = min(times["Polars"], times.pop("lazy"))
     return {name: seconds / ROWS for name, seconds in times.items()}
+
+
+def time_short_arrays(formula: Formula) -> Times:
+    """NumPy runs numexpr's spelling of the formula, precompiled."""
+    if "numexpr" not in formula:
+        return {}
+    arrays = random_columns(formula, SHORT_ROWS)
+    code, scope = compile(formula["numexpr"], "formula", "eval"), vars(numpy) | arrays
+    engines: dict[str, Callable[[], Any]] = {"NumPy": partial(eval, code, scope)}
+    for dialect in filter(formula.__contains__, dialex.DIALECTS):
+        if not (dialect == "wrspice" and re.search(r"\?|min|max", formula[dialect])):
+            engines[f"{dialect} on short arrays"] = partial(dialex.compile(formula[dialect], dialect).eval, arrays)
+    return {name: seconds / SHORT_ROWS for name, seconds in race(engines, calls=100).items()}
 
 
 def in_python(text: str) -> str:
@@ -168,7 +183,7 @@ def time_workers() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("job", choices=["columns", "scalars", "workers"])
+    parser.add_argument("job", choices=["columns", "short", "scalars", "workers"])
     parser.add_argument("--threads", type=int, default=1, help="for every engine")
     parser.add_argument("--each", action="store_true", help="print each formula's nanoseconds a row")
     arguments = parser.parse_args()
@@ -178,6 +193,9 @@ def main() -> None:
         results = ((formula["name"], time_columns(formula, arguments.threads)) for formula in formulas())
         pairs = [("NumPy", "numexpr"), ("pandas", "numexpr"), ("NumPy", "Polars"), ("Polars", "Polars")]
         report(results, pairs, arguments.each)
+    elif arguments.job == "short":
+        results = ((formula["name"], time_short_arrays(formula)) for formula in formulas())
+        report(results, [("short arrays", "NumPy")], arguments.each)
     elif arguments.job == "scalars":
         report(((each["name"], time_scalars(each)) for each in formulas()), [("dicts", "CPython")], arguments.each)
     else:

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, Float64Array, Int32Array, RecordBatch};
 use arrow_schema::SchemaRef;
 use dialex::{Batches, Handle, Value};
+use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat, PyInt, PyType};
 
@@ -150,15 +151,26 @@ impl ArrayShortcut {
             let mask = run(py, rows, || batches.eval_mask(batch));
             return mask.map(|mask| flags(py, [mask.values()].into_iter())).transpose();
         }
-        let (array, is_whole) = match self.expression.get().kind() {
-            "int" => new_array(py, rows, |out| {
-                Ok(run(py, rows, || batches.eval_ints_into(batch, out)) == Some(None))
-            })?,
-            _ => new_array(py, rows, |out| {
-                Ok(run(py, rows, || batches.eval_nan_into(batch, out)).is_some())
-            })?,
-        };
-        Ok(is_whole.then_some(array))
+        if self.expression.get().kind() != "int" {
+            let (floats, outcome) =
+                new_array(py, rows, |out| Ok(run(py, rows, || batches.eval_nan_into(batch, out))))?;
+            return Ok(outcome.map(|()| floats));
+        }
+        match new_array(py, rows, |out| Ok(run(py, rows, || batches.eval_ints_into(batch, out))))? {
+            (ints, Some(Some(nulls))) => {
+                let mask = flags(py, [&!nulls.inner()].into_iter())?;
+                Ok(Some(
+                    py.import(intern!(py, "numpy.ma"))?
+                        .call_method1(intern!(py, "MaskedArray"), (ints, mask))?,
+                ))
+            }
+            (ints, outcome) => Ok(outcome.map(|_| ints)),
+        }
+    }
+
+    /// Whether the two would serve the same calls.
+    pub fn is_like(&self, other: &ArrayShortcut) -> bool {
+        self.expression.is(&other.expression) && self.as_mask == other.as_mask
     }
 }
 

@@ -23,7 +23,7 @@ pub fn raise_of_data(error: data::Error) -> PyErr {
     }
 }
 
-/// The notes serve as help where the error has none of its own.
+/// The notes follow the help, each on a line of its own.
 fn raise_with_notes(error: &dialex::Error, source: Option<&str>, notes: &[String]) -> PyErr {
     Python::attach(|py| {
         let cause = error.source().and_then(|cause| cause.downcast_ref::<PyErr>());
@@ -33,9 +33,13 @@ fn raise_with_notes(error: &dialex::Error, source: Option<&str>, notes: &[String
         }
         let span = source.zip(error.span()).map(|(source, span)| characters(source, span));
         let is_limit = error.kind().name().ends_with("_limit");
-        let notes = Some(notes.join("; ")).filter(|notes| !notes.is_empty());
-        let help = error.help().or(is_limit.then_some("`limits=dialex.Limits(…)` sets the limits"));
-        let help = help.or(notes.as_deref());
+        let limits = is_limit.then_some("`limits=dialex.Limits(…)` sets the limits");
+        // A suggestion for a name says all, so the list of columns that would follow is left out.
+        let has_suggestion =
+            error.kind() == dialex::ErrorKind::UnknownName && error.help().is_some();
+        let notes = notes.iter().map(String::as_str).filter(|_| !has_suggestion);
+        let help: Vec<_> = error.help().or(limits).into_iter().chain(notes).collect();
+        let help = (!help.is_empty()).then(|| help.join("\n"));
         let details = (error.kind().name(), error.message(), source, span, error.row(), help);
         let raised = instance(py, details);
         raised.set_cause(py, cause.map(|cause| cause.clone_ref(py)));

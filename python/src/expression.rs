@@ -29,13 +29,16 @@ pub struct RowOrder {
     needs_position: bool,
     earlier_rows: usize,
     is_sequential: bool,
+    /// Whether a row needs nothing but itself.
+    is_by_row: bool,
 }
 
 impl From<table::RowOrder> for RowOrder {
     fn from(
         table::RowOrder { needs_position, earlier_rows, is_sequential, .. }: table::RowOrder,
     ) -> RowOrder {
-        RowOrder { needs_position, earlier_rows, is_sequential }
+        let is_by_row = !needs_position && earlier_rows == 0 && !is_sequential;
+        RowOrder { needs_position, earlier_rows, is_sequential, is_by_row }
     }
 }
 

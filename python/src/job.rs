@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use arrow_schema::{DataType, Field, Schema};
 use dialex::data::ReadOptions;
-use dialex::table;
+use dialex::table::{self, Syntax};
 use pyo3::prelude::*;
 
 use crate::column::Column;
@@ -45,6 +45,17 @@ impl Job {
 
     fn filter(&self, source: &str) -> Job {
         Job(self.0.clone().filter(source))
+    }
+
+    /// `text` is a string, or the bytes of a file.
+    fn syntax(&self, name: &str, text: &Bound<PyAny>, lines: Vec<(usize, usize)>) -> PyResult<Job> {
+        let syntax = match text.extract::<&[u8]>() {
+            Ok(bytes) => Syntax::read(name, bytes).map_err(raise_of_data)?,
+            Err(_) => Syntax::new(name, text.extract()?),
+        };
+        Ok(Job(self.0.clone().syntax(
+            lines.into_iter().fold(syntax, |syntax, (first, last)| syntax.lines(first..=last)),
+        )))
     }
 
     /// The source compiled without types, the dictionary of the titles, the position and the variable

@@ -121,6 +121,7 @@ impl Evaluator {
         if let Some(shortcut) = ArrayShortcut::new(expression, dict, &reads, &variables, as_mask)
             && let Ok(mut shortcuts) = self.array_shortcuts.try_lock()
         {
+            shortcuts.retain(|old| !old.is_like(&shortcut));
             shortcuts.truncate(MOST_SHORTCUTS - 1);
             shortcuts.insert(0, shortcut);
         }

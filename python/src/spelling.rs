@@ -20,6 +20,7 @@ fn argument(mention: &Mention) -> String {
         Setting::Step => "step",
         Setting::StepColumn => "step_column",
         Setting::Scan => "scan",
+        Setting::Lines => return "lines=[(first, last)]".to_owned(),
         Setting::Dialect => "dialect",
         Setting::Ragged => return "ragged=True".to_owned(),
         Setting::RawText => return "raw_text=True".to_owned(),

@@ -2,6 +2,7 @@
 
 import doctest
 
+import pandas
 import pytest
 
 import dialex
@@ -14,7 +15,7 @@ def test_the_manual(page, repository, monkeypatch):
     assert failed == 0 and attempted > 0
 
 
-@pytest.mark.parametrize("module", [dialex, dialex._env])
+@pytest.mark.parametrize("module", [dialex, dialex._env, dialex._steps])
 def test_the_docstrings(module):
-    failed, attempted = doctest.testmod(module, extraglobs={"dialex": dialex})
+    failed, attempted = doctest.testmod(module, extraglobs={"dialex": dialex, "pandas": pandas})
     assert failed == 0 and attempted > 0

@@ -17,7 +17,7 @@ from ._files import load, load_columns, read
 from ._mappings import _restore_columns
 from ._options import Function, Limits
 from ._program import Explanation, Program, _restore_program, compile, evaluate
-from ._steps import assign, where
+from ._steps import assign, transform, where
 from ._table import Table
 from ._values import Char, Pointer, vector
 
@@ -45,6 +45,7 @@ __all__ = [
     "load",
     "load_columns",
     "read",
+    "transform",
     "vector",
     "where",
 ]

@@ -48,6 +48,9 @@ def column_of(values: Any) -> Column:
         return Column.from_arrow_array(*values.__arrow_c_array__())
     if hasattr(values, "__arrow_c_stream__"):
         return Stream(values.__arrow_c_stream__()).read_column()
+    if is_instance(values, "pyarrow", "ChunkedArray"):
+        # It has the stream interface only from pyarrow 16 on.
+        return column_of(values.combine_chunks())
     return Column.from_objects(list(values))
 
 

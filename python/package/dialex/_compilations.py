@@ -33,8 +33,6 @@ class Outline:
     # The positions of those that it reads or assigns.
     used: list[int]
     has_unknown_names: bool
-    # Whether a call may depend on anything but the row at hand.
-    has_history: bool
     # For the types of the columns and variables: the expression, and the positions of the columns that it reads.
     bound: dict[Any, tuple[_native.Expression, list[int]]] = field(default_factory=dict)
 
@@ -97,9 +95,8 @@ class Compilations:
             names = described.names
             for position, variable in used:
                 names[position] = variable
-            has_history = compiled.needs_all_rows or compiled.reads_clock or bool(compiled.writes)
             positions = sorted({position for position, _ in used})
-            outline = Outline(titles, job, compiled, described, names, positions, has_unknown_names, has_history)
+            outline = Outline(titles, job, compiled, described, names, positions, has_unknown_names)
             _keep(self._outlines, (titles, dictionary), outline)
             self.latest = compiled
         return outline

@@ -1,7 +1,7 @@
 """What is known of a table's columns apart from their values, and the plain form in which that is stored."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 Code = float | str | tuple[float, float]
@@ -59,7 +59,7 @@ def stored_dictionary(dictionary: Any) -> list[tuple[str, dict[str, Any]]]:
 
 def variable_of(stored: dict[str, Any]) -> Variable:
     missing = tuple(code if isinstance(code, str) or code[0] != code[1] else code[0] for code in stored["missing"])
-    return Variable(**stored | {"value_labels": dict(stored["value_labels"]), "missing": missing})
+    return replace(Variable(**stored), value_labels=dict(stored["value_labels"]), missing=missing)
 
 
 def _of_pyreadstat(metadata: Any, title: str) -> Variable:

@@ -84,7 +84,9 @@ class PandasFrame(Frame):
 
         frame = self.frame if changes.kept is None else self.frame[changes.kept.values()]
         family, old_labels = Pandas(frame.index), [None] * len(self.levels) + frame.columns.tolist()
-        labels, old, new = [], {}, {}
+        labels: list[Any] = []
+        # For each place in the result: the position of an unchanged column, or else the new values.
+        old, new = {}, {}
         for title, source, column in changes.presented():
             is_renamed = source is None or title != self._titles[source]
             if column is not None:

@@ -29,7 +29,8 @@ class _Context:
 
 
 def apply_step(frame: Any, step: "Step") -> Any:
-    return by_partition(frame, partial(_changed, step), step.row_order(PandasFrame(frame._meta)))
+    step, order = step.prepared(PandasFrame(frame._meta))
+    return by_partition(frame, partial(_changed, step), order)
 
 
 def _changed(step: "Step", rows: Any, first_row: int, earlier_rows: int) -> Any:
@@ -43,7 +44,7 @@ def by_partition(frame: Any, apply: Apply, order: RowOrder | None) -> Any:
     if order is None or order.is_sequential:
         raise row_order_error(is_beyond_help=True)
     meta = apply(frame._meta, 0, 0)
-    if not order.earlier_rows and not order.needs_position:
+    if order.is_by_row:
         return frame.map_partitions(apply, 0, 0, meta=meta)
 
     # Dask may cut a frame differently for each query, so the partitions are fixed before they are counted.

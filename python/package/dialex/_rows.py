@@ -10,7 +10,7 @@ from . import _native
 from ._columns import column_of
 from ._compilations import Compilations, Outline
 from ._env import Env
-from ._errors import Error, Warning, warn, warn_all
+from ._errors import Error, warn_all
 from ._frames import Frame, Selection
 from ._mappings import MappingFrame
 from ._results import Family, Lists, NumPy
@@ -72,7 +72,7 @@ def eval_rows(compilations: Compilations, frame: Frame, outline: Outline, select
     expression, reads = compilations.bind_expression(outline, columns, types)
 
     order = expression.row_order
-    if call.is_partition and (order.is_sequential or order.earlier_rows or order.needs_position):
+    if call.is_partition and not order.is_by_row:
         raise row_order_error(order.is_sequential)
     keeps_order = call.env is not None or compilations.has_functions
     rows = Rows(
@@ -85,19 +85,21 @@ def eval_rows(compilations: Compilations, frame: Frame, outline: Outline, select
         1 if keeps_order else threads_for(order, call.threads or (1 if call.is_partition else None)),
         call.first_row or 0,
     )
+    doubts = expression.doubts
     if call.as_mask and (error := expression.assignment_to_column):
-        warn(Warning(error.message, error.source, error.span, "compare with `==`"))
+        doubts.append((error.message, error.source, error.span, "compare with `==`"))
     started = time.perf_counter()
     result, warnings = _collect(expression, rows, selection.family, call.as_mask)
-    warn_all(doubts := expression.doubts + warnings)
+    warn_all(doubts + warnings)
 
     is_quick = time.perf_counter() - started < _MOST_SECONDS_FOR_A_SHORTCUT
-    is_plain = selection.family == NumPy((selection.rows,)) and not (keeps_order or doubts or outline.has_history)
-    # The next time, a variable might hold a user-missing code.
-    needs_checks = any(map(outline.dictionary.has_missing_values, values))
-    if is_quick and is_plain and not needs_checks and isinstance(frame, MappingFrame) and type(frame.mapping) is dict:
-        variables = [(position, outline.names[position]) for position in values]
-        call.program._add_array_shortcut(expression, frame.mapping, reads, variables, call.as_mask)
+    mapping = frame.mapping if isinstance(frame, MappingFrame) else None
+    if type(mapping) is dict and is_quick and selection.family == NumPy((selection.rows,)):
+        # A shortcut goes on from where its last call ended, and does not look for user-missing codes among variables.
+        has_history = keeps_order or not order.is_by_row or outline.compiled.draws or outline.compiled.reads_clock
+        if not (has_history or doubts or warnings or any(map(outline.dictionary.has_missing_values, values))):
+            variables = [(position, outline.names[position]) for position in values]
+            call.program._add_array_shortcut(expression, mapping, reads, variables, call.as_mask)
     return result
 
 

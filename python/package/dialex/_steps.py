@@ -1,9 +1,11 @@
 """`assign`, `where` and `transform`: the steps of `dialex table`, on a frame of any library."""
 
+import os
 import uuid
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self, Unpack
 
 from . import _native
 from ._columns import column_of
@@ -11,6 +13,7 @@ from ._compilations import Compilations, with_empty_columns
 from ._errors import Error, expect, warn_all
 from ._frames import Changes, Frame, PolarsFrame, Selection, StreamFrame, frame_of
 from ._native import Column
+from ._options import Options, as_stored
 from ._program import Program
 from ._results import Polars
 from ._rows import threads_for
@@ -40,12 +43,43 @@ def where(frame: Any, condition: Program) -> Any:
     return apply(frame, ProgramStep(condition, None))
 
 
+def transform(
+    frame: Any,
+    syntax: str | os.PathLike[str],
+    *,
+    lines: tuple[int, int] | Iterable[tuple[int, int]] = (),
+    **options: Unpack[Options],
+) -> Any:
+    """Runs the transformations of SPSS syntax, as `dialex table --syntax` does. It takes what `assign` does.
+
+    Only a `Table` keeps the labels and missing values that the syntax declares.
+
+    >>> frame = pandas.DataFrame({"age": [12, 40]})
+    >>> dialex.transform(frame, "RECODE age (LO THRU 17 = 0) (ELSE = 1) INTO adult.")["adult"].tolist()
+    [0.0, 1.0]
+
+    Args:
+        syntax: The commands, or a `Path` to a file of them.
+        lines: The first and the last line to run, from 1, or several such pairs.
+        options: Those of `dialex.compile`, such as `dictionary`, `missing` and `seed`.
+    """
+    name, text = ("the syntax", syntax) if isinstance(syntax, str) else (os.fspath(syntax), Path(syntax).read_bytes())
+    if isinstance(text, str) and text.lower().endswith(".sps") and "\n" not in text:
+        raise ValueError(f"a string is taken for the commands themselves; pass `pathlib.Path({text!r})`")
+    given: list[Any] = list(lines)
+    ranges = [(first, last) for first, last in ([given] if given and not isinstance(given[0], Iterable) else given)]
+    if not all(1 <= first <= last for first, last in ranges):
+        raise ValueError("`lines` must have a first line, from 1, and a last that is not before it")
+    return apply(frame, SyntaxStep(name, text, ranges, as_stored(**options)))
+
+
 @dataclass
 class Step:
     """What is to be done to a frame. It can be pickled, for the workers of a cluster."""
 
     # Dask takes steps that pickle alike for one, but two that draw without a seed must draw apart.
     token: str = field(default_factory=lambda: uuid.uuid4().hex, kw_only=True)
+    has_warned: bool = field(default=False, kw_only=True)
 
     @property
     def compilations(self) -> Compilations:
@@ -75,13 +109,20 @@ class Step:
             raise refusals[position]
         return plan, columns, selection
 
-    def row_order(self, frame: Frame) -> _native.RowOrder | None:
-        """`None` if it takes whole vectors."""
-        return self.bind(frame)[0].row_order if self.is_elementwise(frame) else None
+    def prepared(self, empty: Frame) -> tuple[Self, _native.RowOrder | None]:
+        """For rows that come later, in parts: the step with its warnings issued, and what a part must heed.
+
+        That is `None` if it takes whole vectors.
+        """
+        if not self.is_elementwise(empty):
+            return self, None
+        plan = self.bind(empty)[0]
+        warn_all(self.worth_a_warning(plan.warnings))
+        return replace(self, has_warned=True), plan.row_order
 
     def changes(self, frame: Frame, threads: int | None = None, first_row: int = 0) -> Changes:
         plan, columns, selection = self.bind(frame)
-        warn_all(self.worth_a_warning(plan.warnings))
+        warn_all([] if self.has_warned else self.worth_a_warning(plan.warnings))
         threads = 1 if self.compilations.has_functions else threads_for(plan.row_order, threads)
         read = [columns[position] for position in plan.reads]
         rows, kept, computed, warnings = plan.apply(read, selection.rows, selection.nan_is_null, threads, first_row)
@@ -93,6 +134,21 @@ class Step:
 
     def worth_a_warning(self, warnings: list[Any]) -> list[Any]:
         return warnings
+
+
+@dataclass
+class SyntaxStep(Step):
+    name: str
+    text: str | bytes
+    lines: list[tuple[int, int]]
+    options: dict[str, Any]
+
+    @property
+    def compilations(self) -> Compilations:
+        return Compilations("", _native.Dialect("pspp"), self.options)
+
+    def job(self, frame: Frame) -> _native.Job:
+        return self.compilations.job(frame._dictionary).syntax(self.name, self.text, self.lines)
 
 
 @dataclass
@@ -169,8 +225,8 @@ def _apply_lazily(lazy: Any, step: Step) -> Any:
     import polars
 
     empty = PolarsFrame(polars.DataFrame(schema=lazy.collect_schema()))
-    order = step.row_order(empty)
-    is_by_row = order is not None and not (order.is_sequential or order.earlier_rows or order.needs_position)
+    step, order = step.prepared(empty)
+    is_by_row = order is not None and order.is_by_row
     if not isinstance(step, ProgramStep):
         return lazy.map_batches(
             lambda frame: apply(frame, step),

@@ -3,7 +3,7 @@
 import os
 import shutil
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -80,8 +80,9 @@ class Table(Frame):
     def __len__(self) -> int:
         return self._rows
 
-    def __contains__(self, title: object) -> bool:
-        return title in self._titles
+    def __iter__(self) -> Iterator[str]:
+        """The titles, as for a pandas frame."""
+        return iter(self._titles)
 
     def __getitem__(self, title: str) -> Any:
         """A column as a NumPy array, or where NumPy is not installed as a list."""
@@ -167,7 +168,9 @@ class Table(Frame):
             cells = [_cell(each) for each in (title, *_items(self._shown(position, True, _SHOWN_ROWS)))]
             columns.append([cell.rjust(max(map(len, cells))) for cell in cells])
         more = "  …" if len(self._titles) > _SHOWN_COLUMNS else ""
-        lines = ["  ".join(row) + more for row in zip(*columns, strict=True)] + ["…"] * (self._rows > _SHOWN_ROWS)
+        lines = [("  ".join(row) + more).rstrip() for row in zip(*columns, strict=True)] + ["…"] * (
+            self._rows > _SHOWN_ROWS
+        )
         return "\n".join([f"<dialex.Table of {self._rows} rows and {len(self._titles)} columns>", *lines])
 
     def _select(self, positions: Sequence[int]) -> Selection:
@@ -204,7 +207,7 @@ def _is_among(code: Any, missing: Sequence[Any]) -> bool:
 def _items(column: Column) -> list[Any]:
     if not column.is_readable:
         return ["…"] * len(column)
-    return as_numpy(column).tolist() if has_module("numpy") else column.objects()  # type: ignore[no-any-return]
+    return as_numpy(column).tolist() if has_module("numpy") else column.objects()
 
 
 def _cell(item: Any) -> str:

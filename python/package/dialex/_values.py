@@ -15,7 +15,7 @@ from typing import Any
 
 from ._errors import Error
 
-_OLDEST = {"numpy": (1, 24), "pandas": (2, 0), "polars": (1, 3), "pyarrow": (14, 0)}
+_OLDEST = {"numpy": (1, 23), "pandas": (1, 5), "polars": (1, 3), "pyarrow": (14, 0)}
 _OLDEST_FOR_EXPRESSIONS = (1, 3)
 _EXACT_UP_TO = 2**53
 _START_OF_THE_CALENDAR = datetime.datetime(1582, 10, 14)
@@ -103,7 +103,7 @@ def plain(value: Any) -> Any:
         case datetime.time():
             return value.hour * 3600 + value.minute * 60 + value.second + value.microsecond / 1e6
         case datetime.timedelta():
-            return value.total_seconds() + getattr(value, "nanoseconds", 0) / 1e9
+            return value / datetime.timedelta(seconds=1)
     return value
 
 
