@@ -22,7 +22,7 @@ KINDS = {
     "Polars": polars.DataFrame,
     "lazy": polars.LazyFrame,
     "Arrow table": pyarrow.table,
-    "Arrow batch": pyarrow.record_batch,
+    "Arrow batch": pyarrow.RecordBatch.from_pydict,
     "Arrow reader": lambda data: pyarrow.table(data).to_reader(3),
     "Dask": lambda data: dask.dataframe.from_pandas(pandas.DataFrame(data), npartitions=3),
     "Table": lambda data: dialex.Table(pyarrow.table(data)),

@@ -13,7 +13,11 @@ def is_array(value: object) -> bool:
     """Whether it is an array of some library, and not a scalar."""
     if is_instance(value, "numpy", "ndarray"):
         return getattr(value, "ndim", 0) > 0
-    if is_instance(value, "polars", "Series") or is_pandas_array(value):
+    if (
+        is_instance(value, "polars", "Series")
+        or is_instance(value, "pyarrow", "ChunkedArray")
+        or is_pandas_array(value)
+    ):
         return True
     return hasattr(value, "__arrow_c_stream__") or hasattr(value, "__arrow_c_array__")
 
@@ -32,6 +36,11 @@ def is_complex(values: Any) -> bool:
     return getattr(getattr(values, "dtype", None), "kind", None) == "c"
 
 
+def stream_of(data: Any) -> Stream:
+    # The first releases of Polars with this interface have no default for the schema.
+    return Stream(data.__arrow_c_stream__(None) if is_instance(data, "polars", "Series") else data.__arrow_c_stream__())
+
+
 def column_of(values: Any) -> Column:
     if isinstance(values, Column):
         return values
@@ -47,7 +56,7 @@ def column_of(values: Any) -> Column:
     if hasattr(values, "__arrow_c_array__"):
         return Column.from_arrow_array(*values.__arrow_c_array__())
     if hasattr(values, "__arrow_c_stream__"):
-        return Stream(values.__arrow_c_stream__()).read_column()
+        return stream_of(values).read_column()
     if is_instance(values, "pyarrow", "ChunkedArray"):
         # It has the stream interface only from pyarrow 16 on.
         return column_of(values.combine_chunks())

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ._columns import stream_of
 from ._native import Column, Dictionary, Stream
 from ._results import Arrow, Family, Pandas, Polars, as_pyarrow
 from ._values import is_instance, require
@@ -187,6 +188,6 @@ def frame_of(data: Any) -> Frame | None:
     if is_instance(data, "polars", "LazyFrame"):
         raise TypeError("a lazy frame has no rows yet; use `dialex.assign`, `dialex.where` or `Program.to_polars`")
     if hasattr(data, "__arrow_c_stream__") and not is_instance(data, "pandas", "Series"):
-        stream = Stream(data.__arrow_c_stream__())
+        stream = stream_of(data)
         return None if (titles := stream.names) is None else StreamFrame(stream, titles)
     return None
