@@ -103,6 +103,23 @@ impl Formula {
     }
 }
 
+/// A function of all the elements of a vector, which adds them up one after another. Sums in SIMD
+/// would be quicker, but would round differently from the original.
+#[derive(Clone, Copy)]
+pub(crate) enum Total {
+    Sum,
+    Mean,
+}
+
+impl Total {
+    pub fn divisor(self, length: usize) -> f64 {
+        match self {
+            Total::Sum => 1.0,
+            Total::Mean => length as f64,
+        }
+    }
+}
+
 /// A complex number in each lane.
 #[derive(Clone, Copy)]
 pub(crate) struct Complex<I: Isa> {

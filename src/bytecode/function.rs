@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::elementwise::Elementwise;
+use super::elementwise::{Elementwise, Total};
 use super::kernel::{Agreement, Kernel, OnInts};
 use super::text::{OnTile, TextKernel};
 use super::{Rules, Type};
@@ -119,6 +119,8 @@ pub(crate) struct Function {
     pub cost: u32,
     /// What `body` does to vectors, if it works element by element.
     pub elementwise: Option<&'static Elementwise>,
+    /// What `body` does to a vector, if it adds up the elements.
+    pub total: Option<Total>,
     pub kernel: Option<Kernel>,
     pub body: Option<Body>,
     pub agreement: Agreement,
@@ -183,6 +185,7 @@ impl Function {
             shares_name: false,
             cost: 20,
             elementwise: None,
+            total: None,
             kernel: None,
             body: None,
             primitive: None,

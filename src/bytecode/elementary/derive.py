@@ -65,9 +65,7 @@ def fit(function: Callable[[Real], Real], low: Real, high: Real, count: int) -> 
     return list(reversed(mp.chebyfit(function, [low + hair, high + hair], count)))
 
 
-def series(
-    name: str, doc: str, function: Callable[[Real], Real], power: int, limit: Real, count: int
-) -> None:
+def series(name: str, doc: str, function: Callable[[Real], Real], power: int, limit: Real, count: int) -> None:
     """Coefficients of P, such that function(x) = x**power * P(x**2) up to the limit."""
 
     def of_square(square: Real) -> Real:
@@ -159,8 +157,7 @@ def circular() -> None:
     words = [int(mp.ldexp(1 / (2 * mp.pi), 64 * index)) % 2**64 for index in range(20)]
     emit(
         "The binary digits of 1 / 2π, after a word for its whole part.",
-        f"pub(super) static TURNS_PER_RADIAN: [u64; {len(words)}] = "
-        f"[{', '.join(f'{word:#018x}' for word in words)}];",
+        f"pub(super) static TURNS_PER_RADIAN: [u64; {len(words)}] = [{', '.join(f'{word:#018x}' for word in words)}];",
     )
 
 

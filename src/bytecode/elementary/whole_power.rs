@@ -3,8 +3,8 @@
 
 use super::dispatch::needs_fma;
 use super::power::any_power;
-use super::precise::ROUNDER;
-use crate::bytecode::lanes::{Isa, Lanes, scalar};
+use super::precise::{ROUNDER, two_to};
+use crate::bytecode::lanes::{Isa, Lanes, Mask, scalar};
 
 /// Beyond this exponent [`whole_power`] is no quicker than the logarithm and the exponential.
 const HIGHEST_WHOLE: u32 = 8;
@@ -27,19 +27,27 @@ fn by_quickest_way<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> {
             & (exponent + ROUNDER - ROUNDER).equal(exponent);
         has_short_cut = is_whole | exponent.equal(0.5) | exponent.equal(-1.0);
     }
-    let mut power = if has_short_cut.all() { base } else { any_power(base, exponent) };
-
-    // Each turn does all the lanes that have one exponent, so mostly there is one turn or none.
-    let mut lanes_left = has_short_cut.bits();
-    while lanes_left != 0 {
-        let short = exponent.lane(lanes_left.trailing_zeros() as usize);
-        let lanes = exponent.equal(short);
-        let result = short_cut(base, short);
-        if I::WIDTH == 1 {
-            return result;
-        }
-        power = lanes.select(result, power);
-        lanes_left &= !lanes.bits();
+    if has_short_cut.all() && (I::WIDTH == 1 || exponent.equal(exponent.lane(0)).all()) {
+        return short_cut(base, exponent.lane(0));
+    }
+    let power = any_power(base, exponent);
+    if I::WIDTH == 1 || !has_short_cut.any() {
+        return power;
+    }
+    // The exponents differ. All short cuts together share so much that they take less time than the
+    // branches would that pick among them.
+    let mut whole = exponent.equal(3.0).select(ordinary_power(base, 3), power);
+    whole = exponent.equal(4.0).select(ordinary_power(base, 4), whole);
+    whole = exponent.equal(5.0).select(ordinary_power(base, 5), whole);
+    whole = exponent.equal(6.0).select(ordinary_power(base, 6), whole);
+    whole = exponent.equal(7.0).select(ordinary_power(base, 7), whole);
+    whole = exponent.equal(8.0).select(ordinary_power(base, 8), whole);
+    let mut power = is_extreme(base).select(power, whole);
+    power = exponent.equal(1.0).select(base, power);
+    power = exponent.equal(2.0).select(short_cut(base, 2.0), power);
+    if (has_short_cut & exponent.less(1.0)).any() {
+        power = exponent.equal(-1.0).select(short_cut(base, -1.0), power);
+        power = exponent.equal(0.5).select(short_cut(base, 0.5), power);
     }
     power
 }
@@ -56,16 +64,30 @@ fn short_cut<I: Isa>(base: Lanes<I>, exponent: f64) -> Lanes<I> {
     }
 }
 
-/// Between these, every product and its rounding error are normal numbers.
-const LEAST_BASE: f64 = 1.0 / (1u128 << 101) as f64;
-const GREATEST_BASE: f64 = (1u128 << 100) as f64;
+/// The lanes in which a product or its rounding error might not be a normal number.
+#[inline(always)]
+fn is_extreme<I: Isa>(base: Lanes<I>) -> Mask<I> {
+    let size = base.abs();
+    size.greater_equal(two_to(100)) | size.less(two_to(-101)) & size.greater(0.0)
+}
 
-/// A power from a product with bits to spare. Multiplying doubles would miss C's `pow` in up to half
-/// of all inputs; this misses it hardly anywhere but where `pow` itself rounds the wrong way.
+/// The power for an exponent from 3 to 8.
 #[inline(always)]
 pub(crate) fn whole_power<I: Isa>(base: Lanes<I>, exponent: u32) -> Lanes<I> {
+    let (power, is_extreme) = (ordinary_power(base, exponent), is_extreme(base));
+    if is_extreme.any() {
+        let of_numbers = |base, exponent| any_power(scalar(base), scalar(exponent)).get();
+        return is_extreme.select(base.zip_rarely(base.splat(exponent.into()), of_numbers), power);
+    }
+    power
+}
+
+/// A power from a product with bits to spare. Multiplying doubles would miss C's `pow` in up to half
+/// of all inputs; this misses it hardly anywhere but where `pow` itself rounds the wrong way. It needs
+/// no fused multiply-add, so a single row takes it in line.
+#[inline(always)]
+fn ordinary_power<I: Isa>(base: Lanes<I>, exponent: u32) -> Lanes<I> {
     let size = base.abs();
-    let is_extreme = size.greater_equal(GREATEST_BASE) | size.less(LEAST_BASE) & size.greater(0.0);
     let power = if exponent == 3 {
         // The cube of the first 17 bits is exact, and the rest is too small for its rounding to show.
         let head = leading_bits(size, 17);
@@ -82,12 +104,7 @@ pub(crate) fn whole_power<I: Isa>(base: Lanes<I>, exponent: u32) -> Lanes<I> {
         }
         .rounded
     };
-    let power = if exponent % 2 == 1 { power.with_sign_of(base) } else { power };
-    if is_extreme.any() {
-        let of_numbers = |base, exponent| any_power(scalar(base), scalar(exponent)).get();
-        return is_extreme.select(base.zip_rarely(base.splat(exponent.into()), of_numbers), power);
-    }
-    power
+    if exponent % 2 == 1 { power.with_sign_of(base) } else { power }
 }
 
 #[inline(always)]

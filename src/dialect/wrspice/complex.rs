@@ -32,7 +32,7 @@ impl<I: Isa> Complex<I> {
     }
 
     #[inline(always)]
-    fn square_of_magnitude(self) -> Lanes<I> {
+    pub(super) fn square_of_magnitude(self) -> Lanes<I> {
         self.re * self.re + self.im * self.im
     }
 

@@ -6,7 +6,7 @@ use crate::error::{Result, fail};
 use crate::limits::Meter;
 pub(super) use crate::value::Numbers;
 use crate::value::Value;
-pub(super) use crate::vm::vectors::{Element, Operand, combined, tabulate};
+pub(super) use crate::vm::vectors::{Operand, combined, tabulate};
 
 /// The work of one call of a mathematical function on one element, real and complex.
 pub(super) const REAL_COST: usize = 10;

@@ -12,7 +12,7 @@ use super::operand::{Operand, Shape};
 use super::plan::Plan;
 use super::{FEWEST_FOR_TILES, element_bytes, pay, result_shape};
 use crate::bytecode::elementwise::Elementwise;
-use crate::bytecode::{Callee, Chunk, Instruction, Opcode, Source};
+use crate::bytecode::{Callee, Chunk, Function, Instruction, Opcode, Source};
 use crate::limits::Meter;
 use crate::value::{HEADER_BYTES, Layout, Value};
 
@@ -125,10 +125,18 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Does what the general executor does.
+    /// Does what the general executor does, except that a total takes the tiles of a plan as they come.
     fn compute(&mut self, instruction: Instruction, operands: Vec<Term>) -> Option<Term> {
         let (chunk, meter, operator) =
             (self.chunk, &mut self.meter, usize::from(instruction.operator));
+        if let (Opcode::Call, [Term { state: State::Pending { plan, length, .. }, .. }]) =
+            (instruction.opcode, &operands[..])
+            && let callee @ &Callee::Builtin(&Function { total: Some(total), .. }) =
+                &chunk.calls[instruction.index()].callee
+        {
+            meter.spend(callee.cost(1) + length).ok()?;
+            return plan.total(*length, total).ok().map(Term::computed);
+        }
         let values: Vec<Value> =
             operands.into_iter().map(Term::into_value).collect::<Option<_>>()?;
         let result = match instruction.opcode {
@@ -136,7 +144,7 @@ impl Run<'_, '_> {
             Opcode::Binary => (chunk.binary[operator].apply)(values[0].clone(), &values[1], meter),
             _ => chunk.calls[instruction.index()].callee.call(&values, chunk.rules, meter),
         };
-        result.ok().map(|value| Term { bytes: value.weight(), state: State::Ready(value) })
+        result.ok().map(Term::computed)
     }
 
     /// Adds an operation to the plans of its operands, and pays now for what it will cost.
@@ -171,6 +179,10 @@ impl Term {
     /// A value that a variable or the program holds too, and so takes no memory of its own.
     fn shared(value: &Value) -> Term {
         Term { state: State::Ready(value.clone()), bytes: 0 }
+    }
+
+    fn computed(value: Value) -> Term {
+        Term { bytes: value.weight(), state: State::Ready(value) }
     }
 
     fn shape(&self) -> Option<Shape<'_>> {

@@ -9,9 +9,11 @@ mod operand;
 mod plan;
 
 pub(super) use fused::try_fused;
-pub(crate) use operand::{Element, Operand, combined, tabulate};
+pub(crate) use operand::{Operand, combined, tabulate};
 
-use crate::bytecode::elementwise::{Elementwise, Form, Formula};
+use std::ops::Add;
+
+use crate::bytecode::elementwise::{Elementwise, Form, Formula, Total};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
 use crate::value::{Layout, Numbers, Value};
@@ -49,6 +51,19 @@ pub(crate) fn apply(
     } else {
         tabulate(length, layout, form.cost, meter, |index| Ok(element(index)?.re))
     }
+}
+
+/// Adds up the elements of a value.
+pub(crate) fn add_up(total: Total, x: &Value, meter: &mut Meter) -> Result<Value> {
+    fn sum<T: Copy + Add<Output = T>>(all: &[T]) -> T {
+        all[1..].iter().fold(all[0], |sum, &element| sum + element)
+    }
+    let x = Operand::of(x)?;
+    meter.spend(x.len())?;
+    Ok(match x.numbers {
+        Numbers::Real(elements) => (sum(elements) / total.divisor(x.len())).into(),
+        Numbers::Complex(elements) => (sum(elements) / total.divisor(x.len())).into(),
+    })
 }
 
 fn result_shape(operation: &Elementwise, x: Shape, y: Option<Shape>) -> (usize, Layout) {

@@ -7,14 +7,12 @@
 use num_complex::Complex64;
 
 use super::operand::Operand;
-use crate::bytecode::elementwise::{Form, Formula, Parts};
-use crate::bytecode::lanes::{ROWS, Simd, Tile, prefetch, with_isa};
+use crate::bytecode::elementwise::{Form, Formula, Parts, Total};
+use crate::bytecode::lanes::{ROWS, Simd, Tile, with_isa};
+use crate::bytecode::primitive::{Binary, Unary};
 use crate::error::{Result, fail};
 use crate::value::{Elements, Layout, Numbers, Value, Vector};
 use crate::vm::columns::{TileKernel, non_finite_rows};
-
-/// How far ahead vectors are fetched from memory.
-const TILES_AHEAD: usize = 2;
 
 /// Operands come before the nodes that use them, and the last node is the result.
 pub(super) struct Plan {
@@ -58,26 +56,62 @@ impl Plan {
 
     /// Computes a vector. The caller has accounted for its memory and its work.
     pub fn run(&self, length: usize, layout: Layout) -> Result<Value> {
-        let simd = Simd::detect();
-        let mut stages: Vec<Stage> = self.nodes.iter().map(Stage::new).collect::<Result<_>>()?;
-        let mut elements = match self.nodes.last() {
-            Some(Node::Operation(Form { gives_complex: true, .. }, _)) => {
-                Elements::Complex(Vec::with_capacity(length))
-            }
-            _ => Elements::Real(Vec::with_capacity(length)),
+        let mut elements = if self.gives_complex() {
+            Elements::Complex(Vec::with_capacity(length))
+        } else {
+            Elements::Real(Vec::with_capacity(length))
         };
+        self.for_each_tile(length, &mut |re, im| match &mut elements {
+            Elements::Real(elements) => elements.extend_from_slice(re),
+            Elements::Complex(elements) => with_isa!(Simd::detect(), |_isa| {
+                elements.extend(re.iter().zip(im).map(|(&re, &im)| Complex64::new(re, im)));
+            }),
+        })?;
+        Ok(Vector::laid_out(elements, layout).into())
+    }
+
+    /// The total of the vector that `run` would give, which is never stored.
+    pub fn total(&self, length: usize, total: Total) -> Result<Value> {
+        // Unlike 0, this changes no number that is added to it.
+        let mut sum = Complex64::new(-0.0, -0.0);
+        self.for_each_tile(length, &mut |re, im| {
+            sum = re.iter().zip(im).fold(sum, |sum, (&re, &im)| sum + Complex64::new(re, im));
+        })?;
+        let result = sum / total.divisor(length);
+        Ok(if self.gives_complex() { result.into() } else { result.re.into() })
+    }
+
+    fn gives_complex(&self) -> bool {
+        matches!(self.nodes.last(), Some(Node::Operation(Form { gives_complex: true, .. }, _)))
+    }
+
+    /// Hands on the real and the imaginary parts of the result, a tile at a time.
+    fn for_each_tile(&self, length: usize, take: &mut dyn FnMut(&[f64], &[f64])) -> Result<()> {
+        let (simd, mut stages) = (Simd::detect(), Vec::with_capacity(self.nodes.len()));
+        for node in &self.nodes {
+            stages.push(Stage::new(node, &self.nodes)?);
+        }
         for first in (0..length).step_by(ROWS) {
             for index in 0..stages.len() {
                 let (earlier, rest) = stages.split_at_mut(index);
                 rest[0].run(simd, first, earlier)?;
             }
-            append(simd, stages[stages.len() - 1].parts(), ROWS.min(length - first), &mut elements);
+            let ([re, im], count) = (stages[stages.len() - 1].parts(), ROWS.min(length - first));
+            take(&re[..count], &im[..count]);
         }
-        Ok(Vector::laid_out(elements, layout).into())
+        Ok(())
     }
 }
 
 impl Node {
+    /// The quicker primitive that a power comes to with this exponent, if there is one.
+    fn as_exponent_of(&self, primitive: Binary) -> Option<Unary> {
+        match *self {
+            Node::Source(Value::Float(exponent)) if primitive.is_power() => Unary::power(exponent),
+            _ => None,
+        }
+    }
+
     /// Whether both are the very same vector, which then is read only once.
     fn is_same_source(&self, other: &Node) -> bool {
         match (self, other) {
@@ -105,7 +139,7 @@ enum Work<'a> {
 }
 
 impl<'a> Stage<'a> {
-    fn new(node: &'a Node) -> Result<Stage<'a>> {
+    fn new(node: &'a Node, nodes: &[Node]) -> Result<Stage<'a>> {
         let work = match *node {
             Node::Source(ref value) => Work::Read(Operand::of(value)?),
             Node::Operation(form, operands) => {
@@ -113,7 +147,11 @@ impl<'a> Stage<'a> {
                     Formula::Unary(primitive)
                     | Formula::WhereFinite(primitive, _)
                     | Formula::GoingComplex(primitive, _) => Some(TileKernel::unary(primitive)),
-                    Formula::Binary(primitive) => Some(TileKernel::binary(primitive)),
+                    Formula::Binary(primitive) => Some(
+                        nodes[operands[1]]
+                            .as_exponent_of(primitive)
+                            .map_or_else(|| TileKernel::binary(primitive), TileKernel::unary),
+                    ),
                     Formula::ByElement(_) | Formula::OnLanes(..) => None,
                 };
                 Work::Compute(form, operands, kernel)
@@ -159,9 +197,9 @@ impl<'a> Stage<'a> {
         self.in_source = None;
         let is_whole = first + ROWS <= source.len();
         match source.numbers {
-            Numbers::Real(all) if is_whole => self.in_source = Some(fetched(all, first)),
+            Numbers::Real(all) if is_whole => self.in_source = Some(tile_at(all, first)),
             Numbers::Complex(all) if is_whole => {
-                let tile = fetched(all, first);
+                let tile = tile_at(all, first);
                 with_isa!(simd, |_isa| split(tile, re, im));
             }
             // Past its end the tile repeats the last element, so it cannot fail where the vector does not.
@@ -176,36 +214,16 @@ impl<'a> Stage<'a> {
     }
 }
 
-/// The tile that starts at the element `first`. A later one starts on its way from memory.
-fn fetched<T>(all: &[T], first: usize) -> &[T; ROWS] {
-    let tile = &all[first..].as_chunks().0[0];
-    prefetch(tile, TILES_AHEAD);
-    tile
+/// The tile that starts at the element `first`. Asking the CPU for a later one in advance was slower
+/// than leaving that to its own prefetcher.
+fn tile_at<T>(all: &[T], first: usize) -> &[T; ROWS] {
+    &all[first..].as_chunks().0[0]
 }
 
 #[inline(always)]
 fn split(elements: &[Complex64; ROWS], re: &mut Tile, im: &mut Tile) {
     for row in 0..ROWS {
         (re[row], im[row]) = (elements[row].re, elements[row].im);
-    }
-}
-
-/// Adds the first `count` elements of a tile to a vector.
-fn append(simd: Simd, [re, im]: Parts, count: usize, elements: &mut Elements) {
-    #[inline(always)]
-    fn join(re: &Tile, im: &Tile, elements: &mut [Complex64; ROWS]) {
-        for row in 0..ROWS {
-            elements[row] = Complex64::new(re[row], im[row]);
-        }
-    }
-    match elements {
-        Elements::Real(elements) => elements.extend_from_slice(&re[..count]),
-        Elements::Complex(elements) => {
-            let mut joined = [Complex64::ZERO; ROWS];
-            let out = &mut joined;
-            with_isa!(simd, |_isa| join(re, im, out));
-            elements.extend_from_slice(&joined[..count]);
-        }
     }
 }
 

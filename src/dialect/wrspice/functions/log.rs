@@ -62,7 +62,7 @@ const REAL_DECIBELS: Formula =
 pub(super) const DECIBELS: Elementwise = Elementwise::new(
     on_real(REAL_DECIBELS),
     on_lanes!(
-        |z, y| log10(z.magnitude()) * 20.0;
+        |z, y| log10(z.square_of_magnitude()) * 10.0;
         where z.is_extreme() => REAL_DECIBELS.of_elements(magnitude(z).into(), y)
     )
     .giving_real(COMPLEX_COST),

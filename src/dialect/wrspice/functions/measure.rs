@@ -56,43 +56,65 @@ fn measure(arguments: &[Value], meter: &mut Meter, of: impl Fn(Window) -> f64) -
     let scale = x.required_scale(&arguments[arguments.len() - 1], meter)?;
     let values = x.real_parts(meter)?;
     meter.spend(12 * scale.len())?;
-    let (from, to) = (nearest(&scale, &arguments[1])?, nearest(&scale, &arguments[2])?);
+    let bounds = [first_real(&arguments[1])?, first_real(&arguments[2])?];
+    if bounds.iter().any(|bound| bound.is_nan()) {
+        fail!(Domain, "the end of a window is not a number");
+    }
+    let [from, to] = nearest(&scale, bounds);
     let samples = from.min(to)..=from.max(to);
     Ok(Value::Float(of(Window { scale: &scale[samples.clone()], values: &values[samples] })))
 }
 
-/// The first of the best numbers, and its index.
-fn best(numbers: impl Iterator<Item = f64>, is_better: fn(&f64, &f64) -> bool) -> (usize, f64) {
-    let numbers = numbers.enumerate();
-    let winner = numbers.reduce(|best, next| if is_better(&next.1, &best.1) { next } else { best });
-    winner.unwrap_or_default()
+/// The first of the best numbers, and its index. There must be at least one.
+fn best(numbers: &[f64], is_better: impl Fn(f64, f64) -> bool) -> (usize, f64) {
+    const BLOCK: usize = 32;
+    let mut best = (0, numbers[0]);
+    for (first, block) in (0..).step_by(BLOCK).zip(numbers.chunks(BLOCK)) {
+        // This test has no branch, and so runs in SIMD. Most blocks of a waveform fail it.
+        if block.iter().fold(false, |any, &number| any | is_better(number, best.1)) {
+            for (index, &number) in (first..).zip(block) {
+                best = if is_better(number, best.1) { (index, number) } else { best };
+            }
+        }
+    }
+    best
 }
 
-fn nearest(scale: &[f64], bound: &Value) -> Result<usize> {
-    let bound = first_real(bound)?;
-    if bound.is_nan() {
-        fail!(Domain, "the end of a window is not a number");
+/// For each of two bounds, the index of the first of the samples that are nearest to it.
+fn nearest(scale: &[f64], bounds: [f64; 2]) -> [usize; 2] {
+    let (first, last) = (scale[0], scale[scale.len() - 1]);
+    let rises = scale.iter().zip(&scale[1..]).fold(true, |all, (one, next)| all & (one <= next));
+    // Seen from far outside, all samples would round to the same distance, so the bounds move inside.
+    if rises && (last - first).is_finite() {
+        return bounds.map(|bound| {
+            let bound = bound.clamp(first, last);
+            let (below, above) = scale.split_at(scale.partition_point(|&sample| sample < bound));
+            let least =
+                below.last().map_or(f64::INFINITY, |sample| bound - sample).min(above[0] - bound);
+            below.partition_point(|sample| bound - sample > least)
+        });
     }
-    // Seen from far outside, all samples would round to the same distance.
-    let samples = || scale.iter().copied();
-    let bound = bound.max(best(samples(), f64::lt).1).min(best(samples(), f64::gt).1);
-    Ok(best(samples().map(|sample| (sample - bound).abs()), f64::lt).0)
+    let (low, high) = (best(scale, |a, b| a < b).1, best(scale, |a, b| a > b).1);
+    bounds.map(|bound| {
+        let bound = bound.max(low).min(high);
+        best(scale, |a, b| (a - bound).abs() < (b - bound).abs()).0
+    })
 }
 
 impl Window<'_> {
     fn least(&self) -> (usize, f64) {
-        best(self.values.iter().copied(), f64::lt)
+        best(self.values, |a, b| a < b)
     }
 
     fn greatest(&self) -> (usize, f64) {
-        best(self.values.iter().copied(), f64::gt)
+        best(self.values, |a, b| a > b)
     }
 
     fn ends(&self) -> (f64, f64) {
         (self.values[0], self.values[self.values.len() - 1])
     }
 
-    fn average(&self, of: fn(f64) -> f64) -> f64 {
+    fn average(&self, of: impl Fn(f64) -> f64) -> f64 {
         match *self.values {
             [only] => of(only),
             _ => average_over(self.scale, |index| of(self.values[index])),
@@ -131,5 +153,18 @@ impl Window<'_> {
         let levels = [p, q].map(|fraction| first + fraction * (last - first));
         let steps = self.first_two_crossings(&levels);
         steps.map_or(0.0, |(start, end)| self.meets(end, levels[1]) - self.meets(start, levels[0]))
+    }
+}
+
+#[test]
+fn the_search_of_a_rising_scale_finds_what_a_scan_finds() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for length in 1..100 {
+        let mut scale: Vec<f64> = (0..length).map(|_| f64::from(rng.i32(-20..20))).collect();
+        scale.sort_by(f64::total_cmp);
+        let bounds = [0, 1].map(|_| f64::from(rng.i32(-50..50)) / 2.0);
+        let scanned =
+            bounds.map(|bound| best(&scale, |a, b| (a - bound).abs() < (b - bound).abs()).0);
+        assert_eq!(nearest(&scale, bounds), scanned, "{bounds:?} in {scale:?}");
     }
 }
