@@ -9,7 +9,8 @@ use pyo3::types::PyBool;
 
 use crate::compiler::{Compiled, Dialect, GivenLimits, read_limits};
 use crate::error::{guarded, raise};
-use crate::values::{to_object, to_value};
+use crate::values::{helpers, to_lent_value, to_object, to_value};
+use crate::vectors::vector_object;
 
 #[pyclass(frozen, subclass, module = "dialex._native")]
 pub struct Env {
@@ -62,6 +63,12 @@ impl Env {
         guarded(|| self.lock()?.set(name, value).map_err(|error| raise(error, None)))
     }
 
+    /// Like `_set`, for an environment that serves one call. It does not copy an array.
+    fn _lend(&self, name: &str, value: &Bound<PyAny>) -> PyResult<()> {
+        let value = to_lent_value(value, self.dialect)?;
+        guarded(|| self.lock()?.set(name, value).map_err(|error| raise(error, None)))
+    }
+
     fn _set_next_row(&self, row: u64) -> PyResult<()> {
         self.lock()?.set_next_row(row);
         Ok(())
@@ -89,7 +96,10 @@ impl Env {
                 let result = compiled.program().eval(&mut *self.lock()?);
                 result.map_err(|error| compiled.raise(error))
             })?;
-            answer(py, compiled, &result, as_mask)
+            match result {
+                Value::Vector(vector) if !as_mask => vector_object(helpers(py)?, vector),
+                _ => answer(py, compiled, &result, as_mask),
+            }
         })
     }
 }
@@ -120,7 +130,7 @@ pub fn answer<'py>(
         return to_object(py, result);
     }
     if result.as_vector().is_some() {
-        return crate::values::helpers(py)?.call_method1("is_not_zero", (to_object(py, result)?,));
+        return helpers(py)?.call_method1("is_not_zero", (to_object(py, result)?,));
     }
     let truth =
         compiled.program().dialect().is_true(result).map_err(|error| compiled.raise(error))?;

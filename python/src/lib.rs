@@ -18,6 +18,8 @@ mod schedule;
 mod shortcut;
 mod spelling;
 mod values;
+mod vector_shortcut;
+mod vectors;
 
 #[pyo3::pymodule]
 mod _native {

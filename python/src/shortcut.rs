@@ -13,10 +13,11 @@ use pyo3::types::{PyDict, PyFloat, PyInt, PyString};
 
 use crate::arrays::ArrayShortcut;
 use crate::compiler::{Compiled, read_type};
-use crate::env::{Fallback, answer, fall_back_on};
+use crate::env::{Env, Fallback, answer, fall_back_on};
 use crate::error::guarded;
 use crate::expression::Expression;
 use crate::values::to_value;
+use crate::vector_shortcut::VectorShortcut;
 
 const MOST_SHORTCUTS: usize = 8;
 
@@ -25,6 +26,7 @@ const MOST_SHORTCUTS: usize = 8;
 pub struct Evaluator {
     shortcuts: Mutex<Vec<Shortcut>>,
     array_shortcuts: Mutex<Vec<ArrayShortcut>>,
+    vector_shortcut: Mutex<Option<VectorShortcut>>,
 }
 
 struct Shortcut {
@@ -109,6 +111,20 @@ impl Evaluator {
         Ok(())
     }
 
+    /// See [`VectorShortcut::new`].
+    fn _set_vector_shortcut(
+        &self,
+        compiled: Py<Compiled>,
+        blank: &Env,
+        dict: &Bound<PyDict>,
+        variables: Vec<(usize, String)>,
+    ) -> PyResult<()> {
+        if let Ok(mut shortcut) = self.vector_shortcut.try_lock() {
+            *shortcut = Some(VectorShortcut::new(compiled, blank, dict, &variables)?);
+        }
+        Ok(())
+    }
+
     /// See [`ArrayShortcut::new`].
     fn _add_array_shortcut(
         &self,
@@ -146,12 +162,22 @@ fn evaluate<'py>(
             }
         }
     }
-    // So few rows take one thread, however many are allowed.
-    if let (Some(dict), [None, threads, None, None]) = (dict, options)
-        && threads.is_none_or(|threads| threads.extract::<u32>().is_ok_and(|threads| threads > 0))
+    // So few rows take one thread, however many are allowed. So does a vector.
+    let allows_one_thread = || {
+        options[1].is_none_or(|threads| threads.extract::<u32>().is_ok_and(|threads| threads > 0))
+    };
+    if let (Some(dict), [None, _, None, None]) = (dict, options)
+        && allows_one_thread()
         && let Ok(mut shortcuts) = this.get().array_shortcuts.try_lock()
         && let Some(result) =
             guarded(|| Ok(shortcuts.iter_mut().find_map(|each| each.eval(dict, as_mask))))?
+    {
+        return Ok(result);
+    }
+    if let (Some(dict), [None, _, None, None], false) = (dict, options, as_mask)
+        && allows_one_thread()
+        && let Ok(shortcut) = this.get().vector_shortcut.try_lock()
+        && let Some(result) = guarded(|| Ok(shortcut.as_ref().and_then(|each| each.eval(dict))))?
     {
         return Ok(result);
     }

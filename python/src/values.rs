@@ -1,16 +1,14 @@
 //! Values to and from Python objects.
 
-use dialex::{Assoc, Complex64, Dialect, Pointer, Text, Value, Vector};
-use pyo3::buffer::PyBuffer;
+use dialex::{Assoc, Dialect, Pointer, Text, Value};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{
-    PyByteArray, PyBytes, PyComplex, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple,
-};
+use pyo3::types::{PyBytes, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple};
 use pyo3::{IntoPyObjectExt, intern};
 
 use crate::error::{raise, raise_plain};
+use crate::vectors::{vector_from, vector_object};
 
 /// The conversions recurse, and so have a limit that no option raises.
 const MOST_NESTING: usize = 1000;
@@ -24,7 +22,13 @@ pub fn helpers(py: Python<'_>) -> PyResult<&Bound<'_, PyModule>> {
 }
 
 pub fn to_value(object: &Bound<PyAny>, dialect: Dialect) -> PyResult<Value> {
-    Reader { dialect, items: 0 }.read(object, 0)
+    Reader { dialect, items: 0, lends: false }.read(object, 0)
+}
+
+/// Like [`to_value`], for a value that lasts only as long as the current call. A vector then reads the
+/// elements of an array where they are.
+pub fn to_lent_value(object: &Bound<PyAny>, dialect: Dialect) -> PyResult<Value> {
+    Reader { dialect, items: 0, lends: true }.read(object, 0)
 }
 
 /// A Python int as a number of the dialect, which must hold it exactly.
@@ -42,6 +46,7 @@ pub fn int_value(object: &Bound<PyAny>, has_ints: bool) -> PyResult<Value> {
 struct Reader {
     dialect: Dialect,
     items: usize,
+    lends: bool,
 }
 
 impl Reader {
@@ -84,7 +89,7 @@ impl Reader {
                 let (name, indexes): (String, Vec<i32>) = content.extract()?;
                 Pointer::new(name, indexes).into()
             }
-            "vector" => vector_from(&content)?,
+            "vector" => vector_from(&content, self.lends)?.into(),
             _ => {
                 let mut array = Assoc::new();
                 for (key, element) in content.extract::<Vec<(String, Bound<PyAny>)>>()? {
@@ -95,31 +100,6 @@ impl Reader {
             }
         })
     }
-}
-
-/// A vector, from its doubles, whether they are complex pairs, its scale and its shape.
-fn vector_from(parts: &Bound<PyAny>) -> PyResult<Value> {
-    let py = parts.py();
-    let (doubles, is_complex, scale, dims): (
-        PyBuffer<f64>,
-        bool,
-        Option<PyBuffer<f64>>,
-        Vec<usize>,
-    ) = parts.extract()?;
-    let doubles = doubles.to_vec(py)?;
-    let mut vector = Ok(match is_complex {
-        true => Vector::complex(
-            doubles.as_chunks().0.iter().map(|&[re, im]| Complex64::new(re, im)).collect(),
-        ),
-        false => Vector::real(doubles),
-    });
-    if let Some(scale) = scale.map(|scale| scale.to_vec(py)).transpose()? {
-        vector = vector.and_then(|vector| vector.with_scale(scale));
-    }
-    if dims.len() > 1 {
-        vector = vector.and_then(|vector| vector.with_dims(&dims));
-    }
-    vector.map(Value::from).map_err(|error| raise(error, None))
 }
 
 #[inline]
@@ -163,37 +143,9 @@ fn rarer_object<'py>(py: Python<'py>, value: &Value) -> PyResult<Bound<'py, PyAn
             }
             Ok(dict.into_any())
         }
-        Value::Vector(vector) => vector_object(py, vector),
+        Value::Vector(vector) => vector_object(helpers(py)?, vector.clone()),
         _ => Err(PyTypeError::new_err("this kind of value has no form in Python")),
     }
-}
-
-fn vector_object<'py>(py: Python<'py>, vector: &Vector) -> PyResult<Bound<'py, PyAny>> {
-    let doubles = match (vector.as_real(), vector.as_complex().unwrap_or_default()) {
-        (Some(reals), _) => bytes_of(py, reals, |real| [*real])?,
-        (None, [only]) if vector.scale().is_none() && vector.dims().is_none() => {
-            return Ok(PyComplex::from_doubles(py, only.re, only.im).into_any());
-        }
-        (None, numbers) => bytes_of(py, numbers, |number| [number.re, number.im])?,
-    };
-    let scale = vector.scale().map(|scale| bytes_of(py, scale, |point| [*point])).transpose()?;
-    let parts = (doubles, vector.as_real().is_none(), scale, vector.dims().map(<[usize]>::to_vec));
-    helpers(py)?.call_method1("make_vector", parts)
-}
-
-fn bytes_of<'py, T, const N: usize>(
-    py: Python<'py>,
-    items: &[T],
-    doubles_of: impl Fn(&T) -> [f64; N],
-) -> PyResult<Bound<'py, PyByteArray>> {
-    PyByteArray::new_with(py, items.len() * N * size_of::<f64>(), |bytes| {
-        for (place, item) in
-            bytes.as_chunks_mut::<8>().0.as_chunks_mut::<N>().0.iter_mut().zip(items)
-        {
-            *place = doubles_of(item).map(f64::to_ne_bytes);
-        }
-        Ok(())
-    })
 }
 
 fn check_nesting(depth: usize) -> PyResult<()> {

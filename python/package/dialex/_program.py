@@ -217,9 +217,10 @@ class Program(_native.Evaluator):
                 env._fall_back_on(mapping)
         elif mapping:
             values = dict(mapping) | values
+        assign = env._lend if call.env is None else env._set
         for name, value in values.items():
             try:
-                env._set(name, _as_declared(value, compilations.declared_type(name, type_of(value))))
+                assign(name, _as_declared(value, compilations.declared_type(name, type_of(value))))
             except Error as error:
                 raise Error(error.kind, f"variable `{name}`: {error.message}", help=error.help) from None
         if compiled.draws and (call.first_row is not None or call.env is None):

@@ -179,19 +179,26 @@ def _array_parts(values: Any) -> tuple[Any, bool, Any, list[int]]:
     if is_instance(elements, "numpy.ma", "MaskedArray"):
         elements = elements.filled(numpy.nan)
     scale = getattr(values, "scale", None)
-    doubles = numpy.require(elements, requirements=["C", "A"]).view(numpy.ndarray).reshape(-1).view(float)
-    return doubles, is_complex, None if scale is None else scale.reshape(-1), list(values.shape)
+    doubles = _flat(elements).view(float)
+    return doubles, is_complex, None if scale is None else _flat(numpy.asarray(scale, float)), list(values.shape)
 
 
-def make_vector(doubles: bytearray, is_complex: bool, scale: bytearray | None, dims: list[int] | None) -> Any:
-    """A vector as a NumPy array, or where NumPy is not installed as a flat list."""
-    if not has_module("numpy"):
-        parts = memoryview(doubles).cast("d").tolist()
-        return list(map(complex, parts[::2], parts[1::2])) if is_complex else parts
+def _flat(values: Any) -> Any:
+    """An array as the native module can read it in place."""
     import numpy
 
-    values = numpy.frombuffer(doubles, complex if is_complex else float).reshape(dims or -1)
-    return values if scale is None else vector(values, numpy.frombuffer(scale))
+    is_fit = values.flags.c_contiguous and values.flags.aligned
+    return (values if is_fit else values.copy()).view(numpy.ndarray).reshape(-1)
+
+
+def make_vector(elements: Any, scale: Any, dims: list[int] | None) -> Any:
+    """A vector as a NumPy array over the native module's memory, or where NumPy is not installed as a flat list."""
+    if not has_module("numpy"):
+        return elements.tolist()
+    import numpy
+
+    values = numpy.asarray(elements).reshape(dims or -1)
+    return values if scale is None else vector(values, numpy.asarray(scale))
 
 
 def is_not_zero(elements: Any) -> Any:

@@ -7,7 +7,8 @@ from ._columns import column_of, is_complex
 from ._compilations import Compilations, Outline
 from ._errors import Error
 from ._frames import Frame, Selection
-from ._native import Column, Dialect
+from ._mappings import MappingFrame
+from ._native import Column, Dialect, Env
 from ._results import as_numpy
 from ._rows import Call, Rows, eval_rows, row_order_error, type_of
 from ._values import is_instance
@@ -29,22 +30,77 @@ def eval_vectors(
     call: Call,
     eval_once: Callable[[dict[int, Any]], Any],
 ) -> Any:
-    assert selection.family is not None
     is_elementwise = outline.compiled.is_elementwise
     if not is_elementwise and call.is_partition:
         raise row_order_error(is_beyond_help=True)
     is_real = all(type_of(scalar) in ("float", "int") for scalar in selection.scalars.values()) and not any(
         is_complex(array) or getattr(array, "scale", None) is not None for array in selection.arrays.values()
     )
-    if is_elementwise and is_real and selection.has_rows and call.env is None:
+    takes_rows = is_elementwise and is_real and selection.has_rows and call.env is None
+    is_plain = _is_plain(frame, outline, selection, call) and not compilations.has_functions
+    # A formula that is complex on the way, such as `db(1 / (1 + j(f)))`, is a hundred times as quick on vectors.
+    # Rows still serve it where those fail, since they need less of the limits, and an error names its row.
+    if is_plain and (not takes_rows or _has_complex_terms(compilations, outline)):
+        try:
+            result = _eval_whole(outline, selection, call, eval_once)
+        except Error:
+            if not takes_rows:
+                raise
+        else:
+            _leave_shortcut(compilations, frame, outline, selection, call)
+            return result
+    if takes_rows:
         try:
             return eval_rows(compilations, frame, outline, selection, call)
         except Error as error:
             if error.kind != "not_real":
                 raise
+    return _eval_whole(outline, selection, call, eval_once)
 
+
+def _is_plain(frame: Frame, outline: Outline, selection: Selection, call: Call) -> bool:
+    """Whether the data is a mapping of NumPy's own arrays, with nothing missing, and holds all variables."""
+    return (
+        isinstance(frame, MappingFrame)
+        and not (call.env is not None or selection.nan_is_null or outline.compiled.draws)
+        and all(
+            is_instance(array, "numpy", "ndarray") and type(array).__module__ == "numpy"
+            for array in selection.arrays.values()
+        )
+        and not any(map(outline.dictionary.has_missing_values, outline.used))
+    )
+
+
+def _has_complex_terms(compilations: Compilations, outline: Outline) -> bool:
+    return not compilations.compile(dict.fromkeys(outline.names, "float"), for_rows=False).is_numeric
+
+
+def _leave_shortcut(
+    compilations: Compilations, frame: Frame, outline: Outline, selection: Selection, call: Call
+) -> None:
+    """Lets the native `eval` serve the next dict of these keys and types by itself."""
+    assert isinstance(frame, MappingFrame)
+    options = compilations.options
+    if (
+        type(frame.mapping) is dict
+        and options.keys() <= {"limits", "optimize", "constants"}
+        and selection.has_rows
+        # A program that reads no array may still have to give a result for each row.
+        and not selection.arrays.keys().isdisjoint(outline.used)
+        and all(type(scalar) is float for scalar in selection.scalars.values())
+        and all(array.dtype in (float, complex) for array in selection.arrays.values())
+    ):
+        compiled = compilations.compile(dict.fromkeys(outline.names, "any"), for_rows=False)
+        variables = [(position, outline.names[position]) for position in selection.scalars | selection.arrays]
+        blank = Env(compilations.dialect, options.get("limits", {}))
+        call.program._set_vector_shortcut(compiled, blank, frame.mapping, variables)
+
+
+def _eval_whole(outline: Outline, selection: Selection, call: Call, eval_once: Callable[[dict[int, Any]], Any]) -> Any:
     import numpy
 
+    assert selection.family is not None
+    is_elementwise = outline.compiled.is_elementwise
     vectors, gaps = {}, []
     for position, array in selection.arrays.items():
         vectors[position], is_null = _vector_of(array, position, outline, selection.nan_is_null)

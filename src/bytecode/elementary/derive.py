@@ -7,6 +7,7 @@ Each polynomial interpolates its function at Chebyshev nodes, which is within a 
 import struct
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import TypeAlias
 
 import mpmath as mp
 
@@ -14,7 +15,7 @@ mp.mp.prec = 1400
 STEPS = 32
 """The length of a table."""
 
-Real = mp.mpf
+Real: TypeAlias = mp.mpf
 lines = [
     "//! The tables and coefficients of the elementary functions. `derive.py` writes this file.",
     "//!",
