@@ -11,6 +11,9 @@ pub(crate) fn asin<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     needs_fma!(asin(x), f64::asin);
     let is_large = x.abs().greater(0.5);
     let angle = small_arc_sine(x.abs());
+    if I::WIDTH == 1 && !is_large.any() {
+        return angle.rounded().with_sign_of(x);
+    }
     from_right_angles(is_large.truth(), is_large.select(-2.0, 1.0), angle).with_sign_of(x)
 }
 
@@ -30,12 +33,20 @@ fn small_arc_sine<I: Isa>(size: Lanes<I>) -> Pair<I> {
     let is_large = size.greater(0.5);
     if is_large.any() {
         let half_rest = size.mul_add(-0.5, 0.5);
-        let root = Pair::from(half_rest).sqrt();
-        sine.head = is_large.select(root.head, size);
-        sine.tail = is_large.select(root.tail, sine.tail);
+        let root = half_rest.sqrt();
+        // The tail of the root needs few digits, so a rough reciprocal saves a division.
+        let tail = (-root).mul_add(root, half_rest) * rough_reciprocal(root + root);
+        sine = Pair { head: is_large.select(root, size), tail: is_large.select(tail, sine.tail) };
         square = is_large.select(half_rest, square);
     }
     Pair { tail: (sine.head * square).mul_add(polynomial(square, ASIN), sine.tail), ..sine }
+}
+
+/// 1 / x within 7%, and a finite number for 0. The bits of a double are nearly its logarithm, so this
+/// negates that logarithm. The constant is twice the bits of 1, less what centres the error.
+#[inline(always)]
+fn rough_reciprocal<I: Isa>(x: Lanes<I>) -> Lanes<I> {
+    x.splat(f64::from_bits(2 * 1f64.to_bits() - (1 << 49))).subtract_bits(x)
 }
 
 /// `count * π/2 + factor * angle`, where the count is 0, 1 or 2, and the factor is ±1 or ±2.
@@ -50,6 +61,9 @@ pub(crate) fn atan<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     needs_fma!(atan(x), f64::atan);
     let (size, one) = (x.abs(), x.splat(1.0));
     let is_steep = size.greater(1.0);
+    if I::WIDTH == 1 && !is_steep.any() {
+        return arc_tangent(size, size, one).rounded().with_sign_of(x);
+    }
     // In this order, both give NaN for NaN.
     let (short, long) = (one.lesser(size), one.larger(size));
     let angle = arc_tangent(short / long, short, long);

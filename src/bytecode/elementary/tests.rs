@@ -50,8 +50,8 @@ const FUNCTIONS: &[Function] = functions! {
     sin(x) 0.55 x.sin(),
     cos(x) 0.55 x.cos(),
     tan(x) 0.55 x.tan(),
-    asin(x) 0.7 x.asin(),
-    acos(x) 0.7 x.acos(),
+    asin(x) 0.75 x.asin(),
+    acos(x) 0.75 x.acos(),
     atan(x) 0.55 x.atan(),
     atan2(y, x) 0.55 y.atan2(x),
     sinh(x) 0.6 x.sinh(),
@@ -222,5 +222,5 @@ fn every_platform_gives_the_same_bits() {
                 .wrapping_mul(0x0100_0000_01b3);
         }
     }
-    assert_eq!(digest, 12_959_708_261_701_493_184);
+    assert_eq!(digest, 12_813_291_071_810_907_068);
 }

@@ -13,6 +13,10 @@ const HIGHEST_WHOLE: u32 = 8;
 /// compiler changes no result when it picks the short cut in advance.
 #[inline(always)]
 pub(crate) fn pow<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> {
+    // For a single row, a square takes less time than the call that would compute it.
+    if const { !I::HAS_FMA } && exponent.lane(0) == 2.0 {
+        return base * base;
+    }
     needs_fma!(pow(base, exponent), (|x, y| by_quickest_way(scalar(x), scalar(y)).get()));
     by_quickest_way(base, exponent)
 }

@@ -40,6 +40,11 @@ pub(crate) fn apply(
     let Some(form) = operation.form(left.is_real() && right.is_real() && !goes_complex) else {
         fail!(Type, "expected a real vector, found a complex one");
     };
+    if left.is_scalar() && right.is_scalar() {
+        meter.spend(form.cost)?;
+        let result = form.formula.of_elements(left.at(0), right.at(0))?;
+        return Ok(if form.gives_complex { result.into() } else { Value::Float(result.re) });
+    }
     let (length, layout) = result_shape(operation, left.shape(), y.map(|_| right.shape()));
     if length >= FEWEST_FOR_TILES {
         pay(form, length, meter)?;

@@ -35,6 +35,12 @@ impl<'a> Operand<'a> {
         Shape { length: self.len(), layout: self.layout }
     }
 
+    /// Whether it is one number, with neither a scale nor dimensions.
+    #[inline]
+    pub(super) fn is_scalar(self) -> bool {
+        self.len() == 1 && self.layout.scale.is_none() && self.layout.dims.is_none()
+    }
+
     pub fn is_real(self) -> bool {
         matches!(self.numbers, Numbers::Real(_))
     }
