@@ -4,6 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::spelling::{Help, Spelling};
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -126,7 +128,7 @@ struct Details {
     kind: ErrorKind,
     message: String,
     span: Option<Span>,
-    help: Option<String>,
+    help: Option<Help>,
     row: Option<usize>,
     cause: Option<Arc<dyn std::error::Error + Send + Sync>>,
     /// How many bytes at the end of the message repeat the cause.
@@ -151,7 +153,14 @@ impl Error {
 
     /// Advice on how to mend it, such as the nearest known name.
     pub fn help(&self) -> Option<&str> {
-        self.0.help.as_deref()
+        self.0.help.as_ref().map(Help::as_str)
+    }
+
+    /// The same error, with any option in its help named in the words of the host's own interface.
+    #[must_use]
+    pub fn spelled(mut self, spelling: Spelling) -> Error {
+        self.0.help.iter_mut().for_each(|help| help.spell(spelling));
+        self
     }
 
     /// The first row that failed, counting from 0, if the program ran over columns.
@@ -173,7 +182,22 @@ impl Error {
     }
 
     pub(crate) fn with_help(mut self, help: impl Into<Option<String>>) -> Error {
-        self.0.help = help.into().or(self.0.help);
+        self.0.help = help.into().map(Help::from).or(self.0.help);
+        self
+    }
+
+    /// Like [`Error::with_help`], for help that may name an option.
+    pub(crate) fn with_hint(mut self, hint: impl Into<Help>) -> Error {
+        self.0.help = Some(hint.into());
+        self
+    }
+
+    /// Adds a line to the help that the error has.
+    pub(crate) fn with_more_help(mut self, line: &str) -> Error {
+        match &mut self.0.help {
+            Some(help) => help.add_line(line),
+            None => self.0.help = Some(line.into()),
+        }
         self
     }
 
@@ -232,7 +256,7 @@ impl std::error::Error for Error {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Warning {
     pub(crate) message: String,
-    pub(crate) help: String,
+    pub(crate) help: Help,
     pub(crate) span: Span,
 }
 
@@ -244,7 +268,14 @@ impl Warning {
 
     /// What to write instead.
     pub fn help(&self) -> &str {
-        &self.help
+        self.help.as_str()
+    }
+
+    /// The same warning, with any option in its help named in the words of the host's own interface.
+    #[must_use]
+    pub fn spelled(mut self, spelling: Spelling) -> Warning {
+        self.help.spell(spelling);
+        self
     }
 
     /// The bytes of the source text that it is about.
@@ -255,7 +286,7 @@ impl Warning {
 
 impl fmt::Display for Warning {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}; {}", self.message, self.help)
+        write!(out, "{}; {}", self.message, self.help())
     }
 }
 

@@ -49,6 +49,7 @@ pub mod data;
 mod dialect;
 mod error;
 mod limits;
+mod spelling;
 mod syntax;
 #[cfg(feature = "data")]
 pub mod table;
@@ -66,6 +67,7 @@ pub use dialect::Dialect;
 pub use error::{Error, ErrorKind, HostError, Result, Warning};
 pub use limits::Limits;
 pub use num_complex::Complex64;
+pub use spelling::{Mention, Setting, Spelling, Suggestion};
 pub use value::{Assoc, List, Pointer, Text, Value, Vector};
 pub use vm::Column;
 

@@ -1,6 +1,7 @@
 //! The limits on untrusted input, and the meter that holds an evaluation to them.
 
 use crate::error::{Error, ErrorKind, Result, Span};
+use crate::spelling::{Hint, Setting};
 
 /// How much one compilation or evaluation may use. Each limit has its own [`ErrorKind`].
 ///
@@ -62,8 +63,9 @@ impl Limits {
             return Ok(());
         }
         let message = format!("the values that are kept would take more than {most} bytes");
-        let help = "`--max-memory`, or `Limits::retained_bytes` in the library, sets this limit";
-        Err(ErrorKind::MemoryLimit.error(message).with_help(help.to_owned()))
+        let hint =
+            Hint::Spelled(|words| format!("`{}` sets this limit", words.of(Setting::MaxMemory)));
+        Err(ErrorKind::MemoryLimit.error(message).with_hint(hint))
     }
 
     pub(crate) fn check_nesting(&self, depth: usize) -> Result<()> {

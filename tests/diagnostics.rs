@@ -136,6 +136,44 @@ fn embedders_get_the_hints() {
 }
 
 #[test]
+fn each_interface_names_an_option_in_its_own_words() {
+    let cases = [
+        (Dialect::Wrspice, "let g = 2", ["`Env::set`", "`-v name=value`", "`:let name = value`"]),
+        (Dialect::Wrspice, "$1", ["`Env::set`", "`-v name=value`", "`:let name = value`"]),
+        (Dialect::Genesis, "include cell", ["`data::load`", "`--data`", "`:load`"]),
+        (Dialect::Spec, "srand(1)", ["`Compiler::seed`", "`--seed`", "`--seed`"]),
+        (Dialect::Pspp, "$CASENUM", ["`Compiler::table_mode`", "`dialex table`", "`dialex table`"]),
+        (Dialect::Pspp, "SELECT IF x", ["`Job::filter`", "table --where`", "table --where`"]),
+    ];
+    for (dialect, source, [in_rust, in_command, in_repl]) in cases {
+        let error = dialex::eval(dialect, source).unwrap_err();
+        assert!(error.help().unwrap().contains(in_rust), "{error}");
+        dialex(&["eval", "-d", dialect.name(), source], "").fails(&[in_command]);
+        dialex(&["repl", "-d", dialect.name()], source).warns(&[in_repl]);
+        let request = format!(r#"{{"dialect":"{dialect}","expr":"{source}"}}"#);
+        assert!(dialex(&["jsonl"], request).quiet().contains(in_command), "{source}");
+    }
+    let program = dialex::compile(Dialect::Eden, "x == @").unwrap();
+    assert!(program.warnings()[0].help().contains("`Compiler::tkeden_equality`"));
+}
+
+#[test]
+fn the_limit_on_memory_is_named_by_its_flag() {
+    let list = format!(r#"{{"x": [{}0]}}"#, "0, ".repeat(1000));
+    let arguments = ["eval", "-d", "eden", "1", "--data", "-", "--max-memory", "1K"];
+    dialex(&arguments, list).fails(&["`--max-memory` sets this limit"]);
+}
+
+#[test]
+fn the_extreme_of_one_vector_points_to_its_measurement() {
+    for (source, help) in [("max(v)", "`mmax(v, from, to)`"), ("MIN(v)", "`mmin(v, from, to)`")] {
+        let error = dialex::compile(Dialect::Wrspice, source).unwrap_err();
+        assert!(error.help().is_some_and(|found| found.contains(help)), "{error}");
+    }
+    assert_eq!(dialex::compile(Dialect::Wrspice, "pow(v)").unwrap_err().help(), None);
+}
+
+#[test]
 fn any_three_tokens_get_a_plain_error_in_the_source() {
     let tokens = ["1", "x ", "é", "−", "(", ")", "[", "}", "=", "<", "*", "-", "\"", ",", "?", " "];
     let pairs = tokens.iter().flat_map(|first| tokens.map(|second| format!("{first}{second}")));

@@ -7,6 +7,8 @@ use dialex::data::{self, Problem};
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
+use crate::spelling::ARGUMENTS;
+
 /// A `dialex.Error` about a source text, or about none.
 pub fn raise(error: dialex::Error, source: Option<&str>) -> PyErr {
     raise_with_notes(&error, source, &[])
@@ -25,6 +27,7 @@ pub fn raise_of_data(error: data::Error) -> PyErr {
 
 /// The notes follow the help, each on a line of its own.
 fn raise_with_notes(error: &dialex::Error, source: Option<&str>, notes: &[String]) -> PyErr {
+    let error = error.clone().spelled(ARGUMENTS);
     Python::attach(|py| {
         let cause = error.source().and_then(|cause| cause.downcast_ref::<PyErr>());
         // Ctrl-C inside a host function is no failure of the program.
@@ -88,7 +91,7 @@ fn about_source(warning: &dialex::Warning, source: &str) -> Warning {
         warning.message().to_owned(),
         Some(source.to_owned()),
         Some(span),
-        Some(warning.help().to_owned()),
+        Some(warning.clone().spelled(ARGUMENTS).help().to_owned()),
     )
 }
 

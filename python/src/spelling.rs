@@ -1,7 +1,6 @@
 //! Names the library's options by the package's arguments, for its messages.
 
-use dialex::Type;
-use dialex::data::{Mention, Setting, Spelling, Suggestion};
+use dialex::{Mention, Setting, Spelling, Suggestion};
 
 pub const ARGUMENTS: Spelling = Spelling::new(argument);
 
@@ -30,6 +29,12 @@ fn argument(mention: &Mention) -> String {
         Setting::Table => return "dialex.read".to_owned(),
         Setting::Compute => return format!("assign({}=…)", mention.column.unwrap_or("name")),
         Setting::Filter => return "where(…)".to_owned(),
+        Setting::ComputeIf | Setting::Syntax => return "dialex.transform".to_owned(),
+        Setting::EachRow | Setting::TableMode => return "dialex.assign".to_owned(),
+        Setting::Seed => "seed",
+        Setting::Function => "functions",
+        Setting::TkedenEquality => return "tkeden_equality=True".to_owned(),
+        Setting::Variable if mention.column.is_none() => return r#"eval({"name": value})"#.to_owned(),
         // A variable is known by the name that the caller gave it.
         other => return mention.column.map_or_else(|| format!("{other:?}"), str::to_owned),
     };
@@ -45,10 +50,10 @@ fn literal(value: Suggestion) -> Option<String> {
         Suggestion::Number(number) => number.to_string(),
         Suggestion::Mark(mark) => format!("{:?}", mark.to_string()),
         Suggestion::Text(text) => format!("{text:?}"),
-        Suggestion::Type(Type::Str) => "str".to_owned(),
-        Suggestion::Type(Type::Int) => "int".to_owned(),
-        Suggestion::Type(_) => "float".to_owned(),
-        Suggestion::Dialect(dialect) => format!("{:?}", dialect.name()),
+        Suggestion::TextType => "str".to_owned(),
+        Suggestion::IntType => "int".to_owned(),
+        Suggestion::FloatType => "float".to_owned(),
+        Suggestion::Dialect(name) => format!("{name:?}"),
         _ => return None,
     })
 }

@@ -156,3 +156,21 @@ assert dialex.evaluate("sqrt(x)", {"x": [4, -4]}, "wrspice") == [2, 2j]
 assert dialex.evaluate("height > 0", dialex.load(sys.argv[1], "pspp"), "pspp")[0] == 1
 """
     subprocess.run([sys.executable, "-c", script, repository / "tests/samples/survey.csv"], check=True)
+
+
+@pytest.mark.parametrize(
+    ("source", "dialect", "option"),
+    [
+        ("srand(1)", "spec", "`seed=`"),
+        ("let g = 2", "wrspice", '`eval({"name": value})`'),
+        ("include cell", "genesis", "`dialex.load`"),
+        ("RECODE x (1 = 2)", "pspp", "`dialex.transform`"),
+    ],
+)
+def test_a_hint_names_an_option_of_the_package(source, dialect, option):
+    assert option in error_of(dialex.evaluate, source, {}, dialect).help
+
+
+def test_a_warning_names_an_option_of_the_package():
+    with pytest.warns(dialex.Warning, match="`tkeden_equality=True`"):
+        dialex.compile("x == @", "eden")

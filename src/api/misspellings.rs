@@ -45,7 +45,7 @@ impl Compiler {
                 self.settings.names().filter_map(Text::to_str).filter(|name| !used.contains(name));
             let help = did_you_mean(variable.name.to_str()?, unused)?;
             let message = format!("{} is not set", quoted(&variable.name));
-            Some(Warning { message, help, span: variable.span })
+            Some(Warning { message, help: help.into(), span: variable.span })
         };
         unset.take(MOST_CHECKED).filter_map(warning).collect()
     }

@@ -8,6 +8,7 @@ use super::settings::Settings;
 use crate::bytecode::function::Hidden;
 use crate::bytecode::{BinaryOperator, Callee, TableInput, Type, UnaryOperator, Variable};
 use crate::error::{Result, Span, Warning};
+use crate::spelling::Help;
 use crate::syntax::Outline;
 use crate::value::names::Names;
 use crate::value::{Text, Value};
@@ -201,7 +202,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn warn(&mut self, span: Span, message: impl Into<String>, help: impl Into<String>) {
+    pub fn warn(&mut self, span: Span, message: impl Into<String>, help: impl Into<Help>) {
         if self.warnings.len() < MOST_WARNINGS {
             self.warnings.push(Warning { message: message.into(), help: help.into(), span });
         }

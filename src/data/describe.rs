@@ -2,7 +2,7 @@
 
 use super::names::as_typed;
 use super::{
-    ColumnNames, Dictionary, Error, Input, Notes, ReadOptions, Result, Warning, Warnings, format,
+    ColumnNames, Dictionary, Error, Input, Notes, ReadOptions, Result, Warning, Warnings, formats,
 };
 use crate::{Dialect, Env, Value};
 
@@ -43,7 +43,7 @@ fn read(
     dialect: Option<Dialect>,
     notes: &mut Notes,
 ) -> Result<Description> {
-    let format = format::detect(&mut input, options)?;
+    let format = formats::detect(&mut input, options)?;
     let dialect = dialect.unwrap_or(format.dialect);
     let (dictionary, variables) = match (format.rows, format.variables) {
         (None, Some(load)) => {

@@ -21,6 +21,9 @@ mod scan;
 mod script;
 mod xplot;
 
+// The list of them, which finds the reader for a file and the writer for a name.
+mod formats;
+
 // What they share.
 mod batch;
 mod columns;
@@ -37,7 +40,8 @@ mod memory;
 mod names;
 mod number;
 mod options;
-mod spelling;
+mod scan_number;
+mod separator;
 
 pub use crate::batch::MissingValues;
 pub use decode::{Document, read_document};
@@ -48,14 +52,16 @@ pub use encoding::Encoding;
 pub use error::{Error, Expression, Problem, Warning};
 pub use input::Input;
 pub use json::document::{JsonError, set_variables};
-pub use options::{ReadOptions, Separator, WriteOptions};
-pub use scan::ScanNumber;
-pub use spelling::{Mention, Setting, Spelling, Suggestion};
+pub use options::{ReadOptions, WriteOptions};
+pub use scan_number::ScanNumber;
+pub use separator::Separator;
 
+pub(crate) use crate::spelling::{Mention, Setting, Spelling};
 pub(crate) use batch::{Batch, BatchOf, Records, Remarks, Topic};
 pub(crate) use dictionary::{Certainty, Computed};
 pub(crate) use error::{Result, Warnings, excerpt, listed, listed_up_to, misuse, refuse};
-pub(crate) use format::{Format, Notes, Output, Reader, Writer, create_writer};
+pub(crate) use format::{Format, Notes, Output, Reader, Writer};
+pub(crate) use formats::create_writer;
 #[cfg(feature = "arrow")]
 pub(crate) use names::name_columns;
 pub(crate) use names::{ColumnNames, is_name};
@@ -73,7 +79,7 @@ pub fn load(
     mut warn: impl FnMut(Warning),
 ) -> std::result::Result<(), Error> {
     let (name, mut notes) = (input.name(), Notes::new());
-    let outcome = format::detect(&mut input, options).and_then(|format| match format.variables {
+    let outcome = formats::detect(&mut input, options).and_then(|format| match format.variables {
         Some(load) => load(input, options, env, &mut notes),
         None => columns::load(format, input, options, env, &mut notes),
     });
@@ -93,7 +99,7 @@ pub fn read_table(
     mut warn: impl FnMut(Warning),
 ) -> std::result::Result<Vec<(String, Value)>, Error> {
     let (name, mut notes) = (input.name(), Notes::new());
-    let outcome = format::detect(&mut input, options)
+    let outcome = formats::detect(&mut input, options)
         .and_then(|format| columns::read_lists(format, input, options, dialect, &mut notes));
     Warnings::new(name.clone(), &mut warn).about_file(notes);
     outcome.map_err(|error| error.within(name))
@@ -106,7 +112,7 @@ pub(crate) fn open_rows(
     dialect: Dialect,
     notes: &mut Notes,
 ) -> Result<(Dictionary, Box<dyn Reader>)> {
-    format::detect(&mut input, options)?.open_rows(input, options, dialect, notes)
+    formats::detect(&mut input, options)?.open_rows(input, options, dialect, notes)
 }
 
 /// Like [`open_rows`], for a table that is kept, and perhaps for no one dialect. Then it is read in the
@@ -119,7 +125,7 @@ pub(crate) fn open_whole(
     dialect: Option<Dialect>,
     notes: &mut Notes,
 ) -> Result<(Dictionary, Box<dyn Reader>, Dialect)> {
-    let format = format::detect(&mut input, options)?;
+    let format = formats::detect(&mut input, options)?;
     let dialect = dialect.unwrap_or(if std::ptr::eq(format, &sav::FORMAT) {
         Dialect::Pspp
     } else {

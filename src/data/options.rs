@@ -1,15 +1,15 @@
 //! What the user says about a file. The rest is detected.
 
 use std::path::Path;
-use std::str::FromStr;
 
 use super::names::ColumnNames;
 use super::number::Notation;
 use super::{
-    Encoding, Error, Field, Mention, Result, ScanNumber, Setting, Spelling, input, misuse,
+    Encoding, Error, Field, Mention, Result, ScanNumber, Separator, Setting, Spelling, input,
+    misuse,
 };
-use crate::Type;
 use crate::batch::MissingValues;
+use crate::{Dialect, Suggestion, Type};
 
 /// How to read a file. Each field is the flag of its name in the `dialex` command.
 ///
@@ -141,45 +141,18 @@ impl WriteOptions {
     }
 }
 
-/// What is between the cells of delimited text. It is parsed from a character, `tab`, or `space`
-/// for any run of spaces and tabs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Separator(pub(crate) [u8; 2]);
-
-impl Separator {
-    pub(crate) const BLANKS: Separator = Separator(*b" \t");
-    pub(crate) const BAR: Separator = Separator::of(b'|');
-    pub(crate) const COMMA: Separator = Separator::of(b',');
-    pub(crate) const SEMICOLON: Separator = Separator::of(b';');
-    pub(crate) const TAB: Separator = Separator::of(b'\t');
-
-    pub(crate) const fn of(byte: u8) -> Separator {
-        Separator([byte; 2])
-    }
-
-    /// The byte that is written between cells.
-    pub(crate) fn byte(self) -> u8 {
-        self.0[0]
-    }
-
-    pub(crate) fn matches(self, byte: u8) -> bool {
-        self.0.contains(&byte)
+impl From<Type> for Suggestion<'_> {
+    fn from(ty: Type) -> Self {
+        match ty {
+            Type::Int => Suggestion::IntType,
+            Type::Str => Suggestion::TextType,
+            _ => Suggestion::FloatType,
+        }
     }
 }
 
-impl FromStr for Separator {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Separator> {
-        Ok(match (text, text.as_bytes()) {
-            ("tab" | "\\t", _) => Separator::TAB,
-            ("space" | "whitespace" | " ", _) => Separator::BLANKS,
-            ("comma", _) => Separator::COMMA,
-            ("semicolon", _) => Separator::SEMICOLON,
-            (_, &[byte]) if !byte.is_ascii_alphanumeric() && !b"\"\r\n.+-".contains(&byte) => {
-                Separator::of(byte)
-            }
-            _ => misuse!("expected `tab`, `space`, or a character such as `,` or `;`"),
-        })
+impl From<Dialect> for Suggestion<'_> {
+    fn from(dialect: Dialect) -> Self {
+        Suggestion::Dialect(dialect.name())
     }
 }

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use tz::TimeZone;
 
-use super::pspp::calendar::{DAY, Date};
+use super::calendar::{DAY, Date};
 use crate::bytecode::function::LOCAL_ZONE;
 use crate::error::{Result, fail};
 use crate::value::Value;

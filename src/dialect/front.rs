@@ -127,9 +127,11 @@ impl Language {
         let known =
             self.functions().map(|function| function.name as &str).chain(builder.settings.hosts());
         let error = ErrorKind::UnknownName.error(format!("unknown {what} {}", quoted(name)));
-        // Most commands in real scripts are the simulator's, or the script's own functions.
-        let host = || self.rules.calls_in_braces.then(|| HOST_COMMAND.to_owned());
-        error.with_help(did_you_mean(name, known).or_else(host))
+        match did_you_mean(name, known) {
+            // Most commands in real scripts are the simulator's, or the script's own functions.
+            None if self.rules.calls_in_braces => error.with_hint(HOST_COMMAND),
+            suggestion => error.with_help(suggestion),
+        }
     }
 
     /// The function whose name stands at `name`, or the error that there is none.

@@ -3,22 +3,36 @@
 //! Help for an error works from the text around it, so a source without errors never pays for that.
 //! The warnings that several dialects share are here too.
 
-use super::front::Site;
 use crate::bytecode::Rules;
 use crate::compile::Builder;
 use crate::error::{Error, ErrorKind, Span, quoted};
-use crate::syntax::Form;
+use crate::spelling::Hint::{self, Fixed, Spelled};
+use crate::spelling::{Help, Setting, Spelling};
 
 /// Spellings, and the help for any of them.
-pub(super) type Advice = &'static [(&'static [&'static str], &'static str)];
+pub(super) type Advice<H = &'static str> = &'static [(&'static [&'static str], H)];
 
-pub(super) const SEED: &str =
-    "`--seed`, or `Compiler::seed` in the library, fixes the random numbers";
-pub(super) const HOST_FUNCTION: &str =
-    "write the body with its arguments in place; a host program can supply a function";
-pub(super) const HOST_COMMAND: &str = "a host program can supply it with `Compiler::function`";
-pub(super) const SCRIPT_ARGUMENT: &str =
-    "this is an argument of a script; write its value, or a variable that `-v` sets";
+const SEED: Hint =
+    Spelled(|words| format!("`{}` fixes the random numbers", words.of(Setting::Seed)));
+pub(super) const HOST_FUNCTION: Hint =
+    Fixed("write the body with its arguments in place; a host program can supply a function");
+pub(super) const HOST_COMMAND: Hint =
+    Spelled(|words| format!("a host program can supply it with `{}`", words.of(Setting::Function)));
+pub(super) const NO_LOOPS: Hint = Spelled(|words| {
+    format!("there are no loops; `{}` runs an expression for each row", words.of(Setting::EachRow))
+});
+pub(super) const SCRIPT_ARGUMENT: Hint = Spelled(|words| argument_of("a script", words));
+
+/// The help for `$1`, which in the original is an argument of `owner`.
+pub(super) fn argument_of(owner: &str, words: Spelling) -> String {
+    let set = words.of(Setting::Variable);
+    format!("this is an argument of {owner}; write its value, or set a variable with `{set}`")
+}
+
+/// Says how a variable gets its value, for those who tried to declare or assign one.
+pub(super) fn how_to_set(words: Spelling) -> String {
+    format!("`{}` sets a variable", words.of(Setting::Variable))
+}
 
 /// What a dialect knows of the mistakes that its users make.
 pub(crate) struct Habits {
@@ -28,10 +42,12 @@ pub(crate) struct Habits {
     pub(super) operators: Advice,
     /// Functions that it lacks, or has under another name.
     pub(super) functions: Advice,
+    /// The function with which the original seeds its random numbers.
+    pub(super) seed_function: Option<&'static str>,
     /// The words that start the statements of the original, which are no expressions.
-    pub(super) statements: Advice,
+    pub(super) statements: Advice<Hint>,
     /// The help for what takes more than a table to recognise.
-    pub(super) other: fn(&Place) -> Option<String>,
+    pub(super) other: fn(&Place) -> Option<Help>,
 }
 
 /// The text around an error.
@@ -109,9 +125,12 @@ impl Habits {
             return error.with_help(help);
         }
         if let Some(help) = (self.other)(&place) {
-            return error.with_help(help);
+            return error.with_hint(help);
         }
         if kind == ErrorKind::UnknownName {
+            if place.is(self.seed_function.as_slice()) {
+                return error.with_hint(SEED);
+            }
             return error.with_help(look_up(self.functions, place.found));
         }
         if let Some(foreign) = self.foreign_operator(source, span.start, place.found) {
@@ -156,7 +175,7 @@ impl Habits {
             self.title
         );
         let span = Span::new(start as u32, (start + word.len()) as u32);
-        Some(kind.error(message).at(span).with_help((*help).to_owned()))
+        Some(kind.error(message).at(span).with_hint(*help))
     }
 
     /// The parser may have taken the first part of such an operator for one of its own.
@@ -193,9 +212,9 @@ pub(super) fn look_up(advice: Advice, name: &str) -> Option<String> {
 }
 
 /// The error for a variable that does not exist, if there is help for it.
-pub(super) fn unknown_variable(name: &[u8], help: Option<String>) -> Option<Error> {
+pub(super) fn unknown_variable(name: &[u8], help: Option<impl Into<Help>>) -> Option<Error> {
     let error = || ErrorKind::UnknownName.error(format!("unknown variable {}", quoted(name)));
-    help.map(|help| error().with_help(help))
+    help.map(|help| error().with_hint(help))
 }
 
 /// The help for the first character in `text` that a word processor or a web page would have put there.
@@ -241,10 +260,9 @@ pub(super) fn warn_of_chained_comparison(span: Span, and: &str, builder: &mut Bu
 }
 
 /// Warns of `x ^ 2` where `^` is an exclusive or. `power` shows how the dialect writes a power.
-pub(super) fn warn_of_caret<F: Form>(site: &Site<F>, power: &str, builder: &mut Builder) {
-    let exponent = site.tree.text(site.child(1).span);
+pub(super) fn warn_of_caret(span: Span, exponent: &str, power: &str, builder: &mut Builder) {
     if exponent == "2" || exponent.contains('.') && exponent.parse::<f64>().is_ok() {
         let help = format!("for a power write `{power}`");
-        builder.warn(site.span(), "`^` is an exclusive or of bits, not a power", help);
+        builder.warn(span, "`^` is an exclusive or of bits, not a power", help);
     }
 }

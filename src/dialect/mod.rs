@@ -1,5 +1,6 @@
 //! The dialects. Each turns source text into IR, and supplies the operators and functions it points at.
 
+pub(crate) mod calendar;
 pub(crate) mod clock;
 mod eden;
 mod front;

@@ -113,13 +113,17 @@ impl Source {
     /// An error whose span counts from the start of [`Source::text`].
     pub fn failure(&self, spelling: Spelling, error: crate::Error) -> Error {
         let span = error.span().map(|span| self.in_document(span));
-        Problem::Expression(self.expression(spelling), error.moved_to(span)).into()
+        Problem::Expression(self.expression(spelling), error.moved_to(span).spelled(spelling))
+            .into()
     }
 
     /// A warning whose span counts from the start of [`Source::text`].
     pub(super) fn warning(&self, spelling: Spelling, warning: crate::Warning) -> Warning {
         let span = self.in_document(warning.span());
-        Warning::Expression(self.expression(spelling), crate::Warning { span, ..warning })
+        Warning::Expression(
+            self.expression(spelling),
+            crate::Warning { span, ..warning.spelled(spelling) },
+        )
     }
 
     fn expression(&self, spelling: Spelling) -> Expression {

@@ -2,8 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::list::Visit;
-use super::{List, Numbers, Value, Vector};
+use super::{Numbers, Value, Vector};
 
 /// What differs between the dialects when they show a value.
 #[derive(Clone, Copy)]
@@ -74,7 +73,7 @@ impl Display for Shown<'_> {
             Value::Char(code) => write!(out, "'{}'", code.escape_ascii()),
             Value::Str(text) if self.quote => write!(out, "{text:?}"),
             Value::Str(text) => write!(out, "{text}"),
-            Value::List(list) => write_list(out, list, |out, item| style.literal(item).fmt(out)),
+            Value::List(list) => list.write(out, |out, item| style.literal(item).fmt(out)),
             Value::Pointer(pointer) => {
                 write!(out, "&{}", pointer.name())?;
                 pointer
@@ -93,19 +92,6 @@ impl Display for Shown<'_> {
             }
         }
     }
-}
-
-pub(super) fn write_list(
-    out: &mut Formatter,
-    list: &List,
-    write_item: impl Fn(&mut Formatter, &Value) -> fmt::Result,
-) -> fmt::Result {
-    list.walk(|visit| match visit {
-        Visit::Open => out.write_str("["),
-        Visit::Item(item) => write_item(out, item),
-        Visit::Between => out.write_str(", "),
-        Visit::Close => out.write_str("]"),
-    })
 }
 
 impl Display for Value {

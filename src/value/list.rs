@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{HEADER_BYTES, Storage, Value, display};
+use super::{HEADER_BYTES, Storage, Value};
 use crate::error::Result;
 use crate::limits::Meter;
 
@@ -271,8 +271,24 @@ impl PartialEq for List {
     }
 }
 
+impl List {
+    /// Writes the brackets and commas of a list at any depth, and has `write_item` write the rest.
+    pub(super) fn write(
+        &self,
+        out: &mut fmt::Formatter,
+        write_item: impl Fn(&mut fmt::Formatter, &Value) -> fmt::Result,
+    ) -> fmt::Result {
+        self.walk(|visit| match visit {
+            Visit::Open => out.write_str("["),
+            Visit::Item(item) => write_item(out, item),
+            Visit::Between => out.write_str(", "),
+            Visit::Close => out.write_str("]"),
+        })
+    }
+}
+
 impl fmt::Debug for List {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        display::write_list(out, self, |out, item| write!(out, "{item:?}"))
+        self.write(out, |out, item| write!(out, "{item:?}"))
     }
 }

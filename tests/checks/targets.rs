@@ -134,6 +134,7 @@ pub fn request(input: &[u8]) -> bool {
         &mut reply,
         input,
         Settings {
+            spelling: dialex::Spelling::default(),
             optimize: rng.bool(),
             tkeden_equality: rng.bool(),
             limits: Default::default(),

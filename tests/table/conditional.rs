@@ -59,3 +59,10 @@ fn it_takes_a_condition_and_an_assignment() {
     table("pspp", "x\n1\n", &["--if", "x > 1", "x + 1"]).refuses_usage(&["NAME=EXPR"]);
     assert_eq!(table("pspp", "x\n1\n", &["--if", "-x < 0", "x=-x"]).quiet(), "x\n-1\n");
 }
+
+#[test]
+fn a_let_after_the_condition_is_explained() {
+    for steps in [&["--if", "x > 1", "--let", "y = 2"][..], &["--if", "x > 1", "--let=y = 2"]] {
+        table("pspp", "x\n1\n", steps).refuses_usage(&["leave out the `--let`", "COND NAME=EXPR"]);
+    }
+}

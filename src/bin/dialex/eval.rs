@@ -52,7 +52,13 @@ pub fn run(arguments: &Arguments) -> Outcome {
     if arguments.json {
         let mut out = BufWriter::new(io::stdout().lock());
         let warnings = program.as_ref().map_or(&[][..], Program::warnings);
-        protocol::write_reply(&mut out, &result, &session.env, warnings)?;
+        protocol::write_reply(
+            &mut out,
+            &result,
+            &session.env,
+            warnings,
+            crate::spelling::current(),
+        )?;
         out.flush()?;
     }
     let value = result.map_err(|error| source.failure(error))?;

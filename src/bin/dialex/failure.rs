@@ -10,6 +10,7 @@ use dialex::data::{self, Problem};
 
 use crate::diagnostic::{Diagnostic, Place};
 use crate::session::Session;
+use crate::spelling;
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
@@ -37,6 +38,7 @@ impl Source {
     }
 
     fn print_warning(&self, warning: &dialex::Warning) {
+        let warning = warning.clone().spelled(spelling::current());
         let (place, help) = (Some(self.place(warning.span())), Some(warning.help()));
         Diagnostic { place, help, ..Diagnostic::new(Level::WARNING, warning.message()) }.print();
     }
@@ -133,6 +135,7 @@ impl Failure {
         let status = if matches!(self, Failure::Usage(_)) { 2 } else { 1 };
         match self {
             Failure::Expression { source, error } => {
+                let error = error.spelled(spelling::current());
                 let place = error.span().map(|span| source.place(span));
                 if place.is_none() {
                     notes.insert(0, format!("in {}", source.origin));

@@ -26,6 +26,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let mut settings = Settings {
+        spelling: crate::spelling::current(),
         optimize: !arguments.no_opt,
         tkeden_equality: arguments.equality.tkeden_equality,
         limits: arguments.memory.limits(),

@@ -68,7 +68,7 @@ pub struct ReadFlags {
 impl ReadFlags {
     pub fn options(&self) -> Outcome<ReadOptions> {
         let mut options = ReadOptions::default();
-        options.spelling = crate::spelling::FLAGS;
+        options.spelling = crate::spelling::current();
         options.plot_index = self.plot_index;
         options.step = self.step;
         options.step_column.clone_from(&self.step_column);

@@ -1,12 +1,38 @@
-//! Names the library's options by their flags, for its messages.
+//! Names the library's options by their flags, or in the REPL by its commands, for its messages.
 
-use dialex::Type;
-use dialex::data::{Mention, Setting, Spelling, Suggestion};
+use std::sync::OnceLock;
 
-pub const FLAGS: Spelling = Spelling::new(flag);
+use dialex::{Mention, Setting, Spelling, Suggestion};
+
+/// A process has one user, so this is not passed to each place that prints a message.
+static CHOSEN: OnceLock<Spelling> = OnceLock::new();
+
+/// The words of the interface that the user is typing into.
+pub fn current() -> Spelling {
+    CHOSEN.get().copied().unwrap_or(Spelling::new(flag))
+}
+
+/// From now on, messages name the REPL's commands where it has one.
+pub fn enter_repl() {
+    CHOSEN.get_or_init(|| Spelling::new(repl_command));
+}
+
+fn repl_command(mention: &Mention) -> String {
+    match mention.setting {
+        Setting::Variable => ":let name = value".to_owned(),
+        Setting::Load => ":load".to_owned(),
+        _ => flag(mention),
+    }
+}
 
 fn flag(mention: &Mention) -> String {
+    // The advice to use some step, about no column, is for those who are not running a table yet.
+    let is_any_step = mention.column.is_none() && mention.value.is_some();
     let flag = match mention.setting {
+        Setting::Compute if is_any_step => return "dialex table --let 'name = …'".to_owned(),
+        Setting::ComputeIf if is_any_step => return "dialex table --if".to_owned(),
+        Setting::Filter if is_any_step => return "dialex table --where".to_owned(),
+        Setting::Variable if mention.column.is_none() => "-v name=value",
         Setting::HeaderRows if mention.value == Some(Suggestion::Number(0)) => {
             return "--no-header".to_owned();
         }
@@ -30,12 +56,17 @@ fn flag(mention: &Mention) -> String {
         Setting::MaxMemory => "--max-memory",
         Setting::Dialect => "-d",
         Setting::Load => "--data",
-        Setting::Table => "dialex table",
+        Setting::Table | Setting::EachRow | Setting::TableMode => "dialex table",
         Setting::Variable => "-v",
         Setting::Compute => "--let",
         Setting::ComputeIf => "--if",
         Setting::Filter => "--where",
         Setting::Lines => "--lines",
+        Setting::Syntax => "dialex table --syntax",
+        Setting::Seed => "--seed",
+        Setting::TkedenEquality => "--tkeden-equality",
+        // The command has no way to add a function.
+        Setting::Function => "Compiler::function",
         other => return format!("{other:?}"),
     };
     match (mention.column, mention.value.and_then(argument)) {
@@ -59,10 +90,10 @@ fn argument(value: Suggestion) -> Option<String> {
         Suggestion::Mark(mark @ (',' | '.')) => mark.to_string(),
         Suggestion::Mark(mark) => format!("'{mark}'"),
         Suggestion::Text(text) | Suggestion::Placeholder(text) => text.to_owned(),
-        Suggestion::Type(Type::Str) => "text".to_owned(),
-        Suggestion::Type(Type::Int) => "int".to_owned(),
-        Suggestion::Type(_) => "float".to_owned(),
-        Suggestion::Dialect(dialect) => dialect.name().to_owned(),
+        Suggestion::TextType => "text".to_owned(),
+        Suggestion::IntType => "int".to_owned(),
+        Suggestion::FloatType => "float".to_owned(),
+        Suggestion::Dialect(name) => name.to_owned(),
         _ => return None,
     })
 }

@@ -9,6 +9,7 @@ use dialex::Dialect;
 /// Parses the arguments, or exits with a usage error.
 pub fn parse<Cli: Parser>() -> Cli {
     let arguments: Vec<OsString> = std::env::args_os().map(spell_out_dialect).collect();
+    refuse_step_after_condition(&arguments);
     let lenient = Cli::try_parse_from(&arguments);
     let strict = Cli::command()
         .mut_subcommands(without_hyphen_values)
@@ -26,6 +27,22 @@ pub fn parse<Cli: Parser>() -> Cli {
             error.exit()
         }
         (Err(error), _) => with_dialects(error).exit(),
+    }
+}
+
+/// `--if COND --let NAME=EXPR` is a natural slip. The parser would take `--let` for the assignment, and
+/// then complain only of the word after it.
+fn refuse_step_after_condition(arguments: &[OsString]) {
+    let is_slip = |words: &[OsString]| {
+        let flag = words[2].to_str().and_then(|word| word.split('=').next());
+        words[0] == "--if" && flag == Some("--let")
+    };
+    if arguments.get(1).is_some_and(|command| command == "table")
+        && arguments.windows(3).any(is_slip)
+    {
+        let message = "`--if` takes the assignment itself, so leave out the `--let` after its condition\n\n  \
+            tip: write `--if COND NAME=EXPR`, as in --if 'age < 18' 'minor = 1'\n";
+        Error::raw(ErrorKind::InvalidValue, message).exit();
     }
 }
 

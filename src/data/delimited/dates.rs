@@ -1,7 +1,7 @@
 //! Spells dates and times as ISO 8601 does, whichever of SPSS's formats their column has.
 
 use crate::data::Temporal;
-use crate::dialect::pspp::calendar::{DAY, Date};
+use crate::dialect::calendar::{DAY, Date};
 
 /// The text for a number of seconds, unless it has no meaning of this kind.
 pub(super) fn spell(seconds: f64, kind: Temporal) -> Option<String> {

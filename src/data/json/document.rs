@@ -6,6 +6,7 @@ use std::fmt;
 use serde_core::de::{Deserializer as _, MapAccess, Visitor};
 use serde_json::Deserializer;
 
+use crate::spelling::Spelling;
 use crate::value::json::Reader;
 use crate::{Env, ErrorKind, Value};
 
@@ -29,8 +30,9 @@ impl std::error::Error for JsonError {}
 
 /// Sets a variable for each member of a JSON object, in the order of their names. The values are
 /// written as in the `vars` of the JSON protocol, and are held to the environment's limits.
-pub fn set_variables(text: &str, env: &mut Env) -> Result<(), JsonError> {
-    let reader = Reader::new(Some(env.dialect().json_forms()), env.limits.retained_bytes);
+pub fn set_variables(text: &str, env: &mut Env, spelling: Spelling) -> Result<(), JsonError> {
+    let mut reader = Reader::new(Some(env.dialect().json_forms()), env.limits.retained_bytes);
+    reader.spelling = spelling;
     let mut current = None;
     let mut json = Deserializer::from_str(text);
     // The reader has a limit of its own.

@@ -22,5 +22,5 @@ pub(super) static FORMAT: Format = Format {
 fn load(input: Input, options: &ReadOptions, env: &mut Env, notes: &mut Notes) -> Result<()> {
     let document = read_document(input.into_source(), options.encoding, MOST_BYTES)?;
     notes.extend(document.note);
-    document::set_variables(&document.text, env).map_err(Error::data)
+    document::set_variables(&document.text, env, options.spelling).map_err(Error::data)
 }

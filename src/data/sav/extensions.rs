@@ -6,10 +6,9 @@ use std::collections::{HashMap, VecDeque};
 
 use super::bytes::FieldReader;
 use super::charset::{self, Charset};
-use super::records::Preamble;
 use super::stored::{
-    Display, LabelSet, MOST_STRING_BYTES, SEGMENT_BYTES, StoredDictionary, Variable, element_count,
-    padded, segments, subtype, unpadded,
+    Display, LabelSet, MOST_STRING_BYTES, Preamble, SEGMENT_BYTES, StoredDictionary, Variable,
+    element_count, padded, segments, subtype, unpadded,
 };
 use crate::data::Encoding;
 use crate::data::dictionary::{EncodingRecords, Extension};

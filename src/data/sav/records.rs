@@ -5,8 +5,9 @@ use std::io::Read;
 use super::bytes::FieldReader;
 use super::extensions;
 use super::stored::{
-    Compression, DOCUMENT_LINE_BYTES, LabelSet, MissingValues, SEGMENT_BYTES, SYSTEM_MISSING,
-    StoredDictionary, Variable, element_count, format_from_code, padded, record, unpadded,
+    Compression, DOCUMENT_LINE_BYTES, LabelSet, MissingValues, Preamble, SEGMENT_BYTES,
+    SYSTEM_MISSING, StoredDictionary, Variable, element_count, format_from_code, padded, record,
+    unpadded,
 };
 use crate::data::dictionary::{ByteOrder, Extension};
 use crate::data::{Encoding, Result, refuse};
@@ -14,17 +15,6 @@ use crate::data::{Encoding, Result, refuse};
 const MOST_DICTIONARY_BYTES: u64 = 256 << 20;
 /// The type of a record that stands for the second or a later element of a string.
 pub(super) const CONTINUATION: i32 = -1;
-
-/// All that comes before the cases.
-pub(super) struct Preamble {
-    pub dictionary: StoredDictionary,
-    pub case_count: Option<u64>,
-    /// What the bytecode adds to a small whole number.
-    pub bias: f64,
-    pub system_missing: f64,
-    /// Says which records were left out.
-    pub notes: Vec<String>,
-}
 
 pub(super) fn read<R: Read>(
     fields: &mut FieldReader<R>,

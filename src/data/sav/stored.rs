@@ -251,3 +251,14 @@ pub(super) fn unpadded(text: &[u8]) -> &[u8] {
 pub(super) fn padded<const N: usize>(text: &[u8]) -> [u8; N] {
     std::array::from_fn(|index| text.get(index).copied().unwrap_or(b' '))
 }
+
+/// All that comes before the cases.
+pub(super) struct Preamble {
+    pub dictionary: StoredDictionary,
+    pub case_count: Option<u64>,
+    /// What the bytecode adds to a small whole number.
+    pub bias: f64,
+    pub system_missing: f64,
+    /// Says which records were left out.
+    pub notes: Vec<String>,
+}

@@ -13,7 +13,7 @@ use super::stored::{
 };
 use super::{attributes, sets};
 use crate::data::dictionary::{ByteOrder, Extension};
-use crate::dialect::pspp::calendar::{DAY, Date};
+use crate::dialect::calendar::{DAY, Date};
 
 /// The spelling of `LO` that every version of SPSS reads.
 const LOWEST: f64 = f64::MIN.next_up();

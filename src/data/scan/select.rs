@@ -1,54 +1,18 @@
 //! Finds the scan that is asked for, and keeps its lines.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::ScanNumber;
+use super::kept::{self, Ending, NumberedLines, Row, Scan};
 use crate::data::lines::{Lines, words};
-use crate::data::{Input, Mention, Notes, ReadOptions, Result, Setting, excerpt, refuse};
+use crate::data::{
+    Input, Mention, Notes, ReadOptions, Result, ScanNumber, Setting, excerpt, refuse,
+};
 
 const MOST_SCAN_BYTES: usize = 1 << 30;
 const MOST_SCANS: usize = 1_000_000;
 /// spec writes eight motors to a line.
 const MOST_MOTOR_LINES: usize = 1000;
-
-/// Lines such as `#O0` and `#O1`, by their numbers.
-pub(super) type NumberedLines = BTreeMap<usize, String>;
-
-#[derive(Default)]
-pub(super) struct Scan {
-    /// The `#L` line, with its number.
-    pub labels: Option<(u64, String)>,
-    /// The numbers of the `#N` line.
-    pub counts: Vec<usize>,
-    pub motors: Rc<NumberedLines>,
-    pub positions: NumberedLines,
-    pub rows: Vec<Row>,
-    /// The rows, each with a line end.
-    pub text: String,
-}
-
-impl Scan {
-    pub fn cells(&self, row: &Row) -> std::str::SplitAsciiWhitespace<'_> {
-        self.text[row.range.clone()].split_ascii_whitespace()
-    }
-}
-
-pub(super) struct Row {
-    pub line: u64,
-    pub range: std::ops::Range<usize>,
-    pub ending: Ending,
-}
-
-/// What follows a row.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Ending {
-    NextRow,
-    /// A comment, or the end of the scan: where spec stops when it is interrupted.
-    Pause,
-    /// The end of the file, without a line end.
-    Cut,
-}
 
 /// A scan, as a list shows it.
 struct Entry {
@@ -70,7 +34,7 @@ struct Selector {
     chosen: Option<(usize, Scan)>,
 }
 
-/// Also gives the scan's name, as `{option}` takes it.
+/// Also gives the scan's name, as a [`ScanNumber`] is parsed from it.
 pub(super) fn read(
     input: Input,
     options: &ReadOptions,
@@ -146,7 +110,7 @@ impl Selector {
         }
         let text = text();
         // Text with no number in it is the rest of a comment of several lines.
-        if !words(text.as_ref().as_bytes()).any(|word| super::table::number(word).is_some())
+        if !words(text.as_ref().as_bytes()).any(|word| kept::number(word).is_some())
             || scan.labels.is_none()
                 && !text.as_ref().starts_with(|first: char| "+-.0123456789".contains(first))
         {

@@ -1,6 +1,6 @@
 //! Reads the lines of a scan as columns and constants.
 
-use super::select::{Ending, NumberedLines, Scan};
+use super::kept::{Ending, NumberedLines, Scan, number};
 use super::wrapped;
 use crate::data::memory::{Cells, InMemory, MOST_NUMBERS};
 use crate::data::names::ColumnNames;
@@ -8,13 +8,6 @@ use crate::data::{Dictionary, Notes, ReadOptions, Reader, Result, Setting, excer
 use crate::{Dialect, Type, Value};
 
 const MOST_COLUMNS: usize = 100_000;
-
-/// A cell as a number, which is NaN for a missing value.
-pub(super) fn number(cell: &[u8]) -> Option<f64> {
-    const MISSING: [&[u8]; 6] = [b"none", b"null", b"na", b"n/a", b"nan(ind)", b"-nan(ind)"];
-    let is_missing = || MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell));
-    fast_float2::parse(cell).ok().or_else(|| is_missing().then_some(f64::NAN))
-}
 
 /// The names in a line. Two blanks or a tab separate them, as a name may hold one blank. Some
 /// programs write single blanks, which shows if that gives the `count` that is due.

@@ -1,6 +1,6 @@
 //! Scans whose points are too long for a line, and go on in the next.
 
-use super::select::{Row, Scan};
+use super::kept::{Row, Scan};
 
 /// Makes one row of the lines of each point, if every point of `width` cells is cut in the same way.
 /// Gives the number of lines that a point had.

@@ -1,9 +1,15 @@
 //! Help for those who come to EDEN from other languages.
 
-use crate::dialect::habits::{HOST_FUNCTION, Habits, Place, SEED};
+use crate::dialect::habits::{HOST_FUNCTION, Habits, NO_LOOPS, Place, argument_of};
 use crate::error::ErrorKind;
+use crate::spelling::Hint::{self, Fixed, Spelled};
+use crate::spelling::{Help, Setting};
 
 pub(super) const POWER: &str = "for a power write `pow(x, y)`";
+pub(super) const TEST_FOR_UNDEFINED: Hint = Spelled(|words| {
+    let option = words.of(Setting::TkedenEquality);
+    format!("test with `type(x) == \"@\"`, or turn on tkeden equality (`{option}`)")
+});
 
 #[rustfmt::skip]
 pub(super) static HABITS: Habits = Habits {
@@ -25,25 +31,25 @@ pub(super) static HABITS: Habits = Habits {
         (&["ln"], "the natural logarithm is `log`"),
         (&["len", "length", "strlen", "size"], "the length of a string or a list is `x#`"),
         (&["concat"], "`//` joins strings and lists"),
-        (&["srand"], SEED),
         (&["write", "writeln"], "write only the expression; its value is the result"),
     ],
+    seed_function: Some("srand"),
     statements: &[
         (&["func", "proc", "procmacro"], HOST_FUNCTION),
-        (&["if", "switch"], "choose between values with `c ? a : b`"),
-        (&["for", "while", "do"], "there are no loops; `dialex table` runs an expression for each row"),
-        (&["return"], "write only the expression; its value is the result"),
-        (&["auto", "para"], "variables need no declaration; assign with `=`"),
-        (&["append"], "write `L = L // [x]`"),
-        (&["insert", "delete", "shift"], "join the parts to keep with `sublist` and `//`"),
+        (&["if", "switch"], Fixed("choose between values with `c ? a : b`")),
+        (&["for", "while", "do"], NO_LOOPS),
+        (&["return"], Fixed("write only the expression; its value is the result")),
+        (&["auto", "para"], Fixed("variables need no declaration; assign with `=`")),
+        (&["append"], Fixed("write `L = L // [x]`")),
+        (&["insert", "delete", "shift"], Fixed("join the parts to keep with `sublist` and `//`")),
     ],
     other,
 };
 
-fn other(place: &Place) -> Option<String> {
+fn other(place: &Place) -> Option<Help> {
     let help = match place.found {
         _ if place.kind != ErrorKind::Syntax => return None,
-        "$" => "`$1` is an argument of a function; write its value, or a variable that `-v` sets",
+        "$" => return Some(Spelled(|words| argument_of("a function", words)).into()),
         "%" if !place.follows_operand() && place.touches_name() => {
             "`%` and a name switch to another notation; only `%eden` is known, on a line of its own between statements"
         }
@@ -61,5 +67,5 @@ fn other(place: &Place) -> Option<String> {
         "//" => "`//` joins strings and lists, and a comment starts with `##`",
         _ => return None,
     };
-    Some(help.to_owned())
+    Some(help.into())
 }

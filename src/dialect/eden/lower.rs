@@ -237,7 +237,7 @@ fn equality(negated: bool, site: &Site<Form>, builder: &mut Builder) -> IrId {
         builder.warn(
             site.span(),
             "by the manual, a comparison with `@` is always `@`",
-            "test with `type(x) == \"@\"`, or turn on tkeden equality (`--tkeden-equality`)",
+            hints::TEST_FOR_UNDEFINED,
         );
     }
     let operator = match (tkeden, negated) {

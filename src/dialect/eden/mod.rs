@@ -1,5 +1,6 @@
 //! EDEN: dynamic types, three-valued logic, assignment, pointers and formula variables.
 
+mod convert;
 mod form;
 mod functions;
 mod hints;

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::operators::integral;
+use super::convert::integral;
 use crate::error::{Result, fail};
 use crate::limits::Meter;
 use crate::value::Value;

@@ -30,7 +30,12 @@ pub(super) fn lower(source: &str, builder: &mut Builder) -> Result<IrId> {
                 if ptr::eq(operator, &AND) {
                     warn_of_or_before_and(site, builder);
                 } else if ptr::eq(operator, &BIT_XOR) {
-                    habits::warn_of_caret(site, "x ** y", builder);
+                    habits::warn_of_caret(
+                        site.span(),
+                        site.tree.text(site.child(1).span),
+                        "x ** y",
+                        builder,
+                    );
                 }
                 builder.binary(operator, operands[0], operands[1], span)
             }
@@ -54,7 +59,7 @@ fn explain_syntax(
     match suspects.iter().rfind(|suspect| fault < suspect.end) {
         Some(&Suspect { name, .. }) => {
             let error = LANGUAGE.unknown_function(&source[name.range()], builder);
-            error.at(name).with_help(habits::HOST_COMMAND.to_owned())
+            error.at(name).with_hint(habits::HOST_COMMAND)
         }
         None => error,
     }

@@ -2,6 +2,37 @@
 
 use crate::dialect::habits::{Advice, Habits, Place, look_up, pasted, unknown_variable};
 use crate::error::{Error, ErrorKind};
+use crate::spelling::Hint::{self, Fixed, Spelled};
+use crate::spelling::{Help, Mention, Setting, Spelling};
+
+const COMPUTE: Hint = Spelled(|words| {
+    let step = any_step(words, Setting::Compute);
+    format!("write only what stands on the right of `name =`; `{step}` makes a column of it")
+});
+const IF: Hint = Spelled(|words| format!("a comparison is 1 or 0; {}", how_to_assign_if(words)));
+const DO_IF: Hint =
+    Spelled(|words| format!("write only the condition or the value; {}", how_to_assign_if(words)));
+const SELECT: Hint = Spelled(|words| {
+    let step = any_step(words, Setting::Filter);
+    format!("write only the condition; `{step}` keeps the rows in which it holds")
+});
+const RECODE: Hint =
+    Spelled(|words| format!("`{}` runs such commands on a table", words.of(Setting::Syntax)));
+const DECLARATION: Hint = Spelled(|words| {
+    format!("variables need no declaration; `{}` sets one", words.of(Setting::Variable))
+});
+pub(super) const NEEDS_TABLE: Hint =
+    Spelled(|words| format!("use `{}`", words.of(Setting::TableMode)));
+
+/// A step of a table, whose column and expression are the user's to choose.
+fn any_step(words: Spelling, step: Setting) -> Mention<'static> {
+    words.of(step).placeholder("…")
+}
+
+fn how_to_assign_if(words: Spelling) -> String {
+    let step = any_step(words, Setting::ComputeIf);
+    format!("`{step}` assigns in the rows where a condition holds")
+}
 
 #[rustfmt::skip]
 pub(super) static HABITS: Habits = Habits {
@@ -35,15 +66,16 @@ pub(super) static HABITS: Habits = Habits {
         (&["if", "ifelse"], "`IF` is a command, not a function; a comparison is 1 or 0"),
         (&["rand", "random", "runif"], "`RV.UNIFORM(0, 1)` draws a number from 0 to 1"),
     ],
+    seed_function: None,
     statements: &[
-        (&["compute"], "write only what stands on the right of `name =`; `dialex table --let 'name = …'` makes a column of it"),
-        (&["if"], "a comparison is 1 or 0; `dialex table --if` assigns in the rows where a condition holds"),
-        (&["select"], "write only the condition; `dialex table --where` keeps the rows in which it holds"),
-        (&["do", "else", "loop"], "write only the condition or the value; `dialex table --if` assigns in the rows where a condition holds"),
-        (&["recode"], "`dialex table --if` gives a column a new value in the rows where a condition holds"),
-        (&["count"], "add comparisons, as in `SUM(a = 1, b = 1)`"),
-        (&["define"], "macros are not expanded; write the expression that the macro gives"),
-        (&["string", "numeric"], "variables need no declaration; `-v name=value` sets one"),
+        (&["compute"], COMPUTE),
+        (&["if"], IF),
+        (&["select"], SELECT),
+        (&["do", "else", "loop"], DO_IF),
+        (&["recode"], RECODE),
+        (&["count"], Fixed("add comparisons, as in `SUM(a = 1, b = 1)`")),
+        (&["define"], Fixed("macros are not expanded; write the expression that the macro gives")),
+        (&["string", "numeric"], DECLARATION),
     ],
     other,
 };
@@ -60,7 +92,7 @@ pub(super) fn misread(name: &[u8]) -> Option<Error> {
     unknown_variable(name, look_up(VARIABLES, text).or_else(|| pasted(text)))
 }
 
-fn other(place: &Place) -> Option<String> {
+fn other(place: &Place) -> Option<Help> {
     let after_minus = place.before.strip_suffix('-').map(str::trim_end);
     let help = match () {
         () if place.kind != ErrorKind::Syntax => return None,
@@ -80,5 +112,5 @@ fn other(place: &Place) -> Option<String> {
         }
         () => return None,
     };
-    Some(help.to_owned())
+    Some(help.into())
 }

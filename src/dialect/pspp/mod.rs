@@ -1,6 +1,5 @@
 //! PSPP: static types, and a system-missing value that passes through every operator.
 
-pub(crate) mod calendar;
 mod call;
 mod form;
 pub(crate) mod format;

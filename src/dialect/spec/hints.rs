@@ -1,7 +1,9 @@
 //! Help for those who come to spec from other languages.
 
-use crate::dialect::habits::{HOST_FUNCTION, Habits, Place, SEED};
+use crate::dialect::habits::{HOST_FUNCTION, Habits, NO_LOOPS, Place, argument_of};
 use crate::error::ErrorKind;
+use crate::spelling::Help;
+use crate::spelling::Hint::{Fixed, Spelled};
 
 #[rustfmt::skip]
 pub(super) static HABITS: Habits = Habits {
@@ -21,23 +23,23 @@ pub(super) static HABITS: Habits = Habits {
         (&["len", "strlen"], "write `length`"),
         (&["floor", "trunc"], "`int` rounds toward zero"),
         (&["if", "min", "max"], "choose with `a < b ? a : b`"),
-        (&["srand"], SEED),
     ],
+    seed_function: Some("srand"),
     statements: &[
         (&["def", "rdef"], HOST_FUNCTION),
-        (&["if"], "choose between values with `c ? a : b`"),
-        (&["for", "while"], "there are no loops; `dialex table` runs an expression for each row"),
-        (&["print", "return"], "write only the expression that follows it"),
-        (&["global", "local", "constant"], "variables need no declaration; assign with `=`"),
-        (&["delete", "unglobal", "undef"], "nothing can be removed; assign another value with `=`"),
+        (&["if"], Fixed("choose between values with `c ? a : b`")),
+        (&["for", "while"], NO_LOOPS),
+        (&["print", "return"], Fixed("write only the expression that follows it")),
+        (&["global", "local", "constant"], Fixed("variables need no declaration; assign with `=`")),
+        (&["delete", "unglobal", "undef"], Fixed("nothing can be removed; assign another value with `=`")),
     ],
     other,
 };
 
-fn other(place: &Place) -> Option<String> {
+fn other(place: &Place) -> Option<Help> {
     let help = match place.found {
         _ if place.kind != ErrorKind::Syntax => return None,
-        "and" | "or" | "not" => return logic_word(place.found).map(str::to_owned),
+        "and" | "or" | "not" => return logic_word(place.found).map(Help::from),
         "*" if place.before.ends_with('/') => "a comment starts with `#`",
         "if" | "else" => "choose between values with `c ? a : b`",
         "=" if place.follows_operand() && !place.after.starts_with(['<', '>']) => {
@@ -50,13 +52,13 @@ fn other(place: &Place) -> Option<String> {
         }
         "." => "to join strings, write them side by side",
         "$" if place.after.starts_with(|c: char| c.is_ascii_digit() || "#*@".contains(c)) => {
-            "this is an argument of a macro; write its value, or a variable that `-v` sets"
+            return Some(Spelled(|words| argument_of("a macro", words)).into());
         }
         "$" => "a variable is named without `$`",
         "{" | "}" => "only parentheses group",
         _ => return None,
     };
-    Some(help.to_owned())
+    Some(help.into())
 }
 
 /// The help for a word that is an operator elsewhere, but only a name here.

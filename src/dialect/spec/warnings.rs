@@ -12,7 +12,12 @@ use crate::value::Value;
 /// Looks at a binary operator and its two operands.
 pub(super) fn check_binary(site: &Site<Form>, builder: &mut Builder) {
     if matches!(site.node.form, Form::Bitwise(operator) if std::ptr::eq(operator, &BIT_XOR)) {
-        habits::warn_of_caret(site, "pow(x, y)", builder);
+        habits::warn_of_caret(
+            site.span(),
+            site.tree.text(site.child(1).span),
+            "pow(x, y)",
+            builder,
+        );
     }
     let is_comparison = |form: &Form| matches!(form, Form::Ordering(_) | Form::Equality(_));
     let is_word = |form: &Form| match *form {

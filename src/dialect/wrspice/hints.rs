@@ -2,9 +2,15 @@
 
 use super::probe;
 use crate::dialect::habits::{
-    Advice, Habits, Place, SCRIPT_ARGUMENT, SEED, look_up, pasted, unknown_variable,
+    Advice, HOST_FUNCTION, Habits, Place, SCRIPT_ARGUMENT, how_to_set, look_up, pasted,
+    unknown_variable,
 };
 use crate::error::{Error, ErrorKind};
+use crate::spelling::Help;
+use crate::spelling::Hint::{self, Fixed, Spelled};
+
+const LET: Hint =
+    Spelled(|words| format!("write only what stands on the right of `=`; {}", how_to_set(words)));
 
 #[rustfmt::skip]
 pub(super) static HABITS: Habits = Habits {
@@ -18,12 +24,13 @@ pub(super) static HABITS: Habits = Habits {
         (&["+=", "-=", "*=", "/="], "an expression cannot change a variable"),
         (&["mod"], "write `%`"),
     ],
-    functions: &[(&["seed"], SEED)],
+    functions: &[],
+    seed_function: Some("seed"),
     statements: &[
-        (&["let"], "write only what stands on the right of `=`; `-v name=value` sets a variable"),
-        (&["print", "plot", "echo", "if", "while"], "write only the expression, without the command"),
-        (&["define"], "write the body with its arguments in place; a host program can supply a function"),
-        (&["set", ".param"], "`-v name=value` sets a variable"),
+        (&["let"], LET),
+        (&["print", "plot", "echo", "if", "while"], Fixed("write only the expression, without the command")),
+        (&["define"], HOST_FUNCTION),
+        (&["set", ".param"], Spelled(how_to_set)),
     ],
     other,
 };
@@ -36,23 +43,38 @@ static VARIABLES: Advice = &[
 /// Almost any character may be part of a name, so many slips show only as an unknown variable.
 pub(super) fn misread(variable: &[u8]) -> Option<Error> {
     let name = str::from_utf8(variable).ok()?;
-    let help = pasted(name).or_else(|| look_up(VARIABLES, name)).or_else(|| foreign_mark(name));
+    let help = pasted(name).or_else(|| look_up(VARIABLES, name));
+    let help = help.map(Help::from).or_else(|| foreign_mark(name));
     unknown_variable(variable, help).or_else(|| probe::misread(variable))
 }
 
-fn foreign_mark(name: &str) -> Option<String> {
+/// The help for `max(v)` and `min(v)`, which in ngspice and NumPy search a whole vector.
+pub(super) fn one_argument(function: &str) -> Option<String> {
+    let extreme = match function {
+        "max" => "greatest",
+        "min" => "least",
+        _ => return None,
+    };
+    Some(format!(
+        "`m{function}(v, from, to)` gives the {extreme} value of a vector between two points of its scale"
+    ))
+}
+
+fn foreign_mark(name: &str) -> Option<Help> {
     let help = match name {
-        _ if matches!(name.as_bytes(), [b'$', b'0'..=b'9', ..]) => SCRIPT_ARGUMENT,
+        _ if matches!(name.as_bytes(), [b'$', b'0'..=b'9', ..]) => {
+            return Some(SCRIPT_ARGUMENT.into());
+        }
         _ if name.starts_with('$') => "a vector is named without `$`",
         _ if name.starts_with(['{', '\'']) || name.ends_with(['}', '\'']) => {
             "leave out the braces or single quotes of a netlist; only parentheses group"
         }
         _ => return None,
     };
-    Some(help.to_owned())
+    Some(help.into())
 }
 
-fn other(place: &Place) -> Option<String> {
+fn other(place: &Place) -> Option<Help> {
     let is_digit = |character: char| character.is_ascii_digit();
     let mut last = place.before.chars().rev();
     let follows_suffix =
@@ -75,5 +97,5 @@ fn other(place: &Place) -> Option<String> {
         }
         found => return foreign_mark(found),
     };
-    Some(help.to_owned())
+    Some(help.into())
 }

@@ -6,7 +6,7 @@ use super::form::Form;
 use super::lexer::{Colons, Lexer};
 use super::number::Number;
 use super::operators::{COMMA, TRUTH};
-use super::{LANGUAGE, elementwise, functions, grammar, names, probe, subscript};
+use super::{LANGUAGE, elementwise, functions, grammar, hints, names, probe, subscript};
 use crate::bytecode::{Callee, DEFAULT_SCALE};
 use crate::compile::{Builder, IrId, Op};
 use crate::dialect::front::{Site, lower_tree};
@@ -77,6 +77,10 @@ fn call(name: Span, site: &Site<Form>, builder: &mut Builder) -> Result<IrId> {
     match callee {
         Callee::Builtin(function) if functions::needs_scale(function) => {
             call_with_scale(callee, arguments, site.span(), builder)
+        }
+        Callee::Builtin(function) if arguments.len() == 1 => {
+            let call = builder.call(callee, &arguments, site.span());
+            call.map_err(|error| error.with_help(hints::one_argument(function.name)))
         }
         _ => builder.call(callee, &arguments, site.span()),
     }

@@ -14,9 +14,9 @@ impl PipelineBuilder<'_, '_> {
         let is_column = |name: &[u8]| self.columns.slot(name).is_some();
         if let Some((name, _)) = self.job.variables.iter().find(|(name, _)| is_column(name)) {
             misuse!(
-                "`{}` has the name of a column; `{}` overwrites one",
+                "`{}` has the name of a column; `{}` overwrites it",
                 self.spelling.of(Setting::Variable).column(&name.to_string()),
-                self.spelling.of(Setting::Compute)
+                self.spelling.of(Setting::Compute).column(&name.to_string()).placeholder("…")
             );
         }
         let constants = self.input.constants.iter().filter(|(name, _)| !is_column(name.as_bytes()));

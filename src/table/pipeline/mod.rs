@@ -175,7 +175,7 @@ impl<'a, 'w> PipelineBuilder<'a, 'w> {
                 let span = Span::new(0, about.text().len() as u32);
                 self.warn(
                     about,
-                    crate::Warning { message: message.clone(), help: help.clone(), span },
+                    crate::Warning { message: message.clone(), help: help.as_str().into(), span },
                 );
             }
             Step::Note(message) => self.warnings.send(Warning::Data(message.clone())),

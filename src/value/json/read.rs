@@ -10,6 +10,7 @@ use serde_core::de::{
 
 use crate::error::{Error, ErrorKind};
 use crate::limits::Limits;
+use crate::spelling::Spelling;
 use crate::value::{Assoc, Elements, HEADER_BYTES, Pointer, Value, Vector};
 
 const NO_INT: &str = "expected an integer that fits 32 bits; a float needs a point or an exponent";
@@ -47,6 +48,8 @@ pub(crate) struct Reader {
     limits: Limits,
     /// What the values that were read so far take.
     bytes: Cell<usize>,
+    /// How the message about a limit names its option.
+    pub spelling: Spelling,
     /// The kind of the error, if the document was well formed but its value cannot exist. Serde's
     /// errors carry only a message.
     pub failure: Cell<Option<ErrorKind>>,
@@ -55,7 +58,13 @@ pub(crate) struct Reader {
 impl Reader {
     pub fn new(forms: Option<Forms>, most_bytes: usize) -> Reader {
         let limits = Limits { retained_bytes: most_bytes, ..Limits::default() };
-        Reader { forms, limits, bytes: Cell::new(0), failure: Cell::new(None) }
+        Reader {
+            forms,
+            limits,
+            bytes: Cell::new(0),
+            spelling: Spelling::default(),
+            failure: Cell::new(None),
+        }
     }
 
     /// Reads one value.
@@ -66,7 +75,7 @@ impl Reader {
     fn check<T, E: de::Error>(&self, outcome: Result<T, Error>) -> Result<T, E> {
         outcome.map_err(|error| {
             self.failure.set(Some(error.kind()));
-            E::custom(error)
+            E::custom(error.spelled(self.spelling))
         })
     }
 

@@ -31,6 +31,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let mut repl = Repl { session: arguments.language.session() };
     repl.load(&arguments.data)?;
     arguments.variables.apply(&mut repl.session)?;
+    crate::spelling::enter_repl();
     if io::stdin().is_terminal() { editor::converse(repl) } else { read_pipe(repl) }
 }
 

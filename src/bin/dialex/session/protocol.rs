@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use dialex::data::{self, JsonError};
-use dialex::{Dialect, Env, ErrorKind, Limits, Program, Value, Warning};
+use dialex::{Dialect, Env, ErrorKind, Limits, Program, Spelling, Value, Warning};
 use serde_json::value::RawValue;
 
 use super::{Fixed, Session};
@@ -18,6 +18,7 @@ pub struct Settings {
     pub tkeden_equality: bool,
     pub limits: Limits,
     pub fixed: Fixed,
+    pub spelling: Spelling,
     /// The number of the request, by which it draws.
     pub row: u64,
 }
@@ -51,7 +52,7 @@ pub fn answer(out: &mut impl Write, line: &[u8], settings: Settings) -> io::Resu
             let program = session.compile(&source);
             let result = program.clone().and_then(|program| session.run(&program));
             let warnings = program.as_ref().map_or(&[][..], Program::warnings);
-            write_reply(out, &result, &session.env, warnings)
+            write_reply(out, &result, &session.env, warnings, settings.spelling)
         }
         Err(Refusal { kind, message }) => {
             let error = serde_json::json!({"kind": kind, "message": message, "span": [0, 0]});
@@ -82,7 +83,7 @@ fn read_request(line: &[u8], settings: Settings) -> Result<(Session, String), Re
     session.fixed = settings.fixed;
     session.env.set_next_row(settings.row);
     if let Some(variables) = request.get("vars").filter(|json| json.get() != "null") {
-        data::set_variables(variables.get(), &mut session.env)?;
+        data::set_variables(variables.get(), &mut session.env, settings.spelling)?;
     }
     Ok((session, source))
 }
@@ -92,17 +93,19 @@ pub fn write_reply(
     result: &dialex::Result<Value>,
     env: &Env,
     warnings: &[Warning],
+    spelling: Spelling,
 ) -> io::Result<()> {
     match result {
         Ok(value) => write_value(out, value, env)?,
         Err(error) => {
             out.write_all(b"{\"error\":")?;
-            serde_json::to_writer(&mut *out, error)?;
+            serde_json::to_writer(&mut *out, &error.clone().spelled(spelling))?;
         }
     }
     if !warnings.is_empty() {
         out.write_all(b",\"warnings\":")?;
-        serde_json::to_writer(&mut *out, warnings)?;
+        let warnings: Vec<_> = warnings.iter().map(|it| it.clone().spelled(spelling)).collect();
+        serde_json::to_writer(&mut *out, &warnings)?;
     }
     out.write_all(b"}\n")
 }

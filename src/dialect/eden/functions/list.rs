@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::{FROM, L, TO, V, as_integral, as_list, section, wrong_type};
 use crate::bytecode::function::Takes;
 use crate::bytecode::{Function, Type};
-use crate::dialect::eden::operators::number;
+use crate::dialect::eden::convert::number;
 use crate::error::{Result, fail};
 use crate::limits::Meter;
 use crate::value::{List, Value};

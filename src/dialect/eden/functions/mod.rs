@@ -12,7 +12,7 @@ mod types;
 
 use std::ops::Range;
 
-use super::operators::{bytes, integral};
+use super::convert::{bytes, integral};
 use crate::bytecode::function::{Parameter, Takes};
 use crate::bytecode::text::Operands;
 use crate::dialect::Family;

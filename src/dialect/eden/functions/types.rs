@@ -5,7 +5,7 @@ use crate::bytecode::function::Takes;
 use crate::bytecode::primitive::{Unary, truncated};
 use crate::bytecode::text::{TextKernel, text_kernel};
 use crate::bytecode::{Function, Kernel, Type};
-use crate::dialect::eden::operators::{bytes, number};
+use crate::dialect::eden::convert::{bytes, number};
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::value::cformat::Spelling;

@@ -6,7 +6,7 @@ mod read_number;
 mod write_date;
 mod write_number;
 
-use super::calendar::{MONTHS, WEEKDAYS};
+use crate::dialect::calendar::{MONTHS, WEEKDAYS};
 use crate::error::{ErrorKind, Result, fail, quoted};
 use crate::value::reader::ByteReader;
 use crate::value::scan;

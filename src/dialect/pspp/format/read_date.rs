@@ -1,7 +1,7 @@
 //! Reads dates, times, and the names of months and weekdays.
 
 use super::{Clock, Field, MONTHS, WEEKDAYS};
-use crate::dialect::pspp::calendar::{DAY, HOUR, MINUTE, day_number};
+use crate::dialect::calendar::{DAY, HOUR, MINUTE, day_number};
 use crate::value::reader::ByteReader;
 use crate::value::scan;
 

@@ -1,7 +1,7 @@
 //! Writes dates and times.
 
 use super::{Clock, Field, MONTHS};
-use crate::dialect::pspp::calendar::{DAY, Date, HOUR, MINUTE, WINDOW_START};
+use crate::dialect::calendar::{DAY, Date, HOUR, MINUTE, WINDOW_START};
 
 /// The text, or `None` if a field does not fit.
 pub(super) fn moment(

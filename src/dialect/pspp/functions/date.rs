@@ -6,7 +6,7 @@ use crate::bytecode::kernel::{Agreement, Arguments, lanewise};
 use crate::bytecode::lanes::{Isa, Lanes};
 use crate::bytecode::primitive::fmod;
 use crate::bytecode::{Callee, ClosureBody, Function, Kernel, Type};
-use crate::dialect::pspp::calendar::{DAY, Dates, HOUR, MINUTE, is_outside};
+use crate::dialect::calendar::{DAY, Dates, HOUR, MINUTE, is_outside};
 use crate::dialect::pspp::operators::{from_number, number, string};
 use crate::error::Result;
 use crate::value::Value;

@@ -49,7 +49,7 @@ pub(super) fn gives_boolean(function: &Function) -> bool {
 #[cold]
 pub(super) fn needs_table(what: &str) -> Error {
     let error = ErrorKind::UnknownName.error(format!("`{what}` needs the rows of a table"));
-    error.with_help("use `dialex table`, or `Compiler::table_mode` in the library".to_owned())
+    error.with_hint(super::hints::NEEDS_TABLE)
 }
 
 /// Most functions treat an overflow as missing.

@@ -1,7 +1,7 @@
 //! C's `strftime` in the C locale, with spec's `%.1` to `%.9` for the fraction of the second.
 
+use crate::dialect::calendar::{Date, MONTHS, WEEKDAYS};
 use crate::dialect::clock::LocalTime;
-use crate::dialect::pspp::calendar::{Date, MONTHS, WEEKDAYS};
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::value::Text;

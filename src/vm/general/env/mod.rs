@@ -241,13 +241,9 @@ impl Variables {
             return error.with_help(reason.clone());
         }
         let error = self.rules.unknown_variable(name, known.map(|cell| self.name(cell)));
-        match (error.help(), self.explanations.get(&None)) {
-            (Some(help), Some(more)) => {
-                let help = format!("{help}\n{more}");
-                error.with_help(help)
-            }
-            (None, Some(help)) => error.with_help(help.clone()),
-            (_, None) => error,
+        match self.explanations.get(&None) {
+            Some(more) => error.with_more_help(more),
+            None => error,
         }
     }
 

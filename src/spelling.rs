@@ -3,10 +3,11 @@
 //! A message often says which option settles a doubt, and each interface has its own word for that:
 //! `--skip 3` in the command, `skip=3` in Python, and a field of `ReadOptions` in Rust. So the
 //! library only says which [`Setting`] it means, and the host's [`Spelling`] finds the words.
+//!
+//! Code that reads a file has the spelling at hand in its options. The compiler and the executors do
+//! not, so their advice is a [`Hint`], which the host has spelled once it gets the error or warning.
 
 use std::fmt;
-
-use crate::{Dialect, Type};
 
 /// Something that a user can set or ask for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +55,7 @@ pub enum Setting {
     Load,
     /// Going through a file row by row.
     Table,
-    /// A variable for all rows, whose name stands for the column.
+    /// Giving a variable a value. With a name in place of the column, it is one for all rows of a table.
     Variable,
     /// A step that computes a column.
     Compute,
@@ -64,6 +65,18 @@ pub enum Setting {
     Filter,
     /// The lines of a syntax file that are to run.
     Lines,
+    /// Running the transformations of an SPSS syntax file.
+    Syntax,
+    /// Running one expression for each row of a table.
+    EachRow,
+    /// Letting an expression see the number of its row, and the rows before it.
+    TableMode,
+    /// The seed of the random numbers.
+    Seed,
+    /// Giving EDEN the `==` of the tkeden program.
+    TkedenEquality,
+    /// A function that the host supplies.
+    Function,
 }
 
 /// The value that a message suggests for a [`Setting`].
@@ -76,10 +89,14 @@ pub enum Suggestion<'a> {
     Mark(char),
     /// A name, a code or an expression.
     Text(&'a str),
-    /// The type of a column.
-    Type(Type),
-    /// A dialect.
-    Dialect(Dialect),
+    /// The type of a column of whole numbers.
+    IntType,
+    /// The type of a column of any numbers.
+    FloatType,
+    /// The type of a column of text.
+    TextType,
+    /// A dialect, by its [name](crate::Dialect::name).
+    Dialect(&'a str),
     /// A word such as `N` that stands for the user's own choice. A spelling may leave it out.
     Placeholder(&'a str),
 }
@@ -98,8 +115,6 @@ suggestion_from! {
     u64 => Suggestion::Number,
     char => Suggestion::Mark,
     &'a str => Suggestion::Text,
-    Type => Suggestion::Type,
-    Dialect => Suggestion::Dialect,
 }
 
 /// A setting as a message names it. It is displayed in the words of the [`Spelling`] that made it.
@@ -136,6 +151,18 @@ impl fmt::Display for Mention<'_> {
 }
 
 /// The words in which messages name options. The default names this crate's fields and methods.
+///
+/// ```
+/// use dialex::{Dialect, Setting, Spelling};
+///
+/// const MENUS: Spelling = Spelling::new(|mention| match mention.setting {
+///     Setting::Seed => "Tools > Seed".to_owned(),
+///     other => format!("{other:?}"),
+/// });
+/// let error = dialex::compile(Dialect::Spec, "srand(1)").unwrap_err();
+/// assert_eq!(error.help(), Some("`Compiler::seed` fixes the random numbers"));
+/// assert_eq!(error.spelled(MENUS).help(), Some("`Tools > Seed` fixes the random numbers"));
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Spelling(fn(&Mention) -> String);
 
@@ -155,6 +182,73 @@ impl Default for Spelling {
         Spelling(in_rust)
     }
 }
+
+/// Advice that is known before the error is, such as a row in a dialect's table of habits.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Hint {
+    /// It names no option.
+    Fixed(&'static str),
+    /// It names an option, and so can be written only when the spelling is known.
+    Spelled(fn(Spelling) -> String),
+}
+
+/// The advice of an error or a warning. It names options as Rust does, until it is spelled anew.
+#[derive(Clone, Debug)]
+pub(crate) struct Help {
+    text: String,
+    /// What wrote the start of the text, if that names an option.
+    writer: Option<fn(Spelling) -> String>,
+    /// The bytes at the end of the text that were added later.
+    added_bytes: usize,
+}
+
+impl Help {
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    pub fn add_line(&mut self, line: &str) {
+        self.text.extend(["\n", line]);
+        self.added_bytes += 1 + line.len();
+    }
+
+    pub fn spell(&mut self, spelling: Spelling) {
+        if let Some(write) = self.writer {
+            self.text.replace_range(..self.text.len() - self.added_bytes, &write(spelling));
+        }
+    }
+}
+
+impl From<String> for Help {
+    fn from(text: String) -> Help {
+        Help { text, writer: None, added_bytes: 0 }
+    }
+}
+
+impl From<&str> for Help {
+    fn from(text: &str) -> Help {
+        text.to_owned().into()
+    }
+}
+
+impl From<Hint> for Help {
+    fn from(hint: Hint) -> Help {
+        match hint {
+            Hint::Fixed(text) => text.into(),
+            Hint::Spelled(write) => {
+                Help { writer: Some(write), ..write(Spelling::default()).into() }
+            }
+        }
+    }
+}
+
+impl PartialEq for Help {
+    fn eq(&self, other: &Help) -> bool {
+        self.text == other.text
+    }
+}
+
+impl Eq for Help {}
 
 fn in_rust(mention: &Mention) -> String {
     let item = match mention.setting {
@@ -180,8 +274,16 @@ fn in_rust(mention: &Mention) -> String {
         Setting::Load => "data::load",
         Setting::Table => "table::Job",
         Setting::Lines => "Syntax::lines",
+        Setting::Syntax => "Job::syntax",
+        Setting::EachRow => "Program::eval_columns",
+        Setting::TableMode => "Compiler::table_mode",
+        Setting::Seed => "Compiler::seed",
+        Setting::TkedenEquality => "Compiler::tkeden_equality",
+        Setting::Function => "Compiler::function",
+        Setting::Variable if mention.column.is_none() => "Env::set",
         Setting::Variable => "Job::variable",
-        // Programs tell the steps of a job apart by `Expression::origin`, which has these words.
+        // Programs tell the steps of a job apart by `Expression::origin`, which has always had the
+        // command's words. Advice names a step with a placeholder, and so gets the method.
         Setting::Compute | Setting::ComputeIf | Setting::Filter if mention.value.is_none() => {
             return step_origin(mention);
         }
@@ -194,8 +296,13 @@ fn in_rust(mention: &Mention) -> String {
         Some(Suggestion::Number(number)) => Some(number.to_string()),
         Some(Suggestion::Mark(mark)) => Some(format!("{mark:?}")),
         Some(Suggestion::Text(text)) => Some(format!("{text:?}")),
-        Some(Suggestion::Type(ty)) => Some(format!("Type::{ty:?}")),
-        Some(Suggestion::Dialect(dialect)) => return format!("{item}::{dialect:?}"),
+        Some(Suggestion::IntType) => Some("Type::Int".to_owned()),
+        Some(Suggestion::FloatType) => Some("Type::Float".to_owned()),
+        Some(Suggestion::TextType) => Some("Type::Str".to_owned()),
+        Some(Suggestion::Dialect(name)) => {
+            let (initial, rest) = name.split_at(1);
+            return format!("{item}::{}{rest}", initial.to_uppercase());
+        }
     };
     match (mention.column, value) {
         (None, None) => item.to_owned(),
