@@ -39,6 +39,8 @@ def cells(frame):
         frame = frame.collect()
     elif isinstance(frame, dask.dataframe.DataFrame):
         frame = frame.compute(scheduler="sync")
+    if isinstance(frame, polars.DataFrame):
+        return frame.to_dict(as_series=False)
     if isinstance(frame, pandas.DataFrame):
         return pyarrow.Table.from_pandas(frame, preserve_index=False).to_pydict()
     return pyarrow.table(frame).to_pydict()

@@ -1,5 +1,6 @@
 """From each library's arrays to native columns, without a copy where the layout allows."""
 
+import sys
 from functools import cache
 from typing import Any
 
@@ -38,7 +39,8 @@ def is_complex(values: Any) -> bool:
 
 def stream_of(data: Any) -> Stream:
     # The first releases of Polars with this interface have no default for the schema.
-    return Stream(data.__arrow_c_stream__(None) if is_instance(data, "polars", "Series") else data.__arrow_c_stream__())
+    is_polars = type(data).__module__.startswith("polars.")
+    return Stream(data.__arrow_c_stream__(None) if is_polars else data.__arrow_c_stream__())
 
 
 def column_of(values: Any) -> Column:
@@ -53,6 +55,11 @@ def column_of(values: Any) -> Column:
         return _from_pandas(getattr(values, "array", values))
     if (library := type(values).__module__.partition(".")[0]) in ("polars", "pyarrow"):
         require(library)
+    if is_instance(values, "polars", "Series") and not (
+        values.dtype.is_numeric() or values.dtype == sys.modules["polars"].String
+    ):
+        # Older releases hand over dates and categories only as the columns of a frame.
+        return stream_of(values.to_frame()).read_table([0])[1][0]
     if hasattr(values, "__arrow_c_array__"):
         return Column.from_arrow_array(*values.__arrow_c_array__())
     if hasattr(values, "__arrow_c_stream__"):

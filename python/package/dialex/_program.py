@@ -96,7 +96,7 @@ class Program(_native.Evaluator):
         """
         import polars
 
-        require("polars", for_expressions=True)
+        require("polars")
         compiled = self._compilations.without_data(strict=False)
         dtypes = {"float": polars.Float64, "number": polars.Float64, "int": polars.Int32, "string": polars.String}
         known = None if isinstance(compiled, Error) else dtypes.get(compiled.result_type)

@@ -18,7 +18,7 @@ from ._program import Program
 from ._results import Polars
 from ._rows import threads_for
 from ._table import Table
-from ._values import is_instance, require
+from ._values import is_instance
 
 
 def assign(frame: Any, /, **programs: Program) -> Any:
@@ -221,7 +221,6 @@ def apply(data: Any, step: Step) -> Any:
 
 
 def _apply_lazily(lazy: Any, step: Step) -> Any:
-    require("polars", for_expressions=True)
     import polars
 
     empty = PolarsFrame(polars.DataFrame(schema=lazy.collect_schema()))

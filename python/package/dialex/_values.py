@@ -16,7 +16,6 @@ from typing import Any
 from ._errors import Error
 
 _OLDEST = {"numpy": (1, 23), "pandas": (1, 5), "polars": (1, 3), "pyarrow": (14, 0)}
-_OLDEST_FOR_EXPRESSIONS = (1, 3)
 _EXACT_UP_TO = 2**53
 _START_OF_THE_CALENDAR = datetime.datetime(1582, 10, 14)
 
@@ -56,12 +55,11 @@ def has_module(name: str) -> bool:
 
 
 @cache
-def require(library: str, for_expressions: bool = False) -> None:
+def require(library: str) -> None:
     """Refuses a release of a library that lacks what the package uses of it."""
-    oldest, version = _OLDEST_FOR_EXPRESSIONS if for_expressions else _OLDEST[library], sys.modules[library].__version__
+    oldest, version = _OLDEST[library], sys.modules[library].__version__
     if tuple(map(int, re.findall(r"\d+", version)[:2])) < oldest:
-        what = " for lazy frames" if for_expressions else ""
-        raise ImportError(f"dialex needs {library} {oldest[0]}.{oldest[1]} or later{what}, and this is {version}")
+        raise ImportError(f"dialex needs {library} {oldest[0]}.{oldest[1]} or later, and this is {version}")
 
 
 def plain(value: Any) -> Any:
