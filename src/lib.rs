@@ -77,3 +77,8 @@ pub use vm::Column;
 #[doc = include_str!("../docs/embedding.md")]
 #[doc = include_str!("../docs/limits.md")]
 struct Manual;
+
+/// Runs the programs of the guide to embedding, one of which reads a data file.
+#[cfg(all(doctest, feature = "data"))]
+#[doc = include_str!("../docs/guides/embed.md")]
+struct Guide;

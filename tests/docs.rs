@@ -1,5 +1,6 @@
-//! The manual is true: its console examples give what they show, its links lead somewhere, and its
-//! list of functions is that of the tables. Its Rust examples run as doctests.
+//! The manual is true: its console examples give what they show, its links lead somewhere, its
+//! list of functions is that of the tables, and its pictures are those that the command draws. Its Rust
+//! examples run as doctests.
 
 use std::fmt::Write;
 use std::fs;
@@ -10,23 +11,44 @@ use dialex::Dialect;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
-fn pages() -> Vec<(PathBuf, String)> {
-    let entries = ["", "docs", "docs/dialects"]
-        .iter()
-        .flat_map(|folder| fs::read_dir(Path::new(ROOT).join(folder)).unwrap());
-    let paths = entries
-        .map(|entry| entry.unwrap().path())
-        .filter(|path| path.extension().is_some_and(|extension| extension == "md"));
+const REFERENCE: &[&str] = &["", "docs", "docs/dialects"];
+const GUIDES: &[&str] = &["docs/guides"];
+
+/// The files in some folders of the repository.
+fn files(folders: &[&str]) -> impl Iterator<Item = PathBuf> {
+    let entries =
+        folders.iter().flat_map(|folder| fs::read_dir(Path::new(ROOT).join(folder)).unwrap());
+    entries.map(|entry| entry.unwrap().path())
+}
+
+fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension == wanted)
+}
+
+fn pages(folders: &[&str]) -> Vec<(PathBuf, String)> {
+    let paths = files(folders).filter(|path| has_extension(path, "md"));
     paths.map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
 }
 
+/// Checks a file that is made by a program, or with `DIALEX_UPDATE` rewrites it.
+fn assert_up_to_date(path: &Path, content: &str) {
+    if std::env::var_os("DIALEX_UPDATE").is_some() {
+        fs::write(path, content).unwrap();
+    }
+    assert!(
+        fs::read_to_string(path).unwrap() == content,
+        "{} is out of date; run `DIALEX_UPDATE=1 cargo test --test docs`",
+        path.display()
+    );
+}
+
 /// What a shell prints for a command, on standard output and then on standard error.
-fn printed_by(command: &str) -> String {
+fn printed_by(command: &str, folder: &Path) -> String {
     let binaries = Path::new(env!("CARGO_BIN_EXE_dialex")).parent().unwrap();
     let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
     let output = Command::new("sh")
         .args(["-c", command])
-        .current_dir(ROOT)
+        .current_dir(folder)
         .env("PATH", path)
         .stdin(Stdio::null())
         .output()
@@ -34,11 +56,10 @@ fn printed_by(command: &str) -> String {
     String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
 }
 
-#[test]
-#[cfg(unix)]
-fn console_examples_give_what_they_show() {
+/// Runs the console examples of some pages in a folder, in their order, and counts them.
+fn check_examples(pages: Vec<(PathBuf, String)>, folder: &Path) -> usize {
     let mut count = 0;
-    for (path, page) in pages() {
+    for (path, page) in pages {
         let blocks = page.split("```console").skip(1).map(|rest| rest.split_once("```").unwrap().0);
         for example in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
             let example = example.replace("\\\n", " ");
@@ -46,16 +67,44 @@ fn console_examples_give_what_they_show() {
             let lines = |text: &str| {
                 text.trim_end().lines().map(|line| line.trim_end().to_owned()).collect::<Vec<_>>()
             };
-            assert_eq!(lines(&printed_by(command)), lines(shown), "{}: {command}", path.display());
+            assert_eq!(
+                lines(&printed_by(command, folder)),
+                lines(shown),
+                "{}: {command}",
+                path.display()
+            );
             count += 1;
         }
     }
+    count
+}
+
+#[test]
+#[cfg(unix)]
+fn console_examples_give_what_they_show() {
+    let count = check_examples(pages(REFERENCE), Path::new(ROOT));
     assert!(count > 30, "only {count} examples were found");
+}
+
+/// The guides have their readers copy samples into an empty folder, and write files there.
+#[test]
+#[cfg(unix)]
+fn the_guides_give_what_they_show() {
+    let folder = tempfile::tempdir().unwrap();
+    let in_folder = |path: &Path| folder.path().join(path.file_name().unwrap());
+    for sample in files(&["tests/samples"]).filter(|path| path.is_file()) {
+        fs::copy(&sample, in_folder(&sample)).unwrap();
+    }
+    let count = check_examples(pages(GUIDES), folder.path());
+    assert!(count > 10, "only {count} examples were found");
+    for picture in files(GUIDES).filter(|path| has_extension(path, "svg")) {
+        assert_up_to_date(&picture, &fs::read_to_string(in_folder(&picture)).unwrap());
+    }
 }
 
 #[test]
 fn links_lead_to_files() {
-    for (path, page) in pages() {
+    for (path, page) in pages(&[REFERENCE, GUIDES].concat()) {
         // Code spans are the odd pieces between backquotes.
         let prose: String = page.split('`').step_by(2).collect();
         for link in prose.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()) {
@@ -87,12 +136,5 @@ fn the_function_list_is_that_of_the_tables() {
             .unwrap();
         }
     }
-    let path = Path::new(ROOT).join("docs/functions.md");
-    if std::env::var_os("DIALEX_UPDATE").is_some() {
-        fs::write(&path, &page).unwrap();
-    }
-    assert!(
-        fs::read_to_string(path).unwrap() == page,
-        "run `DIALEX_UPDATE=1 cargo test --test docs`"
-    );
+    assert_up_to_date(&Path::new(ROOT).join("docs/functions.md"), &page);
 }

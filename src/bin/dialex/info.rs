@@ -37,8 +37,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
         text += &facts(dictionary);
         let rows = dictionary.fields.iter().map(field_row).collect();
         text += &table(["name", "title", "type", "format", "missing", "label"], rows);
-        let labelled = dictionary.fields.iter().filter(|field| !field.value_labels.is_empty());
-        text += &table(["name", "value", "label"], labelled.flat_map(label_rows).collect());
+        // The items of a questionnaire often have the same labels, which are then listed once.
+        let alike =
+            dictionary.fields.chunk_by(|a, b| a.value_labels.iter().eq(b.value_labels.iter()));
+        text += &table(["name", "value", "label"], alike.flat_map(label_rows).collect());
     }
     let row =
         |(name, value): &(String, Value)| [name.clone(), crate::show::summary(dialect, value)];
@@ -97,14 +99,18 @@ fn missing_values(missing: &MissingValues, ty: Type) -> String {
     codes.join(", ")
 }
 
-/// A row for each value label, of which only the first names the column.
-fn label_rows(field: &Field) -> impl Iterator<Item = [String; 3]> {
-    field.value_labels.iter().enumerate().map(|(index, (code, label))| {
+/// A row for each value label that these neighbours share. Only the first row names them.
+fn label_rows(fields: &[Field]) -> impl Iterator<Item = [String; 3]> {
+    let names = match fields {
+        [first, .., last] => format!("{} to {}", first.name, last.name),
+        _ => fields[0].name.clone(),
+    };
+    fields[0].value_labels.iter().enumerate().map(move |(index, (code, label))| {
         let value = match code {
             Code::Number(number) => spelt(*number),
             Code::Text(text) => quoted(text),
         };
-        [if index == 0 { field.name.clone() } else { String::new() }, value, label.to_string()]
+        [if index == 0 { names.clone() } else { String::new() }, value, label.to_string()]
     })
 }
 
