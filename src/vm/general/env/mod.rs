@@ -316,13 +316,11 @@ impl Variables {
     }
 
     /// Fails unless a program could leave so many bytes in a variable.
-    #[cfg(feature = "data")]
     pub fn check_retained(&self, cell: u32, bytes: usize, limits: &crate::Limits) -> Result<()> {
         self.retained.check(cell, Part::Value, bytes, limits)
     }
 
     /// Counts the value that the host has set as a program's.
-    #[cfg(feature = "data")]
     pub fn count_as_retained(&mut self, cell: u32) {
         self.retained.record(cell, Part::Value, self.values[cell as usize].weight());
     }
