@@ -159,6 +159,19 @@ fn tables() {
 }
 
 #[test]
+fn syntax_files() {
+    let mut seeds = files_in(&folder("syntax/cases"), |name| name.ends_with(".sps"));
+    let texts = [
+        "VARIABLE ATTRIBUTE VARIABLES=x ATTRIBUTE=a[2]('b') DELETE=a[1].\nVARIABLE ROLE /TARGET x.\nWEIGHT BY id.",
+        "SET SEED=1 FORMAT=F3.1.\nALTER TYPE x (A8) s (A=A1).\nDOCUMENT a\n\nb.\nFILE LABEL c.",
+        "DESCRIPTIVES x (z) /SAVE.\nBEGIN GPL\na\nEND GPL.\nSome prose\n\nCOMPUTE d = DATESU(x, 1, 'day').",
+        "DEFINE m ()\n!ENDDEFINE.\nm.\n!n.\nDATASET ACTIVATE b.",
+    ];
+    seeds.extend(texts.map(Vec::from));
+    survives("syntax", &seeds, targets::syntax);
+}
+
+#[test]
 fn requests() {
     let cases = Dialect::ALL.iter().flat_map(|&dialect| conformance_cases(dialect)).step_by(4);
     let request = |case: serde_json::Value| serde_json::json!({ "dialect": case["dialect"], "expr": case["expr"], "vars": case["vars"] });

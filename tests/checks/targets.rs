@@ -2,8 +2,8 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use dialex::data::{self, Input, ReadOptions, WriteOptions};
-use dialex::table::Job;
+use dialex::data::{self, Input, Problem, ReadOptions, WriteOptions};
+use dialex::table::{Job, Syntax};
 use dialex::{Compiler, Dialect, Env, Value};
 
 use super::case::Case;
@@ -119,6 +119,29 @@ pub fn table(input: &[u8]) -> bool {
         return refused(&error.to_string());
     }
     assert!(output.is_empty() || output.ends_with(b"\n"));
+    true
+}
+
+/// It is refused with a message whose place lies in the file, or it gives a system file that can be
+/// read. Says which.
+pub fn syntax(input: &[u8]) -> bool {
+    const TABLE: &str =
+        "id,x,s,sex,age,q1,q2,q3,q4,q5,q6\n1,9,ab,f,17,1,2,3,4,5,9\n2,,12,M,,5,,1,1,2,3\n";
+    let (mut rng, mut output) = (choices(input), Vec::new());
+    let outcome = Syntax::read("fuzz.sps", input).and_then(|syntax| {
+        let syntax =
+            if rng.u8(..8) == 0 { syntax.lines(rng.usize(..4)..rng.usize(..9)) } else { syntax };
+        let job =
+            Job::new(Compiler::new(Dialect::Pspp)).write_options(WriteOptions::for_path("out.sav"));
+        job.syntax(syntax).run(file("table.csv", TABLE.as_bytes()), &mut output, drop)
+    });
+    if let Err(error) = outcome {
+        if let Problem::Expression(source, cause) = error.problem() {
+            assert!(cause.span().is_none_or(|span| source.text.get(span).is_some()), "{error}");
+        }
+        return refused(&error.to_string());
+    }
+    copied(&output, &ReadOptions::default(), "rows.csv").expect("the output can be read");
     true
 }
 

@@ -3,9 +3,13 @@
 //! `cargo test --test pspp_live -- --ignored --nocapture` runs it. `DIALEX_PSPP_EXPRESSIONS` sets how
 //! many expressions there are, and `DIALEX_SEED` which.
 
+#[cfg(feature = "data")]
+mod commands;
 mod formats;
 mod generate;
 mod random;
+#[cfg(feature = "data")]
+mod syntax_files;
 #[cfg(feature = "data")]
 mod system_files;
 mod table;

@@ -46,7 +46,7 @@ const STEPS: [(&str, &str, &str); 6] = [
 ];
 
 /// The output, in which a warning would show too.
-fn pspp(folder: &Path, syntax: &str) -> String {
+pub fn pspp(folder: &Path, syntax: &str) -> String {
     fs::write(folder.join("test.sps"), syntax).unwrap();
     let output = Command::new("pspp")
         .args(["--no-statrc", "-O", "format=csv", "test.sps"])
@@ -60,7 +60,7 @@ fn pspp(folder: &Path, syntax: &str) -> String {
 }
 
 /// All that PSPP can show of a file's dictionary, and its cases with all their digits.
-fn contents(folder: &Path, name: &str) -> String {
+pub fn contents(folder: &Path, name: &str) -> String {
     let display =
         "DISPLAY DICTIONARY.\nDISPLAY @ATTRIBUTES.\nDISPLAY DOCUMENTS.\nDISPLAY FILE LABEL.";
     let save = "SAVE TRANSLATE /OUTFILE='cases.csv' /TYPE=CSV /REPLACE /FIELDNAMES.";
