@@ -111,6 +111,19 @@ impl ColumnNames {
         self.titles.push(title);
     }
 
+    /// Makes a column unknown by its name and its title. The others keep their numbers. There must
+    /// be no synonyms.
+    pub fn forget(&mut self, column: usize) {
+        self.positions.forget(column as u32);
+        self.by_title.insert(std::mem::take(&mut self.titles[column]), None);
+    }
+
+    /// Gives a forgotten column a name that no other has, which is its title too.
+    pub fn rename(&mut self, column: usize, name: &str) {
+        self.positions.respell(column as u32, name.into());
+        (self.names[column], self.titles[column]) = (name.to_owned(), name.to_owned());
+    }
+
     /// A field for each column, with the next of these types.
     pub fn fields(&self, types: impl IntoIterator<Item = Type>) -> Vec<Field> {
         let columns = self.names.iter().zip(&self.titles).zip(types);

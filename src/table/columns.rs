@@ -16,8 +16,11 @@ pub(crate) struct Columns {
     pub(super) fields: Vec<Field>,
     /// The slots of the table's columns, in order.
     order: Vec<usize>,
-    /// Finds a position in `order`.
+    /// Finds a column's *entry*. That is its position, unless columns before it have been dropped:
+    /// making the index anew for each would take time in the square of their number.
     names: ColumnNames,
+    /// The entry of each column in `order`, so it is sorted.
+    entries: Vec<usize>,
     /// Finds a position in `scratch`.
     scratch_names: Names,
     scratch: Vec<usize>,
@@ -32,7 +35,7 @@ impl Columns {
 
     /// The position of a column in the table. A scratch column has none.
     pub fn position(&self, name: &str) -> Option<usize> {
-        self.names.find_for_flag(name)
+        self.entries.binary_search(&self.names.find_for_flag(name)?).ok()
     }
 
     pub fn len(&self) -> usize {
@@ -71,7 +74,7 @@ impl Columns {
 
     /// Says what the columns are called, for an error in `text`.
     pub fn help(&self, text: &str) -> String {
-        self.names.help(text, self.len())
+        ColumnNames::of(self.dialect, self.in_order()).help(text, self.len())
     }
 }
 
@@ -82,6 +85,7 @@ impl Columns {
             spelling,
             names: ColumnNames::of(dialect, &fields),
             order: (0..fields.len()).collect(),
+            entries: (0..fields.len()).collect(),
             fields,
             scratch_names: Names::new(dialect.language().rules.case),
             scratch: Vec::new(),
@@ -96,14 +100,17 @@ impl Columns {
         &self.scratch
     }
 
-    pub(super) fn names(&self) -> &ColumnNames {
-        &self.names
+    /// The second names that some titles give, each with the position of its column.
+    pub(super) fn synonyms(&self) -> &[(String, usize)] {
+        self.names.synonyms()
     }
 
     /// The slot of the column that an expression means by this name.
     pub(super) fn slot(&self, name: impl AsRef<[u8]>) -> Option<usize> {
         let scratch = || Some(self.scratch[self.scratch_names.find(name.as_ref())? as usize]);
-        self.names.find(&name).map(|position| self.order[position]).or_else(scratch)
+        let position =
+            self.names.find(&name).and_then(|entry| self.entries.binary_search(&entry).ok());
+        position.map(|position| self.order[position]).or_else(scratch)
     }
 
     /// Like [`Columns::slot`], for an option, which may also give the title.
@@ -118,6 +125,7 @@ impl Columns {
             self.scratch_names.push(field.name.as_str().into());
             self.scratch.push(slot);
         } else {
+            self.entries.push(self.names.names().len());
             self.names.push(field.name.clone(), field.title.clone());
             self.order.push(slot);
         }
@@ -127,16 +135,46 @@ impl Columns {
 
     /// Makes these the table's columns, under the names that their fields have now.
     pub(super) fn arrange(&mut self, order: Vec<usize>) {
+        self.entries = (0..order.len()).collect();
         self.order = order;
         self.names = ColumnNames::of(self.dialect, self.in_order());
+    }
+
+    /// Takes the columns at these positions out of the table.
+    pub(super) fn remove(&mut self, mut positions: Vec<usize>) {
+        positions.sort_unstable();
+        for &position in positions.iter().rev() {
+            self.order.remove(position);
+            self.names.forget(self.entries.remove(position));
+        }
+        self.renew_synonyms();
+    }
+
+    /// Gives the columns at these positions new names, all at once.
+    pub(super) fn rename(&mut self, changes: &[(usize, &str)]) {
+        changes.iter().for_each(|&(position, _)| self.names.forget(self.entries[position]));
+        for &(position, name) in changes {
+            let field = &mut self.fields[self.order[position]];
+            (field.name, field.title) = (name.to_owned(), name.to_owned());
+            self.names.rename(self.entries[position], name);
+        }
+        self.renew_synonyms();
+    }
+
+    /// Which second names there are depends on all first names, so they cannot be mended one by one.
+    fn renew_synonyms(&mut self) {
+        if !self.synonyms().is_empty() {
+            self.arrange(self.order.clone());
+        }
     }
 
     pub(super) fn in_order(&self) -> impl Iterator<Item = &Field> + Clone {
         self.order.iter().map(|&slot| &self.fields[slot])
     }
 
-    pub(super) fn end_scratch(&mut self) {
+    /// Gives the slots of the scratch columns that there were.
+    pub(super) fn end_scratch(&mut self) -> Vec<usize> {
         self.scratch_names = Names::new(self.dialect.language().rules.case);
-        self.scratch.clear();
+        std::mem::take(&mut self.scratch)
     }
 }

@@ -97,6 +97,22 @@ impl Names {
         self.index = Some(index);
     }
 
+    /// Takes its name from a number, which stays in use so that no other changes. The table must
+    /// have no synonyms, nor get any later.
+    #[cfg(feature = "data")]
+    pub fn forget(&mut self, number: u32) {
+        let name = std::mem::replace(&mut self.spellings[number as usize], Text::from(""));
+        let key = self.key(&name);
+        self.index.iter_mut().for_each(|index| _ = index.remove(&*key));
+    }
+
+    /// Gives a number whose name is forgotten one that [`Names::find`] does not find.
+    #[cfg(feature = "data")]
+    pub fn respell(&mut self, number: u32, name: Text) {
+        self.add_synonym(name.clone(), number);
+        self.spellings[number as usize] = name;
+    }
+
     #[inline]
     pub fn has_synonyms(&self) -> bool {
         self.index.as_ref().is_some_and(|index| index.len() > self.len())

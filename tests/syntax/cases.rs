@@ -38,7 +38,10 @@ fn each_gives_what_it_says() {
             };
             assert!(is_said, "{context}");
         }
-        let rows: Vec<Vec<_>> = out.lines().map(|row| row.split(',').collect()).collect();
+        let rows: Vec<Vec<_>> = out
+            .lines()
+            .map(|row| row.split(',').map(|cell| cell.trim_matches('"')).collect())
+            .collect();
         if let Some(table) = case["table"].as_array() {
             assert_eq!(table.len(), rows.len(), "{context}");
             assert!(table.iter().zip(&rows).all(|(due, row)| all_same(due, row)), "{context}");

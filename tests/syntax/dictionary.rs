@@ -10,7 +10,10 @@ fn dictionary_after(syntax: &str) -> Dictionary {
     let path = folder.path().join("out.sav");
     on_four(syntax, &["-o", path.to_str().unwrap()]).warns(&[]);
     let input = Input::open(&path).unwrap();
-    data::describe(input, &ReadOptions::default(), Some(Dialect::Pspp), drop).unwrap().dictionary
+    data::describe(input, &ReadOptions::default(), Some(Dialect::Pspp), drop)
+        .unwrap()
+        .dictionary
+        .unwrap()
 }
 
 #[test]
@@ -36,6 +39,12 @@ fn alter_type_converts_labels_and_missing_values() {
     assert!(fields[1].missing.contains(&" 9".into()) && fields[2].missing.contains(&12.0.into()));
     assert_eq!(fields[2].value_labels.iter().len(), 1);
     assert_eq!(fields[2].print_format.unwrap().to_string(), "F4.1");
+}
+
+#[test]
+fn the_least_width_is_that_of_the_longest_value() {
+    let fields = dictionary_after("SELECT IF id < 4.\nALTER TYPE ALL (A = AMIN).").fields;
+    assert_eq!((fields[2].width, fields[2].print_format.unwrap().width()), (Some(2), 2));
 }
 
 #[test]

@@ -22,7 +22,7 @@ fn expansion() {
         "NUMERIC a1 TO a100001.",
         "DO REPEAT k = 1 TO 1e300.\nEND REPEAT.",
         "DO REPEAT k = 1 TO 100001.\nLEAVE x.\nEND REPEAT.",
-        "DO REPEAT k = 1 TO 2000.\nDO IF x = k.\nCOUNT n = ALL (1).\nEND IF.\nEND REPEAT.",
+        &format!("COUNT n = ALL ({}).", "1 ".repeat(2000)),
     ] {
         on_x(format!("NUMERIC b1 TO b2000.\n{syntax}")).fails(&["exceed the limit"]);
     }

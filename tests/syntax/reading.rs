@@ -99,7 +99,7 @@ fn faults_are_underlined_in_the_file() {
         ("RECODE x (5 THRU 1 = 2).", "1:11", "lower end"),
         ("VARIABLE LABELS x ‘age’.", "1:19", "straight quotes"),
         ("VARIABLE LABELS x Age in years.", "1:31", "a label stands in quotes"),
-        ("VALUE LABELS x 1 'it's'.", "1:22", "not closed"),
+        ("VALUE LABELS x 1 'it's'.", "1:22", "a quote within a label is doubled"),
         ("FORMATS x (F2.2).", "1:12", "decimals"),
         ("DO REPEAT long = x.\nCOMPUTE y = long + z.\nEND REPEAT.", "2:20", "no column `z`"),
     ] {

@@ -131,5 +131,17 @@ fn alter_type() {
     assert_eq!(dates.quiet(), "d,y\n2020-02-29,2020\n,\n");
     on_four("ALTER TYPE s (F1.0).", &[]).fails(&["`12` is wider than the new format"]);
     on_x("COMPUTE y = x * 100.\nALTER TYPE y (A2).").fails(&["100 does not fit"]);
-    on_four("ALTER TYPE ALL (A = AMIN).", &[]).fails(&["until all rows are read"]);
+    gives("ALTER TYPE ALL (A = AMIN).\nCOMPUTE n = LENGTH(s).", "2|2|0|4");
+    on_four("ALTER TYPE s (AMIN).\nCOMPUTE s = 'a'.", &[]).fails(&["`ALTER TYPE s (A20).`"]);
+}
+
+#[test]
+fn ranges_follow_the_columns_as_they_are_renamed_and_deleted() {
+    let syntax = "COMPUTE #b = 1.\nCOMPUTE a = 10.\nCOMPUTE b = 20.\nCOMPUTE c = 40.\nCOMPUTE d = 80.\n\
+                  DELETE VARIABLES b.\nRENAME VARIABLES (a d = b a).\nCOMPUTE #a = 1.\nCOMPUTE d = 0.\n\
+                  COMPUTE #b = 2.\nCOUNT n = #a TO #b b TO a (1 THRU HI).\n";
+    gives(&format!("{syntax}COMPUTE y = SUM(b TO a, #a TO #b) + n * 1000."), "5133|5133|5133|5133");
+    let marked = "DELETE VARIABLES a.\nRENAME VARIABLES b = c.\nCOMPUTE y = preis + c.";
+    assert_eq!(on_text("a,b,preis€\n1,2,4\n", marked, &[]).quiet(), "c,preis€,y\n2,4,6\n");
+    on_x("COMPUTE #a = 1.\nEXECUTE.\nCOMPUTE y = #a.").fails(&["no column `#a`"]);
 }

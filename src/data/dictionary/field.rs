@@ -40,6 +40,8 @@ pub struct Field {
     /// The user's own facts about the column.
     pub attributes: Vec<Attribute>,
     pub(crate) is_weight: bool,
+    /// Whether it is a string as wide as its longest value, which is not known until the last row.
+    pub(crate) has_least_width: bool,
     pub(crate) system_variable: SystemVariable,
     /// Its position among the columns of the input, unless a step made it.
     pub(crate) source: Option<usize>,
@@ -74,6 +76,7 @@ impl Field {
             role: None,
             attributes: Vec::new(),
             is_weight: false,
+            has_least_width: false,
             system_variable: SystemVariable::default(),
             source: None,
             certainty: Certainty::Stated,

@@ -46,22 +46,22 @@ impl PipelineBuilder<'_, '_> {
     }
 
     pub(super) fn drop_columns(&mut self, columns: &[Source]) -> Result<()> {
-        let dropped: AHashSet<_> = self.listed(columns)?.into_iter().collect();
-        let kept: Vec<_> =
-            self.columns.order().iter().copied().filter(|slot| !dropped.contains(slot)).collect();
-        if let Some(last) = columns.last().filter(|_| kept.is_empty()) {
+        let dropped = self.listed(columns)?;
+        if let Some(last) = columns.last().filter(|_| dropped.len() == self.columns.len()) {
             return Err(self.refusal(
                 last,
                 ErrorKind::Syntax,
                 "this would leave the table no column",
             ));
         }
-        self.arrange(kept);
+        self.undeclare(&dropped);
+        self.columns.remove(self.positions(&dropped).collect());
         Ok(())
     }
 
     pub(super) fn keep_columns(&mut self, columns: &[Source]) -> Result<()> {
-        self.arrange(self.listed(columns)?);
+        self.columns.arrange(self.listed(columns)?);
+        self.has_stale_declarations = true;
         Ok(())
     }
 
@@ -81,22 +81,25 @@ impl PipelineBuilder<'_, '_> {
                 return Err(self.taken_name(new));
             }
         }
-        for (slot, (_, new)) in slots.into_iter().zip(pairs) {
-            let field = &mut self.columns.fields[slot];
-            (field.name, field.title) = (new.text().to_owned(), new.text().to_owned());
+        let new_names = || pairs.iter().map(|(_, new)| new.text());
+        let declared = self.undeclare(&slots);
+        for (position, name) in declared.into_iter().zip(new_names()) {
+            self.redeclare_as(position, name);
         }
-        self.arrange(self.columns.order().to_vec());
+        self.columns.rename(&self.positions(&slots).zip(new_names()).collect::<Vec<_>>());
         Ok(())
     }
 
-    fn arrange(&mut self, order: Vec<usize>) {
-        self.columns.arrange(order);
-        self.has_stale_declarations = true;
+    fn positions(&self, slots: &[usize]) -> impl Iterator<Item = usize> {
+        slots.iter().filter_map(|&slot| self.columns.position(&self.columns.fields[slot].name))
     }
 
     pub(super) fn describe(&mut self, column: &Source, edit: &dyn Fn(&mut Field)) -> Result<()> {
         let slot = self.existing(column)?;
-        edit(&mut self.columns.fields[slot]);
+        let field = &mut self.columns.fields[slot];
+        let old_width = field.width;
+        edit(field);
+        self.output.has_padded_strings |= field.width.is_some() && field.width != old_width;
         self.declare(slot);
         Ok(())
     }

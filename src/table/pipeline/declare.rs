@@ -52,7 +52,7 @@ impl PipelineBuilder<'_, '_> {
             self.compiler.settings.outside_ranges.insert(position);
         }
         let declared = &mut self.compiler.settings.declared;
-        for (synonym, column) in self.columns.names().synonyms() {
+        for (synonym, column) in self.columns.synonyms() {
             if let Some(position) = declared.find(self.columns.at(*column).name.as_bytes()) {
                 declared.add_synonym(synonym.as_str().into(), position);
             }
@@ -69,6 +69,29 @@ impl PipelineBuilder<'_, '_> {
             None => settings.value_labels.remove(&position),
         };
         position
+    }
+
+    /// Takes the names of columns from the compiler, and gives the positions that they had there.
+    /// It gives none if everything is to be declared anew anyway.
+    pub(super) fn undeclare(&mut self, slots: &[usize]) -> Vec<usize> {
+        self.has_stale_declarations |= !slots.is_empty() && !self.columns.synonyms().is_empty();
+        if self.has_stale_declarations {
+            return Vec::new();
+        }
+        let settings = &mut self.compiler.settings;
+        let undeclare = |&slot: &usize| {
+            let position = settings.declared.find(self.columns.fields[slot].name.as_bytes())?;
+            settings.declared.forget(position);
+            settings.outside_ranges.insert(position as usize);
+            Some(position as usize)
+        };
+        slots.iter().filter_map(undeclare).collect()
+    }
+
+    /// Gives a position from [`Self::undeclare`] a new name. It keeps its type and its labels.
+    pub(super) fn redeclare_as(&mut self, position: usize, name: &str) {
+        self.compiler.settings.declared.respell(position as u32, name.into());
+        self.compiler.settings.outside_ranges.remove(&position);
     }
 
     pub(super) fn add_declaration(&mut self, declaration: &Declaration) -> Result<()> {
@@ -96,12 +119,9 @@ impl PipelineBuilder<'_, '_> {
         let slot = self.columns.push(field, is_scratch);
         self.starts.push(Start::Constant(Value::Undefined, ty));
         let position = self.declare(slot);
-        let outside_ranges = &mut self.compiler.settings.outside_ranges;
         if is_scratch {
-            outside_ranges.insert(position);
+            self.compiler.settings.outside_ranges.insert(position);
         } else {
-            // A scratch column that has ended may have had the name, and so another position.
-            self.has_stale_declarations |= outside_ranges.contains(&position);
             self.add_users_missing_values(slot);
         }
         slot

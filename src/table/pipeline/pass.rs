@@ -112,7 +112,8 @@ impl PipelineBuilder<'_, '_> {
             labels.get_or_init(|| fields[slot].value_labels.clone());
         }
         self.stages.extend(schedule::stages(&self.operations, pass.first_operation, pass.counting));
-        self.columns.end_scratch();
+        let scratch = self.columns.end_scratch();
+        self.undeclare(&scratch);
     }
 
     /// Compiles a program that calls `VALUELABEL` again, to look up the labels that its columns

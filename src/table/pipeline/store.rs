@@ -45,7 +45,6 @@ impl PipelineBuilder<'_, '_> {
             )),
             _ => error,
         })?;
-        self.output.has_padded_strings |= width.is_some();
         self.push_store(operation, slot, ty)
     }
 

@@ -3,8 +3,11 @@
 
 use std::sync::Arc;
 
+use ahash::AHashSet;
+
 use super::file::File;
 use super::read::catalog::{self, Treatment};
+use super::read::lexer::{Kind, Token};
 use super::read::split::{self, Statement};
 use crate::ErrorKind;
 use crate::data::{Error, Problem};
@@ -12,25 +15,42 @@ use crate::error::{Span, quoted};
 
 /// A skipped procedure that would have added variables.
 pub(super) struct Saver {
-    pub statement: Statement,
-    /// The names in the command, in lower case.
-    pub names: Vec<String>,
+    statement: Statement,
+    /// The names that it may give, in lower case.
+    names: AHashSet<String>,
 }
 
+/// The starts of the names that procedures make up, as in `PRE_1` and `FAC2_1`.
+const USUAL_ROOTS: &[&str] = &[
+    "pre", "res", "zpr", "zre", "sre", "sdr", "dre", "adj", "sep", "mah", "coo", "lev", "dfb",
+    "sdb", "dff", "sdf", "cov", "pgr", "lre", "dev", "fac", "qcl", "clu", "dis", "fit", "err",
+    "sur", "haz",
+];
+
 impl Saver {
-    /// Whether the name is one that the command gives, or that SPSS would make up: `Zage` for the
-    /// standard scores of `age`, and `PRE_1` or `FAC2_1` for what other procedures save.
+    /// A name of the user's own stands in parentheses. The standard scores of `age` are `Zage`.
+    pub fn new(statement: Statement, tokens: &[Token]) -> Saver {
+        let is_descriptives = statement.title() == "DESCRIPTIVES";
+        let before = std::iter::once(None).chain(tokens.iter().map(|token| Some(token.kind)));
+        let name = |(before, token): (_, &Token)| match (before, token.kind) {
+            (Some(Kind::Open), Kind::Name) => Some(token.written.text.to_lowercase()),
+            (_, Kind::Name) if is_descriptives => {
+                Some(format!("z{}", token.written.text.to_lowercase()))
+            }
+            _ => None,
+        };
+        Saver { statement, names: before.zip(tokens).filter_map(name).collect() }
+    }
+
     fn may_save(&self, name: &str) -> bool {
         let name = name.to_lowercase();
-        let mentions = |name: &str| self.names.iter().any(|known| known == name);
-        let is_numbered = |(root, number): (&str, &str)| {
-            root.trim_end_matches(char::is_numeric).len() == 3 && number.parse::<u16>().is_ok()
+        let is_made_up = |(root, number): (&str, &str)| {
+            USUAL_ROOTS.contains(&root.trim_end_matches(char::is_numeric))
+                && number.parse::<u16>().is_ok()
         };
-        mentions(&name)
-            || match self.statement.title() {
-                "DESCRIPTIVES" => name.strip_prefix('z').is_some_and(mentions),
-                _ => name.rsplit_once('_').is_some_and(is_numbered),
-            }
+        self.names.contains(&name)
+            || self.statement.title() != "DESCRIPTIVES"
+                && name.rsplit_once('_').is_some_and(is_made_up)
     }
 
     fn described(&self, file: &File) -> String {

@@ -23,6 +23,9 @@ use crate::{Error, ErrorKind, Type};
 /// A system file holds no longer name.
 const MOST_NAME_BYTES: usize = 64;
 
+/// A data editor shows a new string in its own width, up to this.
+const MOST_DISPLAY_WIDTH: usize = 32;
+
 /// Only the latest so many procedures are asked whether they would have saved a new variable.
 const MOST_SAVERS: usize = 64;
 
@@ -137,15 +140,21 @@ impl Scope<'_> {
     }
 
     fn assign(self, Assignment { target, value }: &Assignment) -> Result<Vec<Step>> {
-        let mut steps = self.create_if_new(target)?;
+        let mut steps = self.prepare_target(target)?;
         steps.push(Step::Assign { column: self.source(target), value: self.source(value) });
         Ok(steps)
     }
 
     /// A transformation creates the variable that it assigns to, as a numeric one.
-    fn create_if_new(self, name: &Phrase) -> Result<Vec<Step>> {
-        if self.columns.find(&name.text).is_some() {
-            return Ok(Vec::new());
+    fn prepare_target(self, name: &Phrase) -> Result<Vec<Step>> {
+        match self.columns.find(&name.text) {
+            Some(field) if field.has_least_width => {
+                let message = "after `AMIN`, the width to which this string is cut is unknown";
+                let help = format!("give it one first, as by `ALTER TYPE {} (A20).`", name.text);
+                return Err(self.failure(fault_with_help(name.span, message, help)));
+            }
+            Some(_) => return Ok(Vec::new()),
+            None => {}
         }
         // In SPSS the variable would have values, which `IF` and `RECODE` leave in some rows.
         let Lowering { savers, file, default_format, .. } = self.lowering;
@@ -163,7 +172,10 @@ impl Scope<'_> {
             false => (Type::Float, None),
         };
         let (column, is_scratch) = (self.source(name), name.text.starts_with('#'));
-        let describe = Step::describe(column.clone(), move |field| field.set_format(format));
+        let describe = Step::describe(column.clone(), move |field| {
+            field.set_format(format);
+            field.display_width = width.map(|width| width.min(MOST_DISPLAY_WIDTH) as u32);
+        });
         Ok(vec![Step::Declare(Declaration { column, ty, width, is_scratch }), describe])
     }
 
@@ -188,8 +200,9 @@ impl Scope<'_> {
                 None => Ok(self.lowering.default_format),
             };
             let format = format.map_err(|error| self.failure(error))?;
-            for name in self.new_names(list)? {
-                self.spend_on_step(0, name.span)?;
+            let names = self.new_names(list)?;
+            self.spend_on_steps(names.len(), 0, list[0].span())?;
+            for name in names {
                 steps.extend(self.declare(&name, format)?);
             }
         }

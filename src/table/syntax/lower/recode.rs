@@ -29,9 +29,9 @@ pub(super) fn recode(scope: Scope, recoding: &Recoding) -> data::Result<Vec<Step
     };
     let (mappings, span) = (&recoding.mappings, recoding.span);
     let size = mappings.iter().map(|mapping| patterns_of(mapping).len() + 1).sum();
+    scope.spend_on_steps(sources.len(), size, span)?;
     let mut steps = Vec::new();
     for (source, target) in sources.into_iter().zip(targets) {
-        scope.spend_on_step(size, span)?;
         let mappings = Arc::clone(mappings);
         steps.push(
             scope.lowering.later(move |scope| recode_one(scope, &source, &target, &mappings, span)),
@@ -57,7 +57,7 @@ fn recode_one(
     let width = |name: &Phrase| scope.columns.find(&name.text).and_then(|field| field.width);
     check_widths(mappings, [source, target].map(|name| (name, width(name))))
         .map_err(|error| scope.failure(error))?;
-    let mut steps = scope.create_if_new(target)?;
+    let mut steps = scope.prepare_target(target)?;
     let column = scope.source(target);
     let (source, target, mappings) =
         (Arc::clone(&source.text), Arc::clone(&target.text), Arc::clone(mappings));
@@ -227,7 +227,7 @@ pub(super) fn count(scope: Scope, counting: &Counting) -> data::Result<Vec<Step>
         tests.push(terms.constant(0.0.into()));
         Ok(terms.call("SUM", &tests))
     });
-    let mut steps = scope.create_if_new(target)?;
+    let mut steps = scope.prepare_target(target)?;
     steps.push(Step::Assign { column: scope.source(target), value });
     Ok(steps)
 }

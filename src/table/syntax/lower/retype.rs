@@ -9,13 +9,12 @@ use super::describe::is_open;
 use super::{Scope, format_named};
 use crate::bytecode::function::Arity;
 use crate::bytecode::{Closure, ClosureBody};
-use crate::data::{self, Code, DisplayFormat, Field, Measure, MissingValues, ValueLabels};
+use crate::data::{self, Code, DisplayFormat, Field, Measure, MissingValues};
 use crate::dialect::pspp::format::{Direction, Format, WIDEST};
 use crate::dialect::pspp::terms::Terms;
 use crate::error::{fail, quoted};
 use crate::table::step::Step;
 use crate::table::syntax::command::{Conversion, Phrase, Variables};
-use crate::table::syntax::file::fault_with_help;
 use crate::{Result, Type, Value};
 
 pub(super) fn alter_type(
@@ -23,23 +22,18 @@ pub(super) fn alter_type(
     (list, conversion): &(Variables, Conversion),
 ) -> data::Result<Vec<Step>> {
     let Conversion { from, to } = conversion;
-    if ["AMIN", "AHEXMIN"].iter().any(|word| to.text.eq_ignore_ascii_case(word)) {
-        let message = "the least width is not known until all rows are read";
-        return Err(scope.failure(fault_with_help(
-            to.span,
-            message,
-            "give a width, such as `A20`",
-        )));
-    }
-    let format = format_named(to, None).map_err(|error| scope.failure(error))?;
+    let is_least = to.text.eq_ignore_ascii_case("AMIN");
+    let format = (!is_least).then(|| format_named(to, None)).transpose();
+    let format = format.map_err(|error| scope.failure(error))?;
     let mut steps = Vec::new();
     for (name, field) in scope.described(list)? {
         if from.as_ref().is_none_or(|from| has_format(field, &from.text)) {
-            scope.spend_on_step(0, name.span)?;
-            steps.extend(
-                alter(scope, &name, field, format)
-                    .map_err(|error| scope.failure(error.at(to.span)))?,
-            );
+            scope.spend_on_steps(1, 0, name.span)?;
+            let altered = match format {
+                Some(format) => alter(scope, &name, field, format),
+                None => shrink(scope, &name, field),
+            };
+            steps.extend(altered.map_err(|error| scope.failure(error.at(to.span)))?);
         }
     }
     Ok(steps)
@@ -56,20 +50,37 @@ fn has_format(field: &Field, wanted: &str) -> bool {
     }
 }
 
+/// `AMIN` takes the padding off a string, and leaves it to the writer to find the longest value.
+fn shrink(scope: Scope, name: &Phrase, field: &Field) -> Result<Vec<Step>> {
+    if field.ty != Type::Str && !is_open(field) {
+        fail!(Type, "{} is numeric, so it needs a width such as `A20`", quoted(&*name.text));
+    }
+    if field.width.is_none() {
+        return Ok(Vec::new());
+    }
+    let forget_width = Step::describe(scope.source(name), |field| {
+        (field.width, field.print_format, field.write_format) = (None, None, None);
+        field.has_least_width = true;
+    });
+    Ok(vec![forget_width, refit(scope, name)])
+}
+
+/// Assigning a string to itself pads or cuts it to the width that it now has.
+fn refit(scope: Scope, name: &Phrase) -> Step {
+    let column = scope.source(name);
+    Step::Assign { value: column.clone().reading(&format!("RTRIM({})", name.text)), column }
+}
+
 fn alter(scope: Scope, name: &Phrase, field: &Field, format: DisplayFormat) -> Result<Vec<Step>> {
     let (column, width) = (scope.source(name), format.is_text().then(|| format.string_width()));
     let reformat = Step::describe(column.clone(), move |field| {
         field.set_format(format);
-        field.width = width;
+        (field.width, field.has_least_width) = (width, false);
     });
     let variable = Arc::clone(&name.text);
     let converter = match (field.ty == Type::Str || is_open(field) && format.is_text(), width) {
         (false, None) => return Ok(vec![reformat]),
-        (true, Some(_)) => {
-            // Assigning a string to itself pads or cuts it.
-            let value = column.clone().reading(&format!("RTRIM({variable})"));
-            return Ok(vec![reformat, Step::Assign { column, value }]);
-        }
+        (true, Some(_)) => return Ok(vec![reformat, refit(scope, name)]),
         (true, None) => Converter::to_number(format)?,
         (false, Some(width)) => Converter::Text { own: field.print_format, width },
     };
@@ -80,8 +91,7 @@ fn alter(scope: Scope, name: &Phrase, field: &Field, format: DisplayFormat) -> R
     });
     let convert_codes = Step::describe(column.clone(), move |field| converter.convert_codes(field));
     // The values are converted first, while the field still describes the old ones.
-    let pad = Step::describe_table(move |table| table.has_padded_strings |= format.is_text());
-    Ok(vec![Step::Compute { column, value }, convert_codes, reformat, pad])
+    Ok(vec![Step::Compute { column, value }, convert_codes, reformat])
 }
 
 #[derive(Clone, Copy)]
@@ -145,7 +155,6 @@ impl Converter {
             };
             Some((convert(value)?, label.clone()))
         });
-        field.value_labels = ValueLabels::default();
         field.value_labels.add(labels);
         let MissingValues { numbers, texts, .. } = std::mem::take(&mut field.missing);
         let values = numbers.into_iter().map(Value::Float).chain(texts.into_iter().map(Value::Str));

@@ -16,10 +16,10 @@ impl<'a> Scope<'a> {
         spent.map_err(|error| self.failure(error))
     }
 
-    /// For a step that names so many variables and values.
-    pub(super) fn spend_on_step(self, items: usize, place: Span) -> Result<()> {
-        self.lowering.budget.spend(1, 0, place).map_err(|error| self.failure(error))?;
-        self.spend_on_list(items, place)
+    /// For steps that each name so many variables and values.
+    pub(super) fn spend_on_steps(self, steps: usize, items: usize, place: Span) -> Result<()> {
+        self.lowering.budget.spend(steps, 0, place).map_err(|error| self.failure(error))?;
+        self.spend_on_list(steps.saturating_mul(items), place)
     }
 
     pub(super) fn field(self, name: &Phrase) -> Result<&'a Field> {

@@ -154,6 +154,9 @@ fn advice(verb: Verb, before: Option<&Token>, found: Option<&Token>) -> Option<&
     let is_label = matches!(verb, Verb::VariableLabels | Verb::ValueLabels | Verb::AddValueLabels);
     let written = found.map_or("", |token| &token.written.text);
     let is_after = |word| before.is_some_and(|token| token.is_word(word));
+    let touches = before
+        .zip(found)
+        .is_some_and(|(before, found)| before.written.span.end == found.written.span.start);
     let kinds = (before.map(|token| token.kind), found.map(|token| token.kind));
     Some(match kinds {
         _ if written.starts_with(['‘', '’', '“', '”', '„', '`', '´']) => {
@@ -165,6 +168,9 @@ fn advice(verb: Verb, before: Option<&Token>, found: Option<&Token>) -> Option<&
         }
         (Some(Kind::Name), Some(Kind::Open)) if matches!(verb, Verb::Compute | Verb::If) => {
             "vectors are left out; `DO REPEAT` goes through a list of variables"
+        }
+        (Some(Kind::String), Some(Kind::Name)) if is_label && touches => {
+            "a quote within a label is doubled, as in 'it''s'"
         }
         (Some(Kind::String | Kind::Close), Some(Kind::Name)) if verb != Verb::VariableLabels => {
             "a `/` goes before the next list of variables, and a period after the command"

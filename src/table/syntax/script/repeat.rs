@@ -88,6 +88,11 @@ impl Repetition {
         lists: &[Vec<Phrase>],
         lowering: &Lowering,
     ) -> Result<Vec<Step>> {
+        lowering.budget.spend(
+            lists[0].len().saturating_mul(self.body.len()),
+            0,
+            self.start.name,
+        )?;
         let mut steps = Nesting::default();
         for turn in 0..lists[0].len() {
             for (verb, statement, tokens) in &self.body {
@@ -105,7 +110,7 @@ impl Repetition {
                     }
                 }
                 let bytes = replaced.iter().map(|token| token.written.text.len()).sum::<usize>();
-                lowering.budget.spend(1, bytes + statement.span.range().len(), self.start.name)?;
+                lowering.budget.spend(0, bytes + statement.span.range().len(), self.start.name)?;
                 let command = parse::command(*verb, statement, replaced, &lowering.file)?;
                 steps.take(command, statement, lowering)?;
             }

@@ -60,11 +60,9 @@ impl Script<'_> {
         let tokens = parse::body_tokens(statement, self.file);
         if replaces_the_data(&tokens) {
             self.refuse(statement, "replaces the data with its results");
-        } else if saves_variables(&tokens) {
+        } else if saves_variables(statement, &tokens) {
             self.skip(statement, "with the variables that it saves");
-            let names = tokens.iter().filter(|token| token.kind == Kind::Name);
-            let names = names.map(|token| token.written.text.to_lowercase()).collect();
-            self.lowering.add_saver(Saver { statement: *statement, names });
+            self.lowering.add_saver(Saver::new(*statement, &tokens));
         } else {
             self.skip(statement, "");
         }
@@ -151,8 +149,11 @@ fn replaces_the_data(tokens: &[Token]) -> bool {
     })
 }
 
-fn saves_variables(tokens: &[Token]) -> bool {
-    tokens.windows(2).any(|pair| pair[0].kind == Kind::Slash && pair[1].is_word("SAVE"))
+/// `DESCRIPTIVES age (z_age)` saves standard scores even without `/SAVE`.
+fn saves_variables(statement: &Statement, tokens: &[Token]) -> bool {
+    let mut variables = tokens.iter().skip(1).take_while(|token| token.kind != Kind::Slash);
+    statement.title() == "DESCRIPTIVES" && variables.any(|token| token.kind == Kind::Open)
+        || tokens.windows(2).any(|pair| pair[0].kind == Kind::Slash && pair[1].is_word("SAVE"))
 }
 
 /// Whether there are only words, and at least three of them, as in "Recoded by the second coder".
