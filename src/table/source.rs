@@ -60,7 +60,8 @@ impl Source {
     }
 
     /// The same place, standing for IR that no expression spells, such as the chain of choices of
-    /// a `RECODE`. The function gives the root, and may be called several times.
+    /// a `RECODE`. The function gives the root, and may be called several times. Its spans count
+    /// from the start of the place, and an empty one stands for all of it.
     pub fn building(
         self,
         build: impl Fn(&mut Builder) -> crate::Result<IrId> + Send + Sync + 'static,
@@ -131,8 +132,8 @@ impl Source {
     }
 
     fn in_document(&self, inner: Range<usize>) -> Span {
-        let is_aligned =
-            !matches!(self.code, Code::Built(_)) && self.text().len() == self.span.len();
+        let is_placeless = matches!(self.code, Code::Built(_)) && inner.is_empty();
+        let is_aligned = !is_placeless && self.text().len() == self.span.len();
         let inner = if is_aligned { inner } else { 0..self.span.len() };
         Span::new((self.span.start + inner.start) as u32, (self.span.start + inner.end) as u32)
     }

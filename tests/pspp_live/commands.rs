@@ -250,7 +250,8 @@ impl Script {
             0..4 => ("COMPUTE", self.assignment()),
             4..7 => ("IF", format!("{} {}", self.condition(), self.assignment())),
             7..11 => ("RECODE", self.recode()),
-            11 | 12 => {
+            // PSPP takes no `COUNT` in a `DO IF`.
+            11 | 12 if depth == 0 => {
                 let mut groups = self
                     .several(2, |script| format!("{} ({})", script.range().0, script.patterns()));
                 groups.push(format!("{} ({})", self.text_variable(), self.pick(&TEXTS)));

@@ -47,6 +47,10 @@ const STEPS: [(&str, &str, &str); 6] = [
 
 /// The output, in which a warning would show too.
 pub fn pspp(folder: &Path, syntax: &str) -> String {
+    pspp_unless_it_crashes(folder, syntax).unwrap_or_else(|| panic!("pspp crashed on\n{syntax}"))
+}
+
+pub fn pspp_unless_it_crashes(folder: &Path, syntax: &str) -> Option<String> {
     fs::write(folder.join("test.sps"), syntax).unwrap();
     let output = Command::new("pspp")
         .args(["--no-statrc", "-O", "format=csv", "test.sps"])
@@ -54,9 +58,10 @@ pub fn pspp(folder: &Path, syntax: &str) -> String {
         .current_dir(folder)
         .output()
         .expect("this test needs the program `pspp`");
+    output.status.code()?;
     let text = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
-    assert!(output.status.success() && !text.contains("warning"), "{text}");
-    text
+    assert!(output.status.success() && !text.contains("warning"), "{syntax}\n{text}");
+    Some(text)
 }
 
 /// All that PSPP can show of a file's dictionary, and its cases with all their digits.

@@ -100,6 +100,9 @@ fn faults_are_underlined_in_the_file() {
         ("VARIABLE LABELS x ‘age’.", "1:19", "straight quotes"),
         ("VARIABLE LABELS x Age in years.", "1:31", "a label stands in quotes"),
         ("VALUE LABELS x 1 'it's'.", "1:22", "a quote within a label is doubled"),
+        ("RECODE x (1 = 2) ('a' = 3).", "1:19", "`x` is numeric"),
+        ("COUNT n = x (1, 'a').", "1:17", "`x` is numeric"),
+        ("RECODE x (1 = 2) (3 = 'a').", "1:23", "`STRING`"),
         ("FORMATS x (F2.2).", "1:12", "decimals"),
         ("DO REPEAT long = x.\nCOMPUTE y = long + z.\nEND REPEAT.", "2:20", "no column `z`"),
     ] {

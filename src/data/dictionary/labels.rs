@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use ahash::{AHashMap, AHashSet};
+use ahash::AHashMap;
 
 use super::FileText;
 use crate::bytecode::function::Arity;
@@ -36,7 +36,7 @@ impl From<&str> for Code {
 #[derive(Clone, Default)]
 pub struct ValueLabels(Arc<Labels>);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Labels {
     list: Vec<(Code, FileText)>,
     /// Made on first use, since few of a file's columns are ever asked for a label.
@@ -44,7 +44,7 @@ struct Labels {
 }
 
 /// The position in the list for each code. Of two labels for one code, the later counts.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Index {
     numbers: AHashMap<u64, usize>,
     texts: AHashMap<Box<[u8]>, usize>,
@@ -53,13 +53,15 @@ struct Index {
 impl Index {
     fn of(list: &[(Code, FileText)]) -> Index {
         let mut index = Index::default();
-        for (position, (code, _)) in list.iter().enumerate() {
-            match code {
-                Code::Number(number) => index.numbers.insert(number_key(*number), position),
-                Code::Text(text) => index.texts.insert(text_key(text.as_bytes()).into(), position),
-            };
-        }
+        list.iter().enumerate().for_each(|(position, (code, _))| index.insert(code, position));
         index
+    }
+
+    fn insert(&mut self, code: &Code, position: usize) {
+        match code {
+            Code::Number(number) => self.numbers.insert(number_key(*number), position),
+            Code::Text(text) => self.texts.insert(text_key(text.as_bytes()).into(), position),
+        };
     }
 
     fn find_number(&self, number: f64) -> Option<usize> {
@@ -93,13 +95,19 @@ impl ValueLabels {
         &mut self,
         labels: impl IntoIterator<Item = (impl Into<Code>, impl Into<FileText>)>,
     ) {
-        let added = labels.into_iter().map(|(code, label)| (code.into(), label.into()));
-        let mut list: Vec<_> = self.0.list.iter().cloned().chain(added).collect();
-        let index = Index::of(&list);
-        let latest: AHashSet<_> = list.iter().filter_map(|(code, _)| index.find(code)).collect();
-        let mut positions = 0..;
-        list.retain(|_| positions.next().is_some_and(|position| latest.contains(&position)));
-        *self = ValueLabels::listed(list);
+        // Syntax may add thousands of labels one by one, so neither list nor index is made anew.
+        let Labels { list, index: kept_index } = Arc::make_mut(&mut self.0);
+        let mut index = kept_index.take().unwrap_or_else(|| Index::of(list));
+        for (code, label) in labels {
+            let (code, label) = (code.into(), label.into());
+            if let Some(position) = index.find(&code) {
+                list[position] = (code, label);
+            } else {
+                index.insert(&code, list.len());
+                list.push((code, label));
+            }
+        }
+        *kept_index = index.into();
     }
 
     /// Labels as a file lists them. Two codes may read alike only because they hold stray bytes, so

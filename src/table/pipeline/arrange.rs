@@ -96,6 +96,9 @@ impl PipelineBuilder<'_, '_> {
 
     pub(super) fn describe(&mut self, column: &Source, edit: &dyn Fn(&mut Field)) -> Result<()> {
         let slot = self.existing(column)?;
+        // While the compiler shares the labels, adding one would copy them all.
+        let position = self.declare(slot);
+        self.compiler.settings.value_labels.remove(&position);
         let field = &mut self.columns.fields[slot];
         let old_width = field.width;
         edit(field);

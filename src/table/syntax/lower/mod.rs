@@ -7,14 +7,17 @@ mod recode;
 mod retype;
 mod variables;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use self::budget::Budget;
 use super::command::{Assignment, Change, Groups, Phrase, Renaming};
 use super::explain::{Saver, saver_of};
 use super::file::{File, fault, fault_with_help};
+use crate::compile::IrId;
 use crate::data::{self, DisplayFormat, Result};
-use crate::error::quoted;
+use crate::dialect::pspp::terms::Terms;
+use crate::error::{Span, quoted};
 use crate::table::columns::Columns;
 use crate::table::source::Source;
 use crate::table::step::{Branch, Declaration, Step};
@@ -79,6 +82,20 @@ impl Scope<'_> {
 
     fn source(self, phrase: &Phrase) -> Source {
         self.lowering.source(phrase)
+    }
+
+    /// An expression that is built from terms. Its errors may have any place within `place`.
+    fn built(
+        self,
+        place: Span,
+        build: impl Fn(&mut Terms) -> crate::Result<IrId> + Send + Sync + 'static,
+    ) -> Source {
+        let within_place = move |error: Error| {
+            let Range { start, end } = error.span().unwrap_or(place.range());
+            error.moved_to(Some(Span::new(start as u32 - place.start, end as u32 - place.start)))
+        };
+        let source = self.lowering.file.source(place);
+        source.building(move |builder| build(&mut Terms::new(builder)).map_err(within_place))
     }
 
     /// One step for each part of a command, since a part may name what an earlier one creates.

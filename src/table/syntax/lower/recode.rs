@@ -61,20 +61,20 @@ fn recode_one(
     let column = scope.source(target);
     let (source, target, mappings) =
         (Arc::clone(&source.text), Arc::clone(&target.text), Arc::clone(mappings));
-    let value = scope.lowering.file.source(span).building(move |builder| {
-        let mut terms = Terms::new(builder);
+    let value = scope.built(span, move |terms| {
         // A row that nothing matches keeps what the target holds.
         let mut result = terms.stored(&target);
         let wanted = terms.type_of(result);
         for mapping in mappings.iter().rev() {
             let (condition, value) = match mapping {
-                Mapping::Values(patterns, outcome, _) => (
-                    matches_any(&source, patterns, &mut terms)?,
-                    outcome_of(outcome, &source, &mut terms),
-                ),
-                Mapping::Convert => converted(&source, &mut terms)?,
+                Mapping::Values(patterns, outcome, _) => {
+                    (matches_any(&source, patterns, terms)?, outcome_of(outcome, &source, terms))
+                }
+                Mapping::Convert => converted(&source, terms)?,
             };
-            check_outcome(terms.type_of(value), wanted, &target)?;
+            let place = if let Mapping::Values(.., outcome) = mapping { *outcome } else { span };
+            check_outcome(terms.type_of(value), wanted, &target)
+                .map_err(|error| error.at(place))?;
             result = condition.map_or(value, |condition| terms.choose(condition, value, result));
         }
         Ok(result)
@@ -166,17 +166,18 @@ fn check_kind(variable: &str, wants_text: bool, what: &str, terms: &mut Terms) -
 /// There is none if `ELSE` makes every value fit.
 fn matches_any(variable: &str, patterns: &Patterns, terms: &mut Terms) -> Result<Option<IrId>> {
     let (mut any, mut has_else) = (None, false);
-    for (pattern, _) in patterns {
+    for (pattern, place) in patterns {
         match pattern {
-            Pattern::Else => {}
+            Pattern::Else => Ok(()),
             Pattern::Equal(Datum::Text(_)) => {
-                check_kind(variable, true, "a value in quotes", terms)?
+                check_kind(variable, true, "a value in quotes", terms)
             }
-            Pattern::Equal(_) => check_kind(variable, false, "a value without quotes", terms)?,
-            Pattern::Between(..) => check_kind(variable, false, "a range", terms)?,
-            Pattern::Missing => check_kind(variable, false, "`MISSING`", terms)?,
-            Pattern::SystemMissing => check_kind(variable, false, "`SYSMIS`", terms)?,
+            Pattern::Equal(_) => check_kind(variable, false, "a value without quotes", terms),
+            Pattern::Between(..) => check_kind(variable, false, "a range", terms),
+            Pattern::Missing => check_kind(variable, false, "`MISSING`", terms),
+            Pattern::SystemMissing => check_kind(variable, false, "`SYSMIS`", terms),
         }
+        .map_err(|error| error.at(*place))?;
         let stored = terms.stored(variable);
         let test = match *pattern {
             Pattern::Else => {
@@ -215,12 +216,11 @@ pub(super) fn count(scope: Scope, counting: &Counting) -> data::Result<Vec<Step>
             "give the count a new name",
         )));
     }
-    let value = scope.lowering.file.source(counting.span).building(move |builder| {
-        let mut terms = Terms::new(builder);
+    let value = scope.built(counting.span, move |terms| {
         let mut tests = Vec::new();
         for (names, patterns) in &groups {
             for name in names {
-                tests.extend(matches_any(&name.text, patterns, &mut terms)?);
+                tests.extend(matches_any(&name.text, patterns, terms)?);
             }
         }
         // `SUM` passes over the tests that are missing, and the 0 keeps it from being missing itself.

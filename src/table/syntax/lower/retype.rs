@@ -11,7 +11,6 @@ use crate::bytecode::function::Arity;
 use crate::bytecode::{Closure, ClosureBody};
 use crate::data::{self, Code, DisplayFormat, Field, Measure, MissingValues};
 use crate::dialect::pspp::format::{Direction, Format, WIDEST};
-use crate::dialect::pspp::terms::Terms;
 use crate::error::{fail, quoted};
 use crate::table::step::Step;
 use crate::table::syntax::command::{Conversion, Phrase, Variables};
@@ -84,8 +83,7 @@ fn alter(scope: Scope, name: &Phrase, field: &Field, format: DisplayFormat) -> R
         (true, None) => Converter::to_number(format)?,
         (false, Some(width)) => Converter::Text { own: field.print_format, width },
     };
-    let value = column.clone().building(move |builder| {
-        let mut terms = Terms::new(builder);
+    let value = scope.built(name.span, move |terms| {
         let stored = terms.stored(&variable);
         Ok(terms.call_closure(converter.closure(), &[stored]))
     });

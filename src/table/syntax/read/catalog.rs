@@ -79,7 +79,7 @@ const COMMANDS: &[(Treatment, &str)] = {
         (Run(V::Rename), "RENAME VARIABLES|RENAME VARS|RENAME"),
         (Run(V::Delete), "DELETE VARIABLES|DELETE VARS"), (Run(V::AlterType), "ALTER TYPE"),
         (Run(V::Get), "GET"), (Run(V::Save), "SAVE, SAVE TRANSLATE"),
-        (Filter, "FILTER, USE"), (Set, "SET"), (Preserve, "PRESERVE"), (Restore, "RESTORE"),
+        (Filter, "FILTER, USE ALL, USE"), (Set, "SET"), (Preserve, "PRESERVE"), (Restore, "RESTORE"),
         (DatasetName, "DATASET NAME"), (DatasetActivate, "DATASET ACTIVATE"), (NewFile, "NEW FILE"),
         (Sampling, "SAMPLE, N OF CASES"),
         (Report, "FREQUENCIES, DESCRIPTIVES, CROSSTABS, CORRELATIONS, REGRESSION, RELIABILITY, MEANS, \
@@ -185,8 +185,12 @@ pub(in crate::table::syntax) fn suggest(text: &str) -> Option<String> {
     (1..=written.len()).rev().find_map(|count| {
         let guess = written[..count].join(" ");
         // Short words of prose are near to many names, as "It" is to `IF`.
-        let is_near = |name: &&str| strsim::osa_distance(&guess, name) <= name.len() / 5;
-        (guess.len() <= 32).then(|| did_you_mean(&guess, names.clone().filter(is_near)))?
+        let is_near = |name: &&str| {
+            let tolerance = name.len() / 5;
+            guess.len().abs_diff(name.len()) <= tolerance
+                && strsim::osa_distance(&guess, name) <= tolerance
+        };
+        did_you_mean(&guess, names.clone().filter(is_near))
     })
 }
 

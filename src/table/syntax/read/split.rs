@@ -47,6 +47,8 @@ pub(in crate::table::syntax) fn statements(
     check_ranges(file, chosen)?;
     let is_chosen = |line| chosen.is_empty() || chosen.iter().any(|range| range.contains(&line));
     let (text, mut position, mut statements) = (file.all(), 0, Vec::new());
+    // Searching again for what the rest of the file lacks would take time in its square.
+    let mut absent_closers = Vec::new();
     while position < text.len() {
         let Some(start) = command_start(text, position) else {
             position = line_end(text, position) + 1;
@@ -59,10 +61,12 @@ pub(in crate::table::syntax) fn statements(
         let is_across_edge = |line| is_chosen(line) != is_chosen(first_line);
         // To choose the line after a comment with no period is to ask for its command.
         let stops_before = |offset: usize| is_remark && is_across_edge(file.line_at(offset as u32));
-        let end = match entry.and_then(|entry| entry.closer) {
-            Some(closer) => block_end(text, start, closer),
-            None => statement_end(text, start, entry, stops_before),
-        };
+        let closer =
+            entry.and_then(|entry| entry.closer).filter(|closer| !absent_closers.contains(closer));
+        let end = closer.and_then(|closer| block_end(text, start, closer)).unwrap_or_else(|| {
+            absent_closers.extend(closer);
+            statement_end(text, start, entry, stops_before)
+        });
         let name_end = named.map_or(start, |(_, length)| (start + length).min(end));
         let [span, name] = [end, name_end].map(|end| Span::new(start as u32, end as u32));
         let last_line = file.line_at(span.end);
@@ -183,7 +187,7 @@ fn statement_end(
 }
 
 /// The end of the line that closes a block, such as `END DATA`.
-fn block_end(text: &str, start: usize, closer: &str) -> usize {
+fn block_end(text: &str, start: usize, closer: &str) -> Option<usize> {
     let closes = |line: &str| {
         let line = line.to_ascii_uppercase();
         let written = line.split(|next: char| next.is_whitespace() || next == '.');
@@ -197,8 +201,8 @@ fn block_end(text: &str, start: usize, closer: &str) -> usize {
     for line in text[start..].split_inclusive('\n') {
         end += line.len();
         if closes(line) {
-            break;
+            return Some(start + text[start..end].trim_end().len());
         }
     }
-    start + text[start..end].trim_end().len()
+    None
 }

@@ -104,7 +104,7 @@ impl Script<'_> {
 
     pub(super) fn take_filter(&mut self, statement: &Statement) {
         let word = self.first_word(statement);
-        let ends_filter = matches!(word.as_deref(), Some("off" | "all"));
+        let ends_filter = statement.title() == "USE ALL" || word.as_deref() == Some("off");
         // Once temporary commands end, the filter from before them holds again.
         if !ends_filter || self.temporary.is_none() {
             self.dataset.is_filtered = !ends_filter;
