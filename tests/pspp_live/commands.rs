@@ -36,6 +36,8 @@ pub struct Script {
     variables: Vec<Variable>,
     /// The scratch variables of this pass, which are all numeric.
     scratch: Vec<String>,
+    /// The variables that are still to be named on `LEAVE`.
+    running_sums: Vec<String>,
     names_made: usize,
     is_temporary: bool,
 }
@@ -48,6 +50,7 @@ impl Script {
             text: format!("GET FILE='{input}'.\n"),
             variables: ["id", "q1", "q2", "q3", "q4", "q5", "s", "t"].map(variable).into(),
             scratch: Vec::new(),
+            running_sums: Vec::new(),
             names_made: 0,
             is_temporary: false,
         };
@@ -63,6 +66,7 @@ impl Script {
             &format!(" /KEEP={last} {first} /RENAME=({first}={new})"),
         ];
         let clauses = script.pick(&choices);
+        script.leave();
         script.command("SAVE", format!("OUTFILE='{output}'{clauses}"));
         script.text
     }
@@ -266,7 +270,7 @@ impl Script {
             17 => {
                 let (addend, name) = (self.operand(), self.new_variable(false));
                 self.command("COMPUTE", format!("{name} = MOD(SUM({name}, {addend}), 11)"));
-                ("LEAVE", name)
+                return self.running_sums.push(name);
             }
             _ => {
                 let values = self.pick(&["", "9", "0, 1 2", "LO THRU 0", "3 THRU HI, -1"]);
@@ -341,7 +345,16 @@ impl Script {
         self.command(name, body);
     }
 
+    /// In PSPP an assignment undoes `LEAVE`, so that comes after the last.
+    fn leave(&mut self) {
+        if !self.running_sums.is_empty() {
+            let names = std::mem::take(&mut self.running_sums).join(" ");
+            self.command("LEAVE", names);
+        }
+    }
+
     fn read_data(&mut self) {
+        self.leave();
         let (name, body) =
             self.pick(&[("EXECUTE", ""), ("EXECUTE", ""), ("LIST", "id /CASES=TO 1")]);
         self.command(name, body.to_owned());
@@ -357,6 +370,7 @@ impl Script {
             3 | 4 => self.read_data(),
             5 => {
                 let permanent = self.variables.clone();
+                self.leave();
                 self.command("TEMPORARY", String::new());
                 self.scratch.clear();
                 self.is_temporary = true;
@@ -364,7 +378,7 @@ impl Script {
                 self.read_data();
                 (self.variables, self.is_temporary) = (permanent, false);
             }
-            6 => {
+            6 if !self.running_sums.contains(&name) => {
                 let new = self.new_name();
                 self.command("RENAME VARIABLES", format!("({name} = {new})"));
                 self.variables[position].name = new;

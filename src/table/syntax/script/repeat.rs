@@ -95,12 +95,13 @@ impl Repetition {
         )?;
         let mut steps = Nesting::default();
         for turn in 0..lists[0].len() {
+            let replacements: Vec<_> = lists.iter().map(|list| &list[turn]).collect();
             for (verb, statement, tokens) in &self.body {
                 let replacement = |token: &Token| {
                     let stand_in = names.find(token.written.text.as_bytes());
                     stand_in
                         .filter(|_| token.kind == Kind::Name)
-                        .map(|at| &lists[at as usize][turn])
+                        .map(|at| replacements[at as usize])
                 };
                 let mut replaced = Vec::with_capacity(tokens.len());
                 for token in tokens {
