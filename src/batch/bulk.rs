@@ -33,6 +33,26 @@ pub(super) fn has_nan(numbers: &[f64]) -> bool {
     })
 }
 
+/// Puts NaN in place of the numbers from `low` to `high`.
+pub(super) fn hide_between(numbers: &mut [f64], low: f64, high: f64) {
+    with_isa!(Simd::detect(), |_isa| {
+        for number in numbers {
+            *number = if (low <= *number) & (*number <= high) { f64::NAN } else { *number };
+        }
+    })
+}
+
+/// Takes the marked numbers from `new`.
+pub(super) fn blend(numbers: &mut [f64], new: &[f64], is_new: &[bool]) {
+    with_isa!(Simd::detect(), |_isa| {
+        for ((old, new), &is_new) in numbers.iter_mut().zip(new).zip(is_new) {
+            // With bits there is no branch, which the rows of a condition would mispredict.
+            let taken = u64::from(is_new).wrapping_neg();
+            *old = f64::from_bits(new.to_bits() & taken | old.to_bits() & !taken);
+        }
+    })
+}
+
 /// NaN does not count.
 pub(crate) fn largest_magnitude(numbers: &[f64]) -> f64 {
     with_isa!(Simd::detect(), |_isa| {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::bulk::blend;
 use crate::value::{Texts, Value};
 
 /// One column of a batch of rows.
@@ -206,11 +207,7 @@ impl<'a> Series<'a> {
                     |row: usize| if is_new[row] { new.is_null(row) } else { old.is_null(row) };
                 old.nulls = Nulls::Marked((0..is_new.len()).map(is_null).collect());
             }
-            for ((old, &new), &is_new) in
-                old.values.to_mut().iter_mut().zip(&*new.values).zip(is_new)
-            {
-                *old = if is_new { new } else { *old };
-            }
+            blend(old.values.to_mut(), &new.values, is_new);
             return;
         }
         if matches!((&*self, &new), (Series::Texts(_), _) | (_, Series::Texts(_)))

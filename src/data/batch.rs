@@ -59,10 +59,17 @@ impl<'a> BatchOf<'a> {
 
     /// The most rows for a batch of so many columns.
     pub fn most_rows(width: usize) -> usize {
+        Self::most_rows_for_steps(width, 0)
+    }
+
+    /// The same, for a batch that goes through so many steps.
+    pub fn most_rows_for_steps(width: usize, steps: usize) -> usize {
         const CACHED_CELLS: usize = 1 << 17;
         const MOST_CELLS: usize = 1 << 21;
         // In a very wide table, a few rows at a time would not repay the start of each step.
-        let least = (MOST_CELLS / width.max(1)).clamp(1, 64);
+        // Hundreds of steps push each other out of the cache, which makes each start dearer still.
+        let repaying = (2 * steps).clamp(64, 1024).next_power_of_two();
+        let least = (MOST_CELLS / width.max(1)).clamp(1, repaying);
         (CACHED_CELLS / width.max(1)).clamp(least, 4096)
     }
 

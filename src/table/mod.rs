@@ -189,7 +189,8 @@ impl Job {
         pipeline.last_loads.retain(|&slot| slot >= input.fields.len() || writer.reads(slot));
 
         let mut report = Report::new(&pipeline);
-        let most_rows = Batch::most_rows(input.fields.len().max(dictionary.fields.len()));
+        let width = input.fields.len().max(dictionary.fields.len());
+        let most_rows = Batch::most_rows_for_steps(width, pipeline.operations.len());
         threads::run(pipeline, reader, most_rows, &mut |mut done| {
             warnings.about_file(done.notes.drain(..));
             report.take_from(&mut done);

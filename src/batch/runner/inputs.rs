@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Binding, Feed, Origin, Rows, Runner, as_input};
-use crate::batch::bulk::has_nan;
+use crate::batch::bulk::{has_nan, hide_between};
 use crate::batch::{Nulls, Numbers, Series};
 use crate::bytecode::text::View;
 use crate::bytecode::{Nan, Rules};
@@ -176,9 +176,9 @@ fn with_nan_for_missing<'a>(numbers: &'a Numbers, feed: &Feed, nan: Nan) -> Opti
         let hide = |(&number, &is_null)| if is_null { f64::NAN } else { number };
         values = values.iter().zip(nulls).map(hide).collect();
     }
-    if feed.missing.has_numbers() {
-        let hide = |&number: &f64| if feed.missing.has_number(number) { f64::NAN } else { number };
-        values = values.iter().map(hide).collect();
+    let codes = feed.missing.numbers.iter().map(|&code| code..=code);
+    for range in codes.chain(feed.missing.ranges.iter().cloned()) {
+        hide_between(values.to_mut(), *range.start(), *range.end());
     }
     Some(values)
 }

@@ -40,6 +40,10 @@ pub(super) fn from_number(number: f64) -> Value {
 /// Orders strings as if the shorter were padded with spaces.
 #[inline(always)]
 pub(super) fn compare_padded(left: &[u8], right: &[u8]) -> Ordering {
+    // Strings of one width are the usual case, and then no branch depends on their bytes.
+    if left.len() == right.len() {
+        return compare_equally_long(left, right);
+    }
     let common = left.len().min(right.len());
     let against_spaces = |tail: &[u8]| {
         tail.iter().find(|&&byte| byte != b' ').map_or(Ordering::Equal, |byte| byte.cmp(&b' '))

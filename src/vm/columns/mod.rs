@@ -159,7 +159,13 @@ impl Executor {
                 out.copy_from_slice(&loose[..count]);
             }
             if wanted != Rows::MAX || failed != 0 {
-                set_rows(!wanted & first_rows(count)).for_each(|row| out[row] = f64::NAN);
+                // With bits there is no branch, which the rows of a condition would mispredict.
+                let active = inputs.active.map_or(&[][..], |active| &active[rows]);
+                for (number, &is_active) in out.iter_mut().zip(active) {
+                    let hidden = u64::from(is_active).wrapping_sub(1);
+                    *number =
+                        f64::from_bits(number.to_bits() & !hidden | f64::NAN.to_bits() & hidden);
+                }
                 for row in set_rows(failed) {
                     out[row] = redo(first + row)?;
                 }
