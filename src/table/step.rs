@@ -16,7 +16,7 @@ use std::sync::Arc;
 use super::columns::Columns;
 use super::source::Source;
 use crate::Type;
-use crate::data::{Dictionary, Error, Field, Result};
+use crate::data::{Dictionary, Error, Field, MissingValues, Result};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Step {
@@ -60,6 +60,8 @@ pub(crate) enum Step {
     /// Changes what the dictionary says of the table, such as its weight. It must keep the fields
     /// in their places.
     DescribeTable(Callback<dyn Fn(&mut Dictionary) + Send + Sync>),
+    /// Has all steps of this pass read a column with other missing values than its own, which stay.
+    ReadWith(Source, MissingValues),
     /// Seeds the random numbers of the steps that follow.
     Seed(u64),
     Warn {

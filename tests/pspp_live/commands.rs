@@ -370,7 +370,10 @@ impl Script {
             3 | 4 => self.read_data(),
             5 => {
                 let permanent = self.variables.clone();
-                self.leave();
+                // dialex refuses temporary assignments while a `LEAVE` waits.
+                if !self.running_sums.is_empty() {
+                    self.read_data();
+                }
                 self.command("TEMPORARY", String::new());
                 self.scratch.clear();
                 self.is_temporary = true;

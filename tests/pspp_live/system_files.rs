@@ -75,7 +75,8 @@ pub fn contents(folder: &Path, name: &str) -> String {
             "GET FILE='{name}'.\n{display}\nMRSETS /DISPLAY NAME=ALL.\nSHOW WEIGHT.\n{save}\n"
         ),
     );
-    // PSPP spells out the default role of a new variable.
+    // PSPP spells out the default role of a new variable, whose name stands only in its first line.
+    let shown = shown.replace(",$@Role,0\n,", ",");
     let shown: String =
         shown.split_inclusive('\n').filter(|line| !line.contains("$@Role,0")).collect();
     shown + &String::from_utf8_lossy(&fs::read(folder.join("cases.csv")).unwrap())

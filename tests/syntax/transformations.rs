@@ -84,7 +84,19 @@ fn only_transformations_stand_in_a_do_if() {
 
 #[test]
 fn temporary_commands_change_only_what_is_saved() {
-    let temporary = "COMPUTE y = x.\nTEMPORARY.\nMISSING VALUES x (9).\nSELECT IF x > 0.\n";
+    let waiting =
+        "COMPUTE a = x.\nTEMPORARY.\nNUMERIC t.\nMISSING VALUES x t a TO t (9).\nEXECUTE.\n";
+    gives(&format!("{waiting}COMPUTE y = SUM(a, x)."), "2|4|9|");
+    for (permanent, temporary) in [
+        ("NUMERIC n.\nLEAVE n", "COMPUTE n = 1"),
+        ("COMPUTE n = LENGTH(VALUELABEL(x))", "VALUE LABELS x 1 'a'"),
+        ("COMPUTE n = x", "DO REPEAT v = x.\nMISSING VALUES v (9).\nEND REPEAT"),
+    ] {
+        let syntax = |between| format!("{permanent}.\n{between}TEMPORARY.\n{temporary}.\nLIST.");
+        on_x(syntax("")).fails(&["put `EXECUTE` before `TEMPORARY`"]);
+        on_x(syntax("EXECUTE.\n")).warns(&[]);
+    }
+    let temporary = "COMPUTE y = VALUE(x).\nTEMPORARY.\nMISSING VALUES x (9).\nSELECT IF x > 0.\n";
     gives(&format!("{temporary}SAVE OUTFILE='a'."), "1|2");
     gives(&format!("{temporary}SAMPLE 0.5.\nEXECUTE."), "1|2|9|");
     gives(&format!("{temporary}TITLE 'reads nothing'.\nCOMPUTE y = 0.\nLIST."), "1|2|9|");

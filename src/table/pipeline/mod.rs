@@ -167,6 +167,10 @@ impl<'a, 'w> PipelineBuilder<'a, 'w> {
             Step::Rename(pairs) => self.rename_columns(pairs)?,
             Step::Describe(column, edit) => self.describe(column, &*edit.0)?,
             Step::DescribeTable(edit) => self.describe_table(&*edit.0),
+            Step::ReadWith(column, missing) => {
+                let slot = self.existing(column)?;
+                self.pass.passing_missing.insert(slot, missing.clone());
+            }
             Step::Seed(seed) => {
                 (self.seed, self.drawing_operations) = (Some(*seed), 0);
                 self.compiler.settings.seed = self.seed;

@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use ahash::{AHashMap, AHashSet};
 
 use super::PipelineBuilder;
-use crate::data::{Result, ValueLabels};
+use crate::data::{MissingValues, Result, ValueLabels};
 use crate::table::operation::{Action, Counting, Start};
 use crate::table::schedule;
 use crate::table::source::Source;
@@ -22,6 +22,8 @@ pub(super) struct Pass {
     first_slot: usize,
     /// The slots that `LAG` reads.
     pub lagged: AHashSet<usize>,
+    /// Missing values that stand in for those of their slots until the pass ends.
+    pub passing_missing: AHashMap<usize, MissingValues>,
     /// The new slots that are to be left from row to row.
     left: AHashSet<usize>,
     /// For each slot that has been stored, the branch in which every row has a new value by now.
@@ -41,6 +43,7 @@ impl Pass {
             first_operation,
             first_slot,
             lagged,
+            passing_missing: AHashMap::new(),
             left,
             stored_in,
             read_early,
@@ -100,6 +103,7 @@ impl PipelineBuilder<'_, '_> {
                 *value = 0.0.into();
             }
         }
+        self.swap_missing_values(&mut pass.passing_missing);
         let fields = &self.columns.fields;
         for operation in &mut self.operations[pass.first_operation..] {
             operation.settle(fields);
@@ -112,8 +116,15 @@ impl PipelineBuilder<'_, '_> {
             labels.get_or_init(|| fields[slot].value_labels.clone());
         }
         self.stages.extend(schedule::stages(&self.operations, pass.first_operation, pass.counting));
+        self.swap_missing_values(&mut pass.passing_missing);
         let scratch = self.columns.end_scratch();
         self.undeclare(&scratch);
+    }
+
+    fn swap_missing_values(&mut self, others: &mut AHashMap<usize, MissingValues>) {
+        for (&slot, other) in others {
+            std::mem::swap(&mut self.columns.fields[slot].missing, other);
+        }
     }
 
     /// Compiles a program that calls `VALUELABEL` again, to look up the labels that its columns

@@ -119,6 +119,35 @@ impl<'a> Scope<'a> {
         self.set_each(groups, missing_values, |field, missing| field.missing = missing)
     }
 
+    /// What a temporary `MISSING VALUES` does to the permanent transformations that still wait. The
+    /// variables that are temporary themselves come after all others, and are passed over.
+    pub(super) fn passing_missing_values(
+        self,
+        groups: &Groups<Patterns>,
+    ) -> data::Result<Vec<Step>> {
+        let exists = |name: &Phrase| self.columns.find(&name.text).is_some();
+        let last_column = &self.columns.at(self.columns.len() - 1).name;
+        let permanent = |item: &Listed| match item {
+            Listed::One(first) | Listed::Range(first, _) if !exists(first) => None,
+            Listed::Range(first, last) if !exists(last) => {
+                let last = Phrase { text: last_column.as_str().into(), span: last.span };
+                Some(Listed::Range(first.clone(), last))
+            }
+            _ => Some(item.clone()),
+        };
+        let mut steps = Vec::new();
+        for (list, patterns) in groups {
+            for (name, field) in
+                self.described(&list.iter().filter_map(permanent).collect::<Vec<_>>())?
+            {
+                let missing =
+                    missing_values(patterns, &name, field).map_err(|error| self.failure(error))?;
+                steps.push(Step::ReadWith(self.source(&name), missing));
+            }
+        }
+        Ok(steps)
+    }
+
     pub(super) fn formats(
         self,
         usage: FormatUse,

@@ -11,7 +11,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use self::budget::Budget;
-use super::command::{Assignment, Change, Groups, Phrase, Renaming};
+use super::command::{Assignment, Change, Groups, Patterns, Phrase, Renaming};
 use super::explain::{Saver, saver_of};
 use super::file::{File, fault, fault_with_help};
 use crate::compile::IrId;
@@ -67,6 +67,10 @@ impl Lowering {
 
     pub fn step(&self, change: Change) -> Step {
         self.later(move |scope| scope.lower(&change))
+    }
+
+    pub fn passing_missing_values(&self, groups: Groups<Patterns>) -> Step {
+        self.later(move |scope| scope.passing_missing_values(&groups))
     }
 
     fn later(&self, make: impl Fn(Scope) -> Result<Vec<Step>> + Send + Sync + 'static) -> Step {

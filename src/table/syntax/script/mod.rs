@@ -5,6 +5,7 @@
 
 mod dataset;
 mod nesting;
+mod passes;
 mod repeat;
 mod settings;
 mod skipped;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 
 use self::dataset::Dataset;
 use self::nesting::Nesting;
+use self::passes::{Dependencies, SAMPLING, Temporary};
 use self::repeat::Repetition;
 use super::command::{Change, Command};
 use super::explain::Explainer;
@@ -35,6 +37,7 @@ struct Script<'a> {
     /// The steps that wait, or only the temporary ones if there are such.
     waiting: Nesting,
     temporary: Option<Temporary>,
+    dependencies: Dependencies,
     /// The `DO REPEAT` whose commands are being gathered.
     repetition: Option<Repetition>,
     /// From a `SET SEED` since the last pass. It holds for transformations that wait already.
@@ -49,14 +52,6 @@ struct Script<'a> {
     refused: Listing,
     first_refused: Option<Span>,
     first_fault: Option<Error>,
-}
-
-struct Temporary {
-    start: Statement,
-    /// The steps that waited before it.
-    permanent: Vec<Step>,
-    /// Commands that must be refused if the temporary table turns out to be the output.
-    samplings: Vec<Statement>,
 }
 
 /// The steps of a file. They start with its warnings.
@@ -98,6 +93,7 @@ impl<'a> Script<'a> {
             passes: Vec::new(),
             waiting: Nesting::default(),
             temporary: None,
+            dependencies: Dependencies::default(),
             repetition: None,
             seed: None,
             preserved_formats: Vec::new(),
@@ -145,6 +141,7 @@ impl<'a> Script<'a> {
             self.check_encoding(statement)?;
         }
         let tokens = parse::body_tokens(statement, self.file);
+        self.check_reaching_back(verb, statement, &tokens)?;
         if self.repetition.is_some() && verb != Verb::EndRepeat {
             return self.gather(verb, statement, tokens);
         }
@@ -175,6 +172,9 @@ impl<'a> Script<'a> {
                 if verb == Verb::Rename {
                     self.check_permanent(statement)?;
                 }
+                if let Command::Change(Change::MissingValues(groups)) = &command {
+                    self.pass_missing_values_back(groups);
+                }
                 if !matches!(command, Command::ElseIf(_) | Command::Else | Command::EndIf) {
                     self.note_change(statement);
                 }
@@ -196,14 +196,6 @@ impl<'a> Script<'a> {
         Err(fault_with_help(token.written.span, "the encoding of this text is unknown", help))
     }
 
-    fn check_permanent(&self, statement: &Statement) -> Result<()> {
-        if self.temporary.is_none() {
-            return Ok(());
-        }
-        let message = format!("`{}` cannot follow `TEMPORARY`", statement.title());
-        Err(fault_with_help(statement.name, message, "`EXECUTE` ends the temporary commands"))
-    }
-
     /// Fails within a `DO IF` or a `DO REPEAT`, where only transformations may stand.
     fn check_outermost(&self, statement: &Statement) -> Result<()> {
         let (opener, closer, start) = match (&self.repetition, self.waiting.innermost()) {
@@ -215,48 +207,6 @@ impl<'a> Script<'a> {
         let message = format!("`{}` cannot stand inside a `{opener}`", statement.title());
         let help = format!("the `{opener}` of line {line} needs its `{closer}` before this");
         Err(fault_with_help(statement.name, message, help))
-    }
-
-    fn begin_temporary(&mut self, statement: &Statement) -> Result<()> {
-        self.check_outermost(statement)?;
-        // SPSS only warns of a second one, and the first stays in force.
-        if self.temporary.is_none() {
-            let permanent = self.waiting.finish()?;
-            self.temporary =
-                Some(Temporary { start: *statement, permanent, samplings: Vec::new() });
-        }
-        Ok(())
-    }
-
-    /// Ends the pass for a command that does not write the output, so nothing temporary is needed.
-    fn read_data(&mut self, statement: &Statement) -> Result<()> {
-        self.check_outermost(statement)?;
-        let mut steps = self.waiting.finish()?;
-        if let Some(temporary) = self.temporary.take() {
-            steps = temporary.permanent;
-            let line = self.file.line_at(temporary.start.span.start);
-            self.skipped.add("TEMPORARY", "with the commands that it covers", line);
-        }
-        self.add_pass(steps);
-        Ok(())
-    }
-
-    /// Ends the pass that makes the output, which temporary commands do change.
-    fn write_data(&mut self) -> Result<()> {
-        let steps = self.waiting.finish()?;
-        if let Some(temporary) = self.temporary.take() {
-            temporary.samplings.iter().for_each(|statement| self.refuse(statement, SAMPLING));
-            self.add_pass(temporary.permanent);
-        }
-        self.add_pass(steps);
-        Ok(())
-    }
-
-    fn add_pass(&mut self, steps: Vec<Step>) {
-        self.passes.extend(self.seed.take().map(Step::Seed));
-        if !steps.is_empty() {
-            self.passes.push(Step::Pass(steps));
-        }
     }
 
     /// The end of the file acts as a `SAVE`, unless there was one.
@@ -296,5 +246,3 @@ impl<'a> Script<'a> {
         self.refused.described(usize::MAX).fold(self.file.failure(error), data::Error::with_note)
     }
 }
-
-const SAMPLING: &str = "chooses rows in a way that dialex does not follow";
