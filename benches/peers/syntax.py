@@ -26,8 +26,19 @@ import polars as pl
 from polars import col
 from polars.testing import assert_frame_equal
 
-from table import RELEASE_BINARY, Job, Run, check_agreement, fastest, or_gap, run
-from table import pspp_reading, pspp_saving, report, write_input
+from table import (
+    RELEASE_BINARY,
+    Job,
+    Run,
+    check_agreement,
+    fastest,
+    or_gap,
+    pspp_reading,
+    pspp_saving,
+    report,
+    run,
+    write_input,
+)
 
 SCALES = "abcdefghij"
 REFUSED = 9
@@ -37,7 +48,9 @@ COLUMNS = {"id": "F8.0", "age": "F3.0", "sex": "A1"} | {
 
 
 def respondent(rng: random.Random, row: int) -> str:
-    answers = [or_gap(rng, 0.04, REFUSED if rng.random() < 0.03 else rng.randint(1, 5)) for _ in range(60)]
+    answers = [
+        or_gap(rng, 0.04, REFUSED if rng.random() < 0.03 else rng.randint(1, 5)) for _ in range(60)
+    ]
     return ",".join([str(row), or_gap(rng, 0.02, rng.randint(12, 80)), rng.choice("fm"), *answers])
 
 
@@ -72,13 +85,17 @@ EXECUTE.
 
 SCORING = "".join(scale_commands(scale, scale) for scale in SCALES)
 SCORES = [
-    f"{scale}_{score}" for scale in SCALES for score in "r2 r5 gaps mean total band t case".split()
+    f"{scale}_{score}"
+    for scale in SCALES
+    for score in ["r2", "r5", "gaps", "mean", "total", "band", "t", "case"]
 ]
 
 
 def scale_stages(q: str) -> list[dict[str, pl.Expr]]:
     """The same in Polars. A stage needs only earlier ones, so all scales can take it together."""
-    valid = {item: pl.when(col(f"{q}{item}") != REFUSED).then(col(f"{q}{item}")) for item in range(1, 7)}
+    valid = {
+        item: pl.when(col(f"{q}{item}") != REFUSED).then(col(f"{q}{item}")) for item in range(1, 7)
+    }
     items = [valid[1], col(f"{q}_r2"), valid[3], valid[4], col(f"{q}_r5"), valid[6]]
     gaps, mean, total, band = (col(f"{q}_{score}") for score in ["gaps", "mean", "total", "band"])
 
@@ -98,7 +115,11 @@ def scale_stages(q: str) -> list[dict[str, pl.Expr]]:
             f"{q}_gaps": pl.sum_horizontal(item.is_null() for item in valid.values()),
         },
         {f"{q}_mean": pl.when(gaps <= 2).then(pl.mean_horizontal(items))},
-        {f"{q}_total": pl.when((gaps > 1) & is_child).then(None).otherwise((mean * 6 + 0.5).floor())},
+        {
+            f"{q}_total": pl.when((gaps > 1) & is_child)
+            .then(None)
+            .otherwise((mean * 6 + 0.5).floor())
+        },
         {f"{q}_band": bands, f"{q}_t": 50 + (total - 18) * 2.5},
         {f"{q}_case": ((band == 2) & (gaps == 0)).fill_null(False).cast(pl.Int8)},
     ]
@@ -124,13 +145,24 @@ def lazy_polars(frame: pl.DataFrame) -> pl.DataFrame:
 
 def dialex_command(options: argparse.Namespace, folder: Path, syntax: str, table: str) -> list[str]:
     (folder / "dialex.sps").write_text(syntax)
-    return [str(options.dialex.resolve()), "table", "--syntax", "dialex.sps", table, "-o", "dialex.csv"]
+    return [
+        str(options.dialex.resolve()),
+        "table",
+        "--syntax",
+        "dialex.sps",
+        table,
+        "-o",
+        "dialex.csv",
+    ]
 
 
 def compare_files(options: argparse.Namespace, folder: Path) -> None:
     saving = pspp_saving([*COLUMNS, *SCORES], "csv", "pspp")
     (folder / "pspp.sps").write_text(pspp_reading(SURVEY, "csv") + SCORING + saving)
-    commands = {"dialex": dialex_command(options, folder, SCORING, "input.csv"), "pspp": ["pspp", "pspp.sps"]}
+    commands = {
+        "dialex": dialex_command(options, folder, SCORING, "input.csv"),
+        "pspp": ["pspp", "pspp.sps"],
+    }
     runs: dict[str, list[Run]] = {program: [] for program in commands}
     for _ in range(options.runs):
         for program, command in commands.items():
@@ -150,7 +182,9 @@ def compare_frames(options: argparse.Namespace, folder: Path) -> None:
         "Polars, lazy": lazy_polars,
         "Polars, eager": eager_polars,
     }
-    ours, *theirs = (program(frame).select(SCORES).cast(pl.Float64) for program in programs.values())
+    ours, *theirs = (
+        program(frame).select(SCORES).cast(pl.Float64) for program in programs.values()
+    )
     for result in theirs:
         assert_frame_equal(ours, result)
     del ours, theirs
@@ -187,7 +221,9 @@ def compare_lengths(options: argparse.Namespace, folder: Path) -> None:
             command = dialex_command(options, folder, syntax, "short.csv")
             seconds.append(fastest([run(command, folder) for _ in range(options.runs)]).seconds)
         short, long = seconds
-        print(f"{kind}, {rows:,} rows: 500 commands {short:.3f} s, 5,000 {long:.3f} s, {long / short:.1f} times")
+        print(
+            f"{kind}, {rows:,} rows: 500 commands {short:.3f} s, 5,000 {long:.3f} s, {long / short:.1f} times"
+        )
 
 
 def compare_memory(options: argparse.Namespace, folder: Path) -> None:
@@ -198,7 +234,12 @@ def compare_memory(options: argparse.Namespace, folder: Path) -> None:
         print(f"1,000 EXECUTEs, {rows:,} rows: {done.seconds:.3f} s, {done.peak_megabytes:.1f} MB")
 
 
-JOBS = {"file": compare_files, "frame": compare_frames, "commands": compare_lengths, "memory": compare_memory}
+JOBS = {
+    "file": compare_files,
+    "frame": compare_frames,
+    "commands": compare_lengths,
+    "memory": compare_memory,
+}
 
 
 def main() -> None:

@@ -256,8 +256,12 @@ impl Script {
             7..11 => ("RECODE", self.recode()),
             // PSPP takes no `COUNT` in a `DO IF`.
             11 | 12 if depth == 0 => {
-                let mut groups = self
-                    .several(2, |script| format!("{} ({})", script.range().0, script.patterns()));
+                let mut groups = self.several(2, |script| {
+                    // PSPP counts a code twice if both `MISSING` and another pattern take it.
+                    let patterns = script.patterns();
+                    let patterns = if patterns.contains("MISSING") { "MISSING" } else { &patterns };
+                    format!("{} ({patterns})", script.range().0)
+                });
                 groups.push(format!("{} ({})", self.text_variable(), self.pick(&TEXTS)));
                 ("COUNT", format!("{} = {}", self.number_target(), groups.join(" ")))
             }

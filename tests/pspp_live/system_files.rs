@@ -79,7 +79,9 @@ pub fn contents(folder: &Path, name: &str) -> String {
     let shown = shown.replace(",$@Role,0\n,", ",");
     let shown: String =
         shown.split_inclusive('\n').filter(|line| !line.contains("$@Role,0")).collect();
-    shown + &String::from_utf8_lossy(&fs::read(folder.join("cases.csv")).unwrap())
+    let no_attributes = "Table: Variable and Dataset Attributes\nVariable and Name,,Value\n\n";
+    shown.replace(no_attributes, "")
+        + &String::from_utf8_lossy(&fs::read(folder.join("cases.csv")).unwrap())
 }
 
 fn run(job: &Job, input: &Path, output: &Path) {
