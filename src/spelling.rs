@@ -131,6 +131,7 @@ pub struct Mention<'a> {
 }
 
 impl<'a> Mention<'a> {
+    #[cfg(feature = "data")]
     pub(crate) fn column(self, column: &'a str) -> Mention<'a> {
         Mention { column: Some(column), ..self }
     }

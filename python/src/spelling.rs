@@ -34,7 +34,9 @@ fn argument(mention: &Mention) -> String {
         Setting::Seed => "seed",
         Setting::Function => "functions",
         Setting::TkedenEquality => return "tkeden_equality=True".to_owned(),
-        Setting::Variable if mention.column.is_none() => return r#"eval({"name": value})"#.to_owned(),
+        Setting::Variable if mention.column.is_none() => {
+            return r#"eval({"name": value})"#.to_owned();
+        }
         // A variable is known by the name that the caller gave it.
         other => return mention.column.map_or_else(|| format!("{other:?}"), str::to_owned),
     };
