@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use crate::suite::{Formula, Inputs, Suite, Variables};
 
 /// Each spelling comes after the names, separated by spaces, of the engines that take it.
-fn formula(
+pub fn formula(
     name: &str,
     inputs: Inputs,
     native: fn(&Variables) -> f64,
@@ -25,9 +25,14 @@ fn formula(
     }
 }
 
-pub fn suites() -> [Suite; 3] {
-    [("science", science()), ("conditions", conditions()), ("integers", integers())]
-        .map(|(name, formulas)| Suite { name: name.to_owned(), formulas })
+pub fn suites() -> [Suite; 4] {
+    [
+        ("science", science()),
+        ("conditions", conditions()),
+        ("integers", integers()),
+        ("predictable", crate::predictable::formulas()),
+    ]
+    .map(|(name, formulas)| Suite { name: name.to_owned(), formulas })
 }
 
 #[rustfmt::skip]
