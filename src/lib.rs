@@ -59,8 +59,8 @@ mod vm;
 #[cfg(feature = "arrow")]
 pub use api::Batches;
 pub use api::{
-    Builtin, Columns, Compiler, Env, Explanation, Handle, HostFunction, Numeric, Program,
-    ProgramInput, compile, eval,
+    Builtin, Columns, Compiler, Env, Execution, Executor, Explanation, Handle, HostFunction,
+    Numeric, Program, ProgramInput, Stage, compile, eval,
 };
 pub use bytecode::{TableInput, Type};
 pub use dialect::Dialect;

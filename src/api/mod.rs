@@ -10,6 +10,7 @@ mod env;
 mod explain;
 mod host;
 mod misspellings;
+mod inspect;
 mod numeric;
 mod program;
 #[cfg(feature = "serde")]
@@ -23,6 +24,7 @@ pub use compiler::Compiler;
 pub use env::{Env, Handle};
 pub use explain::Explanation;
 pub use host::HostFunction;
+pub use inspect::{Execution, Executor, Stage};
 pub use numeric::Numeric;
 pub use program::{Program, ProgramInput};
 

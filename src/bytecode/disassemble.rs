@@ -73,7 +73,7 @@ impl Chunk {
     }
 
     /// Escapes control characters, so that an instruction keeps to its line.
-    fn variable_name(&self, slot: u32) -> String {
+    pub fn variable_name(&self, slot: u32) -> String {
         let name = &self.variables[slot as usize].name;
         if name.iter().any(u8::is_ascii_control) { format!("{name:?}") } else { name.to_string() }
     }

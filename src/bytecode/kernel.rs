@@ -31,6 +31,16 @@ impl Kernel {
         }
     }
 
+    /// The same kernel, which for finite arguments gives the very bits of the reduction.
+    pub const fn reducing(self, reduction: Reduction) -> Kernel {
+        match self {
+            Kernel::Lanewise(function) => {
+                Kernel::Lanewise(Vectorised { reduction: Some(reduction), ..function })
+            }
+            other => other,
+        }
+    }
+
     /// The same kernel, with another parameter if it has one.
     pub const fn with_parameter(self, parameter: f64) -> Kernel {
         match self {
@@ -38,6 +48,29 @@ impl Kernel {
             other => other,
         }
     }
+}
+
+/// What a function of many arguments comes to when none of them is missing. For a single row, the
+/// numeric executor computes that in line, which takes a fraction of the time of the kernel.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reduction {
+    /// From 0 and from the left.
+    Sum,
+    Mean,
+    /// The first of the least arguments.
+    Least,
+    Greatest,
+    /// Whether the first argument equals another.
+    Among,
+    /// Whether the first argument lies within a pair of the others, each of which is in order.
+    Within,
+}
+
+impl Reduction {
+    pub const ALL: [Reduction; 6] = {
+        use Reduction::*;
+        [Sum, Mean, Least, Greatest, Among, Within]
+    };
 }
 
 /// For which numbers a kernel gives what its function gives.
@@ -114,6 +147,7 @@ pub(crate) struct Vectorised {
     pub on_row: fn(&[f64], f64) -> f64,
     pub on_tile: fn(Simd, &[&Tile], f64, &mut Tile),
     pub parameter: f64,
+    pub reduction: Option<Reduction>,
 }
 
 impl Vectorised {
@@ -127,6 +161,7 @@ impl Vectorised {
                 })
             },
             parameter: 0.0,
+            reduction: None,
         }
     }
 }

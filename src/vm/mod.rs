@@ -3,6 +3,7 @@
 mod columns;
 mod declared;
 mod general;
+pub(crate) mod inspect;
 mod numeric;
 mod plan;
 mod select;

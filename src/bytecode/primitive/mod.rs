@@ -11,7 +11,7 @@ mod unary;
 
 pub(crate) use super::lanes::rarely;
 pub(crate) use binary::Binary;
-pub(crate) use integer::{as_int, beyond_i32, int_lanes, truncated, wrapped};
+pub(crate) use integer::{as_int, int_lanes, truncated, wrapped};
 pub(crate) use real::{DEFAULT_FUZZ, extreme_of_valid, fmod, round_from, truth};
 pub(crate) use unary::Unary;
 

@@ -23,6 +23,8 @@ primitives! {
         ComplementI32     "bitnot.i32"      [] => a.splat(-1.0) - a.small_trunc(), Beyond32Bits if beyond_i32(a);
         TruncateI32       "trunc.i32"       [] => a.small_trunc(), Beyond32Bits if beyond_i32(a) & a.number_lanes();
         RoundI32          "round.i32"       [] => half_up_i32(a), Beyond32Bits if beyond_i32(a) & a.number_lanes();
+        TruncateSingle    "trunc.f32"       [] => a.single().small_trunc(), Beyond32Bits if beyond_i32(a.single());
+        RoundSingle       "round.f32"       [] => (a.single() + 0.5).floor() + 0.0, Beyond32Bits if beyond_i32(a.single());
         TruncateI64       "trunc.i64"       [] => whole_i64(a);
         ComplementU52     "bitnot.u52"      [] => complement_u52(a);
 

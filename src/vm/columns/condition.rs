@@ -9,7 +9,7 @@ use super::pass::{TileId, Tiles};
 use super::truths::{TileTruths, rows_of};
 use crate::bytecode::lanes::{Isa, Lanes, Mask, ROWS, Rows, Simd, Tile, with_isa};
 use crate::bytecode::primitive::{Binary, Unary};
-use crate::vm::plan::{Node, Op, Plan, Relation, Slot};
+use crate::vm::plan::{Comparison, Missing, Node, Op, Plan, Relation, Slot};
 use crate::vm::select::select;
 
 /// The position of a test in its [`Condition`].
@@ -26,24 +26,13 @@ pub(super) enum Test {
     Compare(Comparison, [TileId; 2]),
     /// A logical operator, by its truth table: for the first operand and then for the second, the
     /// result where it is false, true and missing.
-    Logic([[TileTruths; 3]; 3], [TestId; 2]),
+    Logic {
+        name: &'static str,
+        table: [[TileTruths; 3]; 3],
+        operands: [TestId; 2],
+    },
     /// The second test where the first holds, and otherwise the third.
     Select([TestId; 3]),
-}
-
-/// For which operands a comparison is missing.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Missing {
-    Never,
-    ForNan,
-    UnlessFinite,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Comparison {
-    pub relation: Relation,
-    pub missing: Missing,
-    pub is_negated: bool,
 }
 
 /// What a node does, if a test can do it.
@@ -102,14 +91,7 @@ pub(super) fn forms(plan: &Plan) -> Vec<Option<Form>> {
 }
 
 fn form(plan: &Plan, node: &Node, is_truth: impl Fn(Slot) -> bool) -> Option<Form> {
-    use {Missing::*, Relation as R};
     let [left, right, then, otherwise] = node.operands;
-    let compare = |relation, missing, is_negated, left, right| {
-        Some(Form::Compare(Comparison { relation, missing, is_negated }, left, right))
-    };
-    let less = |missing, left, right| compare(R::Less, missing, false, left, Some(right));
-    let at_most = |missing, left, right| compare(R::LessEqual, missing, false, left, Some(right));
-    let equal = |missing, is_negated| compare(R::Equal, missing, is_negated, left, Some(right));
     match node.op {
         // PSPP's logic takes any number that is not 1 or missing for false, as a test does.
         Op::Unary(Unary::NotMissing) => Some(Form::Logic([left; 2])),
@@ -120,35 +102,15 @@ fn form(plan: &Plan, node: &Node, is_truth: impl Fn(Slot) -> bool) -> Option<For
         Op::Binary(primitive) if primitive.gives_truth() && is_truth(left) && is_truth(right) => {
             Some(Form::Logic([left, right]))
         }
-        Op::Unary(Unary::Truth) => compare(R::Equal, Never, true, left, None),
-        Op::Unary(Unary::Not) => compare(R::Equal, Never, false, left, None),
-        Op::Unary(Unary::TruthUndefined) => compare(R::Equal, ForNan, true, left, None),
-        Op::Unary(Unary::NotUndefined) => compare(R::Equal, ForNan, false, left, None),
-        Op::Binary(Binary::Less) => less(Never, left, right),
-        Op::Binary(Binary::LessUndefined) => less(ForNan, left, right),
-        Op::Binary(Binary::LessMissing) => less(UnlessFinite, left, right),
-        Op::Binary(Binary::Greater) => less(Never, right, left),
-        Op::Binary(Binary::GreaterUndefined) => less(ForNan, right, left),
-        Op::Binary(Binary::GreaterMissing) => less(UnlessFinite, right, left),
-        Op::Binary(Binary::LessEqual) => at_most(Never, left, right),
-        Op::Binary(Binary::LessEqualUndefined) => at_most(ForNan, left, right),
-        Op::Binary(Binary::LessEqualMissing) => at_most(UnlessFinite, left, right),
-        Op::Binary(Binary::GreaterEqual) => at_most(Never, right, left),
-        Op::Binary(Binary::GreaterEqualUndefined) => at_most(ForNan, right, left),
-        Op::Binary(Binary::GreaterEqualMissing) => at_most(UnlessFinite, right, left),
-        Op::Binary(Binary::Equal) => equal(Never, false),
-        Op::Binary(Binary::EqualUndefined) => equal(ForNan, false),
-        Op::Binary(Binary::EqualMissing) => equal(UnlessFinite, false),
-        Op::Binary(Binary::NotEqual) => equal(Never, true),
-        Op::Binary(Binary::NotEqualUndefined) => equal(ForNan, true),
-        Op::Binary(Binary::NotEqualMissing) => equal(UnlessFinite, true),
-        Op::Select(R::Equal) if plan.constant(right) == Some(1.0) => {
+        Op::Select(Relation::Equal) if plan.constant(right) == Some(1.0) => {
             Some(Form::SelectByTruth(left, [then, otherwise]))
         }
         Op::Select(relation) => {
             Some(Form::SelectByRelation(relation, [left, right], [then, otherwise]))
         }
-        _ => None,
+        _ => node
+            .comparison()
+            .map(|(comparison, left, right)| Form::Compare(comparison, left, right)),
     }
 }
 
@@ -160,14 +122,18 @@ pub(super) fn truth_of(number: f64) -> Option<bool> {
 impl Test {
     /// The truth table comes from the primitive itself, so that its meaning is written only there.
     pub fn logic(op: Op, operands: [TestId; 2]) -> Test {
-        let apply = |left: f64, right: f64| match op {
-            Op::Unary(primitive) => primitive.apply(left).unwrap_or(f64::NAN),
-            Op::Binary(primitive) => primitive.apply_or_nan(left, right),
+        let (name, apply): (_, &dyn Fn(f64, f64) -> f64) = match op {
+            Op::Unary(primitive) => {
+                (primitive.name(), &move |left, _| primitive.apply_or_nan(left))
+            }
+            Op::Binary(primitive) => {
+                (primitive.name(), &move |left, right| primitive.apply_or_nan(left, right))
+            }
             _ => unreachable!("only a primitive has the form of logic"),
         };
         let truths = [0.0, 1.0, f64::NAN];
         let row = |left| truths.map(|right| TileTruths::all(truth_of(apply(left, right))));
-        Test::Logic(truths.map(row), operands)
+        Test::Logic { name, table: truths.map(row), operands }
     }
 }
 
@@ -182,7 +148,7 @@ impl Condition {
                 Test::Compare(comparison, [left, right]) => {
                     comparison.run(simd, tiles.get(left), tiles.get(right))
                 }
-                Test::Logic(ref table, [left, right]) => {
+                Test::Logic { ref table, operands: [left, right], .. } => {
                     let (left, right) = (results[left], results[right]);
                     let [if_false, if_true, if_missing] = table;
                     look_up(left, &[if_false, if_true, if_missing].map(|row| look_up(right, row)))

@@ -6,6 +6,7 @@
 
 mod condition;
 mod kernels;
+mod listing;
 mod pass;
 mod pieces;
 mod reals;
@@ -16,6 +17,7 @@ mod tiles;
 mod truths;
 mod vectors;
 
+pub(super) use listing::listing;
 pub(crate) use pieces::Inputs;
 pub(crate) use reals::DeclaredColumns;
 pub(crate) use truths::Truths;
@@ -95,7 +97,7 @@ impl Executor {
 
     /// `None` for a plan with impure calls, which must be made in the order of the rows; for a huge
     /// one; and if values are wanted that may be ints in some rows and floats in others.
-    fn new(plan: &Plan, chunk: &Chunk, wanted: Wanted) -> Option<Executor> {
+    pub(super) fn new(plan: &Plan, chunk: &Chunk, wanted: Wanted) -> Option<Executor> {
         let result = match (wanted, plan.result_kind) {
             _ if plan.has_effects => return None,
             (Wanted::Value, None | Some(Kind::Either(_))) => return None,

@@ -13,6 +13,7 @@ pub(super) type TileId = u32;
 pub(super) type Kernel = fn(Simd, &Tiles, &Pass, &mut Tile) -> Rows;
 
 pub(super) struct Pass {
+    pub purpose: Purpose,
     pub work: Work,
     pub sources: [TileId; 4],
     /// None for a pass that only tests, and for the one that gives the result.
@@ -22,6 +23,17 @@ pub(super) struct Pass {
     pub depth: u32,
     /// What arithmetic does to its two sources first, and to its result after.
     pub affine: [Affine; 3],
+}
+
+/// What a pass is for. Only the listing asks, as a kernel's address tells a reader nothing.
+#[derive(Clone, Copy)]
+pub(super) enum Purpose {
+    /// It computes the plan's node of this index.
+    Node(u32),
+    /// It applies an [`Affine`] map that no other pass could take along, or only copies its source.
+    Map,
+    /// It checks that an operand or the result of another pass is finite.
+    Check,
 }
 
 pub(super) enum Work {
@@ -99,13 +111,14 @@ impl Tiles<'_> {
 }
 
 impl Pass {
-    pub fn new(work: Work, sources: [TileId; 4], depth: u32) -> Pass {
+    pub fn new(purpose: Purpose, work: Work, sources: [TileId; 4]) -> Pass {
         Pass {
+            purpose,
             work,
             sources,
             target: None,
             gives_result: false,
-            depth,
+            depth: 0,
             affine: [Affine::IDENTITY; 3],
         }
     }

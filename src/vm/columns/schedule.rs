@@ -1,11 +1,11 @@
 //! Turns a plan into passes, and gives each value a tile for as long as it is needed.
 
-use super::condition::{self, Comparison, Condition, Form, Missing, Test, TestId};
+use super::condition::{self, Condition, Form, Test, TestId};
 use super::kernels::{self, ForPrimitive};
-use super::pass::{Affine, Pass, TileId, Work};
+use super::pass::{Affine, Pass, Purpose, TileId, Work};
 use crate::bytecode::Kernel;
 use crate::bytecode::primitive::{Binary, Properties, Unary};
-use crate::vm::plan::{Guard, Node, Op, Plan, Relation, Slot, Target, Wanted};
+use crate::vm::plan::{Comparison, Guard, Missing, Node, Op, Plan, Relation, Slot, Target, Wanted};
 
 #[derive(Default)]
 pub(super) struct Schedule {
@@ -14,6 +14,8 @@ pub(super) struct Schedule {
     pub arguments: Vec<TileId>,
     /// What each tile starts with.
     pub tiles: Vec<f64>,
+    /// The tiles of the plan's constants, each with its slot.
+    pub constants: Vec<(TileId, Slot)>,
     pub most_depth: usize,
     /// Whether rows deoptimise unless their result is finite.
     pub checks_result: bool,
@@ -129,7 +131,7 @@ impl Scheduler<'_> {
                 self.check(tile);
             }
         }
-        self.push(Pass::new(work, sources, 0));
+        self.push(Pass::new(self.purpose(slot), work, sources));
         operands.iter().for_each(|&operand| self.release(operand));
         match node.op {
             Op::Branch { end, .. } => {
@@ -148,8 +150,16 @@ impl Scheduler<'_> {
         }
     }
 
+    fn purpose(&self, slot: Slot) -> Purpose {
+        Purpose::Node(slot - self.plan.first_node)
+    }
+
     fn check(&mut self, tile: TileId) {
-        self.push(Pass::new(Work::Kernel(kernels::for_guard(Guard::Finite)), [tile; 4], 0));
+        self.push(Pass::new(
+            Purpose::Check,
+            Work::Kernel(kernels::for_guard(Guard::Finite)),
+            [tile; 4],
+        ));
     }
 
     fn arithmetic(&mut self, slot: Slot, node: &Node, primitive: Binary) {
@@ -208,7 +218,7 @@ impl Scheduler<'_> {
         let kernel = primitive.specialise(ForPrimitive(affine));
         self.push(Pass {
             affine,
-            ..Pass::new(Work::Kernel(kernel), [left.tile, right.tile, 0, 0], 0)
+            ..Pass::new(self.purpose(slot), Work::Kernel(kernel), [left.tile, right.tile, 0, 0])
         });
         self.plan.operands(node).iter().for_each(|&operand| self.release(operand));
         self.give_target(slot, node.uses);
@@ -224,6 +234,7 @@ impl Scheduler<'_> {
         // Only a constant has no place yet.
         let tile = self.new_tile(self.plan.constant(slot).unwrap_or(f64::NAN));
         self.place(slot, tile, FOR_EVER);
+        self.schedule.constants.push((tile, slot));
         plain(tile)
     }
 
@@ -241,7 +252,7 @@ impl Scheduler<'_> {
         let affine = [Affine::IDENTITY, Affine::IDENTITY, location.affine];
         self.push(Pass {
             affine,
-            ..Pass::new(Work::Kernel(kernels::affine), [location.tile; 4], 0)
+            ..Pass::new(Purpose::Map, Work::Kernel(kernels::affine), [location.tile; 4])
         });
         self.release(slot);
         let tile = self.give_target(slot, uses);
@@ -300,7 +311,7 @@ impl Scheduler<'_> {
         let tile = self.tile_of(self.plan.result);
         let is_computed_last = |pass: &Pass| pass.target == Some(tile) && pass.depth == 0;
         if !self.schedule.passes.last().is_some_and(is_computed_last) {
-            self.push(Pass::new(Work::Kernel(kernels::affine), [tile; 4], 0));
+            self.push(Pass::new(Purpose::Map, Work::Kernel(kernels::affine), [tile; 4]));
         }
         let last = self.schedule.passes.last_mut().expect("there is a pass");
         (last.target, last.gives_result) = (None, true);

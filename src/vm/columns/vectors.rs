@@ -1,7 +1,7 @@
 //! The kernels of the column executor, lent to the arithmetic on whole vectors.
 
 use super::kernels::{ForPrimitive, failing_rows};
-use super::pass::{Affine, Kernel, Pass, Tiles, Work};
+use super::pass::{Affine, Kernel, Pass, Purpose, Tiles, Work};
 use crate::bytecode::lanes::{Rows, Simd, Tile};
 use crate::bytecode::primitive::{Binary, Unary};
 use crate::vm::plan::Guard;
@@ -22,7 +22,10 @@ impl TileKernel {
     }
 
     fn new(kernel: Kernel, second: u32) -> TileKernel {
-        TileKernel { kernel, pass: Pass::new(Work::Kernel(kernel), [0, second, 0, 0], 0) }
+        TileKernel {
+            kernel,
+            pass: Pass::new(Purpose::Node(0), Work::Kernel(kernel), [0, second, 0, 0]),
+        }
     }
 
     /// Gives the rows that trap.

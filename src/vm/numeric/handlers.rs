@@ -38,7 +38,7 @@ pub(super) fn end<const RETURN: bool>(thread: Thread, context: &mut Context, acc
 }
 
 #[inline(always)]
-fn deoptimise(context: &mut Context) -> f64 {
+pub(super) fn deoptimise(context: &mut Context) -> f64 {
     rarely();
     context.stop = Some(Stop::Deoptimise);
     STOPPED
@@ -96,7 +96,7 @@ fn function<const PUSH: bool, const CHECK: bool, const RETURN: bool>(
     acc: f64,
 ) -> f64 {
     let operand = begin::<PUSH>(&mut thread, acc);
-    let Immediate::Function(function) = thread.immediate() else { return deoptimise(context) };
+    let Immediate::Function(function) = *thread.immediate() else { return deoptimise(context) };
     end_checked::<CHECK, RETURN>(thread, context, operand, function(operand))
 }
 
@@ -106,13 +106,15 @@ fn function_of_two<const PUSH: bool, const SWAP: bool, const CHECK: bool, const 
     acc: f64,
 ) -> f64 {
     let (left, right) = begin_pair::<PUSH, SWAP>(&mut thread, acc);
-    let Immediate::FunctionOfTwo(function) = thread.immediate() else { return deoptimise(context) };
+    let Immediate::FunctionOfTwo(function) = *thread.immediate() else {
+        return deoptimise(context);
+    };
     end_checked::<CHECK, RETURN>(thread, context, left + right, function(left, right))
 }
 
 /// Stores the accumulator, and reads `COUNT` slots.
 #[inline(always)]
-fn gather<const COUNT: usize>(thread: &mut Thread, acc: f64) -> [f64; COUNT] {
+pub(super) fn gather<const COUNT: usize>(thread: &mut Thread, acc: f64) -> [f64; COUNT] {
     *thread.slot(STORE) = acc;
     std::array::from_fn(|position| *thread.slot(LOAD + position))
 }
@@ -125,7 +127,7 @@ fn lanewise<const COUNT: usize, const CHECK: bool, const RETURN: bool>(
     // The arguments must not outlive the call, or the step could not end in a tail call.
     let (sum, result) = {
         let arguments = gather::<COUNT>(&mut thread, acc);
-        let Immediate::Lanewise(function, parameter) = thread.immediate() else {
+        let Immediate::Lanewise(function, parameter) = *thread.immediate() else {
             return deoptimise(context);
         };
         (if CHECK { arguments.iter().sum() } else { 0.0 }, function(&arguments, parameter))
@@ -148,8 +150,8 @@ pub(super) fn call(mut thread: Thread, context: &mut Context, acc: f64) -> f64 {
 }
 
 #[inline(always)]
-fn number(thread: &Thread) -> u64 {
-    if let Immediate::Number(number) = thread.immediate() { number } else { 0 }
+pub(super) fn number(thread: &Thread) -> u64 {
+    if let Immediate::Number(number) = *thread.immediate() { number } else { 0 }
 }
 
 fn select<const RELATION: usize, const RETURN: bool>(

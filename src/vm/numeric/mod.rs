@@ -7,6 +7,7 @@
 //! in which one is not has the plan fused again with the exact primitives, which have no such bet.
 
 mod arithmetic;
+mod finite;
 mod fuse;
 mod handlers;
 mod threaded;
@@ -14,6 +15,7 @@ mod threaded;
 use super::plan::{Caller, Kind, Op, Plan, Replay};
 use crate::bytecode::Chunk;
 use crate::bytecode::primitive::Unary;
+pub(super) use fuse::listing;
 use fuse::{Exit, Fuser};
 
 /// What a handler returns when it stops a run. An infinite result takes the same slow path.

@@ -21,6 +21,8 @@ pub(super) enum Immediate {
     FunctionOfTwo(fn(f64, f64) -> f64),
     /// With its parameter.
     Lanewise(fn(&[f64], f64) -> f64, f64),
+    /// The results of a look-up.
+    Table([i16; 8]),
 }
 
 pub(super) struct Step<Context> {
@@ -159,8 +161,8 @@ impl<Context> Thread<'_, Context> {
     }
 
     #[inline(always)]
-    pub fn immediate(&self) -> Immediate {
-        self.step().immediate
+    pub fn immediate(&self) -> &Immediate {
+        &self.step().immediate
     }
 
     /// The slot that an operand of the step names.

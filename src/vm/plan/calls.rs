@@ -34,7 +34,7 @@ pub(in crate::vm) enum Target {
 }
 
 impl Target {
-    pub(super) fn is_pure(&self) -> bool {
+    pub fn is_pure(&self) -> bool {
         match self {
             Target::Closure(closure) => closure.pure,
             Target::Text(TextCall { operation: Operation::Function(callee), .. }) => {

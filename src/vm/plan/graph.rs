@@ -21,6 +21,8 @@ pub(super) struct Graph {
     recent: SmallVec<[u32; 64]>,
     /// The innermost open branch.
     branch: u32,
+    /// The instruction that is being loaded.
+    pub address: u32,
 }
 
 /// Whether a relation between two values has the truth `when`.
@@ -40,14 +42,14 @@ impl Test {
 impl Graph {
     pub fn new(plan: Plan, expected_nodes: usize) -> Graph {
         let size = (2 * expected_nodes).next_power_of_two();
-        Graph { plan, recent: smallvec![VACANT; size], branch: TOP_LEVEL }
+        Graph { plan, recent: smallvec![VACANT; size], branch: TOP_LEVEL, address: 0 }
     }
 
     /// Adds a node that is never shared.
     #[inline]
     pub fn push(&mut self, node: Node) -> Slot {
         let branch = if matches!(node.op, Op::Constant(_)) { TOP_LEVEL } else { self.branch };
-        self.plan.nodes.push(Node { branch, ..node });
+        self.plan.nodes.push(Node { branch, address: self.address, ..node });
         self.plan.slot_of(self.plan.nodes.len() - 1)
     }
 
@@ -154,7 +156,7 @@ impl Graph {
             branch.is_none_or(|branch| matches!(branch.op, Op::Branch { end: 0, .. }))
         };
         is_same_op
-            && known.is_checked == node.is_checked
+            && (known.is_checked, known.is_text_literal) == (node.is_checked, node.is_text_literal)
             && self.plan.operands(known).iter().eq(self.plan.operands(node))
             && has_run()
     }

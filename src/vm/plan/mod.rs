@@ -8,13 +8,17 @@
 //! *deoptimises*: the general executor runs the row again. Assignments come last, so none is made twice.
 
 mod calls;
+mod comparison;
 mod graph;
+mod listing;
 mod load;
 mod node;
 mod text;
 mod usage;
 
 pub(super) use calls::{Call, Caller, Replay, Target};
+pub(super) use comparison::{Comparison, Missing};
+pub(super) use listing::{Names, constant};
 pub(super) use node::{Guard, Node, Op, Relation, TOP_LEVEL};
 pub(super) use text::{Operation, TextCall};
 

@@ -39,6 +39,8 @@ pub(in crate::vm) struct Node {
     pub operands: [Slot; 4],
     /// The index of the innermost [`Op::Branch`] around it.
     pub branch: u32,
+    /// The instruction that it was made for, which gives its place in the source.
+    pub address: u32,
     /// How often live nodes and the plan's results use it.
     pub uses: u32,
     pub operand_count: u8,
@@ -48,6 +50,8 @@ pub(in crate::vm) struct Node {
     pub is_root: bool,
     /// Whether it is a guard that only the next node needs.
     pub serves_next: bool,
+    /// Whether it is a constant that is the view of a string.
+    pub is_text_literal: bool,
     pub is_live: bool,
     /// Whether a value here that is not finite is sure to reach a node that can check for that, or the
     /// result. The numeric executor may then speculate that it is finite.
@@ -63,6 +67,7 @@ impl Node {
             op,
             operands: std::array::from_fn(|position| operands.get(position).copied().unwrap_or(0)),
             branch: TOP_LEVEL,
+            address: 0,
             uses: 0,
             operand_count: operands.len() as u8,
             is_checked: false,
@@ -73,6 +78,7 @@ impl Node {
                 _ => false,
             },
             serves_next: false,
+            is_text_literal: false,
             is_live: false,
             is_watched: false,
             is_speculative: false,

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::list::{order, sorted};
 use super::{L, as_list};
 use crate::bytecode::function::{Body, Parameter, Takes};
-use crate::bytecode::kernel::{OnInts, lanewise};
+use crate::bytecode::kernel::{OnInts, Reduction, lanewise};
 use crate::bytecode::primitive::Binary;
 use crate::bytecode::{Function, Kernel, Type};
 use crate::dialect::eden::operators::{add, divide, multiply};
@@ -42,7 +42,7 @@ macro_rules! picking {
     };
 }
 
-const SUM: Kernel = folding!(0.0, |sum, x| sum + x);
+const SUM: Kernel = folding!(0.0, |sum, x| sum + x).reducing(Reduction::Sum);
 
 const AVERAGE: Kernel = lanewise!(|all, zero| {
     let mut sum = zero;
@@ -50,7 +50,8 @@ const AVERAGE: Kernel = lanewise!(|all, zero| {
         sum = sum + all.at(position);
     }
     sum / all.count() as f64
-});
+})
+.reducing(Reduction::Mean);
 
 /// A row whose result has the type of its arguments.
 const fn of_own_type(name: &'static str, body: Body, about: &'static str) -> Function {
@@ -59,8 +60,8 @@ const fn of_own_type(name: &'static str, body: Body, about: &'static str) -> Fun
 
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
-    of_own_type("max", |all, meter| extreme("max", Ordering::Greater, all, meter), "The first of the greatest items").with_kernel(picking!(larger)).with_primitive(Kernel::Binary(Binary::LargerFirst)).exact().on_ints(OnInts::PickedArgument),
-    of_own_type("min", |all, meter| extreme("min", Ordering::Less, all, meter), "The first of the least items").with_kernel(picking!(lesser)).with_primitive(Kernel::Binary(Binary::LesserFirst)).exact().on_ints(OnInts::PickedArgument),
+    of_own_type("max", |all, meter| extreme("max", Ordering::Greater, all, meter), "The first of the greatest items").with_kernel(picking!(larger).reducing(Reduction::Greatest)).with_primitive(Kernel::Binary(Binary::LargerFirst)).exact().on_ints(OnInts::PickedArgument),
+    of_own_type("min", |all, meter| extreme("min", Ordering::Less, all, meter), "The first of the least items").with_kernel(picking!(lesser).reducing(Reduction::Least)).with_primitive(Kernel::Binary(Binary::LesserFirst)).exact().on_ints(OnInts::PickedArgument),
     of_own_type("sum", |all, meter| sum(data(all, meter)?), "The sum of the items").with_kernel(SUM).on_ints(OnInts::WrappedKernel),
     of_own_type("product", |all, meter| accumulate(data(all, meter)?, 1, multiply), "The product of the items").with_kernel(folding!(1.0, |product, x| product * x)),
     of_own_type("sumsq", sumsq, "The sum of the squares of the items").with_kernel(folding!(0.0, |sum, x| sum + x * x)),

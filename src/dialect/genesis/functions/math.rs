@@ -1,29 +1,20 @@
 //! The commands on numbers. Each narrows its arguments and its result to single precision, as
 //! GENESIS does, and computes in double in between.
 
-use crate::bytecode::function::{X, Y};
-use crate::bytecode::kernel::lanewise;
-use crate::bytecode::primitive::{Binary, Unary, beyond_i32, truncated};
+use crate::bytecode::function::{Body, X, Y};
+use crate::bytecode::primitive::{Binary, Unary, wrapped};
 use crate::bytecode::{Function, Kernel, Type};
 use crate::dialect::genesis::words;
 
-/// A row for a command that rounds to an int, by a formula on lanes.
+/// A row for a command that rounds to an int.
 macro_rules! rounding {
-    ($name:literal, |$x:ident| $whole:expr, $about:literal) => {{
-        const KERNEL: Kernel = lanewise!(|word| {
-            let $x = word.single();
-            ($whole + 0.0).nan_where(beyond_i32($whole))
-        });
-        Function::general(
-            $name,
-            &[X],
-            Type::Int,
-            |call, meter| {
-                Ok(truncated(KERNEL.call(&[words::number($name, &call[0], meter)?]))?.into())
-            },
-            $about,
-        )
-        .with_kernel(KERNEL)
+    ($name:literal, $primitive:ident, $about:literal) => {{
+        const BODY: Body = |call, meter| {
+            Ok(wrapped(Unary::$primitive.apply(words::number($name, &call[0], meter)?)?).into())
+        };
+        Function::general($name, &[X], Type::Int, BODY, $about)
+            .with_kernel(Kernel::Unary(Unary::$primitive))
+            .exact()
     }};
 }
 
@@ -42,6 +33,6 @@ pub(super) static FUNCTIONS: &[Function] = &[
     Function::numeric("pow", &[X, Y], Kernel::Binary(Binary::PowerSingle), "x to the power y"),
     Function::numeric("min", &[X, Y], Kernel::Binary(Binary::LesserSingle), "x if it is less than y, otherwise y"),
     Function::numeric("max", &[X, Y], Kernel::Binary(Binary::LargerSingle), "x if it is greater than y, otherwise y"),
-    rounding!("trunc", |x| x.trunc(), "The integer toward zero"),
-    rounding!("round", |x| (x + 0.5).floor(), "The nearest integer; a half goes up"),
+    rounding!("trunc", TruncateSingle, "The integer toward zero"),
+    rounding!("round", RoundSingle, "The nearest integer; a half goes up"),
 ];

@@ -1,6 +1,6 @@
 //! Dates and times, which are numbers of seconds.
 
-use super::{int_or_missing, provided, specialised};
+use super::{int_or_missing, specialised};
 use crate::bytecode::function::{Parameter, Takes};
 use crate::bytecode::kernel::{Agreement, Arguments, lanewise};
 use crate::bytecode::lanes::{Isa, Lanes};
@@ -180,12 +180,13 @@ const YRMODA: Kernel = lanewise!(|x, _| {
     date(year.nan_where(year.greater(47516.0)), x.at(1), x.at(2)) / DAY
 });
 
-fn time(parts: &[f64]) -> f64 {
-    let mixes_signs = parts.iter().any(|&part| part > 0.0) && parts.iter().any(|&part| part < 0.0);
-    provided(!mixes_signs && parts.iter().all(|part| part.is_finite()), || {
-        HOUR * parts[0] + MINUTE * parts[1] + parts[2]
-    })
-}
+const TIME: Kernel = lanewise!(|x, _| {
+    let (hours, minutes, seconds) =
+        (x.at(0).finite_or_nan(), x.at(1).finite_or_nan(), x.at(2).finite_or_nan());
+    let mixes_signs = hours.larger(minutes).larger(seconds).greater(0.0)
+        & hours.lesser(minutes).lesser(seconds).less(0.0);
+    (hours * HOUR + minutes * MINUTE + seconds).nan_where(mixes_signs)
+});
 
 /// The date of a second, from the first day of the calendar on.
 #[inline(always)]
@@ -226,7 +227,7 @@ pub(super) static FUNCTIONS: &[Function] = &[
     on_present("DATE.WKYR", &[Takes::Int.named("week"), Y], lanewise!(|x, _| period(x.at(1), x.at(0), 7.0, 53.0)), "The first day of a week, 1 to 53, counted from 1 January"),
     on_present("DATE.YRDAY", &[Y, D], lanewise!(|x, _| period(x.at(0), x.at(1), 1.0, 366.0)), "The date of a day of the year, 1 to 366"),
     on_present("YRMODA", &[Y, M, D], YRMODA, "The number of a day, where 15 October 1582 is 1"),
-    on_present("TIME.HMS", &[Takes::Number.named("h"), Takes::Number.named("m"), Takes::Number.named("s")], Kernel::Many(time), "The time of so many hours, minutes and seconds, all of one sign"),
+    on_present("TIME.HMS", &[Takes::Number.named("h"), Takes::Number.named("m"), Takes::Number.named("s")], TIME, "The time of so many hours, minutes and seconds, all of one sign"),
     on_present("TIME.DAYS", &[N], lanewise!(|n| n.finite_or_nan() * DAY), "The time of n days"),
     on_present("CTIME.DAYS", &[T], IN_UNITS.with_parameter(DAY), "A time in days"),
     on_present("CTIME.HOURS", &[T], IN_UNITS.with_parameter(HOUR), "A time in hours"),

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::bytecode::function::{Parameter, Takes};
-use crate::bytecode::kernel::lanewise;
+use crate::bytecode::kernel::{Reduction, lanewise};
 use crate::bytecode::primitive::truth;
 use crate::bytecode::text::{Operands, TextKernel, text_kernel};
 use crate::bytecode::{Function, Kernel, Type};
@@ -21,7 +21,8 @@ const ANY: Kernel = lanewise!(|arguments, _| {
         is_compared |= x.ordered(arguments.at(position));
     }
     is_found.truth().nan_where(!is_compared)
-});
+})
+.reducing(Reduction::Among);
 
 /// A pair with a missing bound is skipped. Missing if none is left, or if one is the wrong way round.
 const RANGE: Kernel = lanewise!(|arguments, _| {
@@ -34,7 +35,8 @@ const RANGE: Kernel = lanewise!(|arguments, _| {
         is_missing |= high.less(low);
     }
     is_found.truth().nan_where(is_missing | !has_pair)
-});
+})
+.reducing(Reduction::Within);
 
 /// Whether the first argument is equal to another.
 const ANY_STRING: TextKernel = text_kernel!(|x, out| {

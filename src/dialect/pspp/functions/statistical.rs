@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::set::by_type;
 use super::{provided, specialised};
 use crate::bytecode::function::{Parameter, Takes, X, Y};
-use crate::bytecode::kernel::{Arguments, lanewise};
+use crate::bytecode::kernel::{Arguments, Reduction, lanewise};
 use crate::bytecode::lanes::{Isa, Lanes};
 use crate::bytecode::primitive::{Binary, extreme_of_valid};
 use crate::bytecode::text::{Answer, Operands, TextKernel, text_kernel};
@@ -87,15 +87,19 @@ fn extreme_number<I: Isa, const GREATEST: bool>(
 const SUM: Kernel = lanewise!(|x, least| {
     let (sum, count) = sum_and_count(x, least.splat(0.0));
     sum.nan_where(count.less(least))
-});
+})
+.reducing(Reduction::Sum);
 const MEAN: Kernel = lanewise!(|x, least| {
     let (sum, count) = sum_and_count(x, least.splat(0.0));
     (sum / count).nan_where(count.less(least))
-});
-const LEAST: Kernel =
-    lanewise!(|x, least| extreme_number::<_, false>(x, least)).with_parameter(1.0);
-const GREATEST: Kernel =
-    lanewise!(|x, least| extreme_number::<_, true>(x, least)).with_parameter(1.0);
+})
+.reducing(Reduction::Mean);
+const LEAST: Kernel = lanewise!(|x, least| extreme_number::<_, false>(x, least))
+    .with_parameter(1.0)
+    .reducing(Reduction::Least);
+const GREATEST: Kernel = lanewise!(|x, least| extreme_number::<_, true>(x, least))
+    .with_parameter(1.0)
+    .reducing(Reduction::Greatest);
 const VARIANCE: Kernel = lanewise!(|x, least| variance(x, least).0);
 const DEVIATION: Kernel = lanewise!(|x, least| variance(x, least).0.sqrt());
 const VARIATION: Kernel = lanewise!(|x, least| {

@@ -2,8 +2,12 @@
 //!
 //! Fusing a plan again allocates nothing, since that happens while a program runs.
 
+mod listing;
+mod look_ups;
 mod runs;
 mod steps;
+
+pub(in crate::vm) use listing::listing;
 
 use smallvec::SmallVec;
 
@@ -12,6 +16,7 @@ use super::handlers::{self, Handler, LOAD, STORE};
 use super::threaded::{self, Immediate, OPERANDS};
 use crate::bytecode::primitive::{Binary, Unary};
 use crate::vm::plan::{Node, Op, Plan, Slot};
+use listing::Trace;
 
 type Step = threaded::Step<Context>;
 type Operands = [Slot; OPERANDS];
@@ -29,6 +34,8 @@ pub(super) fn most_steps(plan: &Plan) -> usize {
 /// What is left to do when the steps return.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Exit {
+    /// The value that the steps return.
+    result: Slot,
     /// A final addition, which is cheaper here than in a step. -0 changes no number.
     pub addend: f64,
     /// How many encodings of NaN, counted from infinity, need a closer look: none or all.
@@ -58,11 +65,13 @@ impl Exit {
 #[derive(Default)]
 pub(super) struct Fuser {
     jumps: SmallVec<[Jump; 4]>,
+    /// One for each step, if a listing is wanted.
+    traces: Option<Vec<Trace>>,
 }
 
 impl Clone for Fuser {
     fn clone(&self) -> Fuser {
-        Fuser { jumps: SmallVec::with_capacity(self.jumps.capacity()) }
+        Fuser { jumps: SmallVec::with_capacity(self.jumps.capacity()), traces: None }
     }
 }
 
@@ -87,7 +96,10 @@ struct Assembler<'a> {
     plan: &'a mut Plan,
     steps: &'a mut Vec<Step>,
     jumps: &'a mut SmallVec<[Jump; 4]>,
+    traces: Option<&'a mut Vec<Trace>>,
     may_speculate: bool,
+    /// Whether the step at hand speculates, and whether any before it does.
+    speculates: bool,
     has_speculated: bool,
     /// The index of the next live node, and that after the last one that takes a step.
     next: usize,
@@ -119,6 +131,8 @@ impl Fuser {
             steps,
             jumps: &mut self.jumps,
             may_speculate,
+            traces: self.traces.as_mut(),
+            speculates: false,
             has_speculated: false,
             next: 0,
             accumulator: Accumulator::Free,
@@ -129,7 +143,7 @@ impl Fuser {
         };
         let mut exit = assembler.take_exit();
         assembler.assemble();
-        exit.is_speculative = assembler.has_speculated;
+        (exit.result, exit.is_speculative) = (assembler.result, assembler.has_speculated);
         if assembler.is_speculative(assembler.result) {
             exit.suspect_nans = Exit::ALL_NANS;
         }
@@ -182,7 +196,7 @@ impl Assembler<'_> {
                 self.emit(handlers::pause, self.operands()).immediate = Immediate::Number(after);
                 self.stretch = 0;
             }
-            if !self.arithmetic_step() {
+            if !self.arithmetic_step() && !self.look_up_step() && !self.reduction_step() {
                 self.single_step();
             }
         }
@@ -213,7 +227,7 @@ impl Assembler<'_> {
         // If it is not watched, then another node watches the operand that may not be finite.
         let node = &mut self.plan.nodes[self.next];
         node.is_speculative = is_speculative && node.is_watched;
-        self.has_speculated |= node.is_speculative;
+        self.speculates |= node.is_speculative;
         let slot = self.plan.slot_of(self.next);
         self.next += 1;
         self.skip_idle_nodes();
@@ -291,6 +305,16 @@ impl Assembler<'_> {
 
     #[inline]
     fn emit(&mut self, handler: Handler, operands: Operands) -> &mut Step {
+        let is_speculative = std::mem::take(&mut self.speculates);
+        self.has_speculated |= is_speculative;
+        if let Some(traces) = &mut self.traces {
+            let first = traces.last().map_or(0, |trace| trace.nodes.end);
+            let has_nodes = self.plan.nodes[first..self.next].iter().any(takes_step);
+            traces.push(Trace {
+                nodes: first..if has_nodes { self.next } else { first },
+                is_speculative,
+            });
+        }
         self.stretch += 1;
         let index = self.steps.len();
         self.steps.push(Step::new(handler, operands));

@@ -2,7 +2,9 @@
 
 use super::{Accumulator, Assembler, Jump, Operands};
 use crate::bytecode::Kernel;
-use crate::bytecode::primitive::{Properties, WithoutTraps};
+use crate::bytecode::kernel::Reduction;
+use crate::bytecode::primitive::{Binary, Properties, WithoutTraps};
+use crate::vm::numeric::finite;
 use crate::vm::numeric::handlers::{
     self, FIRST, ForBinary, ForUnary, LOAD, MOST_ARGUMENTS, MOST_ASSIGNED, MOST_GUARDED, STORE,
     Shape,
@@ -11,6 +13,34 @@ use crate::vm::numeric::threaded::Immediate;
 use crate::vm::plan::{Call, Guard, Node, Op, Slot, Target};
 
 impl Assembler<'_> {
+    /// Makes a speculative step of the next node, if on finite numbers it is a [`Reduction`].
+    pub(super) fn reduction_step(&mut self) -> bool {
+        let node = self.plan.nodes[self.next];
+        let (reduction, call) = match node.op {
+            Op::Binary(Binary::LesserMissing) => (Some(Reduction::Least), 0),
+            Op::Binary(Binary::LargerMissing) => (Some(Reduction::Greatest), 0),
+            Op::Call(call) => match self.plan.calls[call as usize].target {
+                Target::Kernel(Kernel::Lanewise(function)) => (function.reduction, call),
+                _ => return false,
+            },
+            _ => return false,
+        };
+        let arguments = self.plan.operands(&node);
+        let count = arguments.len();
+        let Some(reduction) = reduction.filter(|_| self.may_speculate && count > 1) else {
+            return false;
+        };
+        let mut slots = [self.scratch; MOST_ARGUMENTS];
+        if let Some(slots) = slots.get_mut(..count) {
+            slots.copy_from_slice(arguments);
+        }
+        let (operands, slot) = (self.gather(&slots), self.take(false));
+        let handler = finite::for_reduction(reduction, count, self.produce(slot));
+        self.speculates = true;
+        self.emit(handler, operands).immediate = Immediate::Number(call.into());
+        true
+    }
+
     pub(super) fn single_step(&mut self) {
         let node = self.plan.nodes[self.next];
         let mut operands = self.operands();
@@ -76,7 +106,7 @@ impl Assembler<'_> {
     }
 
     /// The operands of a step that stores the accumulator, and reads all its values from slots.
-    fn gather(&mut self, slots: &[Slot]) -> Operands {
+    pub(super) fn gather(&mut self, slots: &[Slot]) -> Operands {
         let mut operands = self.operands();
         self.store(&mut operands);
         slots.iter().zip(&mut operands[LOAD..]).for_each(|(&slot, operand)| *operand = slot);

@@ -64,6 +64,7 @@ impl Plan {
         };
         loader.declare_variables()?;
         for (address, &instruction) in chunk.code.iter().enumerate() {
+            loader.graph.address = address as u32;
             let outcome =
                 loader.join_branches(address).and_then(|()| loader.instruction(instruction));
             outcome.map_err(|error| error.at(chunk.spans[address]))?;

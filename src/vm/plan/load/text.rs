@@ -8,7 +8,7 @@ use crate::bytecode::text::View;
 use crate::error::{Result, fail};
 use crate::limits::Meter;
 use crate::value::{Text, Value};
-use crate::vm::plan::{Call, Interface, Kind, Operation, Target, TextCall, Wanted};
+use crate::vm::plan::{Call, Interface, Kind, Node, Op, Operation, Target, TextCall, Wanted};
 
 impl Loader<'_> {
     /// Whether the plan may hold text. `Program::columns` has only numbers, as single rows do.
@@ -29,7 +29,11 @@ impl Loader<'_> {
             literals.len() - text.len()
         });
         match View::new(View::CONSTANTS, start, text.len()) {
-            Some(view) => Ok(self.constant(view.lane()).with_type(Type::Str)),
+            Some(view) => {
+                let node =
+                    Node { is_text_literal: true, ..Node::new(Op::Constant(view.lane()), &[]) };
+                Ok(Term::float(self.graph.share(node, &[])).with_type(Type::Str))
+            }
             None => fail!(NotNumeric, "this string is too long for the column executor"),
         }
     }

@@ -1,0 +1,42 @@
+//! The text of the steps that a plan is fused into.
+
+use std::fmt::Write;
+use std::ops::Range;
+
+use super::{Exit, Fuser, takes_step};
+use crate::vm::plan::{Names, Plan, Slot, constant};
+
+/// What a step was made of. Its handler is only an address, which tells a reader nothing.
+pub(super) struct Trace {
+    /// The nodes that it computes are the live ones among these.
+    pub nodes: Range<usize>,
+    pub is_speculative: bool,
+}
+
+/// The steps with which a program starts, one after the other, each with the nodes that it computes.
+pub(in crate::vm) fn listing(mut plan: Plan, chunk: &crate::bytecode::Chunk) -> String {
+    let (mut fuser, may_speculate) =
+        (Fuser { traces: Some(Vec::new()), ..Fuser::default() }, !plan.has_effects);
+    let (_, exit) = fuser.fuse(&mut plan, may_speculate, &mut Vec::new());
+    let (names, mut listing) = (Names::new(&plan, chunk, false), String::new());
+    let traces = fuser.traces.unwrap_or_default();
+    let computing = traces.iter().filter(|trace| !trace.nodes.is_empty());
+    for (number, Trace { nodes, is_speculative }) in computing.enumerate() {
+        let mut heading = format!("step {number}");
+        let mut lines = nodes.clone().filter(|&index| takes_step(&plan.nodes[index])).peekable();
+        while let Some(index) = lines.next() {
+            let is_marked = *is_speculative && lines.peek().is_none();
+            let mark = if is_marked { "  (speculative)" } else { "" };
+            let _ =
+                writeln!(listing, "{:8} {}{mark}", std::mem::take(&mut heading), names.line(index));
+        }
+    }
+    listing + &exit_line(exit, exit.result, &names)
+}
+
+fn exit_line(exit: Exit, result: Slot, names: &Names) -> String {
+    let addend =
+        if exit.addend == 0.0 { String::new() } else { format!(" + {}", constant(exit.addend)) };
+    let overflow = if exit.hides_overflow { ", or missing if that is infinite" } else { "" };
+    format!("{:8} {}{addend}{overflow}\n", "return", names.of(result))
+}

@@ -1,0 +1,143 @@
+//! Fuses comparisons, and the nodes that only combine their outcomes, into one look-up in a table.
+//!
+//! `age >= 18 AND age < 65` is three nodes, and `x < 1 ? 10 : x < 2 ? 20 : 30` is two. Each is a
+//! function of two comparisons, so it has four possible results, which are known before it runs. One
+//! step makes the comparisons and picks the result. It [speculates](crate::vm::numeric::finite) that
+//! no operand is missing or infinite.
+
+use smallvec::SmallVec;
+
+use super::{Assembler, takes_step};
+use crate::bytecode::primitive::truth;
+use crate::vm::numeric::finite::{self, MOST_COMPARED};
+use crate::vm::numeric::threaded::Immediate;
+use crate::vm::plan::{Node, Op, Plan, Relation, Slot};
+
+/// Looking further ahead would slow down compiling, for formulas that few people write.
+const MOST_NODES: usize = 10;
+const CASES: usize = 1 << MOST_COMPARED;
+
+/// A value for each combination of outcomes. Bit `n` of the position is the outcome of test `n`.
+type Cases<T> = [T; CASES];
+
+/// `left == right`, or else `left < right`. On finite numbers the other relations follow from those.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Test {
+    is_equality: bool,
+    operands: [Slot; 2],
+}
+
+/// Nodes that follow one another, and depend on nothing but tests and constants.
+struct Group<'a> {
+    plan: &'a Plan,
+    tests: SmallVec<[Test; MOST_COMPARED]>,
+    /// Each node's slot, its values, and how many of its uses lie outside the group.
+    members: SmallVec<[(Slot, Cases<f64>, u32); MOST_NODES]>,
+}
+
+impl Group<'_> {
+    fn known(&self, slot: Slot) -> Option<Cases<f64>> {
+        let member = self.members.iter().find(|member| member.0 == slot).map(|member| member.1);
+        member.or_else(|| self.plan.constant(slot).map(|number| [number; CASES]))
+    }
+
+    fn holds(&mut self, relation: Relation, [left, right]: [Slot; 2]) -> Option<Cases<bool>> {
+        if let (Some(left), Some(right)) = (self.known(left), self.known(right)) {
+            return Some(std::array::from_fn(|case| relation.holds_for(left[case], right[case])));
+        }
+        // A member's value is never stored, so no test can read it.
+        if self.members.iter().any(|member| member.0 == left || member.0 == right) {
+            return None;
+        }
+        let (is_equality, operands, is_negated) = match relation {
+            Relation::Less => (false, [left, right], false),
+            Relation::LessEqual => (false, [right, left], true),
+            Relation::Equal => (true, [left, right], false),
+            Relation::Differs => (true, [left, right], true),
+        };
+        let test = Test { is_equality, operands };
+        let bit = self.tests.iter().position(|&known| known == test).unwrap_or(self.tests.len());
+        if bit == self.tests.len() {
+            (bit < MOST_COMPARED).then(|| self.tests.push(test))?;
+        }
+        Some(std::array::from_fn(|case| (case >> bit & 1 == 1) != is_negated))
+    }
+
+    /// The values of a node, if it can join the group.
+    fn values(&mut self, node: &Node) -> Option<Cases<f64>> {
+        let [left, right, then, otherwise] = node.operands;
+        match (node.op, self.known(left), self.known(right)) {
+            _ if node.is_root => None,
+            (Op::Select(relation), ..) => {
+                let arms = [self.known(otherwise)?, self.known(then)?];
+                let holds = self.holds(relation, [left, right])?;
+                Some(std::array::from_fn(|case| arms[usize::from(holds[case])][case]))
+            }
+            (Op::Unary(primitive), Some(operand), _) => {
+                Some(operand.map(|operand| primitive.apply_or_nan(operand)))
+            }
+            (Op::Binary(primitive), Some(left), Some(right)) => {
+                Some(std::array::from_fn(|case| primitive.apply_or_nan(left[case], right[case])))
+            }
+            _ => {
+                let (comparison, left, right) = node.comparison()?;
+                let holds = self.holds(comparison.relation, [left, right?])?;
+                Some(holds.map(|holds| truth(holds != comparison.is_negated)))
+            }
+        }
+    }
+
+    fn add(&mut self, slot: Slot, node: &Node) -> Option<()> {
+        let values = self.values(node)?;
+        for operand in self.plan.operands(node) {
+            let used = self.members.iter_mut().filter(|member| member.0 == *operand);
+            used.for_each(|member| member.2 -= 1);
+        }
+        self.members.push((slot, values, node.uses));
+        Some(())
+    }
+
+    /// The table, if only the last node is used outside, and its values are small whole numbers.
+    fn table(&self) -> Option<Cases<i16>> {
+        let ((_, values, _), earlier) = self.members.split_last()?;
+        let table = values.map(|value| value as i16);
+        let is_exact = table.map(|entry| f64::from(entry).to_bits()) == values.map(f64::to_bits);
+        let is_closed = earlier.iter().all(|member| member.2 == 0);
+        (is_exact && is_closed && !earlier.is_empty() && !self.tests.is_empty()).then_some(table)
+    }
+}
+
+impl Assembler<'_> {
+    /// Makes a step of the longest group that starts at the next node, if one does.
+    pub(super) fn look_up_step(&mut self) -> bool {
+        let (plan, first) = (&*self.plan, &self.plan.nodes[self.next]);
+        let can_start = matches!(first.op, Op::Select(_)) || first.comparison().is_some();
+        if !(self.may_speculate && can_start) {
+            return false;
+        }
+        let mut group = Group { plan, tests: SmallVec::new(), members: SmallVec::new() };
+        let mut longest = None;
+        let ahead = (self.next..self.end).filter(|&index| takes_step(&plan.nodes[index]));
+        for index in ahead.take(MOST_NODES) {
+            let node = &plan.nodes[index];
+            if node.branch != first.branch || group.add(plan.slot_of(index), node).is_none() {
+                break;
+            }
+            if let Some(table) = group.table() {
+                longest = Some((group.members.len(), group.tests.clone(), table));
+            }
+        }
+        drop(group);
+        let Some((count, tests, table)) = longest else { return false };
+
+        let slots: SmallVec<[Slot; 6]> = tests.iter().flat_map(|test| test.operands).collect();
+        let operands = self.gather(&slots);
+        let last = (0..count).fold(0, |_, _| self.take(false));
+        let equalities =
+            tests.iter().rfold(0, |bits, test| bits << 1 | usize::from(test.is_equality));
+        let handler = finite::for_look_up(tests.len(), equalities, self.produce(last));
+        self.speculates = true;
+        self.emit(handler, operands).immediate = Immediate::Table(table);
+        true
+    }
+}
