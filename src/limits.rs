@@ -80,27 +80,27 @@ impl Limits {
 /// What is left of an evaluation's budgets. An operation asks before it allocates or loops.
 pub(crate) struct Meter<'a> {
     pub limits: &'a Limits,
-    work: u64,
-    /// Bytes in variables and on the stack when they were last counted.
-    counted: usize,
-    /// Bytes reserved since then, some of which may be free again.
-    fresh: usize,
+    /// The steps that may still be taken.
+    work_left: u64,
+    /// The bytes that might still be reserved when those in use were last counted.
+    room_at_count: usize,
+    /// That, less the bytes reserved since then, some of which may be free again.
+    room: usize,
 }
 
 impl<'a> Meter<'a> {
     #[inline]
     pub fn new(limits: &'a Limits) -> Self {
-        Meter { limits, work: 0, counted: 0, fresh: 0 }
+        let room = limits.memory_bytes;
+        Meter { limits, work_left: limits.work, room_at_count: room, room }
     }
 
     /// Accounts for `steps` of work, each about a nanosecond.
-    #[inline]
+    #[inline(always)]
     pub fn spend(&mut self, steps: usize) -> Result<()> {
-        self.work = self.work.saturating_add(steps as u64);
-        if self.work > self.limits.work {
-            return Err(self.out_of_work());
-        }
-        Ok(())
+        let left = self.work_left.checked_sub(steps as u64);
+        self.work_left = left.unwrap_or(0);
+        if left.is_some() { Ok(()) } else { Err(out_of_work(self.limits)) }
     }
 
     /// Accounts for `bytes` that are about to be allocated, and for the work of filling them.
@@ -113,11 +113,7 @@ impl<'a> Meter<'a> {
     /// Accounts for `bytes` that a shared copy stands for.
     #[inline]
     pub fn hold(&mut self, bytes: usize) -> Result<()> {
-        let fresh = self.fresh.saturating_add(bytes);
-        if fresh.saturating_add(self.counted) > self.limits.memory_bytes {
-            return Err(self.out_of_memory());
-        }
-        self.fresh = fresh;
+        self.room = self.room.checked_sub(bytes).ok_or_else(|| out_of_memory(self.limits))?;
         Ok(())
     }
 
@@ -130,7 +126,7 @@ impl<'a> Meter<'a> {
     /// Whether so much was reserved that it pays to find out how much of it is still in use.
     #[inline]
     pub fn wants_recount(&self) -> bool {
-        self.fresh > self.most_uncounted()
+        self.room_at_count - self.room > self.most_uncounted()
     }
 
     #[inline]
@@ -142,7 +138,8 @@ impl<'a> Meter<'a> {
     /// of weighing this many values.
     pub fn recount(&mut self, bytes_in_use: usize, values: usize) -> Result<()> {
         const WEIGHING_COST: usize = 10;
-        (self.counted, self.fresh) = (bytes_in_use, 0);
+        self.room = self.limits.memory_bytes.saturating_sub(bytes_in_use);
+        self.room_at_count = self.room;
         self.spend(values * WEIGHING_COST)
     }
 
@@ -151,16 +148,15 @@ impl<'a> Meter<'a> {
     pub fn assume_worst_recount(&mut self, most_in_use: usize, values: usize) -> Result<()> {
         self.recount(most_in_use.saturating_add(self.most_uncounted()), values)
     }
+}
 
-    #[cold]
-    fn out_of_work(&self) -> Error {
-        let most = self.limits.work;
-        ErrorKind::WorkLimit.error(format!("this takes more than {most} steps of work"))
-    }
+#[cold]
+fn out_of_work(limits: &Limits) -> Error {
+    ErrorKind::WorkLimit.error(format!("this takes more than {} steps of work", limits.work))
+}
 
-    #[cold]
-    fn out_of_memory(&self) -> Error {
-        let most = self.limits.memory_bytes;
-        ErrorKind::MemoryLimit.error(format!("the values would take more than {most} bytes"))
-    }
+#[cold]
+fn out_of_memory(limits: &Limits) -> Error {
+    let most = limits.memory_bytes;
+    ErrorKind::MemoryLimit.error(format!("the values would take more than {most} bytes"))
 }

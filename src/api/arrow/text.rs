@@ -9,6 +9,7 @@ use arrow_array::{ArrayRef, GenericByteArray, GenericByteViewArray, StringArray}
 use arrow_buffer::{ArrowNativeType, NullBuffer, NullBufferBuilder, OffsetBuffer};
 use arrow_data::{ByteView, MAX_INLINE_VIEW_LEN};
 
+use crate::bytecode::lanes::{Simd, with_isa};
 use crate::error::fail;
 use crate::value::{Extent, Texts};
 use crate::{Result, Value};
@@ -40,13 +41,17 @@ pub(super) fn read_views<Kind: ByteViewType>(
     const LENGTH: usize = size_of::<u32>();
     let views = &array.views()[rows.clone()];
     let mut bytes = Cow::Borrowed(&array.views().inner()[VIEW * rows.start..VIEW * rows.end]);
-    let mut longest = 0;
-    let inline = |(row, &view): (usize, &u128)| {
-        longest = longest.max(view as u32);
-        let start = VIEW * row + LENGTH;
-        Extent { start, end: start + view as u32 as usize }
-    };
-    let mut extents: Vec<_> = views.iter().enumerate().map(inline).collect();
+    let mut extents = vec![Extent { start: 0, end: 0 }; views.len()];
+    let inline = &mut extents;
+    let longest = with_isa!(Simd::detect(), |_isa| {
+        let mut longest = 0;
+        for (row, (extent, &view)) in inline.iter_mut().zip(views).enumerate() {
+            longest = longest.max(view as u32);
+            let start = VIEW * row + LENGTH;
+            *extent = Extent { start, end: start + view as u32 as usize };
+        }
+        longest
+    });
     if longest <= MAX_INLINE_VIEW_LEN {
         return with_nulls(bytes, extents, nulls);
     }
@@ -106,36 +111,33 @@ impl Strings {
         self.offsets.len() - 1
     }
 
-    pub fn has_room(&self, texts: &Texts) -> bool {
-        let lengths = texts.extents.iter().map(|extent| extent.range().len());
-        lengths.fold(self.bytes.len(), usize::saturating_add) <= Self::MOST_BYTES
-    }
-
-    /// There must be [room](Strings::has_room) for them.
-    pub fn extend(&mut self, texts: &Texts) {
+    /// Adds the rows, unless they might make the array too large.
+    pub fn extend(&mut self, texts: &Texts) -> bool {
         if self.bytes.capacity() == 0 {
             // The first block tells how much all rows are likely to take.
             let blocks = self.offsets.capacity().div_ceil(texts.len().max(1));
             self.bytes
                 .reserve(texts.bytes.len().saturating_mul(blocks).min(Self::MOST_BYTES) / 8 * 9);
         }
-        // The results of the column executor follow one another, so this mostly copies one run.
-        let (mut run, mut valid) = (0..0, 0);
-        for extent in &texts.extents {
-            if extent.is_null() {
-                self.nulls.append_n_non_nulls(std::mem::take(&mut valid));
-                self.nulls.append_null();
-            } else {
-                if extent.start != run.end {
-                    self.bytes.extend_from_slice(&texts.bytes[run]);
-                    run = extent.start..extent.start;
-                }
-                (run.end, valid) = (extent.end, valid + 1);
-            }
-            self.offsets.push((self.bytes.len() + (run.end - run.start)) as i32);
+        // The results of the column executor follow one another, unless there are nulls among them.
+        let pairs = texts.extents.iter().zip(texts.extents.iter().skip(1));
+        let jumps = pairs.fold(0, |jumps, (one, next)| {
+            jumps | one.end ^ next.start | usize::from(next.is_null())
+        });
+        if let (0, Some(first), Some(last)) = (jumps, texts.extents.first(), texts.extents.last())
+            && !first.is_null()
+            && self.bytes.len() + (last.end - first.start) <= Self::MOST_BYTES
+        {
+            let shift = self.bytes.len().wrapping_sub(first.start);
+            self.offsets
+                .extend(texts.extents.iter().map(|extent| extent.end.wrapping_add(shift) as i32));
+            self.bytes.extend_from_slice(&texts.bytes[first.start..last.end]);
+            self.nulls.append_n_non_nulls(texts.len());
+            return true;
         }
-        self.bytes.extend_from_slice(&texts.bytes[run]);
-        self.nulls.append_n_non_nulls(valid);
+        let lengths = texts.extents.iter().map(|extent| extent.range().len());
+        lengths.fold(self.bytes.len(), usize::saturating_add) <= Self::MOST_BYTES
+            && texts.iter().all(|text| self.push_bytes(text).is_ok())
     }
 
     pub fn push(&mut self, value: &Value) -> Result<()> {

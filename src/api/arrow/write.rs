@@ -72,9 +72,7 @@ impl ArrayWriter {
 
     pub fn add(&mut self, series: Series) {
         match series {
-            Series::Texts(texts) if self.later.is_empty() && self.strings.has_room(&texts) => {
-                self.strings.extend(&texts);
-            }
+            Series::Texts(texts) if self.later.is_empty() && self.strings.extend(&texts) => {}
             other => self.later.push(other.into_owned()),
         }
     }

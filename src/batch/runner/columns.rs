@@ -64,12 +64,31 @@ impl Runner {
     ) -> Option<Run<T>> {
         // A runner that carries a variable from row to row is never loaded.
         self.loaded.as_ref()?;
-        let mut is_gap = Vec::new();
-        let inputs = self.bindings.iter().map(|each| self.input(each, rows, env, &mut is_gap));
-        let inputs: SmallVec<[Input; 8]> = inputs.collect::<Option<_>>()?;
-        self.load(inputs.iter().map(|input| input.ty).collect(), want).ok()?;
+        // Only the general executor can reach a column by a name that it computes.
+        let types = self
+            .bindings
+            .iter()
+            .map(|binding| binding.slot.map(|_| self.input_type(binding, rows.columns)));
+        self.load(types.collect::<Option<_>>()?, want).ok()?;
         let mut executor = self.loaded.as_mut()?.executor.take()?;
+        let run = self.run_on(&mut executor, rows, want, env, work);
+        self.loaded.as_mut()?.executor = Some(executor);
+        run
+    }
 
+    fn run_on<T>(
+        &mut self,
+        executor: &mut ColumnExecutor,
+        rows: Rows,
+        want: Want,
+        env: &mut Env,
+        work: impl FnOnce(&mut ColumnExecutor, Inputs, Redo) -> (T, Result<()>),
+    ) -> Option<Run<T>> {
+        executor.start_batch();
+        let mut is_gap = Vec::new();
+        let inputs =
+            self.bindings.iter().map(|each| self.input(each, rows, env, executor, &mut is_gap));
+        let inputs: SmallVec<[Input; 8]> = inputs.collect::<Option<_>>()?;
         let (mut active, mut gaps) = (rows.active.map(<[bool]>::to_vec), Vec::new());
         if !is_gap.is_empty() {
             let active = active.get_or_insert_with(|| vec![true; rows.count]);
@@ -80,18 +99,11 @@ impl Runner {
         let columns = inputs.iter().map(Input::column);
         let columns: SmallVec<[Column; 16]> =
             columns.chain(row_numbers.as_deref().map(Column::Values)).collect();
-        let texts: SmallVec<[&[u8]; 16]> = inputs.iter().map(|input| &*input.bytes).collect();
-        let inputs = Inputs {
-            columns: &columns,
-            texts: &texts,
-            count: rows.count,
-            active: active.as_deref(),
-        };
-        let (made, outcome) = work(&mut executor, inputs, &mut |row| {
+        let inputs = Inputs { columns: &columns, count: rows.count, active: active.as_deref() };
+        let (made, outcome) = work(executor, inputs, &mut |row| {
             let result = self.eval_row_ahead(rows.columns, row, row, want, env);
             result.map(Option::unwrap_or_default).map_err(|error| error.in_row(row))
         });
-        self.loaded.as_mut()?.executor = Some(executor);
         Some(Run { made, active, gaps, error: outcome.err() })
     }
 

@@ -5,48 +5,45 @@ use std::borrow::Cow;
 use super::{Binding, Feed, Origin, Rows, Runner, as_input};
 use crate::batch::bulk::{has_nan, hide_between};
 use crate::batch::{Nulls, Numbers, Series};
+use crate::bytecode::lanes::{Simd, with_isa};
 use crate::bytecode::text::View;
 use crate::bytecode::{Nan, Rules};
-use crate::value::{Extent, Texts, ValueRef};
+use crate::value::{Texts, ValueRef};
+use crate::vm::ColumnExecutor;
 use crate::{Column, Env, Type, Value};
 
 /// What one variable holds in all rows of a batch.
-pub(super) struct Input<'a> {
-    /// `None` for a variable that is no input, such as a temporary.
-    pub ty: Option<Type>,
-    lanes: Lanes<'a>,
-    /// What the lanes of a string are views of.
-    pub bytes: Cow<'a, [u8]>,
-}
-
-enum Lanes<'a> {
+pub(super) enum Input<'a> {
     EachRow(Cow<'a, [f64]>),
     AllRows(f64),
 }
 
-impl<'a> Input<'a> {
-    fn numbers(ty: Type, lanes: Lanes<'a>) -> Self {
-        Input { ty: Some(ty), lanes, bytes: Cow::default() }
-    }
-
+impl Input<'_> {
     pub fn column(&self) -> Column<'_> {
-        match &self.lanes {
-            Lanes::EachRow(lanes) => Column::Values(lanes),
-            Lanes::AllRows(lane) => Column::Scalar(*lane),
+        match self {
+            Input::EachRow(lanes) => Column::Values(lanes),
+            Input::AllRows(lane) => Column::Scalar(*lane),
         }
     }
 }
 
 impl Runner {
-    /// The type with which a variable is expected to enter the column executor.
-    pub(super) fn expected_type(&self, binding: &Binding) -> Option<Type> {
-        let declared = binding.declaration(&self.program.chunk).map(|(_, ty)| ty);
-        match &binding.origin {
-            Origin::Column(feed) | Origin::Lag(feed, _) => {
-                Some(declared.filter(|&ty| ty != Type::Any).unwrap_or(feed.ty))
+    /// The type with which a variable enters the column executor, or `None` if it is no input, as a
+    /// temporary is not. A column that is not declared has the type of its series, if that is given.
+    pub(super) fn input_type(&self, binding: &Binding, columns: &[Series]) -> Option<Type> {
+        let chunk = &*self.program.chunk;
+        let declared = binding.declaration(chunk).map(|(_, ty)| ty);
+        let (Origin::Column(feed) | Origin::Lag(feed, _)) = &binding.origin else {
+            return declared;
+        };
+        Some(match (declared, columns.get(feed.column)) {
+            (Some(ty), _) if ty != Type::Any => ty,
+            (_, None) => feed.ty,
+            (_, Some(Series::Numbers(numbers))) if feed.ty != Type::Str => {
+                if numbers.is_int && chunk.rules.has_ints { Type::Int } else { Type::Float }
             }
-            Origin::RowNumber | Origin::Env => declared,
-        }
+            _ => Type::Str,
+        })
     }
 
     /// Gives `None` if the batch must go row by row. In a dialect that has no missing value, the rows
@@ -56,60 +53,45 @@ impl Runner {
         binding: &Binding,
         rows: Rows<'a>,
         env: &Env,
+        executor: &mut ColumnExecutor,
         is_gap: &mut Vec<bool>,
     ) -> Option<Input<'a>> {
-        let chunk = &*self.program.chunk;
-        let buffer = View::FIRST_VARIABLE + binding.slot?;
-        let declared = binding.declaration(chunk).map(|(_, ty)| ty);
-        let (feed, history) = match (&binding.origin, declared) {
-            (Origin::Column(feed), _) => (feed, None),
-            (Origin::Lag(feed, history), _) => (feed, Some(history)),
-            (Origin::RowNumber, _) => {
+        let (chunk, rules) = (&*self.program.chunk, self.program.chunk.rules);
+        let Some(ty) = self.input_type(binding, rows.columns) else {
+            return Some(Input::AllRows(0.0));
+        };
+        let (feed, history) = match &binding.origin {
+            Origin::Column(feed) => (feed, None),
+            Origin::Lag(feed, history) => (feed, Some(history)),
+            Origin::RowNumber => {
                 let numbers = (self.rows_seen + 1..).take(rows.count).map(|row| row as f64);
-                return Some(Input::numbers(Type::Float, Lanes::EachRow(numbers.collect())));
+                return Some(Input::EachRow(numbers.collect()));
             }
-            (Origin::Env, None) => {
-                return Some(Input { ty: None, lanes: Lanes::AllRows(0.0), bytes: Cow::default() });
-            }
-            (Origin::Env, Some(ty)) => {
-                return match env.get_at(binding.handle)? {
-                    Value::Str(text) if matches!(ty, Type::Str | Type::Any) => Some(Input {
-                        ty: Some(Type::Str),
-                        lanes: Lanes::AllRows(View::new(buffer, 0, text.len())?.lane()),
-                        bytes: text.to_vec().into(),
-                    }),
-                    value => Some(Input::numbers(ty, Lanes::AllRows(as_input(value, ty, chunk)?))),
-                };
+            Origin::Env => {
+                return Some(Input::AllRows(match (env.get_at(binding.handle)?, ty) {
+                    (Value::Str(text), Type::Str) => {
+                        View::new(executor.add_text(text), text.len())?.lane()
+                    }
+                    (value, _) => as_input(value, ty, chunk)?,
+                }));
             }
         };
-        let (series, rules) = (&rows.columns[feed.column], chunk.rules);
-        let Series::Numbers(numbers) = series else {
-            if declared.is_some_and(Type::is_numeric) {
-                return None;
+        let series = &rows.columns[feed.column];
+        if ty == Type::Str {
+            let mut texts = series.as_texts()?;
+            if let Some(history) = history {
+                let earlier = (0..history.rows).map(|ahead| match history.lagged(ahead) {
+                    Value::Str(text) => Some(text.as_bytes()),
+                    _ => None,
+                });
+                texts = Cow::Owned(earlier.chain(texts.iter()).take(rows.count).collect());
             }
-            let texts = series.as_texts()?;
-            let texts = match history {
-                None => texts,
-                Some(history) => {
-                    let earlier = (0..history.rows).map(|ahead| match history.lagged(ahead) {
-                        Value::Str(text) => Some(text.as_bytes()),
-                        _ => None,
-                    });
-                    Cow::Owned(earlier.chain(texts.iter()).take(rows.count).collect())
-                }
-            };
-            return text_input(texts, buffer, feed, rules, is_gap);
-        };
-        let ty = match declared {
-            Some(Type::Str) => return None,
-            Some(ty) if ty.is_numeric() => ty,
-            _ if feed.ty == Type::Str => return None,
-            _ if numbers.is_int && rules.has_ints => Type::Int,
-            _ => Type::Float,
-        };
+            return text_input(&texts, executor, feed, rules, is_gap);
+        }
+        let Series::Numbers(numbers) = series else { return None };
         if !rules.has_missing() {
             mark_missing(numbers, feed, is_gap);
-            return Some(Input::numbers(ty, Lanes::EachRow(Cow::Borrowed(&numbers.values))));
+            return Some(Input::EachRow(Cow::Borrowed(&numbers.values)));
         }
         let mut lanes = with_nan_for_missing(numbers, feed, rules.nan)?;
         if let Some(history) = history {
@@ -119,46 +101,46 @@ impl Runner {
             });
             lanes = earlier.chain(lanes.iter().copied()).take(rows.count).collect();
         }
-        Some(Input::numbers(ty, Lanes::EachRow(lanes)))
+        Some(Input::EachRow(lanes))
     }
 }
 
 /// Gives `None` if a string is too long for a view.
-fn text_input<'a>(
-    texts: Cow<'a, Texts>,
-    buffer: usize,
+fn text_input(
+    texts: &Texts,
+    executor: &mut ColumnExecutor,
     feed: &Feed,
     rules: &Rules,
     is_gap: &mut Vec<bool>,
-) -> Option<Input<'a>> {
+) -> Option<Input<'static>> {
     let null = if rules.has_missing_text() { f64::NAN } else { View::EMPTY.lane() };
-    let (mut all_lengths, mut has_nulls) = (0, false);
-    let view = |extent: &Extent| {
-        let length = extent.end.saturating_sub(extent.start);
-        (all_lengths, has_nulls) = (all_lengths | length, has_nulls | extent.is_null());
-        let view = View::unchecked(buffer, extent.start, length).lane();
-        if extent.is_null() { null } else { view }
-    };
-    let mut lanes: Vec<f64> = texts.extents.iter().map(view).collect();
-    if !View::fits(buffer, texts.bytes.len(), all_lengths) {
-        return None;
-    }
+    let (mut lanes, offset) = (vec![0.0; texts.len()], executor.add_text(&texts.bytes));
+    let (extents, views) = (&texts.extents, &mut lanes);
+    let all_lengths = with_isa!(Simd::detect(), |_isa| {
+        let mut all_lengths = 0;
+        for (lane, extent) in views.iter_mut().zip(extents) {
+            let length = extent.end.saturating_sub(extent.start);
+            all_lengths |= length;
+            *lane = if extent.is_null() {
+                null
+            } else {
+                View::unchecked(offset + extent.start, length).lane()
+            };
+        }
+        all_lengths
+    });
     if rules.has_missing_text() && !feed.missing.texts.is_empty() {
         for (lane, text) in lanes.iter_mut().zip(texts.iter()) {
             if text.is_some_and(|text| feed.missing.has(ValueRef::Str(text))) {
-                (*lane, has_nulls) = (null, true);
+                *lane = null;
             }
         }
     }
-    if has_nulls && !rules.has_missing() {
+    if !rules.has_missing() && has_nan(&lanes) {
         is_gap.resize(lanes.len(), false);
         is_gap.iter_mut().zip(&lanes).for_each(|(is_gap, lane)| *is_gap |= lane.is_nan());
     }
-    let bytes = match texts {
-        Cow::Borrowed(texts) => Cow::Borrowed(&texts.bytes[..]),
-        Cow::Owned(texts) => Cow::Owned(texts.bytes.into_owned()),
-    };
-    Some(Input { ty: Some(Type::Str), lanes: Lanes::EachRow(lanes.into()), bytes })
+    (all_lengths <= View::LONGEST).then_some(Input::EachRow(lanes.into()))
 }
 
 /// A column as the `f64` interface of a dialect with a missing value takes it. Gives `None` if it

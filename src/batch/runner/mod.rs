@@ -176,7 +176,7 @@ impl Runner {
         let mut runner =
             Runner { program, want, bindings, loaded: None, numeric, rows_seen: 0, numbering };
         if !carries {
-            let types = runner.bindings.iter().map(|binding| runner.expected_type(binding));
+            let types = runner.bindings.iter().map(|binding| runner.input_type(binding, &[]));
             runner.load(types.collect(), want)?;
         }
         Ok(runner)

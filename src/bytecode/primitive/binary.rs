@@ -122,10 +122,20 @@ impl Binary {
         }
     }
 
-    /// Whether this comparison holds for operands, such as strings, that are in this order.
+    /// Whether this comparison holds for operands, such as strings, that are in this order. A
+    /// primitive that is no comparison holds for none.
     #[inline(always)]
     pub fn holds_for(self, order: std::cmp::Ordering) -> bool {
-        self.apply_or_nan((order as i8).into(), 0.0) == 1.0
+        use Binary::*;
+        match self {
+            Less | LessMissing => order.is_lt(),
+            LessEqual | LessEqualMissing => order.is_le(),
+            Greater | GreaterMissing => order.is_gt(),
+            GreaterEqual | GreaterEqualMissing => order.is_ge(),
+            Equal | EqualMissing => order.is_eq(),
+            NotEqual | NotEqualMissing => order.is_ne(),
+            _ => false,
+        }
     }
 
     /// Whether it is the plain power for a whole exponent from 1 to 8; see [`Unary::power`](super::Unary::power).

@@ -9,13 +9,15 @@ pub(crate) mod search;
 mod tile;
 mod view;
 
-pub(crate) use tile::{TileCall, TileRow};
-pub(crate) use view::{Buffers, View};
+pub(crate) use tile::{Argument, TileCall, TileRow};
+pub(crate) use view::View;
 
+use std::cmp::Ordering;
 use std::slice::SliceIndex;
 
 use super::function::Body;
 use super::lanes::{Rows, Tile};
+use super::primitive::Binary;
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::value::cformat::Spelling;
@@ -30,6 +32,13 @@ pub(crate) trait Operands<'a>: Copy {
     #[inline(always)]
     fn optional(self, position: usize) -> Option<ValueRef<'a>> {
         if position < self.count() { Some(self.at(position)) } else { None }
+    }
+
+    /// The order of two arguments, if both are strings and a glance at their first bytes tells it.
+    /// There the shorter one counts as filled up with `filler`.
+    #[inline(always)]
+    fn quick_order(self, _positions: [usize; 2], _filler: u8) -> Option<Ordering> {
+        None
     }
 }
 
@@ -51,7 +60,7 @@ pub(crate) enum Answer<'a> {
     Undefined,
     Int(i32),
     Float(f64),
-    /// A string that exists already. In a column, a part of the first argument is not copied.
+    /// A string that exists already. In a column, a part of an argument is not copied.
     Part(&'a [u8]),
     /// The string that the kernel has put in its [`Output`].
     Written,
@@ -65,32 +74,31 @@ impl From<Option<f64>> for Answer<'_> {
 }
 
 /// A buffer that grows at its end.
-pub(crate) trait Growing: std::ops::DerefMut<Target = [u8]> {
-    fn add(&mut self, bytes: &[u8]);
+pub(crate) trait Growing {
+    fn bytes(&mut self) -> &mut [u8];
+    /// Adds what `change` makes of each byte.
+    fn add(&mut self, text: &[u8], change: impl Fn(u8) -> u8);
     fn add_copies(&mut self, byte: u8, count: usize);
 }
 
-macro_rules! growing {
-    ($($buffer:ty),*) => {$(
-        impl Growing for $buffer {
-            #[inline(always)]
-            fn add(&mut self, bytes: &[u8]) {
-                // A separator is often one byte, for which a call of `memcpy` would be most of the work.
-                match *bytes {
-                    [byte] => self.push(byte),
-                    _ => self.extend_from_slice(bytes),
-                }
-            }
+impl Growing for TextBytes {
+    #[inline]
+    fn bytes(&mut self) -> &mut [u8] {
+        self
+    }
 
-            #[inline(always)]
-            fn add_copies(&mut self, byte: u8, count: usize) {
-                self.resize(self.len() + count, byte);
-            }
-        }
-    )*};
+    #[inline]
+    fn add(&mut self, text: &[u8], change: impl Fn(u8) -> u8) {
+        let start = self.len();
+        self.extend_from_slice(text);
+        self[start..].iter_mut().for_each(|byte| *byte = change(*byte));
+    }
+
+    #[inline]
+    fn add_copies(&mut self, byte: u8, count: usize) {
+        self.resize(self.len() + count, byte);
+    }
 }
-
-growing!(Vec<u8>, TextBytes);
 
 /// Where a text kernel writes its string, and the meter that it pays for its work.
 pub(crate) struct Output<'a, 'limits, Buffer> {
@@ -103,8 +111,14 @@ pub(crate) struct Output<'a, 'limits, Buffer> {
 impl<Buffer: Growing> Output<'_, '_, Buffer> {
     #[inline(always)]
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.write_changed(bytes, |byte| byte)
+    }
+
+    /// Writes what `change` makes of each byte.
+    #[inline(always)]
+    pub fn write_changed(&mut self, bytes: &[u8], change: impl Fn(u8) -> u8) -> Result<()> {
         self.meter.reserve(bytes.len())?;
-        self.buffer.add(bytes);
+        self.buffer.add(bytes, change);
         Ok(())
     }
 
@@ -115,10 +129,10 @@ impl<Buffer: Growing> Output<'_, '_, Buffer> {
         Ok(())
     }
 
-    /// The string so far.
+    /// The length of the string so far.
     #[inline(always)]
-    pub fn written(&mut self) -> &mut [u8] {
-        &mut self.buffer[self.start..]
+    pub fn len(&mut self) -> usize {
+        self.buffer.bytes().len() - self.start
     }
 
     /// Some bytes of a string as the answer. They are written only if it is the spelling of a number.
@@ -221,3 +235,15 @@ macro_rules! text_kernel {
     }};
 }
 pub(crate) use text_kernel;
+
+impl Binary {
+    /// Whether this holds for two strings in the order of their bytes, if it is a comparison and
+    /// their [first bytes tell](Operands::quick_order).
+    #[inline(always)]
+    pub(crate) fn holds_quickly<'a>(self, operands: impl Operands<'a>) -> Option<bool> {
+        let is_comparison = self.holds_for(Ordering::Less)
+            | self.holds_for(Ordering::Equal)
+            | self.holds_for(Ordering::Greater);
+        if is_comparison { Some(self.holds_for(operands.quick_order([0, 1], 0)?)) } else { None }
+    }
+}

@@ -35,7 +35,39 @@ fn first_word(text: &[u8]) -> u64 {
 
 #[inline(always)]
 pub(crate) fn is_ascii(text: &[u8]) -> bool {
-    if text.len() <= WORD { first_word(text) & ONES << 7 == 0 } else { text.is_ascii() }
+    let Some(&last) = text.last_chunk() else { return first_word(text) & ONES << 7 == 0 };
+    let mut all = u64::from_le_bytes(last);
+    for &word in text.as_chunks().0 {
+        all |= u64::from_le_bytes(word);
+    }
+    all & ONES << 7 == 0
+}
+
+/// The text without the copies of a byte that it starts with.
+#[inline(always)]
+pub(crate) fn trim_start(mut text: &[u8], byte: u8) -> &[u8] {
+    loop {
+        let differences = first_word(text) ^ (ONES * u64::from(byte));
+        let count = (differences.trailing_zeros() as usize / 8).min(text.len());
+        text = &text[count..];
+        if count < WORD {
+            return text;
+        }
+    }
+}
+
+#[inline(always)]
+pub(crate) fn trim_end(mut text: &[u8], byte: u8) -> &[u8] {
+    while let Some(&last) = text.last_chunk() {
+        let differences = u64::from_be_bytes(last) ^ (ONES * u64::from(byte));
+        text = &text[..text.len() - differences.trailing_zeros() as usize / 8];
+        if differences != 0 {
+            return text;
+        }
+    }
+    let in_text = (1 << (8 * text.len())) - 1;
+    let differences = (first_word(text) ^ (ONES * u64::from(byte))) & in_text;
+    &text[..WORD - differences.leading_zeros() as usize / 8]
 }
 
 /// The order of two strings, byte by byte. One that is the start of the other comes first.
@@ -80,7 +112,7 @@ pub(crate) fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
 pub(crate) fn find_all<'a>(text: &'a [u8], needle: &'a [u8]) -> impl Iterator<Item = usize> + 'a {
     let mut start = 0;
     // Preparing the needle anew for each occurrence would make a long text slow.
-    let finder = (text.len() > SHORT).then(|| Box::new(memmem::Finder::new(needle)));
+    let finder = (text.len() > SHORT).then(|| prepared(needle));
     std::iter::from_fn(
         #[inline(always)]
         move || {
@@ -94,6 +126,11 @@ pub(crate) fn find_all<'a>(text: &'a [u8], needle: &'a [u8]) -> impl Iterator<It
             Some(offset)
         },
     )
+}
+
+#[cold]
+fn prepared(needle: &[u8]) -> Box<memmem::Finder<'_>> {
+    Box::new(memmem::Finder::new(needle))
 }
 
 #[test]
@@ -110,6 +147,11 @@ fn they_agree_with_the_libraries() {
         assert_eq!(find(&whole, &part), memmem::find(&whole, &part), "{whole:?} {part:?}");
         assert!(part.is_empty() || find_all(&whole, &part).eq(memmem::find_iter(&whole, &part)));
         assert_eq!(is_ascii(&other), other.is_ascii());
+        for byte in [0, 1] {
+            let kept = |each: &&u8| **each == byte;
+            assert_eq!(trim_start(&whole, byte), &whole[whole.iter().take_while(kept).count()..]);
+            assert_eq!(trim_end(&whole, byte).len(), whole.iter().rev().skip_while(kept).count());
+        }
         let similar = [&whole[..whole.len() / 2], &other].concat();
         assert_eq!(compare(&whole, &similar), whole.cmp(&similar), "{whole:?} {similar:?}");
     }

@@ -1,17 +1,23 @@
 //! Runs a function on text over the rows of a tile.
 
-use super::{Answer, Buffers, Operands, Output, View};
-use crate::bytecode::lanes::{Rows, Tile, each_row};
+use std::cmp::Ordering;
+
+use super::view::{CHUNK, add_start_of};
+use super::{Answer, Growing, Operands, Output, View};
+use crate::bytecode::lanes::{ROWS, Rows, Tile, each_row};
 use crate::bytecode::{Nan, Type};
 use crate::error::Result;
 use crate::limits::{Limits, Meter};
 use crate::value::ValueRef;
 
+/// The tile of an argument, and whether its lanes are floats, ints or views of strings.
+pub(crate) type Argument<'a> = (&'a Tile, Type);
+
 /// One call of a function, for some rows of a tile.
 pub(crate) struct TileCall<'a> {
-    /// Each argument, and whether its lanes are floats, ints or views of strings.
-    pub arguments: &'a [(&'a Tile, Type)],
-    pub buffers: Buffers<'a>,
+    pub arguments: &'a [Argument<'a>],
+    /// What the views refer to.
+    pub buffer: &'a [u8],
     pub rows: Rows,
     /// A row whose answer has another type deoptimises.
     pub result: Type,
@@ -25,7 +31,39 @@ pub(crate) struct TileCall<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct TileRow<'a> {
     call: &'a TileCall<'a>,
+    /// A copy of the first two arguments, which the compiler can keep in registers from row to row.
+    first: [Argument<'a>; 2],
     row: usize,
+}
+
+impl TileRow<'_> {
+    #[inline(always)]
+    fn lane(self, position: usize) -> (f64, Type) {
+        let (tile, ty) = match position {
+            0 => self.first[0],
+            1 => self.first[1],
+            _ => self.call.arguments[position],
+        };
+        (tile[self.row], ty)
+    }
+
+    /// The first eight bytes of a string, the first highest, with `filler` for those that it lacks.
+    #[inline(always)]
+    fn prefix(self, position: usize, filler: u8) -> Option<u64> {
+        /// For each length, the bytes of a word that belong to the string.
+        const MASKS: [u64; 9] = {
+            let (mut masks, mut length) = ([u64::MAX; 9], 0);
+            while length < 8 {
+                (masks[length], length) = (!(u64::MAX >> (8 * length)), length + 1);
+            }
+            masks
+        };
+        let (lane, Type::Str) = self.lane(position) else { return None };
+        let view = View::of_lane(lane);
+        let word = u64::from_be_bytes(view.bytes(self.call.buffer, 8)?.try_into().ok()?);
+        let filling = u64::from_be_bytes([filler; 8]);
+        Some((word ^ filling) & MASKS[view.len().min(8)] ^ filling)
+    }
 }
 
 impl<'a> Operands<'a> for TileRow<'a> {
@@ -36,13 +74,60 @@ impl<'a> Operands<'a> for TileRow<'a> {
 
     #[inline(always)]
     fn at(self, position: usize) -> ValueRef<'a> {
-        let (tile, ty) = self.call.arguments[position];
-        let lane = tile[self.row];
-        match (ty, View::of_lane(lane)) {
-            (Type::Str, Some(view)) => ValueRef::Str(self.call.buffers.text(view)),
-            (_, None) if self.call.nan != Nan::Itself => ValueRef::Undefined,
-            (Type::Int, _) => ValueRef::Int(lane as i32),
-            _ => ValueRef::Float(lane),
+        match self.lane(position) {
+            (lane, Type::Str) => View::of_lane(lane)
+                .text(self.call.buffer)
+                .map_or(ValueRef::Undefined, ValueRef::Str),
+            (lane, _) if lane.is_nan() && self.call.nan != Nan::Itself => ValueRef::Undefined,
+            (lane, Type::Int) => ValueRef::Int(lane as i32),
+            (lane, _) => ValueRef::Float(lane),
+        }
+    }
+
+    /// It reads past the ends of short strings, which spares it all branches on their lengths.
+    #[inline(always)]
+    fn quick_order(self, [one, other]: [usize; 2], filler: u8) -> Option<Ordering> {
+        let (one, other) = (self.prefix(one, filler)?, self.prefix(other, filler)?);
+        (one != other).then_some(if one < other { Ordering::Less } else { Ordering::Greater })
+    }
+}
+
+/// The new strings of one pass.
+pub(crate) struct Written<'a> {
+    bytes: Vec<u8>,
+    /// Where most of what is written comes from.
+    buffer: &'a [u8],
+}
+
+/// The offset of a string in a buffer, by its address. For one that lies elsewhere it is out of range.
+#[inline(always)]
+fn offset_in(buffer: &[u8], text: &[u8]) -> usize {
+    text.as_ptr().addr().wrapping_sub(buffer.as_ptr().addr())
+}
+
+impl Growing for Written<'_> {
+    #[inline(always)]
+    fn bytes(&mut self) -> &mut [u8] {
+        &mut self.bytes
+    }
+
+    #[inline(always)]
+    fn add(&mut self, text: &[u8], change: impl Fn(u8) -> u8) {
+        let rest = self.buffer.get(offset_in(self.buffer, text)..);
+        match rest.and_then(<[u8]>::first_chunk::<CHUNK>).filter(|_| text.len() <= CHUNK) {
+            Some(&(mut chunk)) => {
+                chunk.iter_mut().for_each(|byte| *byte = change(*byte));
+                add_start_of(chunk, text.len(), &mut self.bytes);
+            }
+            None => self.bytes.extend(text.iter().map(|&byte| change(byte))),
+        }
+    }
+
+    #[inline(always)]
+    fn add_copies(&mut self, byte: u8, count: usize) {
+        match count {
+            ..=CHUNK => add_start_of([byte; CHUNK], count, &mut self.bytes),
+            _ => self.bytes.resize(self.bytes.len() + count, byte),
         }
     }
 }
@@ -50,41 +135,47 @@ impl<'a> Operands<'a> for TileRow<'a> {
 impl<'a> TileCall<'a> {
     /// Puts the function's answer for each row in `results`, and gives the rows that have none.
     ///
-    /// New strings go in `written`, which the caller is to add to the end of the computed buffer.
-    /// They cannot go there at once, as the arguments may be borrowed from it.
+    /// New strings go in `written`, which the caller is to add to the end of the buffer. They cannot
+    /// go there at once, as the arguments are borrowed from it.
     #[inline(always)]
     pub fn run(
         &'a self,
         written: &mut Vec<u8>,
         results: &mut Tile,
-        mut function: impl FnMut(TileRow<'a>, &mut Output<Vec<u8>>) -> Result<Answer<'a>>,
+        mut function: impl FnMut(TileRow<'a>, &mut Output<Written<'a>>) -> Result<Answer<'a>>,
     ) -> Rows {
+        const ABSENT: Argument = (&[0.0; ROWS], Type::Float);
+        let first = [0, 1].map(|position| self.arguments.get(position).copied().unwrap_or(ABSENT));
         let mut meter = Meter::new(self.limits);
-        each_row(
+        let mut own = Written { bytes: std::mem::take(written), buffer: self.buffer };
+        let failed = each_row(
             self.rows,
             results,
             #[inline(always)]
             |row| {
-                let out = &mut Output { meter: &mut meter, start: written.len(), buffer: written };
-                let answer = function(TileRow { call: self, row }, out).ok()?;
-                self.lane_of(answer, row, out)
+                let out =
+                    &mut Output { meter: &mut meter, start: own.bytes.len(), buffer: &mut own };
+                let answer = function(TileRow { call: self, first, row }, out).ok()?;
+                self.lane_of(answer, out)
             },
-        )
+        );
+        *written = own.bytes;
+        failed
     }
 
     #[inline(always)]
-    fn lane_of(&self, answer: Answer, row: usize, out: &mut Output<Vec<u8>>) -> Option<f64> {
+    fn lane_of(&self, answer: Answer, out: &mut Output<Written>) -> Option<f64> {
         match (answer, self.result) {
             (Answer::Undefined, _) => (self.nan != Nan::Itself).then_some(f64::NAN),
             (Answer::Int(number), Type::Int) => Some(number.into()),
             // Where NaN in a lane stands for an undefined value, it cannot also be a float.
             (Answer::Float(number), Type::Float) => {
-                (self.nan != Nan::Undefined || !number.is_nan()).then_some(number)
+                (!number.is_nan() || self.nan != Nan::Undefined).then_some(number)
             }
-            (Answer::Part(part), Type::Str) => match self.view_in_first_argument(part, row) {
-                Some(view) => Some(view.lane()),
-                None if part.is_empty() => Some(View::EMPTY.lane()),
-                None => out.write(part).ok().and_then(|()| self.written_lane(out)),
+            (Answer::Part(part), Type::Str) => match offset_in(self.buffer, part) {
+                start if start < self.buffer.len() => View::new(start, part.len()).map(View::lane),
+                _ if part.is_empty() => Some(View::EMPTY.lane()),
+                _ => out.write(part).ok().and_then(|()| self.written_lane(out)),
             },
             (Answer::Written, Type::Str) => self.written_lane(out),
             _ => None,
@@ -92,19 +183,7 @@ impl<'a> TileCall<'a> {
     }
 
     #[inline(always)]
-    fn written_lane(&self, out: &mut Output<Vec<u8>>) -> Option<f64> {
-        let start = self.buffers.computed.len() + out.start;
-        View::new(View::COMPUTED, start, out.written().len()).map(View::lane)
-    }
-
-    /// The view of a string that lies in the buffer of the first argument, which its address tells.
-    #[inline(always)]
-    fn view_in_first_argument(&self, part: &[u8], row: usize) -> Option<View> {
-        let &(tile, Type::Str) = self.arguments.first()? else { return None };
-        let whole = View::of_lane(tile[row])?;
-        let buffer = self.buffers.buffer(whole);
-        let start = part.as_ptr().addr().wrapping_sub(buffer.as_ptr().addr());
-        let is_inside = start <= buffer.len() && part.len() <= buffer.len() - start;
-        View::new(whole.buffer(), start, part.len()).filter(|_| is_inside)
+    fn written_lane(&self, out: &mut Output<Written>) -> Option<f64> {
+        View::new(self.buffer.len() + out.start, out.len()).map(View::lane)
     }
 }

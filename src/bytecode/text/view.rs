@@ -1,52 +1,42 @@
 //! Strings as the column executor holds them.
 
-use std::ops::Range;
-
-/// Where a string lies: a buffer, an offset and a length, packed into the bits of a normal `f64`.
+/// Where a string lies in the executor's buffer: an offset and a length, packed into the bits of a
+/// normal `f64`.
 ///
 /// So a string takes a lane of a tile as a number does, and selects, lazy branches and the sharing
 /// of repeated terms need to know nothing of text. NaN in its place is an undefined value.
 #[derive(Clone, Copy)]
 pub(crate) struct View(u64);
 
-const LENGTH_BITS: u32 = 16;
-const OFFSET_BITS: u32 = 32;
-const BUFFER_BITS: u32 = 13;
+const LENGTH_BITS: u32 = u16::BITS;
 /// A bit of the exponent. With it set and the one above it clear, the float is a normal number,
-/// which is copied unchanged and at full speed by any instruction.
-const NORMAL: u64 = 1 << (LENGTH_BITS + OFFSET_BITS + BUFFER_BITS);
+/// which any instruction copies unchanged and at full speed. No offset reaches up to it.
+const NORMAL: u64 = 1 << 61;
+
+/// So many bytes are copied at once, where a string is no longer and the buffer has that many left.
+/// A copy of a fixed size takes two instructions, and one of any size a call and a few branches.
+pub(crate) const CHUNK: usize = 32;
 
 impl View {
-    /// The buffer of the strings that the passes have computed for the tile at hand.
-    pub const COMPUTED: usize = 0;
-    /// The buffer of the plan's literals.
-    pub const CONSTANTS: usize = 1;
-    /// The first of the buffers of the variables, each of which has one by its slot.
-    pub const FIRST_VARIABLE: usize = 2;
+    /// A longer string sends its row, or its batch, to the general executor.
+    pub const LONGEST: usize = u16::MAX as usize;
 
     pub const EMPTY: View = View(NORMAL);
 
-    /// `None` if a field is too narrow for it. Such a row goes to the general executor.
     #[inline(always)]
-    pub fn new(buffer: usize, start: usize, length: usize) -> Option<View> {
-        View::fits(buffer, start, length).then_some(View::unchecked(buffer, start, length))
+    pub fn new(start: usize, length: usize) -> Option<View> {
+        (length <= View::LONGEST).then_some(View::unchecked(start, length))
+    }
+
+    /// The view means nothing if the string is [too long](View::LONGEST).
+    #[inline(always)]
+    pub fn unchecked(start: usize, length: usize) -> View {
+        View(NORMAL | (start as u64) << LENGTH_BITS | length as u64)
     }
 
     #[inline(always)]
-    pub fn fits(buffer: usize, start: usize, length: usize) -> bool {
-        buffer >> BUFFER_BITS | (start as u64 >> OFFSET_BITS) as usize | length >> LENGTH_BITS == 0
-    }
-
-    /// The view means nothing unless it [fits](View::fits).
-    #[inline(always)]
-    pub fn unchecked(buffer: usize, start: usize, length: usize) -> View {
-        let place = (buffer as u64) << OFFSET_BITS | start as u64;
-        View(NORMAL | place << LENGTH_BITS | length as u64)
-    }
-
-    #[inline(always)]
-    pub fn of_lane(lane: f64) -> Option<View> {
-        (!lane.is_nan()).then_some(View(lane.to_bits()))
+    pub fn of_lane(lane: f64) -> View {
+        View(lane.to_bits())
     }
 
     #[inline(always)]
@@ -55,36 +45,38 @@ impl View {
     }
 
     #[inline(always)]
-    pub fn buffer(self) -> usize {
-        (self.0 >> (LENGTH_BITS + OFFSET_BITS)) as usize % (1 << BUFFER_BITS)
+    pub fn len(self) -> usize {
+        usize::from(self.0 as u16)
     }
 
+    /// So many bytes from the start of the string on, which may be more than it has. The bits of NaN
+    /// give an offset beyond any buffer, so one test finds both that and the buffer's end.
     #[inline(always)]
-    pub fn range(self) -> Range<usize> {
-        let start = (self.0 >> LENGTH_BITS) as u32 as usize;
-        start..start + self.0 as u16 as usize
+    pub fn bytes(self, buffer: &[u8], length: usize) -> Option<&[u8]> {
+        let start = usize::try_from((self.0 ^ NORMAL) >> LENGTH_BITS).ok()?;
+        buffer.get(start..start.wrapping_add(length))
     }
-}
 
-/// The bytes that views refer to, by the number of the buffer.
-#[derive(Clone, Copy)]
-pub(crate) struct Buffers<'a> {
-    pub computed: &'a [u8],
-    /// All buffers, but that the first only keeps the place of the computed one.
-    pub given: &'a [&'a [u8]],
-}
-
-impl<'a> Buffers<'a> {
+    /// `None` for an undefined value.
     #[inline(always)]
-    pub fn buffer(self, view: View) -> &'a [u8] {
-        match view.buffer() {
-            View::COMPUTED => self.computed,
-            buffer => self.given[buffer],
+    pub fn text(self, buffer: &[u8]) -> Option<&[u8]> {
+        self.bytes(buffer, self.len())
+    }
+
+    /// Adds the string to `out`. Gives `None` for an undefined value.
+    #[inline(always)]
+    pub fn copy(self, buffer: &[u8], out: &mut Vec<u8>) -> Option<()> {
+        match self.bytes(buffer, CHUNK).filter(|_| self.len() <= CHUNK) {
+            Some(chunk) => add_start_of(chunk.try_into().ok()?, self.len(), out),
+            None => out.extend_from_slice(self.text(buffer)?),
         }
+        Some(())
     }
+}
 
-    #[inline(always)]
-    pub fn text(self, view: View) -> &'a [u8] {
-        &self.buffer(view)[view.range()]
-    }
+#[inline(always)]
+pub(super) fn add_start_of(chunk: [u8; CHUNK], length: usize, out: &mut Vec<u8>) {
+    let end = out.len() + length;
+    out.extend_from_slice(&chunk);
+    out.truncate(end);
 }

@@ -169,7 +169,10 @@ macro_rules! integral {
 macro_rules! by_order {
     ($primitive:ident) => {
         text_kernel!(|x, out| {
-            let truth = is_related(Binary::$primitive, x.at(0), x.at(1), out.meter)?;
+            let truth = match Binary::$primitive.holds_quickly(x) {
+                None => is_related(Binary::$primitive, x.at(0), x.at(1), out.meter)?,
+                truth => truth,
+            };
             Ok(truth.map_or(Answer::Undefined, |holds| Answer::Int(holds.into())))
         })
     };

@@ -66,7 +66,10 @@ macro_rules! giving_ints {
         })
         .floats(Binary::$primitive, Type::Int)
         .on_text(text_kernel!(|x, out| {
-            $meaning(Binary::$primitive, x.at(0), x.at(1), out.meter).map(Answer::Int)
+            match Binary::$primitive.holds_quickly(x) {
+                Some(holds) => Ok(Answer::Int(holds.into())),
+                None => $meaning(Binary::$primitive, x.at(0), x.at(1), out.meter).map(Answer::Int),
+            }
         }));
     )*};
 }

@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 
 use crate::bytecode::primitive::{Binary, Unary, truth};
-use crate::bytecode::text::search::compare_equally_long;
-use crate::bytecode::text::text_kernel;
+use crate::bytecode::text::search::{compare_equally_long, trim_start};
+use crate::bytecode::text::{Operands, text_kernel};
 use crate::bytecode::{BinaryOperator, Type, UnaryOperator};
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::limits::Meter;
@@ -38,35 +38,42 @@ pub(super) fn from_number(number: f64) -> Value {
 }
 
 /// Orders strings as if the shorter were padded with spaces.
-#[inline(always)]
-pub(super) fn compare_padded(left: &[u8], right: &[u8]) -> Ordering {
+#[inline]
+pub(super) fn compare_padded(left: &[u8], right: &[u8], meter: &mut Meter) -> Result<Ordering> {
+    meter.spend(left.len().max(right.len()))?;
     // Strings of one width are the usual case, and then no branch depends on their bytes.
     if left.len() == right.len() {
-        return compare_equally_long(left, right);
+        return Ok(compare_equally_long(left, right));
     }
     let common = left.len().min(right.len());
-    let against_spaces = |tail: &[u8]| {
-        tail.iter().find(|&&byte| byte != b' ').map_or(Ordering::Equal, |byte| byte.cmp(&b' '))
-    };
-    compare_equally_long(&left[..common], &right[..common])
+    let against_spaces =
+        |tail| trim_start(tail, b' ').first().map_or(Ordering::Equal, |byte| byte.cmp(&b' '));
+    Ok(compare_equally_long(&left[..common], &right[..common])
         .then_with(|| against_spaces(&left[common..]))
-        .then_with(|| against_spaces(&right[common..]).reverse())
+        .then_with(|| against_spaces(&right[common..]).reverse()))
+}
+
+/// Likewise for two arguments of a call.
+#[inline(always)]
+pub(super) fn order_of<'a>(
+    x: impl Operands<'a>,
+    pair: [usize; 2],
+    meter: &mut Meter,
+) -> Result<Ordering> {
+    match x.quick_order(pair, b' ') {
+        Some(order) => Ok(order),
+        None => compare_padded(string(x.at(pair[0]))?, string(x.at(pair[1]))?, meter),
+    }
 }
 
 fn arithmetic(primitive: Binary, left: &Value, right: &Value) -> Result<Value> {
     Ok(from_number(primitive.apply_or_nan(number(left)?, number(right)?)))
 }
 
-#[inline(always)]
-fn compare_strings(primitive: Binary, left: &[u8], right: &[u8], meter: &mut Meter) -> Result<f64> {
-    meter.spend(left.len().max(right.len()))?;
-    Ok(truth(primitive.holds_for(compare_padded(left, right))))
-}
-
 fn comparison(primitive: Binary, left: &Value, right: &Value, meter: &mut Meter) -> Result<Value> {
     match (left, right) {
         (Value::Str(left), Value::Str(right)) => {
-            compare_strings(primitive, left, right, meter).map(Value::Float)
+            Ok(Value::Float(truth(primitive.holds_for(compare_padded(left, right, meter)?))))
         }
         (Value::Str(_), _) | (_, Value::Str(_)) => fail!(Type, "{MIXED_COMPARISON}"),
         _ => arithmetic(primitive, left, right),
@@ -90,8 +97,8 @@ macro_rules! comparisons {
             BinaryOperator::new($name, |left, right, meter| comparison(Binary::$primitive, &left, right, meter))
                 .floats(Binary::$primitive, Type::Float)
                 .on_text(text_kernel!(|x, out| {
-                    let (left, right) = (string(x.at(0))?, string(x.at(1))?);
-                    compare_strings(Binary::$primitive, left, right, out.meter).map(Answer::Float)
+                    let order = order_of(x, [0, 1], out.meter)?;
+                    Ok(Answer::Float(truth(Binary::$primitive.holds_for(order))))
                 }))
                 .giving_truth();
     )*};

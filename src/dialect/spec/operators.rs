@@ -39,7 +39,10 @@ macro_rules! binary {
         })
         .floats(Binary::$primitive, Type::Float)
         .on_text(text_kernel!(|x, out| {
-            $meaning(Binary::$primitive, x.at(0), x.at(1), out.meter).map(Answer::Float)
+            match Binary::$primitive.holds_quickly(x) {
+                Some(holds) => Ok(Answer::Float(holds.into())),
+                None => $meaning(Binary::$primitive, x.at(0), x.at(1), out.meter).map(Answer::Float),
+            }
         }))
         $(.$quality())?;
     )*};

@@ -121,8 +121,7 @@ fn add_numbers(values: &mut Vec<f64>, nulls: &mut NullBufferBuilder, numbers: &N
 }
 
 fn add_strings(strings: &mut Strings, series: &Series, dialect: Dialect) -> Result<()> {
-    if let Some(texts) = series.as_texts().filter(|texts| strings.has_room(texts)) {
-        strings.extend(&texts);
+    if series.as_texts().is_some_and(|texts| strings.extend(&texts)) {
         return Ok(());
     }
     (0..series.len()).try_for_each(|row| match series.value(row) {

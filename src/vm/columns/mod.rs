@@ -25,7 +25,7 @@ pub(super) use vectors::{TileKernel, non_finite_rows};
 
 use super::plan::{Interface, Kind, Plan, Target, Wanted};
 use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, prefetch, set_rows};
-use crate::bytecode::text::{Buffers, View};
+use crate::bytecode::text::View;
 use crate::bytecode::{Chunk, Type};
 use crate::error::Result;
 use crate::value::{Extent, Text, Texts};
@@ -79,7 +79,6 @@ pub(crate) struct Executor {
     exact: TileRunner,
     /// Runs instead, up to the first tile on which it fails.
     speculative: Option<TileRunner>,
-    literals: Vec<u8>,
     /// A piece with fewer rows than this is left to the caller, who can compute it faster.
     fewest_in_tile: usize,
     result: Type,
@@ -111,7 +110,6 @@ impl Executor {
         Some(Executor {
             exact,
             speculative: gives_numbers.then(|| TileRunner::speculative(plan, chunk)).flatten(),
-            literals: plan.literals.clone(),
             fewest_in_tile: 0,
             result,
             has_slow_text: plan.calls.iter().any(|call| is_slow_text(&call.target)),
@@ -128,6 +126,19 @@ impl Executor {
         self.has_slow_text
     }
 
+    /// Forgets the strings of the last batch.
+    pub fn start_batch(&mut self) {
+        self.exact.texts().start_batch();
+    }
+
+    /// Takes a copy of strings of the next batch, and gives the offset from which their views count.
+    ///
+    /// With all strings in one buffer, a view is no more than an offset and a length. That saves more
+    /// in each pass than the copy costs.
+    pub fn add_text(&mut self, bytes: &[u8]) -> usize {
+        self.exact.texts().add_input(bytes)
+    }
+
     fn make_portable(&mut self) {
         for runner in self.speculative.iter_mut().chain([&mut self.exact]) {
             runner.simd = Simd::Portable;
@@ -137,8 +148,8 @@ impl Executor {
     /// Writes a number for each row, and NaN for one that is not active. After an error, the rows
     /// before that one have their results.
     pub fn eval_numbers(&mut self, inputs: Inputs, out: &mut [f64], redo: Redo<f64>) -> Result<()> {
-        let Executor { exact, speculative, literals, fewest_in_tile, .. } = self;
-        let pieces = Pieces::new(inputs, literals, Some(out));
+        let Executor { exact, speculative, fewest_in_tile, .. } = self;
+        let pieces = Pieces::new(inputs, Some(out));
         speculative.iter_mut().chain([&mut *exact]).for_each(|runner| pieces.set_scalars(runner));
         let mut loose: Tile = [0.0; ROWS];
         for rows in pieces.ranges() {
@@ -187,7 +198,7 @@ impl Executor {
             Column::Values(values) => Some(values),
             Column::Scalar(_) => None,
         });
-        let (runner, pieces) = (&mut self.exact, Pieces::new(inputs, &self.literals, first_values));
+        let (runner, pieces) = (&mut self.exact, Pieces::new(inputs, first_values));
         pieces.set_scalars(runner);
         let mut unused: Tile = [0.0; ROWS];
         for rows in pieces.ranges() {
@@ -217,32 +228,42 @@ impl Executor {
         most_bytes: usize,
         redo: Redo<Option<Text>>,
     ) -> Result<()> {
-        let (runner, pieces) = (&mut self.exact, Pieces::new(inputs, &self.literals, None));
+        let (runner, pieces) = (&mut self.exact, Pieces::new(inputs, None));
         pieces.set_scalars(runner);
         out.extents.reserve(inputs.count);
         let (bytes, mut views) = (out.bytes.to_mut(), [0.0; ROWS]);
         for rows in pieces.ranges() {
             let place = pieces.place(&rows, runner);
             let failed = runner.run(place, &mut views);
-            let buffers = Buffers { computed: runner.computed_text(), given: place.buffers };
-            let is_plain = failed == 0 && place.wanted == first_rows(rows.len());
-            for (row, &lane) in views[..rows.len()].iter().enumerate() {
-                let start = bytes.len();
-                let mut add = |text: Option<&[u8]>| text.map(|text| bytes.extend_from_slice(text));
-                let added = if is_plain || (place.wanted & !failed) >> row & 1 == 1 {
-                    add(View::of_lane(lane).map(|view| buffers.text(view)))
-                } else if failed >> row & 1 == 1 {
-                    add(redo(rows.start + row)?.as_deref())
-                } else {
-                    None
-                };
-                out.extents
-                    .push(added.map_or(Extent::NULL, |()| Extent { start, end: bytes.len() }));
+            let (buffer, views) = (&runner.texts().buffer[..], &mut views[..rows.len()]);
+            set_rows(!place.wanted & first_rows(rows.len())).for_each(|row| views[row] = f64::NAN);
+            let mut next = 0;
+            for row in set_rows(failed).chain([rows.len()]) {
+                copy_texts(&views[next..row], buffer, bytes, &mut out.extents);
                 if bytes.len() > most_bytes {
                     return Ok(());
                 }
+                if row < rows.len() {
+                    let (text, start) = (redo(rows.start + row)?, bytes.len());
+                    bytes.extend_from_slice(text.as_deref().unwrap_or_default());
+                    out.extents
+                        .push(text.map_or(Extent::NULL, |_| Extent { start, end: bytes.len() }));
+                }
+                next = row + 1;
             }
         }
         Ok(())
     }
+}
+
+/// Adds the strings to the bytes of a column, one after the other.
+fn copy_texts(views: &[f64], buffer: &[u8], bytes: &mut Vec<u8>, extents: &mut Vec<Extent>) {
+    // In a local variable, the vector's length and address stay in registers.
+    let mut own = std::mem::take(bytes);
+    extents.extend(views.iter().map(|&lane| {
+        let start = own.len();
+        let copied = View::of_lane(lane).copy(buffer, &mut own);
+        copied.map_or(Extent::NULL, |()| Extent { start, end: own.len() })
+    }));
+    *bytes = own;
 }

@@ -16,10 +16,8 @@ const FEWEST_TO_ALIGN: usize = 32 * ROWS;
 #[derive(Clone, Copy)]
 pub(crate) struct Inputs<'a> {
     /// One for each variable of the chunk, and then the numbers of the rows if the program draws. A
-    /// column of text has [views](crate::bytecode::text::View).
+    /// column of text has [views](crate::bytecode::text::View) of what was [added](super::Executor::add_text).
     pub columns: &'a [Column<'a>],
-    /// The bytes of each variable that is text, by its slot. It may be empty if none is.
-    pub texts: &'a [&'a [u8]],
     pub count: usize,
     /// A row that is not active is not computed, and its result is missing.
     pub active: Option<&'a [bool]>,
@@ -31,13 +29,12 @@ pub(super) struct Pieces<'a> {
     head: usize,
     /// For each column, its whole tiles.
     tiles: SmallVec<[&'a [Tile]; 16]>,
-    buffers: SmallVec<[&'a [u8]; 16]>,
 }
 
 impl<'a> Pieces<'a> {
     /// The whole tiles start where `aligned`, which has a number for each row, starts a cache line.
     /// Large arrays mostly lie alike in their lines, so this aligns the others too.
-    pub fn new(inputs: Inputs<'a>, literals: &'a [u8], aligned: Option<&[f64]>) -> Pieces<'a> {
+    pub fn new(inputs: Inputs<'a>, aligned: Option<&[f64]>) -> Pieces<'a> {
         let to_align = |numbers: &[f64]| numbers.as_ptr().addr().wrapping_neg() % CACHE_LINE;
         let aligned = aligned.filter(|_| inputs.count >= FEWEST_TO_ALIGN);
         let head = aligned.map_or(0, to_align) / size_of::<f64>();
@@ -46,8 +43,7 @@ impl<'a> Pieces<'a> {
             Column::Scalar(_) => &[],
         };
         let tiles = inputs.columns.iter().map(whole_tiles).collect();
-        let buffers = [&[], literals].into_iter().chain(inputs.texts.iter().copied()).collect();
-        Pieces { inputs, head, tiles, buffers }
+        Pieces { inputs, head, tiles }
     }
 
     /// The rows of each piece. Only the first and the last may be fewer than a tile.
@@ -85,7 +81,7 @@ impl<'a> Pieces<'a> {
                 usize::MAX
             }
         };
-        Place { columns: &self.tiles, buffers: &self.buffers, position, wanted }
+        Place { columns: &self.tiles, position, wanted }
     }
 
     #[inline(never)]

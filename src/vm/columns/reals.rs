@@ -57,8 +57,7 @@ impl DeclaredColumns {
         };
         match columns.as_mut().filter(|_| out.len() >= FEWEST_IN_TILE) {
             Some(columns) => {
-                let (texts, count) = (&[][..], out.len());
-                let inputs = Inputs { columns: &by_variable, texts, count, active: None };
+                let inputs = Inputs { columns: &by_variable, count: out.len(), active: None };
                 columns.eval_numbers(inputs, out, &mut eval_row)
             }
             None => (out.iter_mut().enumerate())

@@ -6,8 +6,8 @@ use ahash::RandomState;
 use smallvec::SmallVec;
 
 use crate::bytecode::lanes::{Rows, Tile};
-use crate::bytecode::text::{Answer, Buffers, Operands, TileCall, TileRow};
-use crate::bytecode::{Chunk, Rules, Type};
+use crate::bytecode::text::{Answer, Argument, Operands, TileCall, TileRow};
+use crate::bytecode::{Chunk, Rules};
 use crate::error::{Result, fail};
 use crate::limits::{Limits, Meter};
 use crate::value::{Value, ValueRef};
@@ -17,9 +17,13 @@ use crate::vm::plan::{Operation, Plan, Target, TextCall};
 const MOST_BYTES: usize = 64 << 20;
 
 pub(super) struct TextPasses {
-    /// The strings that have been computed for the tile at hand.
-    pub computed: Vec<u8>,
-    /// Those of the pass at hand.
+    /// What all views refer to: the plan's literals, then the strings of the batch at hand, and then
+    /// those that have been computed for the tile at hand.
+    pub buffer: Vec<u8>,
+    /// Where the literals end, and where the strings of the batch end.
+    literals_end: usize,
+    batch_end: usize,
+    /// The strings of the pass at hand.
     written: Vec<u8>,
     rules: &'static Rules,
     /// What one pass may use for all rows of a tile.
@@ -35,8 +39,25 @@ impl TextPasses {
         let mut limits = chunk.limits;
         limits.work /= shares as u64;
         limits.memory_bytes = limits.memory_bytes.min(2 * MOST_BYTES) / shares;
-        let (computed, written, recent) = Default::default();
-        TextPasses { computed, written, rules: chunk.rules, limits, recent }
+        let (buffer, (written, recent)) = (plan.literals.clone(), Default::default());
+        let (literals_end, batch_end) = (buffer.len(), buffer.len());
+        TextPasses { buffer, literals_end, batch_end, written, rules: chunk.rules, limits, recent }
+    }
+
+    pub fn start_batch(&mut self) {
+        self.batch_end = self.literals_end;
+    }
+
+    /// Copies strings of the batch into the buffer, and gives their offset there.
+    pub fn add_input(&mut self, bytes: &[u8]) -> usize {
+        self.start_tile();
+        self.buffer.extend_from_slice(bytes);
+        std::mem::replace(&mut self.batch_end, self.buffer.len())
+    }
+
+    #[inline(always)]
+    pub fn start_tile(&mut self) {
+        self.buffer.truncate(self.batch_end);
     }
 
     /// Gives the rows that deoptimise.
@@ -44,16 +65,14 @@ impl TextPasses {
         &mut self,
         call: &TextCall,
         sources: impl Iterator<Item = &'a Tile>,
-        given: &[&[u8]],
         rows: Rows,
         out: &mut Tile,
     ) -> Rows {
-        let TextPasses { computed, written, rules, limits, recent } = self;
-        let arguments: SmallVec<[(&Tile, Type); 8]> =
+        let TextPasses { buffer, written, rules, limits, recent, .. } = self;
+        let arguments: SmallVec<[Argument; 8]> =
             sources.zip(call.arguments.iter().copied()).collect();
-        let buffers = Buffers { computed, given };
         let (result, nan) = (call.result, rules.nan);
-        let tile = TileCall { arguments: &arguments, buffers, rows, result, nan, limits };
+        let tile = TileCall { arguments: &arguments, buffer, rows, result, nan, limits };
         let failed = match call.operation.on_tile() {
             Some(kernel) => kernel(&tile, written, out),
             None => tile.run(written, out, |row, out| {
@@ -66,11 +85,7 @@ impl TextPasses {
                 })
             }),
         };
-        if computed.is_empty() {
-            std::mem::swap(computed, written);
-        } else {
-            computed.append(written);
-        }
+        buffer.append(written);
         failed
     }
 }

@@ -47,8 +47,6 @@ struct Calls {
 pub(super) struct Place<'a> {
     /// See [`Tiles::columns`].
     pub columns: &'a [&'a [Tile]],
-    /// See [`Buffers::given`](crate::bytecode::text::Buffers::given).
-    pub buffers: &'a [&'a [u8]],
     pub position: usize,
     /// The other rows cannot fail, and call no function of the host.
     pub wanted: Rows,
@@ -93,9 +91,8 @@ impl TileRunner {
         &mut self.tiles[slot].0
     }
 
-    /// The strings that were computed for the last tile.
-    pub fn computed_text(&self) -> &[u8] {
-        &self.calls.texts.computed
+    pub fn texts(&mut self) -> &mut TextPasses {
+        &mut self.calls.texts
     }
 
     /// Computes a tile, and gives the rows that deoptimise. A condition's result is yet to be
@@ -103,11 +100,11 @@ impl TileRunner {
     #[inline(always)]
     pub fn run(&mut self, place: Place, out: &mut Tile) -> Rows {
         let TileRunner { simd, schedule, spare, calls, .. } = self;
-        let Place { columns, position, wanted, buffers } = place;
+        let Place { columns, position, wanted } = place;
         let (simd, passes) = (*simd, &schedule.passes[..]);
         let tiles = Tiles { columns, position, owned: &mut self.tiles, active: &mut self.active };
         tiles.active[0] = wanted;
-        calls.texts.computed.clear();
+        calls.texts.start_tile();
         let (mut failed, mut rest) = (0, passes.iter());
         // One column for each pass, so that waiting for memory overlaps with computing.
         let mut to_fetch = columns.iter().filter_map(|column| column.get(position));
@@ -131,7 +128,7 @@ impl TileRunner {
                     continue;
                 }
                 _ => {
-                    let context = Context { simd, arguments: &schedule.arguments, buffers, failed };
+                    let context = Context { simd, arguments: &schedule.arguments, failed };
                     calls.run(context, &tiles, pass, target)
                 }
             };
@@ -162,7 +159,6 @@ struct Context<'a> {
     simd: Simd,
     /// See [`Schedule::arguments`].
     arguments: &'a [TileId],
-    buffers: &'a [&'a [u8]],
     /// The rows that deoptimise already. They need no value, and their arguments may be meaningless.
     failed: Rows,
 }
@@ -171,7 +167,7 @@ impl Calls {
     /// Gives the rows that deoptimise.
     #[inline(never)]
     fn run(&mut self, context: Context, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> Rows {
-        let Context { simd, arguments, buffers, failed } = context;
+        let Context { simd, arguments, failed } = context;
         let rows = tiles.active[pass.depth as usize] & !failed;
         let source = |position: usize| tiles.get(pass.sources[position]);
         match pass.work {
@@ -200,7 +196,7 @@ impl Calls {
                 let call = &self.calls[call];
                 let sources = || arguments[range.clone()].iter().map(|&id| tiles.get(id));
                 match &call.target {
-                    Target::Text(text) => self.texts.run(text, sources(), buffers, rows, out),
+                    Target::Text(text) => self.texts.run(text, sources(), rows, out),
                     _ => each_row(rows, out, |row| {
                         self.caller.call(call, sources().map(|tile| tile[row]))
                     }),

@@ -5,7 +5,9 @@
 //! operands, which is finite only if they all are, and otherwise ends the speculation.
 
 use super::Context;
-use super::handlers::{Handler, MOST_ARGUMENTS, STORE, Thread, deoptimise, end, gather, number};
+use super::handlers::{
+    Handler, MOST_ARGUMENTS, STORE, Thread, deoptimise, end, gather, is_finite, number,
+};
 use super::threaded::Immediate;
 use crate::bytecode::kernel::Reduction;
 use crate::bytecode::lanes::scalar;
@@ -44,7 +46,7 @@ fn reduce<const REDUCTION: usize>(count: usize, at: impl Fn(usize) -> f64) -> Op
         Reduction::Least | Reduction::Greatest => best,
         Reduction::Among | Reduction::Within => is_found.truth(),
     };
-    sum.get().is_finite().then_some(result.get())
+    is_finite(sum.get()).then_some(result.get())
 }
 
 fn reduce_few<const REDUCTION: usize, const COUNT: usize, const RETURN: bool>(
@@ -100,7 +102,7 @@ fn look_up<const SLOTS: usize, const EQUALITIES: usize, const RETURN: bool>(
         (index, sum) = (index | usize::from(holds) << pair, sum + (left + right));
     }
     match thread.immediate() {
-        Immediate::Table(table) if sum.is_finite() => {
+        Immediate::Table(table) if is_finite(sum) => {
             let result = table[index].into();
             end::<RETURN>(thread, context, result)
         }

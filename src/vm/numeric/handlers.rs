@@ -20,6 +20,7 @@ pub(super) const FIRST: usize = 2;
 /// The most arguments that a step for a lanewise function takes, and the most values that one guards.
 pub(super) const MOST_ARGUMENTS: usize = threaded::OPERANDS - 1;
 pub(super) const MOST_GUARDED: usize = 4;
+pub(super) const MOST_SELECTS: usize = 2;
 pub(super) const MOST_ASSIGNED: usize = 3;
 
 /// The accumulator that a step works on: the old one, or with `PUSH` a slot, once the old one is stored.
@@ -44,6 +45,12 @@ pub(super) fn deoptimise(context: &mut Context) -> f64 {
     STOPPED
 }
 
+/// This takes half the instructions of `f64::is_finite`, which works on the bits.
+#[inline(always)]
+pub(super) fn is_finite(number: f64) -> bool {
+    !scalar(number).zero_if_finite().get().is_nan()
+}
+
 /// Ends a step whose result is finite, as are its operands, whose sum is given. A sum is finite only
 /// if all its terms are.
 #[inline(always)]
@@ -53,7 +60,7 @@ fn end_checked<const CHECK: bool, const RETURN: bool>(
     operands: f64,
     result: f64,
 ) -> f64 {
-    if CHECK && !(operands + result).is_finite() {
+    if CHECK && !is_finite(operands + result) {
         return deoptimise(context);
     }
     end::<RETURN>(thread, context, result)
@@ -162,6 +169,27 @@ fn select<const RELATION: usize, const RETURN: bool>(
     let [left, right, then, otherwise] = gather(&mut thread, acc);
     let holds = Relation::ALL[RELATION].holds(scalar(left), scalar(right));
     end::<RETURN>(thread, context, holds.select(then, otherwise).get())
+}
+
+/// `COUNT` selects in a row, each of which has the accumulator for one arm, and three slots for its
+/// other operands. With `KEEPS` the accumulator is the arm for a relation that holds.
+fn select_carrying<
+    const RELATION: usize,
+    const KEEPS: bool,
+    const COUNT: usize,
+    const RETURN: bool,
+>(
+    mut thread: Thread,
+    context: &mut Context,
+    mut acc: f64,
+) -> f64 {
+    for select in 0..COUNT {
+        let [left, right, arm] =
+            std::array::from_fn(|position| *thread.slot(3 * select + position));
+        let holds = Relation::ALL[RELATION].holds(scalar(left), scalar(right));
+        acc = if KEEPS { holds.select(acc, arm) } else { holds.select(arm, acc) }.get();
+    }
+    end::<RETURN>(thread, context, acc)
 }
 
 /// Jumps over a branch, unless the relation's truth is `WHEN`.
@@ -289,6 +317,16 @@ pub(super) fn for_lanewise(count: usize, checks: bool, returns: bool) -> Handler
 
 pub(super) fn for_select(relation: Relation, returns: bool) -> Handler {
     select!(relation as usize => RELATION in [0, 1, 2, 3]; returns => RETURN; select::<RELATION, RETURN>)
+}
+
+pub(super) fn for_carrying_selects(
+    relation: Relation,
+    keeps: bool,
+    count: usize,
+    returns: bool,
+) -> Handler {
+    select!(relation as usize => RELATION in [0, 1, 2, 3]; keeps => KEEPS; count => COUNT in [1, MOST_SELECTS];
+            returns => RETURN; select_carrying::<RELATION, KEEPS, COUNT, RETURN>)
 }
 
 pub(super) fn for_branch(relation: Relation, when: bool) -> Handler {

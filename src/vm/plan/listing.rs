@@ -130,7 +130,7 @@ pub(in crate::vm) fn constant(number: f64) -> String {
 }
 
 fn literal(literals: &[u8], lane: f64) -> String {
-    let text = View::of_lane(lane).map_or(&[][..], |view| &literals[view.range()]);
+    let text = View::of_lane(lane).text(literals).unwrap_or_default();
     Style::NEUTRAL.literal(&Value::Str(Text::from(text))).to_string()
 }
 

@@ -5,9 +5,9 @@ use smallvec::SmallVec;
 use crate::bytecode::function::{Parameter, Takes};
 use crate::bytecode::kernel::{Reduction, lanewise};
 use crate::bytecode::primitive::truth;
-use crate::bytecode::text::{Operands, TextKernel, text_kernel};
+use crate::bytecode::text::{TextKernel, text_kernel};
 use crate::bytecode::{Function, Kernel, Type};
-use crate::dialect::pspp::operators::{compare_padded, from_number, number, string};
+use crate::dialect::pspp::operators::{from_number, number, order_of};
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::value::Value;
@@ -40,34 +40,25 @@ const RANGE: Kernel = lanewise!(|arguments, _| {
 
 /// Whether the first argument is equal to another.
 const ANY_STRING: TextKernel = text_kernel!(|x, out| {
-    let wanted = compared(x, 0, out.meter)?;
     let mut is_found = false;
     for position in 1..x.count() {
-        is_found |= compare_padded(wanted, compared(x, position, out.meter)?).is_eq();
+        is_found |= order_of(x, [0, position], out.meter)?.is_eq();
     }
     Ok(Answer::Float(truth(is_found)))
 });
 
 const RANGE_OF_STRINGS: TextKernel = text_kernel!(|x, out| {
-    let (wanted, mut is_found) = (compared(x, 0, out.meter)?, false);
+    let mut is_found = false;
     for pair in 0..(x.count() - 1) / 2 {
-        let low = compared(x, 2 * pair + 1, out.meter)?;
-        let high = compared(x, 2 * pair + 2, out.meter)?;
-        let is_within = compare_padded(low, wanted).is_le() & compare_padded(wanted, high).is_le();
-        if compare_padded(low, high).is_gt() {
+        let (low, high) = (2 * pair + 1, 2 * pair + 2);
+        if order_of(x, [low, high], out.meter)?.is_gt() {
             return Ok(Answer::Undefined);
         }
-        is_found |= is_within;
+        is_found |=
+            order_of(x, [low, 0], out.meter)?.is_le() & order_of(x, [0, high], out.meter)?.is_le();
     }
     Ok(Answer::Float(truth(is_found)))
 });
-
-/// An argument, with its comparison paid for. That may read all of it, and all of the first one.
-#[inline(always)]
-fn compared<'a>(x: impl Operands<'a>, position: usize, meter: &mut Meter) -> Result<&'a [u8]> {
-    let (first, text) = (string(x.at(0))?, string(x.at(position))?);
-    meter.spend(first.len().max(text.len())).map(|()| text)
-}
 
 /// Applies `on_strings` to strings, or else `on_numbers`, so a mixture fails as it does in the form for numbers.
 pub(super) fn by_type(

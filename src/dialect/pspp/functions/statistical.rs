@@ -146,8 +146,7 @@ fn extreme_string<'a>(
     let mut best = string(x.at(0))?;
     for position in 1..x.count() {
         let next = string(x.at(position))?;
-        meter.spend(next.len().max(best.len()))?;
-        best = if compare_padded(next, best) == beyond { next } else { best };
+        best = if compare_padded(next, best, meter)? == beyond { next } else { best };
     }
     Ok(Answer::Part(best))
 }

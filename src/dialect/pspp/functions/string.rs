@@ -24,7 +24,7 @@ pub(super) enum End {
 /// Writes as much of the part as the greatest length leaves room for. Gives whether there is more room.
 #[inline(always)]
 fn write_cut(part: &[u8], out: &mut Output<impl Growing>) -> Result<bool> {
-    let room = LONGEST - out.written().len();
+    let room = LONGEST - out.len();
     out.meter.spend(8)?;
     out.write(&part[..part.len().min(room)]).map(|()| part.len() < room)
 }
@@ -71,12 +71,12 @@ fn concat<'a>(x: impl Operands<'a>, out: &mut Output<impl Growing>) -> Result<An
 
 #[inline(always)]
 fn recase<'a>(
-    change: impl Fn(&mut [u8]),
+    change: impl Fn(&u8) -> u8,
     x: impl Operands<'a>,
     out: &mut Output<impl Growing>,
 ) -> Result<Answer<'a>> {
-    write_cut(string(x.at(0))?, out)?;
-    change(out.written());
+    let text = string(x.at(0))?;
+    out.write_changed(&text[..text.len().min(LONGEST)], |byte| change(&byte))?;
     Ok(Answer::Written)
 }
 
@@ -181,12 +181,8 @@ pub(super) fn trimmed<'a>(
     let mut rest = text;
     match (end, pad) {
         (_, []) => {}
-        (End::Left, &[byte]) => {
-            rest = &text[text.iter().take_while(|&&each| each == byte).count()..]
-        }
-        (End::Right, &[byte]) => {
-            rest = &text[..text.iter().rposition(|&each| each != byte).map_or(0, |last| last + 1)];
-        }
+        (End::Left, &[byte]) => rest = search::trim_start(text, byte),
+        (End::Right, &[byte]) => rest = search::trim_end(text, byte),
         _ => {
             while let Some(shorter) =
                 if end == End::Left { rest.strip_prefix(pad) } else { rest.strip_suffix(pad) }
@@ -243,8 +239,8 @@ pub(super) const SEARCH: &[Parameter] =
 pub(super) static FUNCTIONS: &[Function] = &[
     Function::textual("CONCAT", &[S.repeated()], Type::Str, text_kernel!(|x, out| concat(x, out)), "The strings in a row"),
     Function::textual("LENGTH", &[S], Type::Float, text_kernel!(|x, _| counted(string(x.at(0))?.len())), "The number of bytes, trailing spaces included"),
-    Function::textual("UPCASE", &[S], Type::Str, text_kernel!(|x, out| recase(<[u8]>::make_ascii_uppercase, x, out)), "s with its ASCII letters in upper case"),
-    Function::textual("LOWER", &[S], Type::Str, text_kernel!(|x, out| recase(<[u8]>::make_ascii_lowercase, x, out)), "s with its ASCII letters in lower case"),
+    Function::textual("UPCASE", &[S], Type::Str, text_kernel!(|x, out| recase(u8::to_ascii_uppercase, x, out)), "s with its ASCII letters in upper case"),
+    Function::textual("LOWER", &[S], Type::Str, text_kernel!(|x, out| recase(u8::to_ascii_lowercase, x, out)), "s with its ASCII letters in lower case"),
     Function::textual("INDEX", SEARCH, Type::Float, text_kernel!(|x, out| index(End::Left, x, out.meter)), "The first position of t, or of any of its pieces of k bytes, in s; else 0"),
     Function::textual("RINDEX", SEARCH, Type::Float, text_kernel!(|x, out| index(End::Right, x, out.meter)), "The last position of t, or of any of its pieces of k bytes, in s; else 0"),
     Function::textual("SUBSTR", &[S, Takes::Int.named("p"), N.optional()], Type::Str, text_kernel!(|x, _| substring(x)), "At most n bytes of s, from position p"),

@@ -21,8 +21,8 @@ pub(super) static FUNCTIONS: &[Function] = &[
     Function::textual("substr", &[S, START, COUNT], Type::Str, SUBSTR, "The part of s from a position on, of at most count bytes"),
     Function::general("split", &[S, ARRAY, Takes::Str.named("delimiter").optional()], Type::Any, split, "Cuts s at blanks or at a delimiter into array[0], array[1] and so on, and gives the count"),
     Function::textual("asc", &[S, Takes::Number.named("position").optional()], Type::Float, ASC, "The code of the first byte, or of the one at a position; 0 outside s"),
-    Function::textual("toupper", &[S, COUNT, START.optional()], Type::Str, text_kernel!(|x, out| recase(<[u8]>::make_ascii_uppercase, x, out)), "s in capitals, or only count bytes of it from start"),
-    Function::textual("tolower", &[S, COUNT, START.optional()], Type::Str, text_kernel!(|x, out| recase(<[u8]>::make_ascii_lowercase, x, out)), "s in small letters, or only count bytes of it from start"),
+    Function::textual("toupper", &[S, COUNT, START.optional()], Type::Str, text_kernel!(|x, out| recase(u8::to_ascii_uppercase, x, out)), "s in capitals, or only count bytes of it from start"),
+    Function::textual("tolower", &[S, COUNT, START.optional()], Type::Str, text_kernel!(|x, out| recase(u8::to_ascii_lowercase, x, out)), "s in small letters, or only count bytes of it from start"),
 ];
 
 /// An optional count or position. A negative one is 0.
@@ -56,16 +56,21 @@ const ASC: TextKernel = text_kernel!(|x, out| {
 
 #[inline(always)]
 fn recase<'a>(
-    change: impl Fn(&mut [u8]),
+    change: impl Fn(&u8) -> u8,
     x: impl Operands<'a>,
     out: &mut Output<impl Growing>,
 ) -> Result<Answer<'a>> {
-    out.write(&text(x.at(0))?)?;
+    let whole = text(x.at(0))?;
     let count = size_or(usize::MAX, x.optional(1), out.meter)?;
     let offset = size_or(1, x.optional(2), out.meter)?.checked_sub(1);
-    if let Some(rest) = offset.and_then(|offset| out.written().get_mut(offset..)) {
-        let count = count.min(rest.len());
-        change(&mut rest[..count]);
+    let (before, rest) = whole.split_at(offset.unwrap_or(usize::MAX).min(whole.len()));
+    let (changed, after) = rest.split_at(count.min(rest.len()));
+    if !before.is_empty() {
+        out.write(before)?;
+    }
+    out.write_changed(changed, |byte| change(&byte))?;
+    if !after.is_empty() {
+        out.write(after)?;
     }
     Ok(Answer::Written)
 }

@@ -6,11 +6,11 @@ use crate::bytecode::kernel::Reduction;
 use crate::bytecode::primitive::{Binary, Properties, WithoutTraps};
 use crate::vm::numeric::finite;
 use crate::vm::numeric::handlers::{
-    self, FIRST, ForBinary, ForUnary, LOAD, MOST_ARGUMENTS, MOST_ASSIGNED, MOST_GUARDED, STORE,
-    Shape,
+    self, FIRST, ForBinary, ForUnary, LOAD, MOST_ARGUMENTS, MOST_ASSIGNED, MOST_GUARDED,
+    MOST_SELECTS, STORE, Shape,
 };
 use crate::vm::numeric::threaded::Immediate;
-use crate::vm::plan::{Call, Guard, Node, Op, Slot, Target};
+use crate::vm::plan::{Call, Guard, Node, Op, Relation, Slot, Target};
 
 impl Assembler<'_> {
     /// Makes a speculative step of the next node, if on finite numbers it is a [`Reduction`].
@@ -70,6 +70,7 @@ impl Assembler<'_> {
                     Immediate::FunctionOfTwo(function);
             }
             Op::Call(index) => self.call(index),
+            Op::Select(relation) if self.carrying_selects(relation) => {}
             Op::Select(relation) => {
                 let operands = self.gather(&node.operands);
                 let slot = self.take(false);
@@ -87,6 +88,39 @@ impl Assembler<'_> {
             Op::Assign(_) => self.assign(),
             Op::Constant(_) | Op::Nothing => drop(self.take(false)),
         }
+    }
+
+    /// Makes a step of the next select, if one of its arms is in the accumulator and has no other use.
+    /// In `a < 1 ? x : b < 2 ? y : z` the outer select is then such a one too, and joins the step.
+    fn carrying_selects(&mut self, relation: Relation) -> bool {
+        let Accumulator::Unstored(mut held) = self.accumulator else { return false };
+        let first = self.plan.nodes[self.next];
+        let keeps = first.operands[2] == held;
+        let (mut operands, mut count) = (self.operands(), 0);
+        while let Some(&Node {
+            op: Op::Select(own),
+            operands: [left, right, then, otherwise],
+            branch,
+            ..
+        }) = self.peek()
+            && (own, branch) == (relation, first.branch)
+            && held == if keeps { then } else { otherwise }
+            && self.uses(held) == 1
+            && count < MOST_SELECTS
+        {
+            operands[3 * count..][..3].copy_from_slice(&[
+                left,
+                right,
+                if keeps { otherwise } else { then },
+            ]);
+            (held, count) = (self.take(false), count + 1);
+        }
+        if count > 0 {
+            let handler =
+                handlers::for_carrying_selects(relation, keeps, count, self.produce(held));
+            self.emit(handler, operands);
+        }
+        count > 0
     }
 
     /// Takes a node of one or two operands, of which one goes into the accumulator. If it `propagates`

@@ -28,7 +28,7 @@ impl Loader<'_> {
             literals.extend_from_slice(text);
             literals.len() - text.len()
         });
-        match View::new(View::CONSTANTS, start, text.len()) {
+        match View::new(start, text.len()) {
             Some(view) => {
                 let node =
                     Node { is_text_literal: true, ..Node::new(Op::Constant(view.lane()), &[]) };
