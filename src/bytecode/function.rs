@@ -4,17 +4,15 @@ use std::cell::OnceCell;
 use std::fmt::Write;
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use super::elementwise::{Elementwise, Total};
+pub(crate) use super::kernel::Body;
 use super::kernel::{Agreement, Kernel, OnInts};
 use super::text::{OnTile, TextKernel};
-use super::{Rules, Type};
+use super::{Lifted, Rules, Type};
 use crate::error::{ErrorKind, Result, fail};
 use crate::limits::Meter;
 use crate::value::Value;
 
-pub(crate) type Body = fn(&[Value], &mut Meter) -> Result<Value>;
 
 /// What a parameter takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -421,25 +419,3 @@ impl Callee {
     }
 }
 
-/// A numeric function that a dialect is asked to apply to values.
-pub(crate) struct Lifted<'a> {
-    pub name: &'a str,
-    pub kernel: &'a dyn Fn(&[f64]) -> f64,
-    /// The work of one call. The first is already paid for.
-    pub cost: usize,
-}
-
-impl Lifted<'_> {
-    /// Calls the function on what `convert` makes of each argument.
-    pub fn call_with(
-        &self,
-        arguments: &[Value],
-        mut convert: impl FnMut(&Value) -> Result<f64>,
-    ) -> Result<f64> {
-        let mut numbers = SmallVec::<[f64; 64]>::new();
-        for argument in arguments {
-            numbers.push(convert(argument)?);
-        }
-        Ok((self.kernel)(&numbers))
-    }
-}

@@ -2,6 +2,12 @@
 
 use super::lanes::{Isa, Lanes, Scalar, Simd, Tile, positions, scalar, with_isa};
 use super::primitive::{Binary, Unary};
+use crate::error::Result;
+use crate::limits::Meter;
+use crate::value::Value;
+
+/// A function on values of any type. It is the meaning for which a [`Kernel`] may be a short cut.
+pub(crate) type Body = fn(&[Value], &mut Meter) -> Result<Value>;
 
 /// A function from `f64`s to an `f64`. It neither allocates nor takes long.
 #[derive(Clone, Copy)]

@@ -1,8 +1,8 @@
 //! What the compiler and the executors need to know about a dialect, as data.
 
-use super::Truth;
-use super::function::Lifted;
-use super::primitive::wrapped;
+use smallvec::SmallVec;
+
+use super::{Nan, Truth};
 use crate::error::{Error, ErrorKind, Result, did_you_mean, fail, quoted};
 use crate::limits::{Limits, Meter};
 use crate::value::display::Style;
@@ -52,31 +52,6 @@ pub(crate) struct Rules {
     pub parts: Parts,
 }
 
-/// The meaning of NaN in an `f64` input.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Nan {
-    /// It is a float like any other.
-    Itself,
-    /// It is undefined, and the dialect's primitives and kernels treat it so.
-    Missing,
-    /// It is undefined, which differs from a NaN that arises inside the program.
-    Undefined,
-}
-
-impl Nan {
-    /// The value that a float from the `f64` interface stands for.
-    #[inline]
-    pub fn value_of(self, number: f64) -> Value {
-        if number.is_nan() && self != Nan::Itself { Value::Undefined } else { Value::Float(number) }
-    }
-
-    /// Likewise, for a number that may be known to be an int.
-    #[inline]
-    pub fn typed_value_of(self, number: f64, is_int: bool) -> Value {
-        if is_int && !number.is_nan() { Value::Int(wrapped(number)) } else { self.value_of(number) }
-    }
-}
-
 type Store = fn(&mut Value, &[Value], Value, &mut Meter) -> Result<Value>;
 
 /// How a dialect with assignment reads and writes the parts of a variable.
@@ -90,6 +65,19 @@ pub(crate) struct Parts {
 }
 
 impl Rules {
+    /// Whether a value passes as a condition.
+    #[inline]
+    pub fn is_true(&self, value: &Value, limits: &Limits) -> Result<bool> {
+        match (value, value.as_f64()) {
+            (Value::Undefined, _) => Ok(false),
+            (_, Some(number)) => Ok(self.truth.numbers.contains(number)),
+            (_, None) => match (self.refuses)(value) {
+                Some(what) => fail!(Type, "{what} is not a value of {}", self.name),
+                None => (self.truth.others)(value, &mut Meter::new(limits)),
+            },
+        }
+    }
+
     /// A value from the host, in the form that the dialect holds it.
     pub fn admit(&self, value: Value, limits: &Limits) -> Result<Value> {
         limits.check_nesting(value.depth())?;
@@ -195,5 +183,28 @@ impl Rules {
             Value::Undefined if !self.has_missing() => crate::Type::Any,
             _ => crate::Type::of(value),
         }
+    }
+}
+
+/// A numeric function that a dialect is asked to apply to values.
+pub(crate) struct Lifted<'a> {
+    pub name: &'a str,
+    pub kernel: &'a dyn Fn(&[f64]) -> f64,
+    /// The work of one call. The first is already paid for.
+    pub cost: usize,
+}
+
+impl Lifted<'_> {
+    /// Calls the function on what `convert` makes of each argument.
+    pub fn call_with(
+        &self,
+        arguments: &[Value],
+        mut convert: impl FnMut(&Value) -> Result<f64>,
+    ) -> Result<f64> {
+        let mut numbers = SmallVec::<[f64; 64]>::new();
+        for argument in arguments {
+            numbers.push(convert(argument)?);
+        }
+        Ok((self.kernel)(&numbers))
     }
 }

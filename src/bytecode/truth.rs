@@ -1,9 +1,8 @@
 //! What a dialect calls true.
 
-use super::Rules;
 use super::primitive::Unary;
 use crate::error::{Result, fail};
-use crate::limits::{Limits, Meter};
+use crate::limits::Meter;
 use crate::value::Value;
 
 /// A dialect's rule for conditions. An undefined value is true in none.
@@ -43,17 +42,3 @@ impl TrueNumbers {
     }
 }
 
-impl Rules {
-    /// Whether a value passes as a condition.
-    #[inline]
-    pub fn is_true(&self, value: &Value, limits: &Limits) -> Result<bool> {
-        match (value, value.as_f64()) {
-            (Value::Undefined, _) => Ok(false),
-            (_, Some(number)) => Ok(self.truth.numbers.contains(number)),
-            (_, None) => match (self.refuses)(value) {
-                Some(what) => fail!(Type, "{what} is not a value of {}", self.name),
-                None => (self.truth.others)(value, &mut Meter::new(limits)),
-            },
-        }
-    }
-}

@@ -2,6 +2,7 @@
 
 mod columns;
 mod declared;
+mod declared_columns;
 mod general;
 pub(crate) mod inspect;
 mod numeric;
@@ -10,7 +11,8 @@ mod select;
 pub(crate) mod vectors;
 
 pub use columns::Column;
-pub(crate) use columns::{DeclaredColumns, Executor as ColumnExecutor, Inputs, Truths};
+pub(crate) use columns::{Executor as ColumnExecutor, Inputs, Truths};
 pub(crate) use declared::{Declared as NumericExecutor, as_real, input_value};
+pub(crate) use declared_columns::DeclaredColumns;
 pub(crate) use general::Machine;
 pub(crate) use plan::Wanted;

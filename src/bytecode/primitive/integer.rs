@@ -100,6 +100,9 @@ pub(super) use bitwise_i32;
 /// What `as i64 as f64` gives: the whole part, saturated, and 0 for NaN.
 #[inline(always)]
 pub(super) fn whole_i64<I: Isa>(number: Lanes<I>) -> Lanes<I> {
+    if I::WIDTH == 1 && number.abs().less(TWO_TO_31).any() {
+        return number.small_trunc();
+    }
     let bounded = number.lesser(TWO_TO_63).larger(-TWO_TO_63);
     (bounded.trunc() + 0.0).zero_unless(number.number_lanes())
 }

@@ -15,7 +15,7 @@ pub(crate) use view::View;
 use std::cmp::Ordering;
 use std::slice::SliceIndex;
 
-use super::function::Body;
+use super::kernel::Body;
 use super::lanes::{Rows, Tile};
 use super::primitive::Binary;
 use crate::error::Result;

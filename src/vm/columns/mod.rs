@@ -9,7 +9,6 @@ mod kernels;
 mod listing;
 mod pass;
 mod pieces;
-mod reals;
 mod schedule;
 mod speculate;
 mod text;
@@ -19,7 +18,6 @@ mod vectors;
 
 pub(super) use listing::listing;
 pub(crate) use pieces::Inputs;
-pub(crate) use reals::DeclaredColumns;
 pub(crate) use truths::Truths;
 pub(super) use vectors::{TileKernel, non_finite_rows};
 
@@ -139,7 +137,11 @@ impl Executor {
         self.exact.texts().add_input(bytes)
     }
 
-    fn make_portable(&mut self) {
+    pub(super) fn with_fewest_in_tile(self, fewest_in_tile: usize) -> Executor {
+Executor { fewest_in_tile, ..self }
+}
+
+    pub(super) fn make_portable(&mut self) {
         for runner in self.speculative.iter_mut().chain([&mut self.exact]) {
             runner.simd = Simd::Portable;
         }

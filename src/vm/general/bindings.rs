@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ahash::AHashMap;
 
+use super::linked::Linked;
 use super::specialised::{Attempt, Specialiser};
 use crate::bytecode::{Chunk, Variable};
 use crate::error::Result;
@@ -25,12 +26,6 @@ pub(super) struct Bindings {
     size: usize,
     /// The position of the chunk that was bound last.
     latest: usize,
-}
-
-/// A chunk's slots resolved to the cells of one environment.
-#[derive(Default)]
-pub(in crate::vm::general) struct Linked {
-    pub cells: Box<[u32]>,
 }
 
 #[derive(Default)]

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use smallvec::SmallVec;
 
-use super::bindings::Linked;
+use super::linked::Linked;
 use super::env::Variables;
 use super::{Bound, INLINE_STACK, Run};
 use crate::bytecode::{Chunk, Variable};

@@ -6,6 +6,7 @@
 mod bindings;
 mod env;
 mod fallback;
+mod linked;
 mod places;
 mod specialised;
 mod step;
@@ -25,7 +26,8 @@ use crate::limits::{Limits, Meter};
 use crate::value::Value;
 pub(super) use fallback::Fallback;
 
-use bindings::{Bindings, Linked};
+use bindings::Bindings;
+use linked::Linked;
 use env::{Number, Read, Variables};
 use specialised::{Attempt, Specialised};
 

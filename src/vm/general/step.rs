@@ -5,7 +5,7 @@ use std::mem::take;
 use ahash::AHashMap;
 
 use super::{Bound, Cursor, Pause, Run};
-use crate::bytecode::function::Lifted;
+use crate::bytecode::Lifted;
 use crate::bytecode::{CallSite, Opcode, Rules, Source, draws};
 use crate::error::Result;
 use crate::value::Value;

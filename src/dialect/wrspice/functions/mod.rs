@@ -20,7 +20,8 @@ use smallvec::SmallVec;
 
 use super::operand::{COMPLEX_COST, Operand, REAL_COST, combined, tabulate};
 use crate::bytecode::elementwise::{Form, Formula, OfElements};
-use crate::bytecode::function::{Body, Lifted, Parameter, Takes};
+use crate::bytecode::Lifted;
+use crate::bytecode::function::{Body, Parameter, Takes};
 use crate::bytecode::{Function, Kernel, Type};
 use crate::dialect::Family;
 use crate::error::{Result, fail};

@@ -13,7 +13,7 @@ use crate::bytecode::Chunk;
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::value::Value;
-use crate::vm::general::Linked;
+use crate::vm::general::linked::Linked;
 
 /// The work of following one dependency.
 const EDGE_COST: usize = 20;

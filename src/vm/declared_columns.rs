@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Column, Executor, Inputs};
+use super::columns::{Column, Executor, Inputs};
 use crate::bytecode::{Chunk, Variable};
 use crate::error::Result;
-use crate::vm::declared::Declared;
-use crate::vm::plan::{Interface, Wanted};
+use super::declared::Declared;
+use super::plan::{Interface, Wanted};
 
 /// Fewer rows take less time one by one than a tile does.
 const FEWEST_IN_TILE: usize = 16;
@@ -27,8 +27,8 @@ impl DeclaredColumns {
             chunk.variables.iter().map(Variable::declared_type).collect();
         let interface = Interface::Columns { types: &types, wanted: Wanted::Number };
         let rows = Declared::with_interface(chunk, interface)?;
-        let mut columns = Executor::new(rows.plan(), chunk, Wanted::Number);
-        columns.iter_mut().for_each(|columns| columns.fewest_in_tile = FEWEST_IN_TILE);
+        let columns = Executor::new(rows.plan(), chunk, Wanted::Number);
+let columns = columns.map(|columns| columns.with_fewest_in_tile(FEWEST_IN_TILE));
         Ok(DeclaredColumns { chunk: Arc::clone(chunk), columns, rows })
     }
 
