@@ -272,4 +272,21 @@ impl Compiled {
     fn disassemble(&self) -> String {
         self.program().disassemble()
     }
+
+    fn listing(&self, stage: &str, source: &str) -> PyResult<String> {
+        let stage = stage.parse().map_err(|error| raise(error, None))?;
+        self.program().listing(stage).map_err(|error| raise(error, Some(source)))
+    }
+
+    /// For one row and then for many: the executor, and the part of the source that is slow with the reason.
+    fn executions(&self, source: &str) -> [(String, Option<(String, String)>); 2] {
+        [self.program().execution_of_rows(), self.program().execution_of_columns()].map(
+            |execution| {
+                let slow = execution.slow_part().map(|(span, reason)| {
+                    (source.get(span).unwrap_or_default().to_owned(), reason.to_owned())
+                });
+                (execution.executor().to_string(), slow)
+            },
+        )
+    }
 }

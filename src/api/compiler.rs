@@ -2,6 +2,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::compile::{Builder, Settings};
+use crate::vm::inspect;
 use crate::{Dialect, HostFunction, Limits, Program, Result, Type, Value};
 
 /// Compiles source texts of one dialect, with declared variables, host functions and options.
@@ -216,7 +217,15 @@ impl Compiler {
 
     #[inline]
     pub(super) fn compile_with(&self, source: &str, builder: &mut Builder) -> Result<Program> {
-        let chunk = self.dialect.language().compile(source, builder)?;
+        let mut chunk = self.dialect.language().compile(source, builder)?;
+        // Where types are dynamic, the compiler types no operation on text, but a plan does.
+        if chunk.result == Type::Any
+            && chunk.variables.iter().any(|variable| variable.ty == Type::Str)
+            && let Some(ty) = inspect::result_type(&chunk)
+            && let Some(chunk) = Arc::get_mut(&mut chunk)
+        {
+            chunk.result = ty;
+        }
         Ok(Program { dialect: self.dialect, chunk, is_condition: builder.is_condition })
     }
 }

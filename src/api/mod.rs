@@ -9,8 +9,8 @@ mod condition;
 mod env;
 mod explain;
 mod host;
-mod misspellings;
 mod inspect;
+mod misspellings;
 mod numeric;
 mod program;
 #[cfg(feature = "serde")]

@@ -13,7 +13,6 @@ use crate::error::{ErrorKind, Result, fail};
 use crate::limits::Meter;
 use crate::value::Value;
 
-
 /// What a parameter takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Takes {
@@ -418,4 +417,3 @@ impl Callee {
         }
     }
 }
-

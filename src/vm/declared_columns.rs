@@ -5,10 +5,10 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::columns::{Column, Executor, Inputs};
-use crate::bytecode::{Chunk, Variable};
-use crate::error::Result;
 use super::declared::Declared;
 use super::plan::{Interface, Wanted};
+use crate::bytecode::{Chunk, Variable};
+use crate::error::Result;
 
 /// Fewer rows take less time one by one than a tile does.
 const FEWEST_IN_TILE: usize = 16;
@@ -28,7 +28,7 @@ impl DeclaredColumns {
         let interface = Interface::Columns { types: &types, wanted: Wanted::Number };
         let rows = Declared::with_interface(chunk, interface)?;
         let columns = Executor::new(rows.plan(), chunk, Wanted::Number);
-let columns = columns.map(|columns| columns.with_fewest_in_tile(FEWEST_IN_TILE));
+        let columns = columns.map(|columns| columns.with_fewest_in_tile(FEWEST_IN_TILE));
         Ok(DeclaredColumns { chunk: Arc::clone(chunk), columns, rows })
     }
 

@@ -14,6 +14,16 @@ fn plan_for_columns(chunk: &Chunk, wanted: Wanted) -> Result<Plan> {
     Plan::load(chunk, Interface::Columns { types: &types, wanted })
 }
 
+/// The type of the result, if the chunk has a plan that tells it.
+pub(crate) fn result_type(chunk: &Chunk) -> Option<Type> {
+    match plan_for_columns(chunk, Wanted::Value).ok()?.result_kind? {
+        Kind::Float => Some(Type::Float),
+        Kind::Int => Some(Type::Int),
+        Kind::Either(_) => Some(Type::Number),
+        Kind::Text => Some(Type::Str),
+    }
+}
+
 /// The plan for single rows. A program on text has only one for columns.
 pub(crate) fn plan_listing(chunk: &Chunk) -> Result<String> {
     let (plan, is_by_variable) = match Plan::load(chunk, Interface::Inputs) {

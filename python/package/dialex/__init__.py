@@ -16,7 +16,7 @@ from ._errors import Error, Warning
 from ._files import load, load_columns, read
 from ._mappings import _restore_columns
 from ._options import Function, Limits
-from ._program import Explanation, Program, _restore_program, compile, evaluate
+from ._program import Execution, Explanation, Program, _restore_program, compile, evaluate
 from ._steps import assign, transform, where
 from ._table import Table
 from ._values import Char, Pointer, vector
@@ -31,6 +31,7 @@ __all__ = [
     "Char",
     "Env",
     "Error",
+    "Execution",
     "Explanation",
     "Function",
     "Limits",

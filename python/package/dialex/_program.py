@@ -4,7 +4,7 @@ import itertools
 import operator
 import uuid
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from typing import Any, Self, Unpack
 
@@ -26,6 +26,21 @@ _MOST_SHORTCUTS = 8
 
 
 @dataclass(frozen=True)
+class Execution:
+    """How a program runs.
+
+    Attributes:
+        executor: `general`, `numeric` or `columns`, from the slowest to the fastest.
+        slow_part: The part of the source that keeps it from a faster executor, or that this one is slow at.
+        reason: Why that part is slow.
+    """
+
+    executor: str = "general"
+    slow_part: str | None = None
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
 class Explanation:
     """How a dialect reads a source text.
 
@@ -33,11 +48,15 @@ class Explanation:
         parenthesized: The source with parentheses around each operation.
         result_type: `float`, `int`, `number`, `string` or `any`, if the variables have their declared types.
         lazy_operands: The operands that are evaluated only if they are needed.
+        rows: How it runs for one row at a time.
+        columns: How it runs over the columns of a frame.
     """
 
     parenthesized: str
     result_type: str
     lazy_operands: tuple[str, ...]
+    rows: Execution = field(default=Execution(), compare=False)
+    columns: Execution = field(default=Execution(), compare=False)
 
     def __str__(self) -> str:
         return self.parenthesized
@@ -78,14 +97,29 @@ class Program(_native.Evaluator):
         """What the compiler found legal but suspicious."""
         return [Warning(*each) for each in self._without_data().warnings]
 
-    def disassemble(self) -> str:
-        """The bytecode for the declared types. With `optimize=False` its text is stable between releases."""
-        return self._without_data().disassemble()
+    def disassemble(self, stage: str = "bytecode") -> str:
+        """Lists the `bytecode` for the declared types, or the `plan`, the `steps` or the `passes` that it becomes.
+
+        For the last three, a variable that is not declared counts as a float. With `optimize=False` the text of the
+        bytecode is stable between releases; all other listings may change.
+        """
+        compiled = self._without_data() if stage == "bytecode" else self._assuming_floats()
+        return compiled.listing(stage, self.source)
 
     def explain(self) -> Explanation:
-        """How the dialect reads the source."""
+        """How the dialect reads the source, and how it runs if each variable that is not declared is a float."""
         compiled = self._without_data()
-        return Explanation(compiled.parenthesized, compiled.result_type, tuple(compiled.lazy_operands))
+        rows, columns = (
+            Execution(executor, *(slow or ())) for executor, slow in self._assuming_floats().executions(self.source)
+        )
+        return Explanation(compiled.parenthesized, compiled.result_type, tuple(compiled.lazy_operands), rows, columns)
+
+    def _assuming_floats(self) -> _native.Compiled:
+        types = {name: "float" if kind == "any" else kind for name, kind in self.inputs.items()}
+        try:
+            return self._compilations.compile(types, for_rows=False)
+        except Error:
+            return self._without_data()
 
     def to_polars(self, *, mask: bool = False, return_dtype: Any = None) -> Any:
         """A Polars expression that gives what `eval` would on the frame, or with `mask` what `mask` would.

@@ -4,8 +4,12 @@ use std::hint::black_box;
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
+use dialex::{Program, Value};
+
+use crate::execution;
 use crate::failure::Outcome;
 use crate::options::{ExpressionOptions, LanguageOptions};
+use crate::session::Session;
 
 /// Time how long an expression takes to compile and to evaluate
 #[derive(clap::Args)]
@@ -19,6 +23,10 @@ pub struct Arguments {
     /// How long to time the evaluation for, in milliseconds
     #[arg(long, value_name = "N", default_value_t = 200)]
     millis: u32,
+
+    /// Also time it over columns, in which each number of `-v` fills 4,096 rows
+    #[arg(long)]
+    columns: bool,
 
     /// Print the figures as a JSON object
     #[arg(long)]
@@ -42,6 +50,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
         numeric.run().is_ok().then_some(numeric)
     });
     let is_numeric = numeric.is_some();
+    let in_columns = arguments.columns.then(|| time_columns(budget, &program, &session));
+    let in_columns = in_columns.transpose().map_err(fail)?;
     // On either path the variables are set beforehand.
     let evaluating = match numeric {
         Some(mut numeric) => time(budget, || numeric.run()),
@@ -55,13 +65,39 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let compiling = compiling.map_err(fail)?;
 
     let path = if is_numeric { "numeric" } else { "general" };
+    let columns_path = program.execution_of_columns().executor();
     let report = if arguments.json {
-        format!(r#"{{"ns_per_eval":{evaluating:.2},"compile_ns":{compiling:.0},"path":"{path}"}}"#)
+        let per_row =
+            in_columns.map(|time| format!(r#","ns_per_row":{time:.3}"#)).unwrap_or_default();
+        format!(
+            r#"{{"ns_per_eval":{evaluating:.2},"compile_ns":{compiling:.0},"path":"{path}","columns_path":"{columns_path}"{per_row}}}"#
+        )
     } else {
         let (evaluating, compiling) = (with_unit(evaluating), with_unit(compiling));
-        format!("evaluate  {evaluating}\ncompile   {compiling}\npath      {path}")
+        let per_row =
+            in_columns.map(|time| format!(", {} a row", with_unit(time))).unwrap_or_default();
+        format!(
+            "evaluate  {evaluating}\ncompile   {compiling}\npath      {path}\nmany rows {columns_path}{per_row}"
+        )
     };
-    Ok(writeln!(io::stdout(), "{report}")?)
+    writeln!(io::stdout(), "{report}")?;
+    if !arguments.json {
+        execution::print_slow_parts(&program, &source);
+    }
+    Ok(())
+}
+
+/// The nanoseconds for one row.
+fn time_columns(budget: Duration, program: &Program, session: &Session) -> dialex::Result<f64> {
+    const ROWS: usize = 4096;
+    // These columns hold only numbers, so `numeric` names the variable or the part that is none.
+    program.numeric()?;
+    let column =
+        |(name, _)| vec![session.env.get(name).and_then(Value::as_f64).unwrap_or(f64::NAN); ROWS];
+    let inputs: Vec<Vec<f64>> = session.declarations().map(column).collect();
+    let inputs: Vec<&[f64]> = inputs.iter().map(Vec::as_slice).collect();
+    let (mut columns, mut out) = (program.columns()?, vec![0.0; ROWS]);
+    Ok(time(budget, || columns.eval(black_box(&inputs), &mut out))? / ROWS as f64)
 }
 
 /// A time with three significant digits, in the unit that suits it.

@@ -1,7 +1,8 @@
 //! `dialex explain`.
 
-use dialex::{Dialect, Explanation, Type, Value};
+use dialex::{Dialect, Explanation, Program, Type, Value};
 
+use crate::execution;
 use crate::failure::{Failure, Outcome, Source};
 use crate::options::{
     EqualityOption, ExpressionOptions, FixedOptions, MemoryOption, dialect_parser,
@@ -12,7 +13,7 @@ use crate::terminal::{self, abridged, columns};
 
 const MOST_LISTED: usize = 10;
 
-/// Show how an expression is read: its grouping, type, value and lazy operands
+/// Show how an expression is read: its grouping, type, value, lazy operands and executors
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  dialex explain '-2**2'\n  dialex explain -d eden 'n > 0 && x / n < 2' -v n=4 -v x=6.0"
@@ -51,13 +52,15 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
 /// Explains a source in one dialect. It uses the session up, since the source may assign.
 pub fn explain(source: &Source, session: Session) -> Outcome {
-    let reading = Reading::new(source, session)?;
-    source.print_warnings(reading.explanation.program());
-    let (text, lazy) = (reading.explanation.parenthesized().trim(), reading.lazy);
-    let Reading { ty, value, .. } = reading;
-    Ok(terminal::print(&format!(
-        "reads as  {text}\ntype      {ty}\nvalue     {value}\nlazy      {lazy}\n"
-    ))?)
+    let Reading { explanation, typed, ty, value, lazy } = Reading::new(source, session)?;
+    let (program, text) = (explanation.program(), explanation.parenthesized().trim());
+    source.print_warnings(program);
+    let runs = execution::summary(&typed);
+    terminal::print(&format!(
+        "reads as  {text}\ntype      {ty}\nvalue     {value}\nlazy      {lazy}\nexecutor  {runs}\n"
+    ))?;
+    execution::print_slow_parts(&typed, source);
+    Ok(())
 }
 
 /// One row for each dialect. It fails only if none of them can read the source.
@@ -67,7 +70,7 @@ fn compare(source: &Source, session: impl Fn(Dialect) -> Outcome<Session>) -> Ou
     for &dialect in Dialect::ALL {
         let mut row: [String; 5] = Default::default();
         match session(dialect).and_then(|session| Reading::new(source, session)) {
-            Ok(Reading { explanation, ty, value, lazy }) => {
+            Ok(Reading { explanation, ty, value, lazy, .. }) => {
                 let text = abridged(explanation.parenthesized().trim(), 500);
                 row = [String::new(), text, ty, value, lazy];
                 errors.push(None);
@@ -94,6 +97,8 @@ fn compare(source: &Source, session: impl Fn(Dialect) -> Outcome<Session>) -> Ou
 /// What one dialect makes of a source.
 struct Reading {
     explanation: Explanation,
+    /// The program with a float for each variable that has no value.
+    typed: Program,
     ty: String,
     value: String,
     lazy: String,
@@ -104,6 +109,7 @@ impl Reading {
         let explanation =
             session.compiler().explain(&source.text).map_err(|error| source.failure(error))?;
         let program = explanation.program();
+        let typed = session.assuming_floats(program, &source.text);
         let mut ty = program.result_type().to_string();
         let value = match &session.unset_variables(program, MOST_LISTED + 1)[..] {
             [] => match session.run(program) {
@@ -118,7 +124,7 @@ impl Reading {
             names => format!("depends on {}", listed(names.iter().copied())),
         };
         let lazy = listed(explanation.lazy_operands().map(|span| &source.text[span]));
-        Ok(Reading { explanation, ty, value, lazy })
+        Ok(Reading { explanation, typed, ty, value, lazy })
     }
 }
 

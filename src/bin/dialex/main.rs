@@ -7,6 +7,7 @@ mod destination;
 mod diagnostic;
 mod disasm;
 mod eval;
+mod execution;
 mod explain;
 mod failure;
 mod functions;

@@ -10,7 +10,7 @@ mod tile;
 mod view;
 
 pub(crate) use tile::{Argument, TileCall, TileRow};
-pub(crate) use view::View;
+pub(crate) use view::{CHUNK, View};
 
 use std::cmp::Ordering;
 use std::slice::SliceIndex;

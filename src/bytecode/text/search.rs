@@ -85,47 +85,66 @@ pub(crate) fn compare_equally_long(left: &[u8], right: &[u8]) -> Ordering {
     }
 }
 
+/// The offset of the first copy of a byte.
+#[inline(always)]
+fn find_byte(text: &[u8], byte: u8) -> Option<usize> {
+    // The lowest byte that is 0 sets its high bit here, and no byte below it does.
+    let first_in = |word: u64| {
+        let differences = word ^ (ONES * u64::from(byte));
+        (differences.wrapping_sub(ONES) & !differences & ONES << 7).trailing_zeros() as usize / 8
+    };
+    let offset = match (text.first_chunk(), text.last_chunk()) {
+        _ if text.len() >= 2 * WORD => return memchr::memchr(byte, text),
+        (Some(&first), Some(&last)) => {
+            let [first, last] =
+                [first_in(u64::from_le_bytes(first)), first_in(u64::from_le_bytes(last))];
+            if first < WORD { first } else { text.len() - WORD + last }
+        }
+        _ => first_in(first_word(text)),
+    };
+    (offset < text.len()).then_some(offset)
+}
+
 /// The offset of the first occurrence of `needle`. An empty one occurs at 0.
 #[inline(always)]
 pub(crate) fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
-    let Some(&first) = needle.first().filter(|_| text.len() <= SHORT) else {
-        return memmem::find(text, needle);
-    };
-    for start in (0..text.len()).step_by(WORD) {
-        // The high bit is set in each byte that equals the first of the needle, and maybe in some
-        // after such a byte, or in the filling. The comparison sorts those out.
-        let differences = first_word(&text[start..]) ^ (ONES * u64::from(first));
-        let mut candidates = differences.wrapping_sub(ONES) & !differences & ONES << 7;
-        while candidates != 0 {
-            let offset = start + candidates.trailing_zeros() as usize / 8;
-            if compare_equally_long(text.get(offset..offset + needle.len())?, needle).is_eq() {
-                return Some(offset);
+    match *needle {
+        [byte] => find_byte(text, byte),
+        [first, ..] if text.len() <= SHORT => {
+            let mut start = 0;
+            loop {
+                start += find_byte(&text[start..], first)?;
+                if compare_equally_long(text.get(start..start + needle.len())?, needle).is_eq() {
+                    return Some(start);
+                }
+                start += 1;
             }
-            candidates &= candidates - 1;
         }
+        _ => memmem::find(text, needle),
     }
-    None
 }
 
-/// The offsets of the occurrences of `needle` that do not overlap. An empty one is found at 0 for ever.
+/// Calls `found` with the offset of each occurrence of `needle` that does not overlap the one before,
+/// for as long as it gives true. An empty needle is found at 0 for ever.
 #[inline(always)]
-pub(crate) fn find_all<'a>(text: &'a [u8], needle: &'a [u8]) -> impl Iterator<Item = usize> + 'a {
-    let mut start = 0;
+pub(crate) fn find_all<E>(
+    text: &[u8],
+    needle: &[u8],
+    mut found: impl FnMut(usize) -> Result<bool, E>,
+) -> Result<(), E> {
     // Preparing the needle anew for each occurrence would make a long text slow.
     let finder = (text.len() > SHORT).then(|| prepared(needle));
-    std::iter::from_fn(
-        #[inline(always)]
-        move || {
-            let rest = &text[start..];
-            let found = match &finder {
-                Some(finder) => finder.find(rest),
-                None => find(rest, needle),
-            };
-            let offset = start + found?;
-            start = offset + needle.len();
-            Some(offset)
-        },
-    )
+    let mut start = 0;
+    loop {
+        let next = match &finder {
+            Some(finder) => finder.find(&text[start..]),
+            None => find(&text[start..], needle),
+        };
+        match next {
+            Some(offset) if found(start + offset)? => start += offset + needle.len(),
+            _ => return Ok(()),
+        }
+    }
 }
 
 #[cold]
@@ -145,7 +164,15 @@ fn they_agree_with_the_libraries() {
     for _ in 0..50_000 {
         let (whole, part, other) = (text(80), text(4), text(20));
         assert_eq!(find(&whole, &part), memmem::find(&whole, &part), "{whole:?} {part:?}");
-        assert!(part.is_empty() || find_all(&whole, &part).eq(memmem::find_iter(&whole, &part)));
+        if !part.is_empty() {
+            let mut places = Vec::new();
+            let note = |place| {
+                places.push(place);
+                Ok::<_, ()>(true)
+            };
+            find_all(&whole, &part, note).unwrap();
+            assert!(memmem::find_iter(&whole, &part).eq(places), "{whole:?} {part:?}");
+        }
         assert_eq!(is_ascii(&other), other.is_ascii());
         for byte in [0, 1] {
             let kept = |each: &&u8| **each == byte;

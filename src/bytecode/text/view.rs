@@ -63,12 +63,13 @@ impl View {
         self.bytes(buffer, self.len())
     }
 
-    /// Adds the string to `out`. Gives `None` for an undefined value.
+    /// Copies the string to the start of `out`, which must have room for it and for a [`CHUNK`].
+    /// Gives `None` for an undefined value.
     #[inline(always)]
-    pub fn copy(self, buffer: &[u8], out: &mut Vec<u8>) -> Option<()> {
+    pub fn copy(self, buffer: &[u8], out: &mut [u8]) -> Option<()> {
         match self.bytes(buffer, CHUNK).filter(|_| self.len() <= CHUNK) {
-            Some(chunk) => add_start_of(chunk.try_into().ok()?, self.len(), out),
-            None => out.extend_from_slice(self.text(buffer)?),
+            Some(chunk) => out[..CHUNK].copy_from_slice(chunk),
+            None => out[..self.len()].copy_from_slice(self.text(buffer)?),
         }
         Some(())
     }

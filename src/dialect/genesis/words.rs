@@ -39,6 +39,7 @@ pub(super) fn number(command: &str, word: &Value, meter: &mut Meter) -> Result<f
 pub(super) fn index(command: &str, word: ValueRef, meter: &mut Meter) -> Result<i64> {
     match word {
         ValueRef::Int(number) => Ok(number.into()),
+        ValueRef::Str(&[digit @ b'0'..=b'9']) => Ok((digit - b'0').into()),
         _ => Ok(leading_int(&text(command, word)?, meter)?.unwrap_or(0).into()),
     }
 }

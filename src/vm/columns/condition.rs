@@ -12,6 +12,9 @@ use crate::bytecode::primitive::{Binary, Unary};
 use crate::vm::plan::{Comparison, Missing, Node, Op, Plan, Relation, Slot};
 use crate::vm::select::select;
 
+/// The most tiles that a test takes at once. Their numbers fit the nearest cache, for the next test.
+pub(super) const MOST_TILES: usize = 24;
+
 /// The position of a test in its [`Condition`].
 pub(super) type TestId = usize;
 
@@ -138,28 +141,52 @@ impl Test {
 }
 
 impl Condition {
-    /// `results` has room for the result of each test.
-    #[inline]
-    pub fn run(&self, simd: Simd, tiles: &Tiles, results: &mut [TileTruths]) -> TileTruths {
-        let mut last = TileTruths::default();
+    /// The result for `count` tiles. `results` is working space.
+    pub fn run<'a>(
+        &self,
+        simd: Simd,
+        tiles: &Tiles,
+        count: usize,
+        results: &'a mut Vec<TileTruths>,
+    ) -> &'a [TileTruths] {
+        results.resize(results.len().max(self.tests.len() * count), TileTruths::default());
         for (id, test) in self.tests.iter().enumerate() {
-            last = match *test {
-                Test::Constant(truth) => TileTruths::all(truth),
+            let (earlier, rest) = results.split_at_mut(id * count);
+            let (of, out) = (|id: TestId| &earlier[id * count..][..count], &mut rest[..count]);
+            match *test {
+                Test::Constant(truth) => out.fill(TileTruths::all(truth)),
                 Test::Compare(comparison, [left, right]) => {
-                    comparison.run(simd, tiles.get(left), tiles.get(right))
+                    comparison.run(
+                        simd,
+                        [tiles.run_of(left, count), tiles.run_of(right, count)],
+                        out,
+                    );
                 }
-                Test::Logic { ref table, operands: [left, right], .. } => {
-                    let (left, right) = (results[left], results[right]);
-                    let [if_false, if_true, if_missing] = table;
-                    look_up(left, &[if_false, if_true, if_missing].map(|row| look_up(right, row)))
+                Test::Logic {
+                    table: [ref if_false, ref if_true, ref if_missing],
+                    operands: [left, right],
+                    ..
+                } => {
+                    for ((out, &left), &right) in out.iter_mut().zip(of(left)).zip(of(right)) {
+                        let rows = [
+                            look_up(right, if_false),
+                            look_up(right, if_true),
+                            look_up(right, if_missing),
+                        ];
+                        *out = look_up(left, &rows);
+                    }
                 }
                 Test::Select([condition, then, otherwise]) => {
-                    results[then].merge(results[condition].holds, results[otherwise])
+                    let arms = of(then).iter().zip(of(otherwise));
+                    for ((out, condition), (then, &otherwise)) in
+                        out.iter_mut().zip(of(condition)).zip(arms)
+                    {
+                        *out = then.merge(condition.holds, otherwise);
+                    }
                 }
-            };
-            results[id] = last;
+            }
         }
-        last
+        &results[(self.tests.len() - 1) * count..][..count]
     }
 }
 
@@ -170,22 +197,24 @@ fn look_up(operand: TileTruths, [if_false, if_true, if_missing]: &[TileTruths; 3
 
 impl Comparison {
     #[inline]
-    fn run(self, simd: Simd, left: &Tile, right: &Tile) -> TileTruths {
-        let [related, known] = select!(self.relation as usize => RELATION in [0, 1, 2, 3];
+    fn run(self, simd: Simd, operands: [&[Tile]; 2], out: &mut [TileTruths]) {
+        let negation = if self.is_negated { Rows::MAX } else { 0 };
+        select!(self.relation as usize => RELATION in [0, 1, 2, 3];
             self.missing as usize => MISSING in [0, 1, 2];
-            compare::<RELATION, MISSING>(simd, left, right));
-        TileTruths { holds: known & if self.is_negated { !related } else { related }, known }
+            compare::<RELATION, MISSING>(simd, operands, negation, out));
     }
 }
 
-/// The rows that are in the relation, and those that are not missing.
+/// An operand has a tile for each of `out`, or one for all.
 #[inline(never)]
 fn compare<const RELATION: usize, const MISSING: usize>(
     simd: Simd,
-    left: &Tile,
-    right: &Tile,
-) -> [Rows; 2] {
-    with_isa!(simd, |isa| {
+    [left, right]: [&[Tile]; 2],
+    negation: Rows,
+    out: &mut [TileTruths],
+) {
+    with_isa!(simd, |isa| for (tile, out) in out.iter_mut().enumerate() {
+        let (left, right) = (&left[tile.min(left.len() - 1)], &right[tile.min(right.len() - 1)]);
         let [related, known] = bits_of(
             isa,
             #[inline(always)]
@@ -198,8 +227,9 @@ fn compare<const RELATION: usize, const MISSING: usize>(
                 [Relation::ALL[RELATION].holds(left, right), known]
             },
         );
-        [related, if MISSING == Missing::Never as usize { Rows::MAX } else { known }]
-    })
+        let known = if MISSING == Missing::Never as usize { Rows::MAX } else { known };
+        *out = TileTruths { holds: (related ^ negation) & known, known };
+    });
 }
 
 /// Two bits for each row of a tile. `masks` gets the first row of each register.
@@ -209,7 +239,8 @@ fn bits_of<I: Isa>(_: I, masks: impl Fn(usize) -> [Mask<I>; 2]) -> [Rows; 2] {
         // The compiler can vectorise a loop that writes bytes, but not one that gathers bits.
         let mut flags = [[false; ROWS]; 2];
         for row in 0..ROWS {
-            [flags[0][row], flags[1][row]] = masks(row).map(Mask::any);
+            let [first, second] = masks(row);
+            (flags[0][row], flags[1][row]) = (first.any(), second.any());
         }
         return [rows_of(&flags[0]), rows_of(&flags[1])];
     }

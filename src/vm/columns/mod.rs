@@ -23,7 +23,7 @@ pub(super) use vectors::{TileKernel, non_finite_rows};
 
 use super::plan::{Interface, Kind, Plan, Target, Wanted};
 use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, prefetch, set_rows};
-use crate::bytecode::text::View;
+use crate::bytecode::text::{CHUNK, View};
 use crate::bytecode::{Chunk, Type};
 use crate::error::Result;
 use crate::value::{Extent, Text, Texts};
@@ -138,8 +138,8 @@ impl Executor {
     }
 
     pub(super) fn with_fewest_in_tile(self, fewest_in_tile: usize) -> Executor {
-Executor { fewest_in_tile, ..self }
-}
+        Executor { fewest_in_tile, ..self }
+    }
 
     pub(super) fn make_portable(&mut self) {
         for runner in self.speculative.iter_mut().chain([&mut self.exact]) {
@@ -154,7 +154,7 @@ Executor { fewest_in_tile, ..self }
         let pieces = Pieces::new(inputs, Some(out));
         speculative.iter_mut().chain([&mut *exact]).for_each(|runner| pieces.set_scalars(runner));
         let mut loose: Tile = [0.0; ROWS];
-        for rows in pieces.ranges() {
+        for rows in pieces.ranges_from(0) {
             let (first, count) = (rows.start, rows.len());
             let out = &mut out[rows.clone()];
             let tile = out.first_chunk_mut().unwrap_or(&mut loose);
@@ -196,17 +196,21 @@ Executor { fewest_in_tile, ..self }
         out: &mut Truths,
         redo: Redo<Option<bool>>,
     ) -> Result<()> {
-        let first_values = inputs.columns.iter().find_map(|column| match *column {
-            Column::Values(values) => Some(values),
-            Column::Scalar(_) => None,
-        });
-        let (runner, pieces) = (&mut self.exact, Pieces::new(inputs, first_values));
+        let (runner, pieces) = (&mut self.exact, Pieces::new(inputs, None));
         pieces.set_scalars(runner);
+        let mut done = 0;
+        // With nothing but tests, no row can fail and no tile is overwritten, so each test can take many tiles.
+        while !runner.has_passes() && inputs.active.is_none() && inputs.count - done >= ROWS {
+            let tiles = ((inputs.count - done) / ROWS).min(condition::MOST_TILES);
+            let place = pieces.place(&(done..done + ROWS), runner);
+            out.push_tiles(runner.test(place, tiles));
+            done += tiles * ROWS;
+        }
         let mut unused: Tile = [0.0; ROWS];
-        for rows in pieces.ranges() {
+        for rows in pieces.ranges_from(done) {
             let place = pieces.place(&rows, runner);
             let failed = runner.run(place, &mut unused);
-            let mut truths = runner.test(place).merge(place.wanted, TileTruths::all(None));
+            let mut truths = runner.test(place, 1)[0].merge(place.wanted, TileTruths::all(None));
             for row in set_rows(failed) {
                 match redo(rows.start + row) {
                     Ok(truth) => truths = TileTruths::all(truth).merge(1 << row, truths),
@@ -234,7 +238,7 @@ Executor { fewest_in_tile, ..self }
         pieces.set_scalars(runner);
         out.extents.reserve(inputs.count);
         let (bytes, mut views) = (out.bytes.to_mut(), [0.0; ROWS]);
-        for rows in pieces.ranges() {
+        for rows in pieces.ranges_from(0) {
             let place = pieces.place(&rows, runner);
             let failed = runner.run(place, &mut views);
             let (buffer, views) = (&runner.texts().buffer[..], &mut views[..rows.len()]);
@@ -260,12 +264,17 @@ Executor { fewest_in_tile, ..self }
 
 /// Adds the strings to the bytes of a column, one after the other.
 fn copy_texts(views: &[f64], buffer: &[u8], bytes: &mut Vec<u8>, extents: &mut Vec<Extent>) {
-    // In a local variable, the vector's length and address stay in registers.
-    let mut own = std::mem::take(bytes);
-    extents.extend(views.iter().map(|&lane| {
-        let start = own.len();
-        let copied = View::of_lane(lane).copy(buffer, &mut own);
-        copied.map_or(Extent::NULL, |()| Extent { start, end: own.len() })
-    }));
-    *bytes = own;
+    let length = |&lane: &f64| if lane.is_nan() { 0 } else { View::of_lane(lane).len() };
+    let (first, mut end) = (extents.len(), bytes.len());
+    bytes.resize(end + views.iter().map(length).sum::<usize>() + CHUNK, 0);
+    extents.resize(first + views.len(), Extent::NULL);
+    let out = &mut bytes[..];
+    for (extent, &lane) in extents[first..].iter_mut().zip(views) {
+        let view = View::of_lane(lane);
+        if view.copy(buffer, &mut out[end..]).is_some() {
+            *extent = Extent { start: end, end: end + view.len() };
+            end = extent.end;
+        }
+    }
+    bytes.truncate(end);
 }

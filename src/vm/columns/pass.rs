@@ -108,6 +108,14 @@ impl Tiles<'_> {
         let in_column = self.columns.get(id as usize).and_then(|column| column.get(self.position));
         in_column.unwrap_or_else(|| &self.owned[id as usize].0)
     }
+
+    /// So many tiles from the one at hand on, or a single one that stands for them all.
+    #[inline(always)]
+    pub fn run_of(&self, id: TileId, count: usize) -> &[Tile] {
+        let column = self.columns.get(id as usize);
+        let in_column = column.and_then(|column| column.get(self.position..)?.get(..count));
+        in_column.unwrap_or_else(|| std::slice::from_ref(&self.owned[id as usize].0))
+    }
 }
 
 impl Pass {

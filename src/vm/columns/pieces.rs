@@ -46,10 +46,10 @@ impl<'a> Pieces<'a> {
         Pieces { inputs, head, tiles }
     }
 
-    /// The rows of each piece. Only the first and the last may be fewer than a tile.
+    /// The rows of each piece, from the one that starts at this row on. Only the first and the last may be fewer than a tile.
     #[inline(always)]
-    pub fn ranges(&self) -> impl Iterator<Item = Range<usize>> + use<> {
-        let (mut start, mut end, count) = (0, self.head, self.inputs.count);
+    pub fn ranges_from(&self, mut start: usize) -> impl Iterator<Item = Range<usize>> + use<> {
+        let (mut end, count) = (self.head.max(start), self.inputs.count);
         std::iter::from_fn(move || {
             if end == start {
                 end = count.min(start + ROWS);

@@ -96,10 +96,13 @@ impl TextPasses {
 /// pure, and a column of text often repeats a few strings.
 #[derive(Default)]
 struct RecentCalls {
-    /// By a hash of the arguments. Each entry has the address of its operation.
-    entries: Vec<Option<(usize, SmallVec<[Value; 3]>, Value)>>,
+    /// By a hash of the arguments.
+    entries: Vec<Option<RecentCall>>,
     hasher: RandomState,
 }
+
+/// The address of the operation, its arguments and its result.
+type RecentCall = (usize, SmallVec<[Value; 3]>, Value);
 
 impl RecentCalls {
     const ENTRIES: usize = 512;

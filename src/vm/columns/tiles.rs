@@ -66,7 +66,7 @@ impl TileRunner {
             tiles: schedule.tiles.iter().map(filled).collect(),
             spare: filled(&0.0),
             active: vec![0; schedule.most_depth + 1],
-            tested: vec![TileTruths::default(); schedule.condition.tests.len()],
+            tested: Vec::new(),
             calls: Calls {
                 calls: plan.calls.clone(),
                 caller: Caller::new(&plan.calls, chunk.rules.nan, chunk.limits),
@@ -146,11 +146,16 @@ impl TileRunner {
         failed
     }
 
-    /// The truth of the result, after the passes have [run](TileRunner::run) on this tile.
-    #[inline(always)]
-    pub fn test(&mut self, Place { columns, position, .. }: Place) -> TileTruths {
+    pub fn has_passes(&self) -> bool {
+        !self.schedule.passes.is_empty()
+    }
+
+    /// The truth of the result in `count` tiles from this one on. If there are passes, it must be only
+    /// the tile on which they have just [run](TileRunner::run).
+    #[inline]
+    pub fn test(&mut self, Place { columns, position, .. }: Place, count: usize) -> &[TileTruths] {
         let tiles = Tiles { columns, position, owned: &mut self.tiles, active: &mut self.active };
-        self.schedule.condition.run(self.simd, &tiles, &mut self.tested)
+        self.schedule.condition.run(self.simd, &tiles, count, &mut self.tested)
     }
 }
 

@@ -68,6 +68,16 @@ impl Truths {
         self.push_tile(TileTruths::all(truth), 1);
     }
 
+    pub(super) fn push_tiles(&mut self, tiles: &[TileTruths]) {
+        if !self.len.is_multiple_of(WORD) {
+            return tiles.iter().for_each(|&tile| self.push_tile(tile, ROWS));
+        }
+        let words = |bits: Rows| [bits as u64, (bits >> WORD) as u64];
+        self.holds.extend(tiles.iter().flat_map(|tile| words(tile.holds)));
+        self.known.extend(tiles.iter().flat_map(|tile| words(tile.known)));
+        self.len += tiles.len() * ROWS;
+    }
+
     /// Adds the first `count` rows of a tile.
     #[inline(always)]
     pub(super) fn push_tile(&mut self, tile: TileTruths, count: usize) {

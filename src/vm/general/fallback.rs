@@ -5,8 +5,8 @@ use std::sync::{Arc, LazyLock};
 
 use smallvec::SmallVec;
 
-use super::linked::Linked;
 use super::env::Variables;
+use super::linked::Linked;
 use super::{Bound, INLINE_STACK, Run};
 use crate::bytecode::{Chunk, Variable};
 use crate::error::Result;

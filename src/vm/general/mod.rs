@@ -27,8 +27,8 @@ use crate::value::Value;
 pub(super) use fallback::Fallback;
 
 use bindings::Bindings;
-use linked::Linked;
 use env::{Number, Read, Variables};
+use linked::Linked;
 use specialised::{Attempt, Specialised};
 
 /// A stack of up to this many values takes no allocation.

@@ -88,6 +88,12 @@ impl Session {
         self.compiler().compile_checking_names(source)
     }
 
+    /// The program as it would be if each variable that has no value were a float.
+    pub fn assuming_floats(&mut self, program: &Program, source: &str) -> Program {
+        let unset = self.unset_variables(program, usize::MAX);
+        self.compiler().floats(unset).compile(source).unwrap_or_else(|_| program.clone())
+    }
+
     /// What [`Session::compiler`] declares, in its order.
     pub fn declarations(&self) -> impl Iterator<Item = (&str, Type)> {
         self.variables().map(|(name, value)| (name, self.type_of(value)))

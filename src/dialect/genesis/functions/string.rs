@@ -90,11 +90,17 @@ const STRSUB: TextKernel = text_kernel!(|x, out| {
     }
     out.meter.spend(2 * (whole.len() + old.len()))?;
     let mut copied = 0;
-    for at in search::find_all(&whole, &old).take(if last.is_some() { usize::MAX } else { 1 }) {
-        out.meter.spend(REPLACEMENT_COST)?;
-        out.joined([&whole[copied..at], &new])?;
-        copied = at + old.len();
-    }
+    search::find_all(
+        &whole,
+        &old,
+        #[inline(always)]
+        |at| -> Result<bool> {
+            out.meter.spend(REPLACEMENT_COST)?;
+            out.joined([&whole[copied..at], &new])?;
+            copied = at + old.len();
+            Ok(last.is_some())
+        },
+    )?;
     out.joined([&whole[copied..]])
 });
 

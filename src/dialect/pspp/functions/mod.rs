@@ -11,7 +11,8 @@ pub(super) mod statistical;
 mod string;
 
 use crate::bytecode::function::Arity;
-use crate::bytecode::lanes::{Isa, Lanes, scalar};
+use crate::bytecode::lanes::{Isa, Lanes};
+use crate::bytecode::primitive::as_int;
 use crate::bytecode::{Callee, Closure, ClosureBody, Function, Type};
 use crate::dialect::Family;
 use crate::error::{Error, ErrorKind};
@@ -65,10 +66,10 @@ fn int_or_missing<I: Isa>(number: Lanes<I>) -> Lanes<I> {
     number.nan_where(!is_int)
 }
 
+/// Likewise for one number, which is several times as quick as an integer.
 #[inline(always)]
 fn int(number: f64) -> Option<i64> {
-    let int = int_or_missing(scalar(number)).get();
-    (!int.is_nan()).then_some(int as i64)
+    as_int(number).filter(|&int| int != i32::MIN).map(i64::from)
 }
 
 /// The result, or missing unless the arguments are in the function's domain.

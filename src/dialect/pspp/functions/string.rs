@@ -211,16 +211,22 @@ fn truncate<'a>(x: impl Operands<'a>, meter: &mut Meter) -> Result<Answer<'a>> {
 #[inline(always)]
 fn replace<'a>(x: impl Operands<'a>, out: &mut Output<impl Growing>) -> Result<Answer<'a>> {
     let (text, old, new) = (string(x.at(0))?, string(x.at(1))?, string(x.at(2))?);
-    let most = limit(x.optional(3))?.min(if old.is_empty() { 0 } else { usize::MAX });
+    let mut most = limit(x.optional(3))?;
+    if old.is_empty() || most == 0 {
+        return part(text);
+    }
     out.meter.spend(2 * (text.len() + old.len()))?;
     let mut copied = 0;
-    for place in search::find_all(text, old).take(most) {
-        write_cut(&text[copied..place], out)?;
-        if !write_cut(new, out)? {
-            return Ok(Answer::Written);
-        }
-        copied = place + old.len();
-    }
+    search::find_all(
+        text,
+        old,
+        #[inline(always)]
+        |place| -> Result<bool> {
+            write_cut(&text[copied..place], out)?;
+            (copied, most) = (place + old.len(), most - 1);
+            Ok(write_cut(new, out)? && most > 0)
+        },
+    )?;
     if copied == 0 { part(text) } else { write_cut(&text[copied..], out).map(|_| Answer::Written) }
 }
 

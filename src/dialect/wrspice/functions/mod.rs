@@ -19,8 +19,8 @@ mod trig;
 use smallvec::SmallVec;
 
 use super::operand::{COMPLEX_COST, Operand, REAL_COST, combined, tabulate};
-use crate::bytecode::elementwise::{Form, Formula, OfElements};
 use crate::bytecode::Lifted;
+use crate::bytecode::elementwise::{Form, Formula, OfElements};
 use crate::bytecode::function::{Body, Parameter, Takes};
 use crate::bytecode::{Function, Kernel, Type};
 use crate::dialect::Family;

@@ -5,12 +5,14 @@ use smallvec::SmallVec;
 use super::term::INT_BITS;
 use super::{Ambiguity, Loader, Term, guards_of};
 use crate::bytecode::function::Body;
-use crate::bytecode::kernel::{Agreement, OnInts};
+use crate::bytecode::kernel::{Agreement, OnInts, Reduction};
 use crate::bytecode::primitive::{Binary, Properties, Unary};
 use crate::bytecode::{CallSite, Callee, ClosureBody, Function, Kernel, Type};
 use crate::error::{Result, fail};
 use crate::vm::plan::graph::Test;
-use crate::vm::plan::{Call, Guard, Kind, Node, Op, Operation, Relation, Target};
+use crate::vm::plan::{
+    Call, Guard, Interface, Kind, Node, Op, Operation, Relation, Target, Wanted,
+};
 
 impl Loader<'_> {
     pub(super) fn call(&mut self, site: &CallSite) -> Result<Term> {
@@ -88,6 +90,9 @@ impl Loader<'_> {
     }
 
     fn exact_kernel(&mut self, kernel: Kernel, arguments: &[Term], is_checked: bool) -> Term {
+        if let Some(condition) = self.as_comparisons(kernel, arguments) {
+            return condition;
+        }
         let op = match (kernel, arguments) {
             (Kernel::Unary(primitive), &[operand, ..]) => {
                 return Term { kind: Kind::Float, ..self.unary(primitive, operand, is_checked) };
@@ -109,6 +114,33 @@ impl Loader<'_> {
         };
         let slots: SmallVec<[_; 2]> = arguments.iter().map(|argument| argument.slot).collect();
         self.guarded(Node::new(op, &slots).checked(is_checked), arguments)
+    }
+
+    /// `ANY` or `RANGE` of a few constants as comparisons, where those become bits and so are quicker.
+    fn as_comparisons(&mut self, kernel: Kernel, arguments: &[Term]) -> Option<Term> {
+        const MOST_CANDIDATES: usize = 4;
+        let (Kernel::Lanewise(function), Interface::Columns { wanted: Wanted::Truth, .. }) =
+            (kernel, self.interface)
+        else {
+            return None;
+        };
+        let (&value, others) = arguments.split_first()?;
+        let constants: SmallVec<[f64; 4]> =
+            others.iter().map(|&other| self.finite_constant(other)).collect::<Option<_>>()?;
+        match (function.reduction?, &constants[..]) {
+            (Reduction::Within, [low, high]) if low <= high => {
+                let above = self.binary(Binary::LessEqualUndefined, others[0], value);
+                let below = self.binary(Binary::LessEqualUndefined, value, others[1]);
+                Some(self.binary(Binary::AndMissing, above, below))
+            }
+            (Reduction::Among, _) if others.len() <= MOST_CANDIDATES => {
+                others.iter().fold(None, |any, &candidate| {
+                    let equals = self.binary(Binary::EqualUndefined, value, candidate);
+                    Some(any.map_or(equals, |any| self.binary(Binary::OrMissing, any, equals)))
+                })
+            }
+            _ => None,
+        }
     }
 
     fn binary_kernel(
