@@ -56,12 +56,13 @@ pub mod table;
 mod value;
 mod vm;
 
-#[cfg(feature = "arrow")]
-pub use api::Batches;
 pub use api::{
-    Builtin, Columns, Compiler, Env, Execution, Executor, Explanation, Handle, HostFunction,
-    Numeric, Program, ProgramInput, Stage, compile, eval,
+    Builtin, Compiler, Env, Execution, Executor, Explanation, Handle, HostFunction, Numeric,
+    Program, ProgramInput, Stage, compile, eval,
 };
+#[cfg(feature = "arrow")]
+pub use batch::Batches;
+pub use batch::Columns;
 pub use bytecode::{TableInput, Type};
 pub use dialect::Dialect;
 pub use error::{Error, ErrorKind, HostError, Result, Warning};

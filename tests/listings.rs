@@ -108,7 +108,7 @@ fn the_cause_of_a_slow_executor_has_its_place() {
         [(Numeric, None), (Columns, Some("MEDIAN(x, y)"))]
     );
     assert_eq!(execution(Spec, "2 * tick(x)"), [(Numeric, None), (Numeric, Some("tick(x)"))]);
-    assert_eq!(execution(Eden, "x + [y, z][n]"), [(General, Some("[y, z]")); 2]);
+    assert_eq!(execution(Eden, "x + max([y, z])"), [(General, Some("[y, z]")); 2]);
     assert_eq!(execution(Eden, "x + even(y)")[0], (Numeric, Some("even(y)")));
     assert_eq!(execution(Spec, "x + unknown"), [(General, Some("unknown")); 2]);
 

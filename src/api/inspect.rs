@@ -82,11 +82,11 @@ impl fmt::Display for Executor {
 /// ```
 /// use dialex::{Compiler, Dialect, Executor};
 ///
-/// let source = "x + [1, 2][n]";
-/// let program = Compiler::new(Dialect::Eden).floats(["x"]).ints(["n"]).optimize(false).compile(source)?;
+/// let source = "1 + max([x, 2])";
+/// let program = Compiler::new(Dialect::Eden).floats(["x"]).compile(source)?;
 /// let rows = program.execution_of_rows();
 /// assert_eq!(rows.executor(), Executor::General);
-/// assert_eq!(&source[rows.slow_part().unwrap().0], "[1, 2]");
+/// assert_eq!(&source[rows.slow_part().unwrap().0], "[x, 2]");
 /// # Ok::<(), dialex::Error>(())
 /// ```
 #[derive(Clone, Debug)]

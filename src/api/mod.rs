@@ -1,9 +1,6 @@
 //! The public types, each a thin cover over the stages below.
 
-#[cfg(feature = "arrow")]
-pub(crate) mod arrow;
 mod builtin;
-mod columns;
 mod compiler;
 mod condition;
 mod env;
@@ -16,10 +13,7 @@ mod program;
 #[cfg(feature = "serde")]
 mod serde;
 
-#[cfg(feature = "arrow")]
-pub use arrow::Batches;
 pub use builtin::Builtin;
-pub use columns::Columns;
 pub use compiler::Compiler;
 pub use env::{Env, Handle};
 pub use explain::Explanation;

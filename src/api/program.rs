@@ -10,7 +10,7 @@ use crate::{Dialect, Env, Error, ErrorKind, Numeric, Result, TableInput, Type, V
 /// Compiled bytecode. It is cheap to clone, and any number of threads may share it.
 #[derive(Clone)]
 pub struct Program {
-    pub(super) dialect: Dialect,
+    pub(crate) dialect: Dialect,
     pub(crate) chunk: Arc<Chunk>,
     pub(super) is_condition: bool,
 }
@@ -40,12 +40,12 @@ impl Program {
     }
 
     #[inline(always)]
-    pub(super) fn check_environment(&self, env: &Env) -> Result<()> {
+    pub(crate) fn check_environment(&self, env: &Env) -> Result<()> {
         if env.dialect() == self.dialect { Ok(()) } else { Err(self.wrong_environment(env)) }
     }
 
     /// The source of its result.
-    pub(super) fn span(&self) -> Span {
+    pub(crate) fn span(&self) -> Span {
         self.chunk.spans.last().copied().unwrap_or_default()
     }
 

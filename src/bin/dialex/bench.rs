@@ -82,7 +82,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     };
     writeln!(io::stdout(), "{report}")?;
     if !arguments.json {
-        execution::print_slow_parts(&program, &source);
+        execution::print_slow_parts(&program, &source)?;
     }
     Ok(())
 }

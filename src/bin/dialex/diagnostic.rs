@@ -35,6 +35,10 @@ impl<'a> Diagnostic<'a> {
 
     /// The stream drops the colours unless it is a terminal that wants them.
     pub fn print(self) {
+        let _ = writeln!(anstream::stderr().lock(), "{}", self.rendered());
+    }
+
+    pub fn rendered(self) -> String {
         let mut group = Group::with_title(self.level.primary_title(harmless(self.message)));
         if let Some(place) = &self.place {
             let (line, column) = place.line_and_column();
@@ -52,7 +56,7 @@ impl<'a> Diagnostic<'a> {
         // leaves the snippet with an empty heading.
         let is_empty_heading = |line: &&str| strip_str(line).to_string().trim() == ":::";
         let lines: Vec<_> = report.lines().filter(|line| !is_empty_heading(line)).collect();
-        let _ = writeln!(anstream::stderr().lock(), "{}", lines.join("\n"));
+        lines.join("\n")
     }
 }
 

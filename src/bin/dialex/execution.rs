@@ -1,5 +1,7 @@
 //! Tells which executors a program gets, and what keeps it from faster ones.
 
+use std::io::{self, Write};
+
 use annotate_snippets::Level;
 use dialex::Program;
 
@@ -12,8 +14,8 @@ pub fn summary(program: &Program) -> String {
     format!("{} for one row, {} for many", rows.executor(), columns.executor())
 }
 
-/// Underlines, on standard error, each part of the source that makes an executor slow.
-pub fn print_slow_parts(program: &Program, source: &Source) {
+/// Underlines each part of the source that makes an executor slow.
+pub fn print_slow_parts(program: &Program, source: &Source) -> io::Result<()> {
     let (rows, columns) = (program.execution_of_rows(), program.execution_of_columns());
     let parts = match (rows.slow_part(), columns.slow_part()) {
         (rows, columns) if rows == columns => vec![("slow", rows)],
@@ -23,7 +25,9 @@ pub fn print_slow_parts(program: &Program, source: &Source) {
         if let Some((span, reason)) = part {
             let message = format!("{title}: {reason}");
             let place = Some(Place { origin: &source.origin, text: &source.text, span });
-            Diagnostic { place, ..Diagnostic::new(Level::NOTE, &message) }.print();
+            let note = Diagnostic { place, ..Diagnostic::new(Level::NOTE, &message) };
+            writeln!(anstream::stdout().lock(), "{}", note.rendered())?;
         }
     }
+    Ok(())
 }

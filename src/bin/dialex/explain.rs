@@ -59,8 +59,7 @@ pub fn explain(source: &Source, session: Session) -> Outcome {
     terminal::print(&format!(
         "reads as  {text}\ntype      {ty}\nvalue     {value}\nlazy      {lazy}\nexecutor  {runs}\n"
     ))?;
-    execution::print_slow_parts(&typed, source);
-    Ok(())
+    Ok(execution::print_slow_parts(&typed, source)?)
 }
 
 /// One row for each dialect. It fails only if none of them can read the source.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, Float64Array, Int32Array, StructArray};
 use arrow_buffer::{NullBuffer, NullBufferBuilder};
 
-use crate::api::arrow::{Bits, Strings, complex_fields};
+use crate::batch::arrow::{Bits, Strings, complex_fields};
 use crate::batch::{Nulls, Numbers, Series};
 use crate::{Complex64, Dialect, Result, Type, Value};
 

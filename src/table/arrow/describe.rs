@@ -3,7 +3,7 @@
 use ahash::AHashMap;
 use arrow_schema::{DataType, Schema};
 
-use crate::api::arrow::type_of;
+use crate::batch::arrow::type_of;
 use crate::data::{
     Certainty, ColumnNames, Computed, Dictionary, DisplayFormat, Field, Setting, name_columns,
 };

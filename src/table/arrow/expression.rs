@@ -7,7 +7,7 @@ use arrow_schema::Schema;
 
 use super::describe::{dictionary_of_schema, dictionary_of_titles};
 use super::{RowOrder, hide_unreadable, wanted_column};
-use crate::api::arrow::{Inspect, Prepared};
+use crate::batch::arrow::{Inspect, Prepared};
 use crate::data::{Dictionary, Error, Result, Warning, Warnings};
 use crate::table::Job;
 use crate::table::operation::Operation;

@@ -11,8 +11,8 @@ use arrow_schema::Schema;
 use super::collect::Collector;
 use super::describe::dictionary_of_schema;
 use super::wanted_column;
-use crate::api::arrow::BlockReader;
 use crate::batch::Series;
+use crate::batch::arrow::BlockReader;
 use crate::data::{
     self, Batch, Certainty, ColumnNames, Computed, Dictionary, Error, Input, Notes, Output,
 };
@@ -141,7 +141,7 @@ fn read(
     {
         let Some(array) = array else { continue };
         let array = if may_be_ints { narrowed(array) } else { array };
-        field.ty = crate::api::arrow::type_of(array.data_type()).unwrap_or(Type::Any);
+        field.ty = crate::batch::arrow::type_of(array.data_type()).unwrap_or(Type::Any);
         let is_empty = field.certainty == Certainty::Open && array.null_count() == rows;
         columns.push(if is_empty { Arc::new(arrow_array::NullArray::new(rows)) } else { array });
         fields.push(field);

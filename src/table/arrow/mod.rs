@@ -27,7 +27,7 @@ use arrow_schema::Schema;
 
 use super::Job;
 use super::operation::Operation;
-use crate::api::arrow::{WantedColumn, type_of};
+use crate::batch::arrow::{WantedColumn, type_of};
 use crate::data::{Dictionary, Error, Result};
 use crate::error::quoted;
 use crate::{Dialect, ErrorKind};

@@ -11,7 +11,7 @@ use arrow_schema::Schema;
 use super::collect::Collector;
 use super::describe::dictionary_of_schema;
 use super::{RowOrder, hide_unreadable, wanted_column};
-use crate::api::arrow::{BlockReader, WantedColumn};
+use crate::batch::arrow::{BlockReader, WantedColumn};
 use crate::batch::{BLOCK_ROWS, Series};
 use crate::data::{
     BatchOf, Computed, Dictionary, DisplayFormat, Error, Expression, Field, Problem, Result,

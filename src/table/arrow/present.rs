@@ -13,7 +13,7 @@ use arrow_array::{Array, ArrayRef, Float64Array};
 use arrow_schema::DataType;
 
 use super::collect::Collector;
-use crate::api::arrow::{BlockReader, SECONDS_IN_A_DAY, UNIX_EPOCH, WantedColumn, type_of};
+use crate::batch::arrow::{BlockReader, SECONDS_IN_A_DAY, UNIX_EPOCH, WantedColumn, type_of};
 use crate::batch::{BLOCK_ROWS, Nulls, Series};
 use crate::data::{Dictionary, DisplayFormat, Error, Field, Result, Temporal};
 use crate::{Dialect, Type, Value};

@@ -9,7 +9,7 @@ use arrow_array::{
 use arrow_schema::{ArrowError, Field, Schema, SchemaRef};
 
 use super::{Plan, Run};
-use crate::api::arrow::filter_array;
+use crate::batch::arrow::filter_array;
 use crate::data::{Dictionary, Error, Result, Warning, excerpt, refuse};
 use crate::table::Job;
 

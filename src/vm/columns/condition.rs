@@ -31,7 +31,7 @@ pub(super) enum Test {
     /// result where it is false, true and missing.
     Logic {
         name: &'static str,
-        table: [[TileTruths; 3]; 3],
+        table: Box<[[TileTruths; 3]; 3]>,
         operands: [TestId; 2],
     },
     /// The second test where the first holds, and otherwise the third.
@@ -136,7 +136,7 @@ impl Test {
         };
         let truths = [0.0, 1.0, f64::NAN];
         let row = |left| truths.map(|right| TileTruths::all(truth_of(apply(left, right))));
-        Test::Logic { name, table: truths.map(row), operands }
+        Test::Logic { name, table: Box::new(truths.map(row)), operands }
     }
 }
 
@@ -162,11 +162,8 @@ impl Condition {
                         out,
                     );
                 }
-                Test::Logic {
-                    table: [ref if_false, ref if_true, ref if_missing],
-                    operands: [left, right],
-                    ..
-                } => {
+                Test::Logic { ref table, operands: [left, right], .. } => {
+                    let [if_false, if_true, if_missing] = &**table;
                     for ((out, &left), &right) in out.iter_mut().zip(of(left)).zip(of(right)) {
                         let rows = [
                             look_up(right, if_false),
@@ -238,18 +235,21 @@ fn bits_of<I: Isa>(_: I, masks: impl Fn(usize) -> [Mask<I>; 2]) -> [Rows; 2] {
     if I::WIDTH == 1 {
         // The compiler can vectorise a loop that writes bytes, but not one that gathers bits.
         let mut flags = [[false; ROWS]; 2];
-        for row in 0..ROWS {
-            let [first, second] = masks(row);
-            (flags[0][row], flags[1][row]) = (first.any(), second.any());
+        let [firsts, seconds] = &mut flags;
+        for (row, (first, second)) in firsts.iter_mut().zip(seconds).enumerate() {
+            let masks = masks(row);
+            (*first, *second) = (masks[0].any(), masks[1].any());
         }
         return [rows_of(&flags[0]), rows_of(&flags[1])];
     }
     let mut bytes = [[0; ROWS / 8]; 2];
-    for byte in 0..ROWS / 8 {
-        for lane in (0..8).step_by(I::WIDTH) {
-            let [first, second] = masks(8 * byte + lane);
-            bytes[0][byte] |= (first.bits() as u8) << lane;
-            bytes[1][byte] |= (second.bits() as u8) << lane;
+    let [firsts, seconds] = &mut bytes;
+    for (byte, (first, second)) in firsts.iter_mut().zip(seconds).enumerate() {
+        for register in 0..8 / I::WIDTH {
+            let lane = register * I::WIDTH;
+            let masks = masks(8 * byte + lane);
+            *first |= (masks[0].bits() as u8) << lane;
+            *second |= (masks[1].bits() as u8) << lane;
         }
     }
     [Rows::from_le_bytes(bytes[0]), Rows::from_le_bytes(bytes[1])]

@@ -1,3 +1,5 @@
+//! Evaluation over slices of floats.
+
 use std::fmt;
 
 use smallvec::SmallVec;
