@@ -1,4 +1,4 @@
-//! Bytecode on numbers, and for columns on text too, resolved for the numeric and the column executor.
+//! //! x
 //!
 //! Loading runs the stack code symbolically, which gives a *plan*: a list of *nodes* in which each
 //! value is computed once and has a *slot* of its own. Variables, the stack and types are gone by then.
