@@ -2,7 +2,7 @@
 
 use crate::bytecode::lanes::{Simd, with_isa};
 
-/// Sets a flag for each bit of the words, from the lowest bit of the first word on.
+/// Unpacks bits into `mask`, one `bool` for each bit, starting at the lowest bit of the first word.
 pub(crate) fn fill_mask(words: &[u64], mask: &mut [bool]) {
     static FLAGS: [[bool; 8]; 256] = {
         let (mut table, mut bit) = ([[false; 8]; 256], 0);
@@ -42,21 +42,22 @@ pub(super) fn hide_between(numbers: &mut [f64], low: f64, high: f64) {
     })
 }
 
-/// Takes the marked numbers from `new`.
+/// Overwrites `numbers` with `new` in the rows where `is_new` is true.
 pub(super) fn blend(numbers: &mut [f64], new: &[f64], is_new: &[bool]) {
     with_isa!(Simd::detect(), |_isa| {
         for ((old, new), &is_new) in numbers.iter_mut().zip(new).zip(is_new) {
-            // With bits there is no branch, which the rows of a condition would mispredict.
+            // Selecting by a bit mask avoids a branch, which the CPU would often mispredict.
             let taken = u64::from(is_new).wrapping_neg();
             *old = f64::from_bits(new.to_bits() & taken | old.to_bits() & !taken);
         }
     })
 }
 
-/// NaN does not count.
+/// Returns the largest absolute value among the numbers, ignoring NaN.
 pub(crate) fn largest_magnitude(numbers: &[f64]) -> f64 {
     with_isa!(Simd::detect(), |_isa| {
-        // Magnitudes are ordered as their bits are, and a maximum of integers may be vectorised.
+        // Non-negative floats sort in the same order as their bit patterns. Comparing those as
+        // integers lets the compiler vectorise the loop.
         let mut largest = 0;
         for number in numbers {
             largest = largest.max(if number.is_nan() { 0 } else { number.abs().to_bits() as i64 });

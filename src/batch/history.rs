@@ -17,7 +17,8 @@ impl History {
         History { rows, values: VecDeque::new(), bytes: 0 }
     }
 
-    /// What the row that is `ahead` rows after the next one reads; `ahead` is less than `rows`.
+    /// Returns the value that `LAG` reads in an upcoming row: the next row if `ahead` is 0, the one
+    /// after that if it is 1, and so on. `ahead` must be less than `rows`.
     #[inline]
     pub fn lagged(&self, ahead: usize) -> &Value {
         let position = (self.values.len() + ahead).checked_sub(self.rows);

@@ -10,9 +10,10 @@ use crate::value::{Text, Value, ValueRef};
 pub struct MissingValues {
     /// Single codes.
     pub numbers: Vec<f64>,
-    /// `LO` and `HI` are the infinities.
+    /// Ranges of codes. PSPP's open ends, `LO` and `HI`, are stored as infinities.
     pub ranges: Vec<RangeInclusive<f64>>,
-    /// Blanks at the end do not count. In a dialect whose strings are never missing, these have no effect.
+    /// Codes for a column of strings, which are compared without their trailing blanks. They have
+    /// no effect in a dialect whose strings are never missing.
     pub texts: Vec<Text>,
 }
 
@@ -27,7 +28,7 @@ impl MissingValues {
         self.numbers.contains(&number) || self.ranges.iter().any(|range| range.contains(&number))
     }
 
-    /// Whether the value is one of them.
+    /// Whether `value` is one of these user-missing values.
     #[inline]
     pub fn contains(&self, value: &Value) -> bool {
         self.has(value.into())
@@ -43,7 +44,7 @@ impl MissingValues {
         }
     }
 
-    /// Adds those of another declaration.
+    /// Adds all the codes and ranges of `other`.
     pub(crate) fn extend(&mut self, other: &MissingValues) {
         self.numbers.extend(&other.numbers);
         self.ranges.extend_from_slice(&other.ranges);

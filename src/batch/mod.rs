@@ -1,7 +1,8 @@
 //! The one way from typed columns into a program, for tables, Arrow batches and data frames alike.
 //!
-//! A [`Series`] is a column. A [`Runner`] evaluates one program over batch after batch of them, and
-//! keeps what reaches across rows. What a null, a user-missing value or `LAG` means is decided here.
+//! A [`Series`] is one column of a batch. A [`Runner`] evaluates one program over batch after
+//! batch, and keeps the state that later rows need, such as the history for `LAG`. The meaning of
+//! nulls, user-missing values and `LAG` is decided here.
 //!
 //! `slices` and `arrow` are the public interfaces that feed a runner from a host's own memory.
 
@@ -24,5 +25,6 @@ pub use slices::Columns;
 
 pub(crate) use crate::vm::Truths;
 
-/// A host's columns are converted and evaluated in blocks that stay in the cache.
+/// The number of rows in a block. A host's columns are converted and evaluated one block at a time,
+/// so that the converted data stays in the CPU's cache.
 pub(crate) const BLOCK_ROWS: usize = 4096;

@@ -13,7 +13,7 @@ pub(crate) enum Series<'a> {
     Texts(Texts<'a>),
     /// Values of any types. A null is [`Value::Undefined`].
     Values(Vec<Value>),
-    /// Such values where they repeat: each row has the index of its own.
+    /// Values of any types, stored once each because they repeat. Row `i` holds `values[codes[i]]`.
     Coded {
         codes: Vec<u32>,
         values: Arc<Vec<Value>>,
@@ -24,7 +24,7 @@ pub(crate) enum Series<'a> {
 #[derive(Clone, Debug)]
 pub(crate) struct Numbers<'a> {
     pub values: Cow<'a, [f64]>,
-    /// Whether all are ints of 32 bits.
+    /// Whether the numbers stand for 32-bit ints, although they are stored as floats.
     pub is_int: bool,
     pub nulls: Nulls,
 }
@@ -32,11 +32,12 @@ pub(crate) struct Numbers<'a> {
 /// Which rows of a column of numbers have no value.
 #[derive(Clone, Debug)]
 pub(crate) enum Nulls {
-    /// None, and NaN is a float.
+    /// No row is null. NaN is an ordinary float.
     None,
-    /// Those that hold NaN.
+    /// The rows that hold NaN are null.
     Nan,
-    /// Those that are marked, whatever number they hold. Elsewhere NaN is a float.
+    /// The rows marked `true` are null, whatever number they hold. In the other rows, NaN is an
+    /// ordinary float.
     Marked(Vec<bool>),
 }
 
@@ -73,7 +74,8 @@ impl<'a> Series<'a> {
         Series::Numbers(Numbers { values: values.into(), is_int: false, nulls: Nulls::Nan })
     }
 
-    /// Holds the values as numbers if, apart from nulls, all are floats or all are ints.
+    /// Builds a series from values. It is stored as `Numbers` if, apart from nulls, the values are
+    /// all floats or all ints.
     pub fn of_values(values: Vec<Value>) -> Self {
         let is_int = values.iter().any(|value| matches!(value, Value::Int(_)));
         let fits = |value: &Value| match value {
@@ -155,7 +157,7 @@ impl<'a> Series<'a> {
         }
     }
 
-    /// The series that has, for each code, this one's value in the row of that number.
+    /// Returns a series whose row `i` holds this series' value in row `codes[i]`.
     pub fn gather(self, codes: Vec<u32>) -> Self {
         let rows = codes.iter().map(|&code| code as usize);
         match self {
@@ -184,7 +186,7 @@ impl<'a> Series<'a> {
         }
     }
 
-    /// The bytes that its strings, lists and vectors take.
+    /// The bytes that the strings, lists and vectors in this series take.
     pub fn weight(&self) -> usize {
         match self {
             Series::Numbers(_) => 0,
@@ -194,7 +196,7 @@ impl<'a> Series<'a> {
         }
     }
 
-    /// Takes the marked rows from another series of the same length.
+    /// Overwrites the rows where `is_new` is true with those of `new`, a series of the same length.
     pub fn replace_where(&mut self, is_new: &[bool], new: Series) {
         if let (Series::Numbers(old), Series::Numbers(new)) = (&mut *self, &new)
             && old.is_int == new.is_int
@@ -243,7 +245,8 @@ impl<'a> Series<'a> {
         }
     }
 
-    /// Takes away the rows from `first` on, if it has that many, and gives them.
+    /// Removes the rows from `first` on and returns them. The result is empty if `first` is past
+    /// the end.
     pub fn split_off(&mut self, first: usize) -> Self {
         let first = first.min(self.len());
         match self {

@@ -12,7 +12,8 @@ use crate::error::fail;
 use crate::vm::DeclaredColumns;
 use crate::{Column, Env, Error, ErrorKind, Program, Result, Type};
 
-/// Evaluates a block of rows, given the number of the first, and gives its error.
+/// A callback that evaluates a block of rows and returns the error, if any. Its last argument is
+/// the index of the block's first row.
 type EvaluateBlock<'a> = dyn FnMut(&mut Runner, Rows, &mut Env, usize) -> Option<Error> + 'a;
 
 /// A program loaded to run over columns, made by [`Program::columns`]. Keep it to run on many batches.
@@ -20,7 +21,7 @@ pub struct Columns {
     program: Program,
     /// None for a program that needs the general executor.
     executor: Option<DeclaredColumns>,
-    /// The number of the next row, for a program that draws.
+    /// The number of the next row. Random numbers are derived from it, if the program draws any.
     next_row: u64,
 }
 
@@ -99,7 +100,8 @@ impl Program {
     ) -> Result<()> {
         use rayon::prelude::*;
 
-        /// Enough rows that loading the program for each part costs next to nothing.
+        /// The rows in one parallel task. Each task loads the program again, and with this many
+        /// rows the cost of loading is negligible.
         const PART: usize = 1 << 16;
         let mut columns = self.columns()?;
         if columns.executor.is_none() || self.chunk.has_impure_call() || out.len() <= PART {
@@ -137,7 +139,8 @@ impl Program {
         let mut env = Env::with_limits(self.dialect, chunk.limits);
         let mut runner = Runner::over_inputs(self, &feeds, want, &mut env)?;
         runner.start_at(first_row);
-        // Slices are read where they lie, so a block of them need not fit the cache.
+        // Slices are read in place, so their blocks need not fit the cache. A scalar is expanded
+        // into a temporary column, which should fit.
         let has_scalars = inputs.iter().any(|input| matches!(input, Column::Scalar(_)));
         let block_rows = if has_scalars { BLOCK_ROWS } else { 16 * BLOCK_ROWS };
         for start in (0..count).step_by(block_rows) {
@@ -190,8 +193,9 @@ impl Columns {
         self
     }
 
-    /// Makes the next batch draw the random numbers of the rows from this one on; see
-    /// [`Compiler::seed`](crate::Compiler::seed). Otherwise it goes on where the last one ended.
+    /// Sets the row number at which the next batch starts, which decides the random numbers that
+    /// its rows draw; see [`Compiler::seed`](crate::Compiler::seed). By default, each batch
+    /// continues where the last one ended.
     pub fn set_next_row(&mut self, row: u64) {
         self.next_row = row;
     }
@@ -230,7 +234,8 @@ impl Columns {
     }
 }
 
-/// Adds the numbers of the rows to the inputs, a block at a time.
+/// Evaluates a program that draws random numbers. Such a program takes the row numbers as an extra
+/// input column, which is generated here a block at a time.
 fn eval_drawing(
     executor: &mut DeclaredColumns,
     inputs: &[Column],

@@ -20,13 +20,14 @@ use crate::{Env, Program, Result, Type, Value};
 
 /// A program that runs over one batch after another, made by [`Program::batches`].
 ///
-/// The batches are the rows of one table: what the program assigns carries over, an error's row
-/// counts from the first batch, and in [table mode](crate::Compiler::table_mode) so do PSPP's `LAG`
-/// and `$CASENUM`. An error ends the table, and later batches have no meaning.
+/// Together the batches form one table. What the program assigns carries over to the next batch,
+/// and an error's row number counts from the first batch. In
+/// [table mode](crate::Compiler::table_mode), PSPP's `LAG` and `$CASENUM` also reach across
+/// batches. An error ends the table, so the results of later batches have no meaning.
 ///
-/// A column gives the variable of its name. A null is PSPP's missing and EDEN's `@`, as is NaN. In
-/// the other dialects a row with a null in a column that the program names is not evaluated, and its
-/// result is null.
+/// Each column supplies the variable of the same name. A null or NaN is read as PSPP's missing
+/// value or EDEN's `@`. In the other dialects a row with a null in a column that the program names
+/// is not evaluated, and its result is null.
 ///
 /// | column | variable |
 /// | --- | --- |
@@ -59,11 +60,12 @@ pub struct Batches {
     nan_is_null: bool,
     /// The number of the next row, from 0.
     next_row: usize,
-    /// Made for the first batch.
+    /// Ties the variables to columns. It is created when the first batch arrives.
     binding: Option<Binding>,
     /// `None` unless a table job has bound the program.
     prepared: Option<Arc<Prepared>>,
-    /// What the job's inspection found, and whether it is still to look.
+    /// The warning that the table job's `Inspect` callback gave, if any. `is_inspected` says
+    /// whether blocks are still passed to that callback, which stops after the first warning.
     warning: Option<String>,
     is_inspected: bool,
 }
@@ -91,14 +93,15 @@ impl Batches {
         Batches { prepared: Some(prepared), ..program.batches() }
     }
 
-    /// The warning that ints have wrapped around, which a [bound expression](crate::table::BoundExpression)
-    /// gets at most once. It needs the feature `data`.
+    /// Takes the warning that ints have wrapped around, if there is one. Only a
+    /// [bound expression](crate::table::BoundExpression) gives this warning, and at most once. This
+    /// method needs the feature `data`.
     pub fn take_warning(&mut self) -> Option<String> {
         self.warning.take()
     }
 }
 
-/// These take effect only before the first batch.
+/// These settings take effect only if they are made before the first batch.
 impl Batches {
     /// Makes some numbers of a column user-missing: they count as nulls, except to PSPP's `VALUE`
     /// and `SYSMIS` in table mode.
@@ -119,7 +122,7 @@ impl Batches {
         self
     }
 
-    /// Takes NaN in a column for a null in every dialect, as pandas does.
+    /// Treats NaN in a column as a null in every dialect, as pandas does.
     #[must_use]
     pub fn nan_as_null(mut self) -> Batches {
         self.nan_is_null = true;
@@ -135,7 +138,8 @@ impl Batches {
         self
     }
 
-    /// Takes the variables that have no column from an environment, in which the program also assigns.
+    /// Sets the environment that supplies the variables that have no column. The program's
+    /// assignments go there too.
     #[must_use]
     pub fn with_env(mut self, env: Env) -> Batches {
         if self.binding.is_none() {
@@ -154,7 +158,7 @@ impl Batches {
 }
 
 impl Batches {
-    /// Whether a column of this type can give a variable.
+    /// Whether a column of this type can be read as a variable.
     pub fn can_read(data_type: &arrow_schema::DataType) -> bool {
         super::read::type_of(data_type).is_some()
     }
@@ -195,8 +199,8 @@ impl Batches {
         Ok(Float64Array::new(values.into(), nulls))
     }
 
-    /// Like [`Batches::eval_floats`], into a slice as long as the batch, where a null is NaN. It gives
-    /// the nulls, if there are any.
+    /// Like [`Batches::eval_floats`], but writes into a slice as long as the batch, with NaN for a
+    /// null. Returns the bitmap of nulls, if there are any.
     pub fn eval_into(
         &mut self,
         batch: &RecordBatch,
@@ -213,7 +217,8 @@ impl Batches {
         Ok(valid.into_nulls())
     }
 
-    /// Like [`Batches::eval_into`], for a host that takes NaN for a null, and so need not be told of them.
+    /// Like [`Batches::eval_into`], but builds no bitmap of nulls. It suits a host that treats NaN
+    /// as null.
     pub fn eval_nan_into(&mut self, batch: &RecordBatch, out: &mut [f64]) -> Result<()> {
         check_length(batch, out.len())?;
         self.run(batch, Want::Reals, &mut |runner, rows, env, start| {
@@ -221,7 +226,8 @@ impl Batches {
         })
     }
 
-    /// Like [`Batches::eval_into`], for a program of [`Type::Int`]. Under a null lies any number.
+    /// Like [`Batches::eval_into`], for a program of [`Type::Int`]. The number written for a null
+    /// row is unspecified.
     pub fn eval_ints_into(
         &mut self,
         batch: &RecordBatch,
@@ -250,7 +256,8 @@ impl Batches {
         Ok(values)
     }
 
-    /// Hands `take` the results of each block, and holds them all to the limit on what is kept.
+    /// Passes the results of each block to `take`. Fails once the results together exceed the limit
+    /// `retained_bytes`.
     fn eval_series(&mut self, batch: &RecordBatch, take: &mut dyn FnMut(Series)) -> Result<()> {
         let (limits, mut bytes) = (self.program.chunk.limits, 0usize);
         self.run(batch, Want::Values, &mut |runner, rows, env, _| {
@@ -289,7 +296,7 @@ impl Batches {
         select::filter(batch, &self.eval_mask(batch)?)
     }
 
-    /// The environment from which it takes the variables that have no column.
+    /// The environment that supplies the variables that have no column.
     pub fn env_mut(&mut self) -> &mut Env {
         &mut self.env
     }
@@ -335,7 +342,8 @@ impl Batches {
     }
 }
 
-/// Evaluates a block, given the row of its batch at which it starts.
+/// A callback that evaluates a block of rows. Its last argument is the index, within the batch, of
+/// the block's first row.
 type EvaluateBlock<'a> = dyn FnMut(&mut Runner, Rows, &mut Env, usize) -> Result<()> + 'a;
 
 fn check_length(batch: &RecordBatch, length: usize) -> Result<()> {

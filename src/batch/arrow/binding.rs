@@ -1,7 +1,8 @@
 //! Ties a program's variables to the columns of a stream.
 //!
-//! A program that the host compiled finds its columns by their exact names, in each batch. One that a
-//! table job bound comes [`Prepared`], and its batches have just the columns that it reads.
+//! There are two ways to do so. A program that the host compiled looks up its columns by name in
+//! each batch. A program that a table job bound comes with its columns already [`Prepared`], and
+//! its batches must have exactly the columns that it reads.
 
 use std::sync::Arc;
 
@@ -16,18 +17,20 @@ use crate::bytecode::Variable;
 use crate::error::{fail, quoted};
 use crate::{Env, Program, Result, TableInput, Text, Type, Value};
 
-/// Looks at a block before it is evaluated, given the number of its first row, and may give a warning.
+/// A callback that looks at a block of rows before they are evaluated, and may return a warning.
+/// Its second argument is the number of the block's first row.
 pub(crate) type Inspect = dyn Fn(Rows, usize, &Env) -> Option<String> + Send + Sync;
 
 /// Where a program's variables come from.
 #[derive(Default)]
 pub(crate) struct Prepared {
-    /// For each variable of the program, its column among the wanted ones.
+    /// For each variable of the program, the column that feeds it, as an index into `wanted`.
     pub feeds: Vec<Option<Feed>>,
-    /// The other columns, with their names, if the program computes names.
+    /// The columns that the program does not mention, with their names. They are listed only if the
+    /// program computes names at run time, and so might reach them.
     pub exposed: Vec<(String, Feed)>,
     pub wanted: Vec<WantedColumn>,
-    /// What to set in the environment, unless the host has.
+    /// Variables to set in the environment, unless the host has already set them.
     pub variables: Vec<(Text, Value)>,
     pub inspect: Option<Box<Inspect>>,
 }
@@ -37,19 +40,22 @@ pub(super) struct Binding {
     pub reader: BlockReader,
     /// The position in the batch of each wanted column.
     pub positions: Vec<usize>,
-    /// `None` if the program came prepared.
+    /// What is needed to look the columns up again in each batch. It is `None` if a table job
+    /// prepared the program.
     by_name: Option<ByName>,
 }
 
 struct ByName {
-    /// That of the latest batch.
+    /// The schema of the latest batch.
     schema: SchemaRef,
-    /// The variables that have columns. Those come first among the wanted ones, in this order.
+    /// The indices of the variables that have columns. Their columns come first among the wanted
+    /// columns, in this order.
     variables: Vec<usize>,
 }
 
 impl Binding {
-    /// `missing` has further user-missing values for each variable.
+    /// Binds a program whose columns are already chosen. `missing` has, for each variable,
+    /// user-missing values to add to those of its column.
     pub fn prepared(
         program: &Program,
         prepared: &Prepared,
@@ -106,7 +112,7 @@ impl Binding {
                 prepared.feeds.push(None);
                 continue;
             };
-            // A column of nothing but nulls may stand for one of strings.
+            // A column of nothing but nulls is typed as floats, but may feed a string variable.
             let ty = if variable.ty == Type::Str { Type::Str } else { ty };
             prepared.feeds.push(Some(Feed {
                 column: positions.len(),
@@ -150,7 +156,8 @@ impl Binding {
         Ok(Binding { positions, by_name: Some(ByName { schema, variables }), ..binding })
     }
 
-    /// Finds the same variables in a batch whose columns may lie in another order.
+    /// Updates the column positions for the next batch, whose columns may be in another order. For
+    /// a prepared program, it only checks that the batch has the expected columns.
     pub fn follow(&mut self, program: &Program, batch: &RecordBatch) -> Result<()> {
         let Some(ByName { schema: earlier, variables }) = &mut self.by_name else {
             return self.reader.check(batch);
@@ -175,7 +182,8 @@ impl Binding {
         Ok(())
     }
 
-    /// How many rows to take at a time. Columns that are read where they lie need not fit the cache.
+    /// Returns how many rows to evaluate at a time. `Float64` columns without nulls are read in
+    /// place, so their blocks need not fit the cache and can be larger.
     pub fn block_rows(&self, batch: &RecordBatch) -> usize {
         let mut columns = self.positions.iter().map(|&position| batch.column(position));
         let is_in_place = columns

@@ -14,19 +14,21 @@ use crate::{Error, Result, Text};
 /// How to read one column.
 #[derive(Clone, Default)]
 pub(crate) struct WantedColumn {
-    /// What an error calls it, and where the source names it.
+    /// The column's name in error messages. `span` is where the source mentions the column.
     pub name: Text,
     pub span: Option<Span>,
     pub missing: MissingValues,
-    /// Whether only a computed name could reach it. Then a cell that cannot be read is a null.
+    /// Whether the program can reach the column only through a computed name. If so, a cell that
+    /// cannot be read becomes a null instead of an error.
     pub is_optional: bool,
-    /// Whether its strings lose the blanks at their ends.
+    /// Whether trailing blanks are removed from the column's strings.
     pub is_trimmed: bool,
 }
 
 pub(crate) struct BlockReader {
     columns: Vec<WantedColumn>,
-    /// Whether a row with a null in any column is not evaluated, and so cannot be at fault.
+    /// Whether the runner skips each row that has a null input. An inexact integer in a skipped row
+    /// is not an error.
     skips_gaps: bool,
     buffers: Buffers,
 }
@@ -34,7 +36,7 @@ pub(crate) struct BlockReader {
 /// Some rows of a batch.
 pub(crate) struct Block<'a> {
     pub columns: Vec<Series<'a>>,
-    /// The rows up to that of the error.
+    /// The number of rows that were read: all of them, or those before the error.
     pub count: usize,
     /// Why the next row cannot be read.
     pub error: Option<Error>,
@@ -45,7 +47,7 @@ impl BlockReader {
         BlockReader { columns, skips_gaps, buffers: Buffers::default() }
     }
 
-    /// Refuses a batch unless it has just the wanted columns, in types that can be read.
+    /// Fails unless the batch has exactly as many columns as are wanted, all of readable types.
     pub fn check(&self, batch: &RecordBatch) -> Result<()> {
         let (given, needed) = (batch.num_columns(), self.columns.len());
         if given != needed {
@@ -67,7 +69,7 @@ impl BlockReader {
         Ok(())
     }
 
-    /// `arrays` has one for each wanted column.
+    /// Reads a block of rows. `arrays` has one array for each wanted column, in order.
     pub fn read<'a>(
         &mut self,
         arrays: impl IntoIterator<Item = &'a ArrayRef>,
@@ -90,7 +92,7 @@ impl BlockReader {
         Ok(Block { columns, count, error })
     }
 
-    /// Keeps the memory of a block's columns for the next.
+    /// Takes back the buffers of a block's columns, so that the next block can reuse them.
     pub fn recycle(&mut self, columns: Vec<Series>) {
         let most = columns.len() + 1;
         for column in columns {
@@ -101,8 +103,9 @@ impl BlockReader {
         self.buffers.keep(most);
     }
 
-    /// The error of the first row that would be evaluated with a rounded integer. `inexact` has the
-    /// columns that hold such integers, each with its rows.
+    /// Returns an error for the first row that would be evaluated with an integer that was rounded
+    /// to a float. `inexact` lists the columns that hold such integers, each with the rows and
+    /// their integers.
     fn first_inexact(
         &self,
         columns: &[Series],

@@ -11,7 +11,7 @@ use crate::{Error, ErrorKind, Program, Result};
 /// The position of each variable's column, if it has one.
 pub(super) fn find_columns(program: &Program, schema: &Schema) -> Result<Vec<Option<usize>>> {
     let mut names = Names::new(program.chunk.rules.case);
-    // `None` for a name that several columns have.
+    // The column position for each interned name, or `None` if several columns share the name.
     let mut positions = Vec::new();
     for (position, field) in schema.fields().iter().enumerate() {
         match positions.get_mut(names.intern(field.name().as_bytes()) as usize) {

@@ -43,16 +43,19 @@ impl Compiler {
     }
 }
 
-/// Each of these treats its batch as a whole table. [`Batches`] has the rules, and runs over many.
+/// Each of these methods treats its batch as a whole table. To run over many batches, use
+/// [`Batches`], which also documents how columns are read.
 impl Program {
-    /// Evaluates the program for each row of a batch, whose columns give the variables of their names.
+    /// Evaluates the program for each row of a batch. Each column supplies the variable of the same
+    /// name.
     ///
-    /// A null is PSPP's missing and EDEN's `@`, and such a result is null; as on the `f64` interface,
-    /// NaN is the same there. In the other dialects, a null in a column that the program names makes
-    /// the row's result null.
+    /// A null is read as PSPP's missing value or EDEN's `@`, and a missing result is written as a
+    /// null. In those two dialects NaN counts as a null too, as it does on the `f64` interface. In
+    /// the other dialects, a null in a column that the program names makes the row's result null.
     ///
-    /// With the variables declared, as by [`Compiler::schema`], a numeric program runs on the column
-    /// executor and reads `Float64` columns where they lie. Any other program runs row by row.
+    /// With the variables declared, as by [`Compiler::schema`], a numeric program runs on the
+    /// column executor and reads `Float64` columns without copying them. Any other program runs row
+    /// by row.
     ///
     /// ```
     /// use std::sync::Arc;

@@ -19,7 +19,8 @@ use crate::{Complex64, Result, Type, Value};
 pub(crate) const UNIX_EPOCH: i64 = 141_428 * SECONDS_IN_A_DAY;
 pub(crate) const SECONDS_IN_A_DAY: i64 = 86_400;
 
-/// A float holds every integer up to this magnitude, and these powers of ten.
+/// An `f64` holds every integer up to this magnitude exactly, and every power of ten up to the
+/// exponent `MOST_EXACT_POWER`.
 const EXACT_UP_TO: i64 = 1 << f64::MANTISSA_DIGITS;
 const MOST_EXACT_POWER: i8 = 22;
 
@@ -60,12 +61,13 @@ pub(crate) fn complex_fields() -> arrow_schema::Fields {
 #[derive(Default)]
 pub(super) struct Part<'a> {
     pub series: Series<'a>,
-    /// The rows whose integer no float can hold, with that integer.
+    /// The rows that hold an integer that no `f64` represents exactly, each with its integer.
     pub inexact: Vec<(usize, i128)>,
 }
 
 impl<'a> Part<'a> {
-    /// The column with a null for each inexact integer, for one that the program may never reach.
+    /// Replaces each inexact integer with a null. This is for a column that the program may never
+    /// read, whose contents should therefore not cause an error.
     pub fn without_inexact(self) -> Part<'a> {
         if self.inexact.is_empty() {
             return self;
@@ -157,7 +159,8 @@ fn read_dictionary(
     Ok(Part { series: series.into_owned(), inexact })
 }
 
-/// The rows as floats, whatever lies under a null. `Float64` is read where it lies.
+/// Converts the rows to floats without regard to nulls, so a null row gets an arbitrary number. A
+/// `Float64` column is borrowed, not copied.
 fn numbers<'a>(
     column: &'a dyn Array,
     rows: Range<usize>,
@@ -242,7 +245,7 @@ fn integers<T: Copy + Default + Into<i128>>(
     inexact: &mut Vec<(usize, i128)>,
     buffers: &mut Buffers,
 ) -> Vec<f64> {
-    // Most columns fit 32 bits, from which the conversion has vector instructions.
+    // Try 32 bits first: most columns fit, and that conversion has SIMD instructions.
     let mut lost_bits = 0;
     let narrow = buffers.convert(
         numbers,
@@ -275,7 +278,8 @@ fn integer(row: usize, number: i128, inexact: &mut Vec<(usize, i128)>) -> f64 {
     })
 }
 
-/// The nearest floats. Decimals with no fraction are integers, and so must be exact.
+/// Converts decimals to the nearest floats. Decimals of scale 0 are integers, so those that a float
+/// cannot hold exactly are added to `inexact`.
 fn decimals<T: ArrowPrimitiveType<Native: ToString>>(
     numbers: &[T::Native],
     scale: i8,
@@ -296,7 +300,8 @@ fn decimals<T: ArrowPrimitiveType<Native: ToString>>(
     numbers.iter().enumerate().map(nearest).collect()
 }
 
-/// Whole seconds and their fraction are converted apart, which keeps the former exact.
+/// Converts ticks of `unit` to seconds, and adds `origin`. The whole seconds and the fraction are
+/// converted separately, which keeps the whole seconds exact.
 fn seconds<T: Copy + Into<i64>>(ticks: &[T], unit: TimeUnit, origin: i64) -> Vec<f64> {
     fn in_unit<const PER_SECOND: i64>(ticks: impl Iterator<Item = i64>, origin: i64) -> Vec<f64> {
         let seconds = |ticks: i64| {

@@ -1,4 +1,5 @@
-//! Picks rows of Arrow arrays. The crate `arrow-select` would take as long to build as all of dialex.
+//! Picks rows of Arrow arrays. The crate `arrow-select` does this too, but would take as long to
+//! build as all of dialex.
 
 use std::ops::Range;
 
@@ -8,7 +9,7 @@ use arrow_schema::ArrowError;
 
 use crate::{Error, ErrorKind, Result};
 
-/// The rows of a batch that a mask without nulls marks.
+/// Keeps the rows of a batch for which `mask` is true. The mask must have no nulls.
 pub(super) fn filter(batch: &RecordBatch, mask: &BooleanArray) -> Result<RecordBatch> {
     let columns = batch.columns().iter().map(|column| filter_array(column, mask));
     let options = RecordBatchOptions::new().with_row_count(Some(mask.true_count()));
@@ -21,7 +22,8 @@ pub(crate) fn filter_array(array: &dyn Array, mask: &BooleanArray) -> Result<Arr
     gather(array, mask.true_count(), false, &mut runs)
 }
 
-/// Joins runs of rows, which are `count` in all. With `adds_nulls`, `None` stands for one null.
+/// Concatenates ranges of the array's rows into a new array of `count` rows. A `None` among the
+/// runs adds one null, which is allowed only if `adds_nulls` is set.
 pub(super) fn gather(
     array: &dyn Array,
     count: usize,

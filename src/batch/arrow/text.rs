@@ -1,4 +1,4 @@
-//! Between Arrow's layouts of strings and [`Texts`], with no allocation for a row.
+//! Converts between Arrow's string layouts and [`Texts`], without allocating for each row.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -14,7 +14,7 @@ use crate::error::fail;
 use crate::value::{Extent, Texts};
 use crate::{Result, Value};
 
-/// Borrows some rows. `nulls` is for those rows alone.
+/// Reads some rows of a string array, borrowing their bytes. `nulls` covers only those rows.
 pub(super) fn read<Kind: ByteArrayType>(
     array: &GenericByteArray<Kind>,
     rows: Range<usize>,
@@ -30,8 +30,9 @@ pub(super) fn read<Kind: ByteArrayType>(
     with_nulls(Cow::Borrowed(&array.value_data()[first..last]), extents, nulls)
 }
 
-/// Like [`read`], for the layout of Polars. There a short string lies in its view of 16 bytes, and a
-/// longer one in one of several buffers. Only if there are such must anything be copied.
+/// Like [`read`], for the view layout that Polars uses. There a short string is stored inside its
+/// 16-byte view, and a longer one in one of several buffers. The bytes are borrowed if all strings
+/// are short, and copied otherwise.
 pub(super) fn read_views<Kind: ByteViewType>(
     array: &GenericByteViewArray<Kind>,
     rows: Range<usize>,
@@ -63,7 +64,8 @@ pub(super) fn read_views<Kind: ByteViewType>(
         let is_valid = nulls.as_ref().is_none_or(|nulls| nulls.is_valid(row));
         count += usize::from((view as u32 > MAX_INLINE_VIEW_LEN) & is_valid);
     }
-    // Long strings mostly follow one another in their buffer, and such a run is copied at once.
+    // Long strings usually follow one another in their buffer, so each such run is copied in one
+    // piece.
     let (copy, mut run) = (bytes.to_mut(), (0, 0..0));
     let flush = |copy: &mut Vec<u8>, (buffer, range): (u32, Range<usize>)| {
         if !range.is_empty() {
@@ -111,15 +113,16 @@ impl Strings {
         self.offsets.len() - 1
     }
 
-    /// Adds the rows, unless they might make the array too large.
+    /// Appends the strings. Returns false if they would make the array larger than 2 GiB.
     pub fn extend(&mut self, texts: &Texts) -> bool {
         if self.bytes.capacity() == 0 {
-            // The first block tells how much all rows are likely to take.
+            // Estimate the size of all rows from the first block, and reserve an eighth more.
             let blocks = self.offsets.capacity().div_ceil(texts.len().max(1));
             self.bytes
                 .reserve(texts.bytes.len().saturating_mul(blocks).min(Self::MOST_BYTES) / 8 * 9);
         }
-        // The results of the column executor follow one another, unless there are nulls among them.
+        // The column executor stores its results back to back, unless there are nulls among them.
+        // Strings that are stored like that can be copied in one piece.
         let pairs = texts.extents.iter().zip(texts.extents.iter().skip(1));
         let jumps = pairs.fold(0, |jumps, (one, next)| {
             jumps | one.end ^ next.start | usize::from(next.is_null())
@@ -165,7 +168,8 @@ impl Strings {
         if let Ok(array) = StringArray::try_new(offsets.clone(), bytes.clone(), nulls.clone()) {
             return Ok(Arc::new(array));
         }
-        // A function has cut a character in two, or a file was not in UTF-8.
+        // Some string is not valid UTF-8, because a function cut a character in two or a file had
+        // another encoding. Rebuild the array with replacement characters.
         let mut mended = Strings::with_capacity(offsets.len());
         for (row, ends) in offsets.windows(2).enumerate() {
             let text = String::from_utf8_lossy(&bytes[ends[0] as usize..ends[1] as usize]);

@@ -1,16 +1,17 @@
-//! Loops between Arrow's layout and blocks of floats, which must keep up with the column executor.
+//! Loops that convert between Arrow's layout and blocks of floats. They use SIMD, so that
+//! conversion keeps up with the column executor.
 
 use std::borrow::Cow;
 
 use crate::bytecode::lanes::{Lanes, Simd, prefetch, with_isa, word_where};
 
-/// As many as a word of a bitmap has bits.
+/// The rows in a tile of these loops: one for each bit in a word of a bitmap.
 const ROWS: usize = u64::BITS as usize;
 
-/// How far ahead a column is fetched from memory.
+/// How many tiles ahead of the current one a column is prefetched.
 const TILES_AHEAD: usize = 8;
 
-/// Adds a bit for each number, in words, that is set unless it is NaN.
+/// Appends a bit for each number to `words`. The bit is set unless the number is NaN.
 pub(super) fn extend_bits(numbers: &[f64], words: &mut Vec<u64>) {
     let (tiles, rest) = numbers.as_chunks::<ROWS>();
     let last = (!rest.is_empty()).then(|| padded(rest, f64::NAN));
@@ -25,7 +26,8 @@ pub(super) fn extend_bits(numbers: &[f64], words: &mut Vec<u64>) {
     });
 }
 
-/// Blocks of floats that have been used. Filling a new one with zeros takes as long as many formulas do.
+/// A pool of float buffers for reuse. Filling a new buffer with zeros would take as long as
+/// evaluating many a formula.
 #[derive(Default)]
 pub(super) struct Buffers(Vec<Vec<f64>>);
 
@@ -36,12 +38,12 @@ impl Buffers {
         }
     }
 
-    /// Forgets all but this many.
+    /// Frees all but `most` of the buffers.
     pub fn keep(&mut self, most: usize) {
         self.0.truncate(most);
     }
 
-    /// The numbers, with NaN for each whose bit in `valid` is not set.
+    /// Copies the numbers, with NaN in each row whose bit in `valid` is not set.
     pub fn with_nan_for_null(
         &mut self,
         numbers: &[f64],
@@ -83,9 +85,10 @@ impl Buffers {
     }
 }
 
-/// Converts whole numbers of 32 bits. NaN gives any int.
+/// Converts floats that hold 32-bit integers to ints. NaN gives an unspecified int.
 pub(super) fn fill_ints(numbers: &[f64], ints: &mut [i32]) {
-    // Adding this leaves the integer in the low bits, which is quicker than a checked cast.
+    // Adding this constant leaves the integer in the float's low bits. That is quicker than
+    // `as i32`, which checks the range.
     const SHIFT: f64 = (3u64 << 51) as f64;
     with_isa!(Simd::detect(), |_isa| {
         for (int, number) in ints.iter_mut().zip(numbers) {

@@ -12,7 +12,8 @@ use crate::batch::{Nulls, Series, Truths};
 use crate::vm::as_real;
 use crate::{Program, Result, Type, Value};
 
-/// A bit for each row of a batch. Every block but the last is a whole number of words.
+/// A validity bitmap with a bit for each row, built a block at a time. Every block but the last
+/// must have a multiple of 64 rows, because each block starts a new word.
 #[derive(Default)]
 pub(crate) struct Bits {
     words: Vec<u64>,
@@ -20,7 +21,7 @@ pub(crate) struct Bits {
 }
 
 impl Bits {
-    /// Marks the results that are not null.
+    /// Appends a bit for each result, which is set unless the result is null.
     pub fn add_valid(&mut self, results: &[f64], nulls: &Nulls) {
         self.rows += results.len();
         match nulls {
@@ -45,7 +46,7 @@ pub(super) fn bitmap(mut words: Vec<u64>, rows: usize) -> BooleanBuffer {
     BooleanBuffer::new(words.into(), 0, rows)
 }
 
-/// The rows whose bit in `valid` is not set, if there are any.
+/// Turns a validity bitmap into Arrow's null buffer, or into `None` if no row is null.
 fn nulls(valid: Vec<u64>, rows: usize) -> Option<NullBuffer> {
     Some(NullBuffer::from(bitmap(valid, rows))).filter(|nulls| nulls.null_count() > 0)
 }
@@ -55,13 +56,13 @@ pub(super) fn booleans(truths: Truths) -> BooleanArray {
     BooleanArray::new(bitmap(truths.holds, rows), nulls(truths.known, rows))
 }
 
-/// Joins blocks of results in one array: of strings if any result is text, of ints if all are, and
-/// otherwise of floats.
+/// Joins blocks of results into one array. It is an array of strings if any result is text, of ints
+/// if all results are ints, and of floats otherwise.
 pub(super) struct ArrayWriter {
     program: Program,
-    /// The blocks so far, for as long as all have been text.
+    /// The leading blocks, for as long as every block has been a `Series::Texts`.
     strings: Strings,
-    /// The blocks from the first one that was not.
+    /// The first block that could not be added to `strings`, and all blocks after it.
     later: Vec<Series<'static>>,
 }
 
@@ -77,7 +78,7 @@ impl ArrayWriter {
         }
     }
 
-    /// An error has the row of a value that does not fit.
+    /// Builds the array. If a value does not fit the array's type, the error names its row.
     pub fn finish(self) -> Result<ArrayRef> {
         let ArrayWriter { program, mut strings, later } = self;
         let values: Vec<Value> = later.into_iter().flat_map(Series::into_values).collect();

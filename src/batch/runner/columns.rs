@@ -11,22 +11,21 @@ use crate::value::Texts;
 use crate::vm::{ColumnExecutor, Inputs, Wanted};
 use crate::{Column, Env, Type, Value};
 
-/// The column executor, and what it was loaded for.
+/// The column executor, with the input types and the form of result that it was loaded for.
 pub(super) struct Loaded {
     types: SmallVec<[Option<Type>; 16]>,
     want: Want,
-    /// Whether the program has a plan, which shows that it reads nothing that it assigned in an
-    /// earlier row.
+    /// Whether the program has a plan. If so, no row reads a value that an earlier row assigned.
     pub has_plan: bool,
     pub executor: Option<ColumnExecutor>,
 }
 
-/// Evaluates one row of the batch at hand by itself.
+/// A callback that evaluates one row of the current batch on its own, for a row that deoptimises.
 type Redo<'a> = &'a mut dyn FnMut(usize) -> Result<Value>;
 
-/// How a batch went on the column executor.
+/// The outcome of running a batch on the column executor.
 struct Run<T> {
-    /// What the work gave, apart from its error.
+    /// The value that the `work` callback returned, without its error.
     made: T,
     active: Option<Vec<bool>>,
     gaps: Vec<usize>,
@@ -53,8 +52,8 @@ impl Runner {
         Ok(())
     }
 
-    /// Prepares the inputs and the executor, and has `work` use them. Gives `None`, with nothing
-    /// evaluated, if the batch must go row by row.
+    /// Prepares the inputs and the executor, and passes them to `work`. Returns `None`, with
+    /// nothing evaluated, if the batch must go row by row.
     fn run<T>(
         &mut self,
         rows: Rows,
@@ -64,7 +63,8 @@ impl Runner {
     ) -> Option<Run<T>> {
         // A runner that carries a variable from row to row is never loaded.
         self.loaded.as_ref()?;
-        // Only the general executor can reach a column by a name that it computes.
+        // A binding without a slot is a column that is reached through a computed name. Only the
+        // general executor can do that, so such a binding makes this function return `None`.
         let types = self
             .bindings
             .iter()
@@ -107,7 +107,8 @@ impl Runner {
         Some(Run { made, active, gaps, error: outcome.err() })
     }
 
-    /// Counts the rows that have their results: those before the error, or else the first `most`.
+    /// Finishes the rows that have results, which advances the row count and the history for `LAG`.
+    /// They are the rows before the error or, if there is no error, the first `most`.
     fn finish<T>(&mut self, run: &mut Run<T>, rows: Rows, most: usize) -> Outcome {
         let count = run.error.as_ref().map_or(most, |error| error.row().unwrap_or(0));
         run.gaps.retain(|&row| row < count);
@@ -155,7 +156,8 @@ impl Runner {
 
     pub(super) fn values_by_columns(&mut self, rows: Rows, env: &mut Env) -> Option<Evaluated> {
         let nan = self.program.chunk.rules.nan;
-        // The results of rows that deoptimised and that the column cannot hold, such as a complex root.
+        // A row that deoptimises may give a result that does not fit the column's type, such as a
+        // complex root among floats. Such results are collected here and merged in at the end.
         let mut misfits = Vec::new();
         let mut run = self.run(rows, Want::Values, env, |executor, inputs, redo| {
             let ty = executor.result_type();

@@ -1,4 +1,5 @@
-//! Evaluates a pure program once for each distinct row. Columns of text mostly hold few values.
+//! Evaluates a pure program once for each group of rows with identical inputs. This pays off
+//! because a column of text usually holds few distinct values.
 
 use std::borrow::Cow;
 use std::hash::Hash;
@@ -16,8 +17,9 @@ struct Groups {
 }
 
 impl Runner {
-    /// Evaluates by groups where that beats the column executor: if all columns come with codes, so
-    /// that no string has to be hashed, or if each row would take a slow call.
+    /// Evaluates by groups in the two cases where that is faster than the column executor: when all
+    /// input columns are `Series::Coded`, so that no string has to be hashed, and when the program
+    /// would call a slow text function in each row.
     pub(super) fn values_by_few_groups(&mut self, rows: Rows, env: &mut Env) -> Option<Evaluated> {
         let mut series = self.bindings.iter().filter_map(|binding| match &binding.origin {
             Origin::Column(feed) => Some(&rows.columns[feed.column]),
@@ -29,7 +31,9 @@ impl Runner {
         suits.then(|| self.eval_groups(rows, Want::Values, env)).flatten()
     }
 
-    /// Gives `None` unless the rows fall into few groups.
+    /// Evaluates the first row of each group, and copies its result to the group's other rows.
+    /// Returns `None` if there are too many groups, or if identical rows may give different
+    /// results.
     pub(super) fn eval_groups(
         &mut self,
         rows: Rows,
@@ -72,7 +76,8 @@ impl Runner {
 }
 
 impl Groups {
-    /// Parts the rows of each group by their codes, which are below `count`.
+    /// Splits each group so that its rows also agree in `codes`, which are all below `count`.
+    /// Returns `None` if that makes more than `most` groups, or needs too large a lookup table.
     fn refine(&mut self, codes: &[u32], count: usize, most: usize) -> Option<()> {
         const UNSEEN: u32 = u32::MAX;
         let pairs = Some(self.first_rows.len() * count).filter(|&pairs| pairs <= 32 * most)?;
@@ -90,7 +95,8 @@ impl Groups {
     }
 }
 
-/// A code for each row, which is the same only where the value is, and a bound on the codes.
+/// Gives each row a code, such that rows with the same code hold the same value. Also returns an
+/// exclusive upper bound on the codes.
 fn codes<'a>(series: &'a Series, most: usize) -> Option<(Cow<'a, [u32]>, usize)> {
     match series {
         Series::Coded { codes, values } => Some((Cow::Borrowed(codes), values.len())),
@@ -110,7 +116,8 @@ fn codes<'a>(series: &'a Series, most: usize) -> Option<(Cow<'a, [u32]>, usize)>
     }
 }
 
-/// Gives up at a row without a key, and once there are more than `most` distinct ones.
+/// Numbers the distinct keys in order of appearance, and returns each row's number and the count of
+/// keys. Gives up if a row has no key, or once there are more than `most` distinct keys.
 fn number_keys<K: Hash + Eq>(
     keys: impl Iterator<Item = Option<K>>,
     most: usize,

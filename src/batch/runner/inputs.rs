@@ -28,8 +28,9 @@ impl Input<'_> {
 }
 
 impl Runner {
-    /// The type with which a variable enters the column executor, or `None` if it is no input, as a
-    /// temporary is not. A column that is not declared has the type of its series, if that is given.
+    /// Returns the type with which a variable enters the column executor, or `None` if the variable
+    /// is not an input, such as a temporary. A column without a declared type takes the type of its
+    /// series, or that of its feed if `columns` does not have the series.
     pub(super) fn input_type(&self, binding: &Binding, columns: &[Series]) -> Option<Type> {
         let chunk = &*self.program.chunk;
         let declared = binding.declaration(chunk).map(|(_, ty)| ty);
@@ -46,8 +47,9 @@ impl Runner {
         })
     }
 
-    /// Gives `None` if the batch must go row by row. In a dialect that has no missing value, the rows
-    /// with a null are marked in `is_gap`, which stays empty while there is none.
+    /// Prepares one variable as an input of the column executor. Returns `None` if the batch must
+    /// go row by row instead. In a dialect that has no missing value, the rows with a null are
+    /// marked in `is_gap`, which stays empty until there is such a row.
     pub(super) fn input<'a>(
         &self,
         binding: &Binding,
@@ -105,7 +107,8 @@ impl Runner {
     }
 }
 
-/// Gives `None` if a string is too long for a view.
+/// Copies a column's strings into the executor, and returns a view of each row's string, packed
+/// into an `f64`. Returns `None` if a string is too long for a view.
 fn text_input(
     texts: &Texts,
     executor: &mut ColumnExecutor,
@@ -143,8 +146,9 @@ fn text_input(
     (all_lengths <= View::LONGEST).then_some(Input::EachRow(lanes.into()))
 }
 
-/// A column as the `f64` interface of a dialect with a missing value takes it. Gives `None` if it
-/// holds a NaN that would be mistaken for that value.
+/// Returns the numbers with NaN for each null and user-missing value, as the `f64` interface
+/// expects in a dialect that has a missing value. Returns `None` if the column also holds a genuine
+/// NaN, which would be mistaken for the missing value.
 fn with_nan_for_missing<'a>(numbers: &'a Numbers, feed: &Feed, nan: Nan) -> Option<Cow<'a, [f64]>> {
     let mut values = Cow::Borrowed(&numbers.values[..]);
     if nan == Nan::Undefined
@@ -165,7 +169,8 @@ fn with_nan_for_missing<'a>(numbers: &'a Numbers, feed: &Feed, nan: Nan) -> Opti
     Some(values)
 }
 
-/// Marks the rows in which a column is null or user-missing. `marks` stays empty while there is none.
+/// Marks the rows in which a column is null or user-missing. `marks` is left untouched, and so may
+/// stay empty, if the column has neither nulls nor user-missing codes.
 fn mark_missing(numbers: &Numbers, feed: &Feed, marks: &mut Vec<bool>) {
     let has_nulls = match &numbers.nulls {
         Nulls::None => false,

@@ -1,6 +1,8 @@
 //! Runs one program over batches of columns, on the fastest executor that it qualifies for.
 //!
-//! This file gives a row its meaning. `columns`, with its `inputs`, and `groups` get the same results faster, for a whole batch.
+//! This file defines what evaluating one row means. Two submodules get the same results faster for
+//! a whole batch: `columns` uses the column executor, for which `inputs` prepares the data, and
+//! `groups` evaluates each distinct row only once.
 
 mod columns;
 mod groups;
@@ -20,7 +22,7 @@ use columns::Loaded;
 /// The column that feeds a variable, or that a [`TableInput`] is about.
 #[derive(Clone, Debug)]
 pub(crate) struct Feed {
-    /// Its position in the batch.
+    /// The column's position in the batch.
     pub column: usize,
     pub ty: Type,
     pub missing: MissingValues,
@@ -29,7 +31,7 @@ pub(crate) struct Feed {
 /// The form in which results are wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Want {
-    /// With the program's own types.
+    /// As values of whatever types the program gives.
     Values,
     /// As floats. Any result that is neither a real number nor undefined is an error.
     Reals,
@@ -40,11 +42,12 @@ pub(crate) enum Want {
 /// The rows to evaluate.
 #[derive(Clone, Copy)]
 pub(crate) struct Rows<'a> {
-    /// Only those that feed the program need `count` rows.
+    /// The batch's columns. Those that feed the program must have `count` rows; the others may be
+    /// left empty.
     pub columns: &'a [Series<'a>],
     pub count: usize,
-    /// A row that is not active is not evaluated, and its result is null. It still counts for
-    /// `LAG` and `$CASENUM`.
+    /// A mask of the rows to evaluate, or `None` for all. An inactive row is not evaluated, and its
+    /// result is null, but it still counts for `LAG` and `$CASENUM`.
     pub active: Option<&'a [bool]>,
     /// Evaluation stops early once the results take more bytes than this.
     pub most_bytes: usize,
@@ -56,28 +59,30 @@ impl<'a> Rows<'a> {
     }
 }
 
-/// What a batch gave.
+/// The results of evaluating a batch.
 pub(crate) struct Evaluated {
-    /// One for each row, up to the row of the error or of an early stop.
+    /// One result for each row, up to the row that failed or at which evaluation stopped early.
     pub results: Series<'static>,
-    /// The rows that have no result because an input is null, in a dialect with no missing value.
+    /// The gaps: rows that were not evaluated because an input is null and the dialect has no
+    /// missing value to stand for the null.
     pub gaps: Vec<usize>,
-    /// Its row counts from the start of the batch.
+    /// The error that stopped evaluation. Its row number is relative to the start of the batch.
     pub error: Option<Error>,
 }
 
-/// What a batch gave, whose results are floats in the host's slice. There a null is NaN.
+/// The outcome of a batch whose results were written as floats into the caller's slice. A null
+/// result is written as NaN.
 pub(crate) struct Filled {
-    /// The rows up to that of the error.
+    /// The number of rows that have results: all of them, or those before the error.
     pub count: usize,
     pub nulls: Nulls,
     pub gaps: Vec<usize>,
     pub error: Option<Error>,
 }
 
-/// How far a batch got, whose results are elsewhere.
+/// The outcome of a batch whose results are stored separately.
 pub(crate) struct Outcome {
-    /// The rows up to that of the error.
+    /// The number of rows that have results: all of them, or those before the error.
     pub count: usize,
     pub gaps: Vec<usize>,
     pub error: Option<Error>,
@@ -89,13 +94,14 @@ enum Origin {
     /// An earlier row of a column.
     Lag(Feed, History),
     RowNumber,
-    /// The environment, where the host or an assignment put it.
+    /// The environment, in which the host or an assignment has set the variable.
     Env,
 }
 
 struct Binding {
     origin: Origin,
-    /// `None` for a column that only a computed name can reach.
+    /// The variable's index in the chunk. It is `None` for a column that the program does not
+    /// mention, but may reach through a name that it computes at run time.
     slot: Option<usize>,
     handle: Handle,
 }
@@ -104,27 +110,31 @@ pub(crate) struct Runner {
     program: Program,
     pub want: Want,
     bindings: Vec<Binding>,
-    /// `None` for a program that carries a declared variable from row to row.
+    /// The column executor's state. It is `None` if the program carries a declared variable from
+    /// row to row, which the column executor cannot do.
     loaded: Option<Loaded>,
-    /// Loaded for the first row that is run alone.
+    /// The numeric executor, which is loaded when a row is first evaluated on its own. It is `None`
+    /// until then, and `Some(None)` if the program cannot use that executor.
     numeric: Option<Option<NumericExecutor>>,
-    /// The rows that it has been given, over all batches.
+    /// The number of rows finished so far, over all batches.
     rows_seen: u64,
-    /// `None` for a program that draws nothing.
+    /// `None` unless the program draws random numbers.
     numbering: Option<Numbering>,
 }
 
-/// The numbers of a batch's rows, from which its draws are made.
+/// The row numbers of the current batch, from which each row's random numbers are derived.
 struct Numbering {
     offset: u64,
     numbers: Vec<f64>,
-    /// Whether the host numbers each batch, and not the count of the rows seen.
+    /// Whether the host supplies the numbers for each batch. Otherwise they follow from
+    /// `rows_seen`.
     is_by_host: bool,
 }
 
 impl Runner {
-    /// `feeds` has an entry for each variable of the program's chunk. One without a feed is taken
-    /// from `env`, which every later call must be given. `$CASENUM` needs none.
+    /// Creates a runner. `feeds` has an entry for each variable of the program's chunk. A variable
+    /// without a feed is read from `env`, so every later call must be given the same environment.
+    /// `$CASENUM` needs no feed.
     pub fn new(
         program: &Program,
         feeds: &[Option<Feed>],
@@ -162,7 +172,8 @@ impl Runner {
             let origin = feed.clone().map_or(Origin::Env, Origin::Column);
             bindings.push(Binding { origin, slot: Some(slot), handle: env.handle(&variable.name) });
         }
-        // What a program assigns to a declared variable that no column feeds must reach the next row.
+        // If the program assigns to a declared variable that no column feeds, the next row must see
+        // the new value. Such a program has to run row by row.
         let mut variables = chunk.variables.iter().zip(feeds);
         let carries =
             variables.any(|(each, feed)| each.is_written && each.input.is_some() && feed.is_none());
@@ -187,8 +198,9 @@ impl Runner {
         self.rows_seen = row;
     }
 
-    /// Gives the rows of the next batch the numbers by which they draw. A host that does so once
-    /// must do so for every batch, and one that calls [`Runner::eval_row`] must do so.
+    /// Sets the row numbers from which the next batch's random numbers are derived. A host that
+    /// calls this once must call it for every batch. A host that uses [`Runner::eval_row`] must
+    /// always call it.
     #[cfg(feature = "data")]
     pub fn number_rows(&mut self, numbers: impl Iterator<Item = u64>) {
         if let Some(numbering) = &mut self.numbering {
@@ -197,7 +209,8 @@ impl Runner {
         }
     }
 
-    /// Also sets a variable that the program does not name, but may reach by a computed name.
+    /// Binds a column to a variable that the program does not mention, but may reach through a name
+    /// that it computes at run time.
     pub fn expose(&mut self, name: &str, feed: Feed, env: &mut Env) {
         let (origin, handle) = (Origin::Column(feed), env.handle(name));
         self.bindings.push(Binding { origin, slot: None, handle });
@@ -214,7 +227,7 @@ impl Runner {
                 || self.loaded.as_ref().is_some_and(|loaded| loaded.has_plan))
     }
 
-    /// The bytes that it keeps for `LAG`.
+    /// The bytes of earlier rows that the runner keeps for `LAG`.
     pub fn history_bytes(&self) -> usize {
         let bytes = |binding: &Binding| match &binding.origin {
             Origin::Lag(_, history) => history.bytes,
@@ -223,8 +236,9 @@ impl Runner {
         self.bindings.iter().map(bytes).sum()
     }
 
-    /// Evaluates the next batch. A temporary or a column that the program assigns may
-    /// not be left in `env`; [`Runner::eval_row`] always leaves it there.
+    /// Evaluates the next batch. If the program assigns to a temporary or to a column's variable,
+    /// there is no guarantee that `env` holds the value afterwards. Use [`Runner::eval_row`] when
+    /// the value is needed there.
     pub fn eval(&mut self, rows: Rows, env: &mut Env) -> Evaluated {
         let (results, Outcome { gaps, error, .. }) = match self.want {
             Want::Values => {
@@ -261,8 +275,8 @@ impl Runner {
         })
     }
 
-    /// Like [`Runner::eval`] with [`Want::Truth`], but adds the results to a column of bits. There a
-    /// row with a gap, or one that is not active, is missing.
+    /// Like [`Runner::eval`] with [`Want::Truth`], but appends the results to a column of bits.
+    /// Gaps and inactive rows are appended as missing.
     pub fn eval_truths(&mut self, rows: Rows, out: &mut Truths, env: &mut Env) -> Outcome {
         self.number_next_rows(rows.count);
         self.truths_by_columns(rows, out, env).unwrap_or_else(|| {
@@ -272,20 +286,22 @@ impl Runner {
         })
     }
 
-    /// Numbers the next rows for a program that draws, unless the host has.
+    /// Numbers the next `count` rows if the program draws random numbers, unless the host supplies
+    /// the row numbers itself.
     fn number_next_rows(&mut self, count: usize) {
         if let Some(numbering) = self.numbering.as_mut().filter(|numbering| !numbering.is_by_host) {
             numbering.set((0..count as u64).map(|row| self.rows_seen.wrapping_add(row)));
         }
     }
 
-    /// Evaluates row by row, or one row of each group.
+    /// Evaluates without the column executor: once for each group of identical rows if possible,
+    /// and otherwise row by row.
     fn eval_apart(&mut self, rows: Rows, want: Want, env: &mut Env) -> Evaluated {
         let grouped = self.eval_groups(rows, want, env);
         grouped.unwrap_or_else(|| self.eval_rows(rows, 0..rows.count, want, env))
     }
 
-    /// Gives a result for each of the `chosen` rows.
+    /// Evaluates the `chosen` rows one at a time, and gives one result for each.
     fn eval_rows(
         &mut self,
         rows: Rows,
@@ -322,7 +338,8 @@ impl Runner {
         Evaluated { results: Series::of_values(results), gaps, error }
     }
 
-    /// Evaluates one row, after which [`Runner::finish_row`] is due. Gives `None` for a gap.
+    /// Evaluates one row. The caller must call [`Runner::finish_row`] afterwards. Returns `None`
+    /// for a gap, which is a row with a null input in a dialect that has no missing value.
     pub fn eval_row(
         &mut self,
         columns: &[Series],
@@ -332,7 +349,8 @@ impl Runner {
         self.eval_row_ahead(columns, row, 0, self.want, env)
     }
 
-    /// Evaluates a row before which the batch has `ahead` rows that are not finished yet.
+    /// Evaluates a row while the `ahead` rows before it have not been through `finish_row` yet.
+    /// This happens when a row deoptimises in the middle of a batch on the column executor.
     fn eval_row_ahead(
         &mut self,
         columns: &[Series],
@@ -379,7 +397,7 @@ impl Runner {
         want.convert(self.program.eval(env)?, &self.program).map(Some)
     }
 
-    /// Counts a row, and keeps what `LAG` will read of it as the columns stand now.
+    /// Counts a row as done, and saves the values that it holds now for `LAG` in later rows.
     #[inline]
     pub fn finish_row(&mut self, columns: &[Series], row: usize) {
         self.finish_rows(columns, row..row + 1);
@@ -398,7 +416,7 @@ impl Runner {
     }
 }
 
-/// Reads a result that was wanted as a truth value.
+/// Converts a result of `Want::Truth`, which is 1, 0 or undefined, to a `bool` or `None`.
 fn truth_of(result: &Value) -> Option<bool> {
     result.as_f64().map(|truth| truth == 1.0)
 }
@@ -411,20 +429,22 @@ impl Numbering {
 }
 
 impl Binding {
-    /// Its place among the inputs of the `f64` interface, and its type, if it was declared.
+    /// Returns the variable's position among the inputs of the `f64` interface, and its type, if
+    /// the variable was declared.
     #[inline]
     fn declaration(&self, chunk: &Chunk) -> Option<(usize, Type)> {
         let variable = &chunk.variables[self.slot?];
         Some((variable.input? as usize, variable.ty))
     }
 
-    /// Whether the row has no result, since the dialect has nothing that stands for this null.
+    /// Whether this value makes its row a gap: the value is null, the program names the variable,
+    /// and the dialect has no missing value to stand for the null.
     #[inline]
     fn is_gap(&self, chunk: &Chunk, value: Option<&Value>) -> bool {
         matches!(value, Some(Value::Undefined)) && self.slot.is_some() && !chunk.rules.has_missing()
     }
 
-    /// The variable's value in a row, or `None` if it is the one in the environment.
+    /// The variable's value in a row, or `None` if the variable is read from the environment.
     #[inline]
     fn value(
         &self,
