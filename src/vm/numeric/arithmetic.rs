@@ -4,7 +4,7 @@ use super::Context;
 use super::handlers::{FIRST, Handler, LOAD, STORE, Thread, end};
 use crate::vm::select::select;
 
-/// An operation on the accumulator, and but for the last three on a slot.
+/// An operation on the accumulator. All but the last three take a slot as their second operand.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Operation {
     Add,
@@ -13,11 +13,12 @@ pub(super) enum Operation {
     Divide,
     /// The slot minus the accumulator.
     SubtractFrom,
-    /// The slot divided by the accumulator, or NaN if that is not finite. So only for speculative code.
+    /// The slot divided by the accumulator. It gives NaN if the accumulator is not finite, so only
+    /// speculative code may use it.
     DivideInto,
     Square,
     SquareRoot,
-    /// Fills a run up to three.
+    /// Pads a run that has fewer than three operations.
     Nothing,
 }
 
@@ -38,21 +39,24 @@ impl Operation {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Start {
-    /// With the accumulator as it is.
+    /// The run starts with the accumulator as the previous step left it.
     Carry,
-    /// By storing the accumulator and loading a slot.
+    /// The run starts by storing the accumulator and loading a slot.
     Push,
-    /// By loading a slot. The old accumulator is the last operand, and never goes through memory.
+    /// The run starts by loading a slot. The old accumulator is the operand of the run's last
+    /// operation, and never goes through memory.
     Merge,
 }
 
 const STARTS: [Start; 3] = [Start::Carry, Start::Push, Start::Merge];
 
-/// Whether there is a handler for a run. Rare ones are left out, as each costs time to build.
+/// Whether there is a handler for a run. Rare runs have none, because each handler adds to the
+/// crate's build time.
 pub(super) const fn has_handler(start: Start, [a, b, c]: [Operation; 3]) -> bool {
     let unary_count = a.is_unary() as u8 + b.is_unary() as u8 + c.is_unary() as u8;
     let is_run = !b.is_nothing() || c.is_nothing();
-    // After a load, the operands could simply change places.
+    // A run that starts with a load need not start with a reversed operation, since it could load
+    // the other operand instead.
     let starts_swapped = matches!(a, Operation::SubtractFrom | Operation::DivideInto);
     let last = if c.is_nothing() { b } else { c };
     is_run

@@ -1,8 +1,9 @@
 //! The handlers that speculate that all their operands are finite.
 //!
-//! Most of the work of PSPP's `MEAN` or `<` is for missing values. Without any, the first is a sum
-//! and a division, and the second is the same in every dialect. Each handler here adds up its
-//! operands, which is finite only if they all are, and otherwise ends the speculation.
+//! Most of the work of PSPP's `MEAN` or `<` goes into handling missing values. Without missing
+//! values, `MEAN` is a sum and a division, and `<` is the same in every dialect. Each handler here
+//! adds up its operands, since the sum is finite only if they all are, and ends the speculation if
+//! the sum is not finite.
 
 use super::Context;
 use super::handlers::{
@@ -16,7 +17,8 @@ use crate::vm::select::select;
 /// The most comparisons that one look-up makes.
 pub(super) const MOST_COMPARED: usize = MOST_ARGUMENTS / 2;
 
-/// `None` if an argument is not finite, or if the bounds of a range are the wrong way round.
+/// Reduces `count` arguments to one number. Returns `None` if an argument is not finite, or if the
+/// bounds of a range are the wrong way round.
 #[inline(always)]
 fn reduce<const REDUCTION: usize>(count: usize, at: impl Fn(usize) -> f64) -> Option<f64> {
     let reduction = const { Reduction::ALL[REDUCTION] };
@@ -61,7 +63,8 @@ fn reduce_few<const REDUCTION: usize, const COUNT: usize, const RETURN: bool>(
     }
 }
 
-/// For a call of the plan, whose arguments end at the step's first slot after [`STORE`].
+/// Reduces more arguments than a step has room for. The plan's call lists their slots, none of
+/// which is higher than the slot named by the operand after [`STORE`].
 fn reduce_many<const REDUCTION: usize, const RETURN: bool>(
     mut thread: Thread,
     context: &mut Context,
@@ -76,7 +79,8 @@ fn reduce_many<const REDUCTION: usize, const RETURN: bool>(
     }
 }
 
-/// It takes at least two arguments. With more than [`MOST_ARGUMENTS`], it finds them in the plan.
+/// The handler for a reduction of `count` arguments, which must be at least two. With more than
+/// [`MOST_ARGUMENTS`], the handler reads their slots from the plan.
 pub(super) fn for_reduction(reduction: Reduction, count: usize, returns: bool) -> Handler {
     if count > MOST_ARGUMENTS {
         return select!(reduction as usize => REDUCTION in [0, 1, 2, 3, 4, 5]; returns => RETURN;
@@ -87,8 +91,8 @@ pub(super) fn for_reduction(reduction: Reduction, count: usize, returns: bool) -
             reduce_few::<REDUCTION, COUNT, RETURN>)
 }
 
-/// Compares pairs of slots, and takes the outcomes for the bits of an index into the step's table.
-/// Bit `n` of `EQUALITIES` is set if pair `n` is tested with `==`, and otherwise the test is `<`.
+/// Compares pairs of slots, and uses the outcomes as the bits of an index into the step's table.
+/// Pair `n` is tested with `==` if bit `n` of `EQUALITIES` is set, and otherwise with `<`.
 fn look_up<const SLOTS: usize, const EQUALITIES: usize, const RETURN: bool>(
     mut thread: Thread,
     context: &mut Context,

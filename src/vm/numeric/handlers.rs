@@ -11,19 +11,23 @@ use crate::vm::select::select;
 pub(super) type Handler = threaded::Handler<Context>;
 pub(super) type Thread<'a> = threaded::Thread<'a, Context>;
 
-/// Among a step's operands: where it stores the accumulator, if it does, and what it loads.
+/// Positions among a step's operands. `STORE` names the slot in which the step stores the
+/// accumulator, if it does, and `LOAD` names the slot that it loads.
 pub(super) const STORE: usize = 0;
 pub(super) const LOAD: usize = 1;
-/// The first of the other operands of a step that may load. In one that cannot, they start at [`LOAD`].
+/// The position of the first remaining operand in a step that may load the accumulator. In a step
+/// that never loads it, the remaining operands start at [`LOAD`].
 pub(super) const FIRST: usize = 2;
 
-/// The most arguments that a step for a lanewise function takes, and the most values that one guards.
+/// The most arguments that one step can pass to a lanewise function. The constants below limit the
+/// guards, selects and assignments of one step.
 pub(super) const MOST_ARGUMENTS: usize = threaded::OPERANDS - 1;
 pub(super) const MOST_GUARDED: usize = 4;
 pub(super) const MOST_SELECTS: usize = 2;
 pub(super) const MOST_ASSIGNED: usize = 3;
 
-/// The accumulator that a step works on: the old one, or with `PUSH` a slot, once the old one is stored.
+/// Returns the accumulator that a step works on. With `PUSH`, the old accumulator is stored and a
+/// slot is loaded in its place.
 #[inline(always)]
 fn begin<const PUSH: bool>(thread: &mut Thread, acc: f64) -> f64 {
     if !PUSH {
@@ -51,8 +55,9 @@ pub(super) fn is_finite(number: f64) -> bool {
     !scalar(number).zero_if_finite().get().is_nan()
 }
 
-/// Ends a step whose result is finite, as are its operands, whose sum is given. A sum is finite only
-/// if all its terms are.
+/// Ends a step. With `CHECK`, it deoptimises unless the operands and the result are all finite.
+/// `operands` is the sum of the operands: a sum is finite only if all its terms are, so one test
+/// covers them all.
 #[inline(always)]
 fn end_checked<const CHECK: bool, const RETURN: bool>(
     thread: Thread,
@@ -142,7 +147,8 @@ fn lanewise<const COUNT: usize, const CHECK: bool, const RETURN: bool>(
     end_checked::<CHECK, RETURN>(thread, context, sum, result)
 }
 
-/// Stores the accumulator, and makes a call of the plan, whose arguments end at the slot [`LOAD`].
+/// Stores the accumulator, and makes one of the plan's calls. No argument has a higher slot than
+/// the one that the operand [`LOAD`] names.
 pub(super) fn call(mut thread: Thread, context: &mut Context, acc: f64) -> f64 {
     #[inline(never)]
     fn make(context: &mut Context, call: u64, slots: &[f64]) -> Option<f64> {
@@ -171,8 +177,9 @@ fn select<const RELATION: usize, const RETURN: bool>(
     end::<RETURN>(thread, context, holds.select(then, otherwise).get())
 }
 
-/// `COUNT` selects in a row, each of which has the accumulator for one arm, and three slots for its
-/// other operands. With `KEEPS` the accumulator is the arm for a relation that holds.
+/// Does `COUNT` selects, one after the other. Each has the accumulator as one arm, and reads the
+/// two compared values and the other arm from slots. With `KEEPS`, the accumulator is the arm that
+/// is chosen when the relation holds.
 fn select_carrying<
     const RELATION: usize,
     const KEEPS: bool,
@@ -192,7 +199,7 @@ fn select_carrying<
     end::<RETURN>(thread, context, acc)
 }
 
-/// Jumps over a branch, unless the relation's truth is `WHEN`.
+/// Enters a branch if testing the relation gives `WHEN`, and otherwise jumps over it.
 fn branch<const RELATION: usize, const WHEN: bool>(
     mut thread: Thread,
     context: &mut Context,
@@ -206,7 +213,8 @@ fn branch<const RELATION: usize, const WHEN: bool>(
     }
 }
 
-/// Keeps the accumulator, as the next two do.
+/// Tests `COUNT` slots against one guard. Like `guard_nan` and `assign`, it passes the accumulator
+/// on unchanged.
 fn guard<const GUARD: usize, const COUNT: usize>(
     mut thread: Thread,
     context: &mut Context,
@@ -219,7 +227,8 @@ fn guard<const GUARD: usize, const COUNT: usize>(
     if failures.any() { deoptimise(context) } else { thread.next(context, acc) }
 }
 
-/// For [`Guard::NanOnlyFrom`]. The inputs end at the slot [`FIRST`].
+/// The handler for [`Guard::NanOnlyFrom`]. No input has a higher slot than the one that the operand
+/// [`FIRST`] names.
 pub(super) fn guard_nan(mut thread: Thread, context: &mut Context, acc: f64) -> f64 {
     let [value] = gather(&mut thread, acc);
     if value.is_nan() {
@@ -235,7 +244,8 @@ pub(super) fn guard_nan(mut thread: Thread, context: &mut Context, acc: f64) -> 
     thread.next(context, acc)
 }
 
-/// Stores the accumulator, and copies `COUNT` slots, each to the one that follows it among the operands.
+/// Stores the accumulator, and makes `COUNT` assignments. The operands from `LOAD` on are pairs of
+/// a source slot and a destination slot.
 fn assign<const COUNT: usize, const RETURN: bool>(
     mut thread: Thread,
     context: &mut Context,
@@ -259,8 +269,8 @@ pub(super) fn forget_calls(thread: Thread, context: &mut Context, acc: f64) -> f
     thread.next(context, acc)
 }
 
-/// Returns to the executor's loop, which goes on from the step with this one's number. Stable Rust does
-/// not promise tail calls, and this bounds the native stack where there are none.
+/// Returns to the executor's loop, which resumes at the step whose index this step holds. Stable
+/// Rust does not promise tail calls, so pausing bounds the native stack in builds that have none.
 pub(super) fn pause(thread: Thread, context: &mut Context, acc: f64) -> f64 {
     context.stop = Some(Stop::Pause { step: number(&thread) as usize, acc });
     STOPPED
@@ -270,7 +280,7 @@ pub(super) fn pause(thread: Thread, context: &mut Context, acc: f64) -> f64 {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Shape {
     pub pushes: bool,
-    /// Only if it does not push.
+    /// Whether the accumulator is the right operand. A step that pushes never swaps.
     pub swaps: bool,
     pub checks: bool,
     pub returns: bool,

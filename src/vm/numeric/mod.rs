@@ -2,9 +2,10 @@
 //!
 //! A step passes its result to the next in an *accumulator*, and other values wait in their slots.
 //!
-//! The code starts out *speculative*: it multiplies and divides in plain IEEE, several operations to a
-//! step, wherever a dialect's own rule could only matter if the result were not finite. The first row
-//! in which one is not has the plan fused again with the exact primitives, which have no such bet.
+//! The code starts out *speculative*: it multiplies and divides in plain IEEE, several operations
+//! to a step, wherever a dialect's own rule could only matter if the result were not finite. At the
+//! first row in which such a result is not finite, the plan is fused again with the exact
+//! primitives, and speculates no more.
 
 mod arithmetic;
 mod finite;
@@ -18,7 +19,8 @@ use crate::bytecode::primitive::Unary;
 pub(super) use fuse::listing;
 use fuse::{Exit, Fuser};
 
-/// What a handler returns when it stops a run. An infinite result takes the same slow path.
+/// The value that a handler returns when it stops a run. A result that really is infinite takes the
+/// same slow path, where `Context::stop` tells the two apart.
 const STOPPED: f64 = f64::INFINITY;
 
 #[derive(Clone)]
@@ -29,7 +31,7 @@ pub(super) struct Executor {
     fuser: Fuser,
 }
 
-/// What the rarer steps need.
+/// The state that only some handlers need, such as those that make a call or stop the run.
 struct Context {
     plan: Plan,
     caller: Caller,
@@ -39,7 +41,7 @@ struct Context {
 #[derive(Clone, Copy)]
 enum Stop {
     Deoptimise,
-    /// A long program goes on from this step.
+    /// A long program has paused, and must resume at this step with this accumulator.
     Pause {
         step: usize,
         acc: f64,
@@ -105,19 +107,21 @@ impl Executor {
         self.code.inputs_mut()
     }
 
-    /// The number of the row, if the program draws.
+    /// The number of the row, if the program draws random numbers.
     #[inline]
     pub fn row_mut(&mut self) -> Option<&mut f64> {
         self.context.plan.row.map(|slot| self.code.slot_mut(slot))
     }
 
-    /// The result, or `None` to deoptimise. The inputs are then as they were.
+    /// Runs the plan. Returns `None` if the row must deoptimise, in which case the inputs are
+    /// unchanged.
     #[inline(always)]
     pub fn run(&mut self) -> Option<f64> {
         self.start().map_or_else(|unchecked| self.finish(unchecked), Some)
     }
 
-    /// The result, or else what to pass to [`Executor::finish`].
+    /// The fast path of a run. Returns the result, or as `Err` a value that the caller must pass to
+    /// [`Executor::finish`].
     #[inline(always)]
     pub fn start(&mut self) -> Result<f64, f64> {
         let result = self.code.run(&mut self.context) + self.exit.addend;

@@ -1,8 +1,8 @@
 //! Threaded code: steps that each call the next, with no bounds checks on the way.
 //!
-//! This is the crate's only `unsafe`. [`Code::assemble`] checks every index once, and the fields that
-//! it checked cannot be reached from outside, so no handler can break out. `docs/performance.md` gives
-//! the gain over checked indexing.
+//! This is the crate's only `unsafe`. [`Code::assemble`] checks every index once, and the checked
+//! fields are private to this module, so no handler can cause an access out of bounds.
+//! `docs/performance.md` gives the gain over checked indexing.
 
 #![allow(unsafe_code)]
 
@@ -19,7 +19,7 @@ pub(super) enum Immediate {
     Number(u64),
     Function(fn(f64) -> f64),
     FunctionOfTwo(fn(f64, f64) -> f64),
-    /// With its parameter.
+    /// A lanewise function, and the parameter to pass to it.
     Lanewise(fn(&[f64], f64) -> f64, f64),
     /// The results of a look-up.
     Table([i16; 8]),
@@ -67,7 +67,8 @@ impl<Context> Code<Context> {
         Code { steps, slots, input_count, first_load: 0 }
     }
 
-    /// Replaces the steps with those that `write` adds. It gives the slot that the accumulator starts with.
+    /// Replaces the steps with those that `write` adds. `write` returns the slot that the
+    /// accumulator starts with.
     ///
     /// Panics if a slot or a step does not exist, which would be a bug in the loader.
     #[inline]

@@ -16,7 +16,7 @@ use crate::value::Value;
 pub(in crate::vm) struct Call {
     pub target: Target,
     pub arguments: SmallVec<[Slot; 6]>,
-    /// Whether it deoptimises unless its arguments and its result are finite.
+    /// Whether the call deoptimises the row unless its arguments and its result are finite.
     pub is_checked: bool,
 }
 
@@ -24,10 +24,12 @@ pub(in crate::vm) struct Call {
 pub(in crate::vm) enum Target {
     Kernel(Kernel),
     Closure(Arc<Closure>),
-    /// A built-in on values. The arguments are the numbers, and then for each whether it is an int.
+    /// A built-in function that works on `Value`s. The call's arguments are the numbers, followed
+    /// by one flag for each number that says whether it is an int.
     Body {
         body: Body,
-        /// The type that the result must have. With none, the call gives whether the result is an int.
+        /// The type that the result must have. With `None`, the call does not give the result, but
+        /// 1 if the result is an int and 0 if not.
         result: Option<Type>,
     },
     Text(TextCall),
@@ -48,7 +50,7 @@ impl Target {
         !matches!(self, Target::Kernel(_))
     }
 
-    /// That of the function, which tells it from the others.
+    /// The address of the function that is called, which serves as its identity.
     fn address(&self) -> usize {
         match *self {
             Target::Kernel(Kernel::Lanewise(function)) => function.on_row as usize,
@@ -76,11 +78,12 @@ impl Target {
     }
 }
 
-/// What came of the impure calls of a run that deoptimised, which the next executor must not repeat.
+/// The outcomes of the impure calls that a run made before it deoptimised. The general executor
+/// uses them instead of calling again, so that each effect happens once.
 #[derive(Clone, Copy, Default)]
 pub(in crate::vm) struct Replay<'a> {
     pub results: &'a [f64],
-    /// The error of the call after those.
+    /// The error of the call that followed the successful ones, if it failed.
     pub failure: Option<&'a Error>,
 }
 
@@ -115,7 +118,7 @@ impl Caller {
         }
     }
 
-    /// Another caller with buffers as large, which `clone` would not give.
+    /// Makes another caller with buffers of the same capacity. `clone` would not keep the capacity.
     pub fn duplicate(&self, calls: &[Call]) -> Caller {
         Caller::new(calls, self.nan, self.limits)
     }

@@ -1,4 +1,5 @@
-//! The comparisons among the primitives, taken apart for executors that make them in their own way.
+//! Describes each comparison primitive as a relation, a rule for missing operands and a negation,
+//! for executors that have their own code for comparisons.
 
 use super::{Node, Op, Relation, Slot};
 use crate::bytecode::primitive::{Binary, Unary};
@@ -11,7 +12,8 @@ pub(in crate::vm) enum Missing {
     UnlessFinite,
 }
 
-/// It is true where the relation holds, or with `is_negated` where that does not, unless it is missing.
+/// A comparison is true where `relation` holds, or, with `is_negated`, where `relation` does not
+/// hold. `missing` says for which operands the result is missing instead.
 #[derive(Clone, Copy)]
 pub(in crate::vm) struct Comparison {
     pub relation: Relation,
@@ -20,7 +22,8 @@ pub(in crate::vm) struct Comparison {
 }
 
 impl Node {
-    /// The comparison that the node makes, with its operands. A right one of `None` stands for 0.
+    /// The comparison that the node makes, with its left and right operand. A right operand of
+    /// `None` stands for the constant 0.
     pub fn comparison(&self) -> Option<(Comparison, Slot, Option<Slot>)> {
         use {Missing::*, Relation as R};
         let [left, right, ..] = self.operands;

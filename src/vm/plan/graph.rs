@@ -8,16 +8,18 @@ use super::{Call, Guard, Node, Op, Plan, Relation, Slot, TOP_LEVEL};
 use crate::bytecode::Kernel;
 use crate::bytecode::primitive::{Binary, Properties, Unary};
 
-/// A branch of up to this cost, in additions, takes less time than a jump that is often mispredicted.
+/// A branch that costs at most this many additions is always run, because that takes less time than
+/// a jump that is often mispredicted.
 const MOST_COST_OF_EAGER_BRANCH: u32 = 12;
 
-/// How many places of the hash table a node may take.
+/// How many buckets of the hash table are tried when looking up or inserting a node.
 const PROBES: usize = 4;
 const VACANT: u32 = u32::MAX;
 
 pub(super) struct Graph {
     pub plan: Plan,
-    /// A hash table of the indexes of shared nodes. One that is crowded out only loses a chance of reuse.
+    /// A hash table of the indexes of the nodes that may be reused. A collision may evict a node,
+    /// which is harmless: the term is then computed again.
     recent: SmallVec<[u32; 64]>,
     /// The innermost open branch.
     branch: u32,
@@ -25,7 +27,7 @@ pub(super) struct Graph {
     pub address: u32,
 }
 
-/// Whether a relation between two values has the truth `when`.
+/// A condition that passes if testing the relation on the two operands gives `when`.
 #[derive(Clone, Copy)]
 pub(super) struct Test {
     pub relation: Relation,
@@ -58,7 +60,8 @@ impl Graph {
         self.share(Node::new(Op::Constant(number), &[]), &[])
     }
 
-    /// Adds a pure node after the guards of its operands, unless it has been computed with those guards.
+    /// Adds a pure node, preceded by the guards of its operands. If an equal node has already been
+    /// computed behind those guards, returns its slot instead.
     #[inline(always)]
     pub fn share(&mut self, node: Node, guards: &[(Guard, Slot)]) -> Slot {
         let (hash, mask) = (self.hash(&node), self.recent.len() - 1);
@@ -81,8 +84,9 @@ impl Graph {
         slot
     }
 
-    /// Whether a node comes after all these guards. Two spellings of one operand may need different
-    /// ones: in PSPP an infinite `-(x*x)` is missing, but an infinite `x*x*-1` is not yet.
+    /// Whether the node at `index` is preceded by all these guards. Two spellings of one operand
+    /// may need different guards: in PSPP an infinite `-(x*x)` is missing, but an infinite `x*x*-1`
+    /// is not yet.
     #[inline]
     fn has_guards(&self, index: usize, guards: &[(Guard, Slot)]) -> bool {
         let own = self.plan.nodes[..index].iter().rev().take_while(|node| node.serves_next);
@@ -122,7 +126,8 @@ impl Graph {
         self.share(Node::new(Op::Select(test.relation), &operands), &[])
     }
 
-    /// It takes in no address of a function, which would make the plan differ from run to run.
+    /// Hashes a node for the table of reusable nodes. Addresses of functions are left out, because
+    /// they would make the plan differ from one process to the next.
     #[inline(always)]
     fn hash(&self, node: &Node) -> usize {
         const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -150,7 +155,7 @@ impl Graph {
             }
             _ => false,
         };
-        // A branch that is closed may not have run.
+        // A node inside a branch that has been closed may not have run, so it cannot be reused.
         let has_run = || {
             let branch = self.plan.nodes.get(known.branch as usize);
             branch.is_none_or(|branch| matches!(branch.op, Op::Branch { end: 0, .. }))
@@ -182,7 +187,8 @@ impl Graph {
         }
     }
 
-    /// None for a node that must not run unless its branch is taken.
+    /// The cost, in additions, of running a node even when its branch is not taken. Returns `None`
+    /// if the node must run only when its branch is taken.
     fn eager_cost(&self, node: &Node) -> Option<u32> {
         match node.op {
             _ if node.is_root => None,

@@ -1,4 +1,4 @@
-//! The text of a plan, and the words in which the listings of steps and passes show its nodes.
+//! Prints a plan. The listings of fused steps and of passes show their nodes with the same names.
 
 use std::fmt::Write;
 
@@ -14,7 +14,7 @@ use crate::value::{Text, Value};
 pub(in crate::vm) struct Names<'a> {
     pub plan: &'a Plan,
     chunk: &'a Chunk,
-    /// By slot.
+    /// The name of each slot.
     names: Vec<String>,
 }
 
@@ -54,7 +54,7 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// What a node does, to operands of these names.
+    /// Describes the operation of a node, using the given names for its operands.
     pub fn work(&self, node: &Node, operands: &[impl AsRef<str>]) -> String {
         let operands: Vec<&str> = operands.iter().map(AsRef::as_ref).collect();
         let related =
@@ -72,7 +72,7 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// The primitive or the function of a node.
+    /// The name of the primitive or the function that a node applies.
     pub fn name(&self, node: &Node) -> &str {
         let instruction = self.chunk.code[node.address as usize];
         let target = match node.op {
@@ -89,7 +89,8 @@ impl<'a> Names<'a> {
             },
             (_, Opcode::Call) => self.chunk.calls[instruction.index()].callee.name(),
             (_, Opcode::Key) => "key",
-            // The only other call is the one that counts the rows of a program that draws.
+            // The only other call is the one that counts rows in a program that draws random
+            // numbers.
             _ => "count",
         }
     }
@@ -111,7 +112,8 @@ impl<'a> Names<'a> {
 
     /// The live nodes, one on a line. Those of a lazy branch are indented.
     pub fn listing(&self) -> String {
-        /// Deeper branches are not indented further, which keeps the text linear in the plan.
+        /// Deeper branches are not indented further, so that the size of the listing stays
+        /// proportional to the size of the plan.
         const DEEPEST: usize = 16;
         let (mut listing, mut depths) = (String::new(), Vec::new());
         for (index, node) in self.plan.nodes.iter().enumerate() {

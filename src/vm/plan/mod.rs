@@ -1,4 +1,5 @@
-//! //! x
+//! Translates bytecode into the form that the numeric and the column executor run. It covers
+//! programs on numbers and, for the column executor, programs on text too.
 //!
 //! Loading runs the stack code symbolically, which gives a *plan*: a list of *nodes* in which each
 //! value is computed once and has a *slot* of its own. Variables, the stack and types are gone by then.
@@ -26,18 +27,21 @@ use smallvec::SmallVec;
 
 use crate::bytecode::Type;
 
-/// The inputs have the first slots, and each node has one after those.
+/// The index of a value in a plan. The inputs have the first slots, and each node has one after
+/// those.
 pub(super) type Slot = u32;
 
 /// Where a plan finds its variables, and what it gives besides its result.
 #[derive(Clone, Copy)]
 pub(super) enum Interface<'a> {
-    /// A slot for each declared variable, in their order, to which assignments go back.
+    /// Each declared variable has a slot, in the order of declaration. An assignment to such a
+    /// variable is written back to its slot.
     Inputs,
-    /// A slot for each of the chunk's variables, which has this type if it is an input. Only the
-    /// result counts.
+    /// Each of the chunk's variables has a slot. `types` holds the type of each variable that is an
+    /// input. The plan gives only its result, and writes no assignment back.
     Columns { types: &'a [Option<Type>], wanted: Wanted },
-    /// A slot for each of the chunk's variables, which has this type. All assignments go back.
+    /// Each of the chunk's variables has a slot, and the type given here. All assignments are
+    /// written back to their slots.
     Environment(&'a [Type]),
 }
 
@@ -48,7 +52,8 @@ pub(crate) enum Wanted {
     Number,
     /// As floats. NaN may be EDEN's `@` or a float.
     Real,
-    /// As numbers or strings of a known type. In a dialect with a missing value, NaN is that.
+    /// As numbers or strings of a known type. In a dialect with a missing value, NaN stands for the
+    /// missing value.
     Value,
     /// As 1, 0 or missing, by the dialect's rule for conditions.
     Truth,
@@ -72,19 +77,20 @@ pub(super) struct Plan {
     pub literals: Vec<u8>,
     /// The slot of the first node.
     pub first_node: Slot,
-    /// For a program that draws, the slot after the inputs, which holds the number of the row. With
-    /// [`Interface::Inputs`], a run that does not deoptimise adds 1 to it.
+    /// For a program that draws random numbers, the slot that holds the number of the row. It comes
+    /// right after the inputs. With [`Interface::Inputs`], a run that does not deoptimise adds 1 to
+    /// the number.
     pub row: Option<Slot>,
     pub result: Slot,
     /// None if the result may be an int or a float, and the plan does not work out which.
     pub result_kind: Option<Kind>,
     /// Whether a result of NaN may be EDEN's `@` or a float.
     pub has_ambiguous_nan: bool,
-    /// With [`Interface::Environment`], the variables that it reads.
+    /// With [`Interface::Environment`], the variables that the plan reads.
     pub reads: SmallVec<[Slot; 8]>,
-    /// The inputs that it assigns.
+    /// The inputs that the plan assigns, each with the kind of its new value.
     pub writes: Vec<(Slot, Kind)>,
-    /// Whether it calls a function that may have an effect.
+    /// Whether the plan calls a function that may have an effect.
     pub has_effects: bool,
 }
 
@@ -94,7 +100,7 @@ impl Plan {
         self.first_node + index as Slot
     }
 
-    /// None for an input.
+    /// The index of the node that has this slot, or `None` if the slot belongs to an input.
     #[inline]
     pub fn index_of(&self, slot: Slot) -> Option<usize> {
         slot.checked_sub(self.first_node).map(|index| index as usize)

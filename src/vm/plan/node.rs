@@ -4,7 +4,7 @@ use super::{Call, Slot};
 use crate::bytecode::lanes::{Isa, Lanes, Mask, Portable};
 use crate::bytecode::primitive::{Binary, Properties, Unary, int_lanes};
 
-/// The branch of a node that always runs.
+/// The value of `Node::branch` for a node that is outside all branches, and so always runs.
 pub(in crate::vm) const TOP_LEVEL: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
@@ -14,12 +14,13 @@ pub(in crate::vm) enum Op {
     Binary(Binary),
     Function(fn(f64) -> f64),
     FunctionOfTwo(fn(f64, f64) -> f64),
-    /// An index into the plan's calls, which has the operands.
+    /// A call, given by its index in `Plan::calls`. The operands are stored there, not in the node.
     Call(u32),
     /// The third operand if the first two are in the relation, otherwise the fourth.
     Select(Relation),
-    /// Starts a lazy branch, which ends before the node `end`. It runs if the relation's truth for the
-    /// two operands is `when`. Only selects use its values from outside.
+    /// Starts a lazy branch, which ends before the node at index `end`. The branch runs only if
+    /// testing the relation on the two operands gives `when`. Outside the branch, only selects may
+    /// use the values that it computes.
     Branch {
         relation: Relation,
         when: bool,
@@ -29,7 +30,7 @@ pub(in crate::vm) enum Op {
     Guard(Guard),
     /// Copies the operand to an input.
     Assign(Slot),
-    /// What is left of a branch that is cheap enough to run always.
+    /// Does nothing. It replaces the `Branch` node of a branch that is cheap enough to run always.
     Nothing,
 }
 
@@ -37,26 +38,29 @@ pub(in crate::vm) enum Op {
 pub(in crate::vm) struct Node {
     pub op: Op,
     pub operands: [Slot; 4],
-    /// The index of the innermost [`Op::Branch`] around it.
+    /// The index of the innermost [`Op::Branch`] that encloses this node, or `TOP_LEVEL`.
     pub branch: u32,
-    /// The instruction that it was made for, which gives its place in the source.
+    /// The address of the instruction that the node was made for, which gives the node's place in
+    /// the source.
     pub address: u32,
-    /// How often live nodes and the plan's results use it.
+    /// How many times live nodes and the plan's results use this node's value.
     pub uses: u32,
     pub operand_count: u8,
-    /// Whether it deoptimises unless its operands and its result are finite.
+    /// Whether the node deoptimises the row unless its operands and its result are finite.
     pub is_checked: bool,
-    /// Whether it must run even if nothing uses it.
+    /// Whether the node must run even if nothing uses its value, for example because it may trap.
     pub is_root: bool,
-    /// Whether it is a guard that only the next node needs.
+    /// Whether this is a guard on an operand of the node that follows, perhaps after more such
+    /// guards. The guard is dropped if that node is not live.
     pub serves_next: bool,
-    /// Whether it is a constant that is the view of a string.
+    /// Whether this is a constant whose bits are the view of a string, not a number.
     pub is_text_literal: bool,
     pub is_live: bool,
-    /// Whether a value here that is not finite is sure to reach a node that can check for that, or the
-    /// result. The numeric executor may then speculate that it is finite.
+    /// Whether an infinity or a NaN computed here is sure to reach either the result or a node that
+    /// can test for it. If so, the numeric executor may speculate that this value is finite,
+    /// because a wrong guess will be noticed later.
     pub is_watched: bool,
-    /// Whether the numeric executor's current code rests on such a speculation here.
+    /// Whether the numeric executor's current steps do speculate that this value is finite.
     pub is_speculative: bool,
 }
 
@@ -99,7 +103,8 @@ impl Node {
     }
 }
 
-/// The comparisons that a select or a branch makes by itself. None holds for NaN.
+/// The comparisons that a select or a branch can make without a separate node. All are false if an
+/// operand is NaN.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::vm) enum Relation {
     Less,
@@ -122,14 +127,14 @@ impl Relation {
         }
     }
 
-    /// For a jump, which needs no mask.
+    /// Tests the relation on two plain numbers, for callers such as jumps that need no mask.
     #[inline(always)]
     pub fn holds_for(self, left: f64, right: f64) -> bool {
         self.holds(Lanes::new(Portable, left), Lanes::new(Portable, right)).any()
     }
 }
 
-/// What a value must be.
+/// A condition that a value must meet, or else the row deoptimises.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::vm) enum Guard {
     Finite,
@@ -137,16 +142,18 @@ pub(in crate::vm) enum Guard {
     Int,
     IntOrNan,
     One,
-    /// Not NaN, unless one of the inputs with these bits is: that NaN is then EDEN's `@`.
+    /// The value may be NaN only if one of the given inputs is NaN too, in which case the NaN is
+    /// known to be EDEN's `@`. Bit `n` stands for the input in slot `n`.
     NanOnlyFrom(u64),
 }
 
 impl Guard {
-    /// Those that look at nothing but the value.
+    /// The guards that look only at the value, and not at the inputs.
     pub const PLAIN: [Guard; 5] =
         [Guard::Finite, Guard::NotInfinite, Guard::Int, Guard::IntOrNan, Guard::One];
 
-    /// Its position among the [plain](Guard::PLAIN) guards, or past them.
+    /// The guard's position among the [plain](Guard::PLAIN) guards, or their count if it is not one
+    /// of them.
     pub const fn plain_index(self) -> usize {
         match self {
             Guard::Finite => 0,
@@ -158,7 +165,8 @@ impl Guard {
         }
     }
 
-    /// For [`Guard::NanOnlyFrom`], the executor must still look at the inputs.
+    /// The lanes whose value fails the guard. For [`Guard::NanOnlyFrom`] these are all NaN lanes,
+    /// and the executor must still excuse those in which one of the named inputs is NaN.
     #[inline(always)]
     pub fn failing_lanes<I: Isa>(self, value: Lanes<I>) -> Mask<I> {
         match self {

@@ -35,7 +35,7 @@ impl Operation {
         }
     }
 
-    /// What the general executor makes of these values.
+    /// Applies the operation to values, as the general executor does.
     pub fn apply(&self, values: &[Value], rules: &Rules, meter: &mut Meter) -> Result<Value> {
         match self {
             Operation::Unary(operator) => (operator.apply)(values[0].clone(), meter),
@@ -44,7 +44,8 @@ impl Operation {
         }
     }
 
-    /// That of its row in the dialect's table, or of its closure, which tells it from the others.
+    /// The address of the operation's row in the dialect's table, or of its closure. It serves as
+    /// the operation's identity.
     pub(super) fn address(&self) -> usize {
         match self {
             Operation::Unary(operator) => std::ptr::from_ref(*operator).addr(),

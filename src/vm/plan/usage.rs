@@ -1,11 +1,13 @@
-//! One pass from the end of a plan, which finds the nodes that are live and those that are watched.
+//! Walks a plan backwards once, to count the uses of each node and to mark the nodes that are live
+//! and those that are watched (see `Node::is_watched`).
 
 use super::{Kind, Op, Plan, Slot};
 use crate::bytecode::primitive::Properties;
 
 impl Plan {
     pub(super) fn mark_usage(&mut self) {
-        // The result is looked at only after the assignments, which is too late to deoptimise.
+        // The executor tests the result only after the assignments, when it is too late to
+        // deoptimise. So that test protects speculation only in a plan without assignments.
         let watches_result = self.writes.is_empty();
         let Plan { nodes, calls, first_node, .. } = self;
         let index_of = |slot: Slot| slot.wrapping_sub(*first_node) as usize;

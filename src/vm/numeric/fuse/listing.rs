@@ -8,12 +8,13 @@ use crate::vm::plan::{Names, Plan, Slot, constant};
 
 /// What a step was made of. Its handler is only an address, which tells a reader nothing.
 pub(super) struct Trace {
-    /// The nodes that it computes are the live ones among these.
+    /// A range of the plan's nodes. The step computes those in the range that are live.
     pub nodes: Range<usize>,
     pub is_speculative: bool,
 }
 
-/// The steps with which a program starts, one after the other, each with the nodes that it computes.
+/// Lists the fused steps as they are before any speculation has failed, each with the nodes that it
+/// computes.
 pub(in crate::vm) fn listing(mut plan: Plan, chunk: &crate::bytecode::Chunk) -> String {
     let (mut fuser, may_speculate) =
         (Fuser { traces: Some(Vec::new()), ..Fuser::default() }, !plan.has_effects);

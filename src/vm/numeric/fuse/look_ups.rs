@@ -13,14 +13,16 @@ use crate::vm::numeric::finite::{self, MOST_COMPARED};
 use crate::vm::numeric::threaded::Immediate;
 use crate::vm::plan::{Node, Op, Plan, Relation, Slot};
 
-/// Looking further ahead would slow down compiling, for formulas that few people write.
+/// The most nodes in one look-up. Looking further ahead would slow down compiling, and would help
+/// only formulas that few people write.
 const MOST_NODES: usize = 10;
 const CASES: usize = 1 << MOST_COMPARED;
 
 /// A value for each combination of outcomes. Bit `n` of the position is the outcome of test `n`.
 type Cases<T> = [T; CASES];
 
-/// `left == right`, or else `left < right`. On finite numbers the other relations follow from those.
+/// The test `left == right` if `is_equality` is set, and otherwise `left < right`. On finite
+/// numbers, the other relations follow from these two by swapping and negating.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Test {
     is_equality: bool,
@@ -97,7 +99,8 @@ impl Group<'_> {
         Some(())
     }
 
-    /// The table, if only the last node is used outside, and its values are small whole numbers.
+    /// The group's table of results. There is one only if no node but the last is used outside the
+    /// group, and that node's values are small whole numbers.
     fn table(&self) -> Option<Cases<i16>> {
         let ((_, values, _), earlier) = self.members.split_last()?;
         let table = values.map(|value| value as i16);
@@ -108,7 +111,8 @@ impl Group<'_> {
 }
 
 impl Assembler<'_> {
-    /// Makes a step of the longest group that starts at the next node, if one does.
+    /// Emits one step for the longest group that starts at the next node. Returns false if no group
+    /// starts there.
     pub(super) fn look_up_step(&mut self) -> bool {
         let (plan, first) = (&*self.plan, &self.plan.nodes[self.next]);
         let can_start = matches!(first.op, Op::Select(_)) || first.comparison().is_some();

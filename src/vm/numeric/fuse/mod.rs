@@ -24,8 +24,9 @@ type Operands = [Slot; OPERANDS];
 /// The most steps that run without a return to the executor's loop.
 const LONGEST_STRETCH: u32 = 200;
 
-/// A bound for the steps of exact code: one for each node, two more at the ends, and in a long program
-/// a pause, at worst after each branch.
+/// An upper bound on the number of steps in code that does not speculate. Each node takes at most
+/// one step, and the start and the end one each. A long program also has pauses, at worst one after
+/// each branch.
 pub(super) fn most_steps(plan: &Plan) -> usize {
     let count = plan.nodes.len() + 2;
     if count < LONGEST_STRETCH as usize { count } else { count + count / 2 }
@@ -36,9 +37,11 @@ pub(super) fn most_steps(plan: &Plan) -> usize {
 pub(super) struct Exit {
     /// The value that the steps return.
     result: Slot,
-    /// A final addition, which is cheaper here than in a step. -0 changes no number.
+    /// A constant to add to the result, which is cheaper here than in a step. If there is nothing
+    /// to add it is -0, because adding -0 changes no number.
     pub addend: f64,
-    /// How many encodings of NaN, counted from infinity, need a closer look: none or all.
+    /// How many bit patterns of NaN, counted up from that of infinity, `accepts` rejects. It is
+    /// either 0, or all of them if the result is speculative.
     suspect_nans: u64,
     /// Whether an infinite result is missing.
     pub hides_overflow: bool,
@@ -49,8 +52,9 @@ pub(super) struct Exit {
 impl Exit {
     const ALL_NANS: u64 = (1 << f64::MANTISSA_DIGITS) - 1;
 
-    /// Whether the result stands as it is. One comparison lets a missing value through, and stops an
-    /// infinity, or else stops both.
+    /// Whether the result can be returned without a closer look. An infinity never can. A NaN can,
+    /// as the missing value, unless the result is speculative. One integer comparison covers both
+    /// cases.
     #[inline(always)]
     pub fn accepts(&self, result: f64) -> bool {
         (result.to_bits() << 1).wrapping_sub(f64::INFINITY.to_bits() << 1) > self.suspect_nans
@@ -61,7 +65,7 @@ impl Exit {
     }
 }
 
-/// What fusing keeps from one time to the next.
+/// The buffers that fusing uses. They are kept so that fusing a plan again allocates nothing.
 #[derive(Default)]
 pub(super) struct Fuser {
     jumps: SmallVec<[Jump; 4]>,
@@ -87,7 +91,7 @@ enum Accumulator {
     /// No step has used it yet, so the run can start with any slot in it.
     Free,
     Empty,
-    /// It has a value that is not in its slot yet.
+    /// The accumulator holds the value of this slot, which has not been written to the slot yet.
     Unstored(Slot),
     Stored(Slot),
 }
@@ -98,10 +102,11 @@ struct Assembler<'a> {
     jumps: &'a mut SmallVec<[Jump; 4]>,
     traces: Option<&'a mut Vec<Trace>>,
     may_speculate: bool,
-    /// Whether the step at hand speculates, and whether any before it does.
+    /// Whether the step that is being built speculates. The next field says whether any earlier
+    /// step does.
     speculates: bool,
     has_speculated: bool,
-    /// The index of the next live node, and that after the last one that takes a step.
+    /// The index of the next live node. `end` is the index after the last node that takes a step.
     next: usize,
     end: usize,
     /// The value that the steps return.
@@ -157,7 +162,8 @@ fn takes_step(node: &Node) -> bool {
 }
 
 impl Assembler<'_> {
-    /// Takes the last nodes out of the steps, if the exit can do their work.
+    /// Moves the work of the last nodes into the `Exit` where possible: adding a constant, and
+    /// turning an infinite result into a missing one.
     fn take_exit(&mut self) -> Exit {
         let mut exit = Exit { addend: -0.0, ..Exit::default() };
         if let Some(Node { op: Op::Unary(Unary::FiniteOrMissing), operands, .. }) = self.last_node()
@@ -224,7 +230,8 @@ impl Assembler<'_> {
     /// Moves past the next node, and gives its slot.
     #[inline]
     fn take(&mut self, is_speculative: bool) -> Slot {
-        // If it is not watched, then another node watches the operand that may not be finite.
+        // A node that is not watched is not marked as speculative. If one of its operands is
+        // speculative, some other node watches that operand.
         let node = &mut self.plan.nodes[self.next];
         node.is_speculative = is_speculative && node.is_watched;
         self.speculates |= node.is_speculative;
@@ -260,8 +267,8 @@ impl Assembler<'_> {
         [self.scratch; OPERANDS]
     }
 
-    /// Has a step store the accumulator. If a jump has passed over the step that computed it, what is
-    /// stored is meaningless, but then no select picks it.
+    /// Makes the step that is being built store the accumulator. If a jump skipped the step that
+    /// computed the value, a meaningless number is stored, but then no select picks it.
     #[inline]
     fn store(&mut self, operands: &mut Operands) {
         if let Accumulator::Unstored(slot) = self.accumulator {
@@ -270,7 +277,9 @@ impl Assembler<'_> {
         }
     }
 
-    /// Whether a node that names the value `mentions` times can take it from the accumulator.
+    /// Whether a node can take a value from the accumulator. `mentions` is how many of the node's
+    /// operands are that value. A value that is not stored yet must have no other use, since the
+    /// node overwrites the accumulator.
     #[inline]
     fn can_carry(&self, slot: Slot, mentions: u32) -> bool {
         match self.accumulator {
@@ -280,7 +289,8 @@ impl Assembler<'_> {
         }
     }
 
-    /// Gets a value into the accumulator at the start of a step. Gives whether the step must push for that.
+    /// Gets a value into the accumulator at the start of a step. Returns whether the step must
+    /// *push* to do so, which means storing the old accumulator and loading the value's slot.
     #[inline]
     fn load(&mut self, slot: Slot, mentions: u32, operands: &mut Operands) -> bool {
         if self.accumulator == Accumulator::Free {
@@ -295,7 +305,8 @@ impl Assembler<'_> {
         true
     }
 
-    /// Notes that the step at hand leaves a value in the accumulator. Gives whether it returns that.
+    /// Records that the step that is being built leaves this slot's value in the accumulator.
+    /// Returns whether the step should also end the run, with that value as the result.
     #[inline]
     fn produce(&mut self, slot: Slot) -> bool {
         self.accumulator = Accumulator::Unstored(slot);

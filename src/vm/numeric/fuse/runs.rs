@@ -40,7 +40,8 @@ impl Assembler<'_> {
                     (Binary::Subtract, true) => Operation::Subtract,
                     (Binary::Subtract, false) => Operation::SubtractFrom,
                     (_, false) => Operation::DivideInto,
-                    // A quotient would hide that its divisor is not finite.
+                    // Dividing by an infinity gives 0, which would hide that the divisor is not
+                    // finite.
                     _ if primitive == Binary::DivideMissingFinite || self.is_speculative(right) => {
                         return None;
                     }
@@ -67,7 +68,8 @@ impl Assembler<'_> {
         })
     }
 
-    /// The operand to have in the accumulator for the first node of a run.
+    /// Chooses which operand of a run's first node goes in the accumulator, preferring one that is
+    /// already there. Returns that operand, and the node as an operation on it.
     #[inline(always)]
     fn first_link(&self, node: &Node) -> Option<(Slot, Link)> {
         if let Accumulator::Unstored(held) | Accumulator::Stored(held) = self.accumulator
@@ -82,7 +84,8 @@ impl Assembler<'_> {
             .or_else(|| Some((right, self.link(node, right)?)))
     }
 
-    /// Makes a step of the run that starts at the next node, if one does.
+    /// Emits one step for the run that starts at the next node. Returns false if no run starts
+    /// there.
     pub(super) fn arithmetic_step(&mut self) -> bool {
         let Some((held, link)) = self.peek().and_then(|node| self.first_link(node)) else {
             return false;
@@ -108,7 +111,8 @@ impl Assembler<'_> {
             }
             (operations, operands[FIRST + position]) = (longer, link.operand);
             last = self.take(link.is_speculative);
-            // What the start would store is used only here, so it need not be stored at all.
+            // The old accumulator, which the step would store at its start, is used only by this
+            // operation. So it need not be stored at all.
             if link.operand == operands[STORE] && self.uses(link.operand) == 1 {
                 start = Start::Merge;
                 break;

@@ -1,4 +1,4 @@
-//! The steps for the nodes that are no arithmetic.
+//! Emits the steps for the nodes that are not part of a run of arithmetic.
 
 use super::{Accumulator, Assembler, Jump, Operands};
 use crate::bytecode::Kernel;
@@ -13,7 +13,8 @@ use crate::vm::numeric::threaded::Immediate;
 use crate::vm::plan::{Call, Guard, Node, Op, Relation, Slot, Target};
 
 impl Assembler<'_> {
-    /// Makes a speculative step of the next node, if on finite numbers it is a [`Reduction`].
+    /// Emits a speculative step for the next node, if that node is a [`Reduction`] whenever its
+    /// arguments are finite. Returns whether it did.
     pub(super) fn reduction_step(&mut self) -> bool {
         let node = self.plan.nodes[self.next];
         let (reduction, call) = match node.op {
@@ -55,7 +56,9 @@ impl Assembler<'_> {
                     Immediate::FunctionOfTwo(primitive.specialise(WithoutTraps));
             }
             Op::Binary(primitive) => {
-                // It has no check, so a plan counts on it to watch only if it is arithmetic.
+                // This handler cannot check that its operands are finite. So the plan treats them
+                // as watched only if the primitive is arithmetic, which passes an infinity or a NaN
+                // on to a later check.
                 let shape = self.shape(&node, primitive.has(Properties::ARITHMETIC), &mut operands);
                 self.emit(primitive.specialise(ForBinary(shape)), operands);
             }
@@ -90,8 +93,9 @@ impl Assembler<'_> {
         }
     }
 
-    /// Makes a step of the next select, if one of its arms is in the accumulator and has no other use.
-    /// In `a < 1 ? x : b < 2 ? y : z` the outer select is then such a one too, and joins the step.
+    /// Emits a step for the next select, if one of its arms is in the accumulator and has no other
+    /// use. In `a < 1 ? x : b < 2 ? y : z`, the inner select leaves an arm of the outer one in the
+    /// accumulator, so both go into one step. Returns whether a step was emitted.
     fn carrying_selects(&mut self, relation: Relation) -> bool {
         let Accumulator::Unstored(mut held) = self.accumulator else { return false };
         let first = self.plan.nodes[self.next];
@@ -123,8 +127,9 @@ impl Assembler<'_> {
         count > 0
     }
 
-    /// Takes a node of one or two operands, of which one goes into the accumulator. If it `propagates`
-    /// what is not finite, it can leave its check to a later node.
+    /// Moves past a node of one or two operands, and works out the shape of its step. One operand
+    /// goes into the accumulator. `propagates` says that an operand that is not finite gives a
+    /// result that is not finite, in which case the check may be left to a later node.
     #[inline]
     fn shape(&mut self, node: &Node, propagates: bool, operands: &mut Operands) -> Shape {
         let (left, right) = (node.operands[0], node.operands[usize::from(node.operand_count) - 1]);
@@ -164,7 +169,7 @@ impl Assembler<'_> {
         self.emit(handlers::call, operands).immediate = Immediate::Number(index.into());
     }
 
-    /// One step for this guard and those like it that follow.
+    /// Emits one step for this guard and for the guards of the same kind that directly follow it.
     fn guard(&mut self, guard: Guard, first: Node) {
         if let Guard::NanOnlyFrom(sources) = guard {
             let operands = self.gather(&[first.operands[0], self.scratch]);

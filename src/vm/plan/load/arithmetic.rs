@@ -1,5 +1,6 @@
-//! `+ - * /` on floats. A dialect's primitive becomes the plain IEEE one wherever that loses nothing,
-//! or only adds an ambiguity, since the executors fuse those.
+//! Loads `+ - * /` on floats. The executors can fuse plain IEEE operations, so a dialect's
+//! primitive is replaced by the IEEE one wherever the result is the same, or differs only in a way
+//! that an `Ambiguity` records.
 
 use super::{Ambiguity, Loader, Term};
 use crate::bytecode::primitive::Binary;
@@ -16,7 +17,8 @@ impl Loader<'_> {
         mut constants: [Option<f64>; 2],
     ) -> Term {
         use Binary::*;
-        // With the constant on the right, equal terms look alike, and there is more to fuse.
+        // Moving the constant to the right makes `2 * x` and `x * 2` one node, and lets more
+        // operations fuse.
         if matches!(ieee, Add | Multiply) && constants[0].is_some() {
             (left, right, constants) = (right, left, [constants[1], constants[0]]);
         }
@@ -60,7 +62,8 @@ impl Loader<'_> {
     }
 }
 
-/// What to multiply by instead of dividing by a power of two, for the same result in less time.
+/// The reciprocal of a divisor that is a power of two. Multiplying by it gives the same result as
+/// dividing, in less time.
 fn exact_reciprocal(divisor: f64) -> Option<f64> {
     let is_power_of_two = divisor.is_normal() && divisor.to_bits() << 12 == 0;
     is_power_of_two.then(|| divisor.recip()).filter(|reciprocal| reciprocal.is_normal())

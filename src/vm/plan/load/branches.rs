@@ -8,18 +8,20 @@ use crate::error::{Result, fail};
 use crate::vm::plan::graph::Test;
 use crate::vm::plan::{Kind, Op, Relation, Slot};
 
-/// How many of the enclosing branches are searched for what they say of a divisor.
+/// How many of the enclosing branches are searched for a condition that rules out a zero divisor.
 const BRANCHES_SEARCHED: usize = 4;
 
-/// Each level of nested branches joins every variable that is assigned inside, so this bounds a plan.
+/// Each level of nested branches needs a select for every variable that is assigned inside, so a
+/// plan could grow quadratically. This limit keeps its size proportional to the code.
 const MOST_JOINS_FOR_EACH_INSTRUCTION: usize = 4;
 
 /// An arm that is being loaded.
 pub(super) struct Branch {
-    /// When the arm runs.
+    /// The condition under which the arm runs.
     test: Test,
     undo_mark: usize,
-    /// What holds if it does not run, and the address where the two join. The first arm of `?:` has none yet.
+    /// The alternative to this arm, and the address at which the two join. It is `None` for the
+    /// first arm of `?:`, whose alternative has not been loaded yet.
     other: Option<(Arm, usize)>,
 }
 
@@ -42,7 +44,8 @@ impl Loader<'_> {
         self.branches.push(Branch { test, undo_mark: self.undo_mark(), other });
     }
 
-    /// When the code after a conditional jump runs, and for `&&` and `||` their value otherwise.
+    /// Returns the condition under which the code after a conditional jump runs. For `&&` and `||`,
+    /// also returns the value of the expression when that code is skipped.
     fn first_arm(&mut self, opcode: Opcode, condition: Term) -> (Test, Option<Arm>) {
         let is_two_valued = self.chunk.rules.nan == Nan::Itself;
         let (test, value) = match opcode {
@@ -104,8 +107,9 @@ impl Loader<'_> {
         Ok(())
     }
 
-    /// Selects between the values of two arms. A lane cannot be a string in some rows and a number in
-    /// others, but an undefined value, as in EDEN's `c ? s : @`, is NaN among both.
+    /// Selects between the values of two arms. A slot cannot hold a string in some rows and a
+    /// number in others, so the arms must agree. The exception is an undefined value, as in EDEN's
+    /// `c ? s : @`, because it is stored as NaN among both strings and numbers.
     fn join(&mut self, test: Test, then: Term, otherwise: Term) -> Result<Term> {
         if then.is_text() == otherwise.is_text() {
             return Ok(self.select(test, then, otherwise));
@@ -118,7 +122,8 @@ impl Loader<'_> {
         Ok(self.select(test, then.with_type(Type::Str), otherwise.with_type(Type::Str)))
     }
 
-    /// Both terms must be wrapped.
+    /// Selects between two terms by a test. A term that is an int must already be wrapped to 32
+    /// bits.
     pub(super) fn select(&mut self, test: Test, then: Term, otherwise: Term) -> Term {
         let kind = if then.kind == otherwise.kind {
             then.kind
@@ -153,8 +158,9 @@ impl Loader<'_> {
         self.comparison_in(condition).unwrap_or_else(|| self.equals(condition.slot, 1.0))
     }
 
-    /// The comparison that gives a term, if a test can make it by itself. Where NaN and `@` both fail
-    /// it, the guards that tell them apart go with it.
+    /// The comparison that computed `condition`, as a test that a select or a branch can make
+    /// directly, if there is one. Where a float NaN and `@` both fail the test, the guards that
+    /// tell them apart are not needed, and are dropped along with the comparison's node.
     pub(super) fn comparison_in(&mut self, condition: Term) -> Option<Test> {
         use {Binary::*, Relation as R};
         let plan = &self.graph.plan;
@@ -180,13 +186,14 @@ impl Loader<'_> {
         Some(Test { relation, operands, when })
     }
 
-    /// Whether the branches that lead here rule out 0, as in `n > 0 ? total / n : 0`.
+    /// Whether the conditions of the enclosing branches prove that the value is not 0, as they do
+    /// for `n` in `n > 0 ? total / n : 0`.
     pub(super) fn is_known_non_zero(&self, slot: Slot) -> bool {
         let plan = &self.graph.plan;
         let difference =
             plan.node_at(slot).filter(|node| matches!(node.op, Op::Binary(Binary::Subtract)));
         let rules_out_zero = |&Branch { test: Test { relation, operands, when }, .. }| {
-            // What the test would compare if the value were 0.
+            // Find the two numbers that the test would compare if the value were 0.
             let compared = match operands {
                 [left, right]
                     if difference.is_some_and(|node| {

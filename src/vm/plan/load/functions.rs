@@ -1,4 +1,5 @@
-//! Calls: by kernel where one agrees with the function, and otherwise by its body.
+//! Loads calls. A call uses the function's kernel where the kernel gives the right result for the
+//! types of the arguments, and otherwise the function's body.
 
 use smallvec::SmallVec;
 
@@ -29,7 +30,8 @@ impl Loader<'_> {
                 ClosureBody::Kernel(kernel, agreement) => {
                     Some(self.kernel(kernel, agreement, false, &arguments))
                 }
-                // A function on numbers alone refuses `@`.
+                // A function that takes only numbers refuses `@`, so the call is checked in a
+                // dialect that has `@`.
                 ClosureBody::Numeric(_) => Some(self.list_call(
                     Target::Closure(closure.clone()),
                     &arguments,
@@ -78,7 +80,7 @@ impl Loader<'_> {
         has_body: bool,
         arguments: &[Term],
     ) -> Term {
-        // Without a body, a function is one on numbers alone, which refuses `@`.
+        // A function without a body takes only numbers and refuses `@`, so it needs a check too.
         let is_checked = agreement == Agreement::WhereFinite || !has_body && self.has_undefined();
         if agreement != Agreement::InfinityIsMissing {
             return self.exact_kernel(kernel, arguments, is_checked);
@@ -116,7 +118,8 @@ impl Loader<'_> {
         self.guarded(Node::new(op, &slots).checked(is_checked), arguments)
     }
 
-    /// `ANY` or `RANGE` of a few constants as comparisons, where those become bits and so are quicker.
+    /// Rewrites `ANY` or `RANGE` of a few constants as comparisons. This is done only when columns
+    /// are evaluated as a condition, where comparisons give bit masks and so are quicker.
     fn as_comparisons(&mut self, kernel: Kernel, arguments: &[Term]) -> Option<Term> {
         const MOST_CANDIDATES: usize = 4;
         let (Kernel::Lanewise(function), Interface::Columns { wanted: Wanted::Truth, .. }) =
@@ -174,7 +177,8 @@ impl Loader<'_> {
         }
     }
 
-    /// The type of the first argument that equals the result.
+    /// The kind of the result of a function that returns one of its arguments: the result is an int
+    /// if the first argument that equals it is an int.
     fn picked_kind(&mut self, result: Term, arguments: &[Term]) -> Kind {
         let mut flag = self.graph.constant(0.0);
         for &argument in arguments.iter().rev() {

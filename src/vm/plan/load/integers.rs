@@ -1,12 +1,13 @@
-//! Arithmetic on 32-bit integers. Wrapping commutes with `+ - *`, so these are plain IEEE for as long
-//! as a double is sure to hold them exactly, and the result is wrapped once.
+//! Loads arithmetic on 32-bit integers. For `+ - *`, wrapping once at the end gives the same result
+//! as wrapping after each operation. So these stay plain IEEE operations for as long as a double is
+//! sure to hold their results exactly, and only then is the value wrapped.
 
 use super::term::INT_BITS;
 use super::{Loader, Term};
 use crate::bytecode::primitive::{Binary, Unary};
 use crate::vm::plan::{Kind, Node, Op};
 
-/// The most that `wrap.i32` takes.
+/// The most bits that an operand of `wrap.i32` may have.
 const MOST_BITS: u8 = 51;
 
 impl Loader<'_> {
@@ -34,7 +35,8 @@ impl Loader<'_> {
 
     pub(super) fn binary_on_ints(&mut self, primitive: Binary, left: Term, right: Term) -> Term {
         let constants = [self.finite_constant(left), self.finite_constant(right)];
-        // Any other factor could make -0.
+        // Only a positive constant factor is safe: with any other, the IEEE product could be -0,
+        // which is not an int.
         let factor = constants[0].xor(constants[1]).filter(|&factor| factor > 0.0);
         let other_bits = if constants[0].is_some() { right.bits } else { left.bits };
         let plain = match (primitive, factor) {

@@ -1,7 +1,7 @@
 //! Makes a plan of a chunk, by running its code on terms in place of values.
 //!
-//! Types are inferred again on the way, since an environment or an assignment may give a variable
-//! another one than was declared.
+//! Types are inferred again while loading, since an environment or an assignment may give a
+//! variable a different type from the declared one.
 
 mod arithmetic;
 mod branches;
@@ -84,7 +84,7 @@ struct Loader<'a> {
     branches: Vec<Branch>,
     /// How many variables have been joined after branches.
     joins: usize,
-    /// Where each string is among the plan's literals, so that equal ones are one node.
+    /// The offset of each string in the plan's literals, so that equal strings share one node.
     literal_starts: BTreeMap<Text, usize>,
 }
 
@@ -153,7 +153,8 @@ impl Loader<'_> {
         if wanted == Some(Wanted::Truth) {
             result = self.truth_of(result);
         }
-        // Once the inputs are overwritten, the general executor can no longer be asked for the type.
+        // A plan that assigns must know the type of its result: once the inputs are overwritten,
+        // the general executor can no longer run the row again to find the type.
         let assignments = self.final_assignments()?;
         let needs_type = matches!(self.interface, Interface::Environment(_))
             || wanted == Some(Wanted::Value)
@@ -169,7 +170,7 @@ impl Loader<'_> {
         Ok(())
     }
 
-    /// Whether the dialect calls a number true: 1, 0, or NaN for an undefined one.
+    /// Converts a number to a truth value by the dialect's rule: 1, 0, or NaN if it is undefined.
     fn truth_of(&mut self, number: Term) -> Term {
         match self.chunk.rules.truth.numbers {
             _ if number.is_truth => number,
@@ -221,13 +222,14 @@ impl Loader<'_> {
         self.graph.plan.constant(term.slot).filter(|number| number.is_finite())
     }
 
-    /// A pure node whose operands must be unambiguous, unless it checks them itself.
+    /// Adds a pure node, with a guard for each ambiguous operand. A checked node needs no guards,
+    /// since it deoptimises on any operand that is not finite.
     fn guarded(&mut self, node: Node, operands: &[Term]) -> Term {
         let guards = guards_of(if node.is_checked { &[] } else { operands });
         Term::float(self.graph.share(node, &guards))
     }
 
-    /// Deoptimises unless the value passes, whether or not it is used.
+    /// Adds a guard that runs even if nothing uses the value.
     fn require(&mut self, guard: Guard, slot: Slot) {
         self.graph.push(Node::new(Op::Guard(guard), &[slot]));
     }

@@ -86,7 +86,8 @@ impl Loader<'_> {
         })
     }
 
-    /// The result is a float, unless it is the operand itself.
+    /// Applies a unary primitive. The result is a float, unless the primitive changes nothing and
+    /// the operand is returned as it is.
     pub(super) fn unary(&mut self, primitive: Unary, operand: Term, is_checked: bool) -> Term {
         let operand = self.wrapped(operand);
         let folded = self.finite_constant(operand).and_then(|number| primitive.apply(number).ok());
@@ -100,7 +101,7 @@ impl Loader<'_> {
             }
             Unary::Identity => return operand,
             Unary::Truth | Unary::TruthUndefined if operand.is_truth => return operand,
-            // As arithmetic, these fuse with their neighbours.
+            // Negation becomes a multiplication by -1, which can fuse with neighbouring arithmetic.
             Unary::Negate | Unary::NegateMissing => {
                 let factor = self.constant(-1.0);
                 let result = self.binary(Binary::Multiply, operand, factor);
@@ -165,7 +166,8 @@ impl Loader<'_> {
         self.finite_constant(exponent).filter(|_| primitive.is_power()).and_then(Unary::power)
     }
 
-    /// `and` or `or` of a comparison and a truth value, as one select that makes the comparison too.
+    /// Turns `and` or `or` of a comparison and a truth value into one select, which makes the
+    /// comparison too. For example, `a < b and c` becomes `a < b ? c : 0`.
     fn eager_logic(&mut self, primitive: Binary, left: Term, right: Term) -> Option<Term> {
         let decisive = match primitive {
             Binary::And | Binary::AndTruncated => false,

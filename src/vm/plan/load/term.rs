@@ -1,4 +1,4 @@
-//! What loading knows of a value.
+//! A *term* is a slot, together with what the loader knows about the value in it.
 
 use crate::bytecode::Type;
 use crate::vm::plan::{Guard, Kind, Slot};
@@ -11,22 +11,26 @@ pub(super) struct Term {
     pub slot: Slot,
     pub kind: Kind,
     pub ambiguity: Ambiguity,
-    /// A bit for each of the first inputs whose being undefined makes this undefined.
+    /// The inputs that make this term undefined whenever one of them is undefined. Bit `n` stands
+    /// for the input in slot `n`, so only the first 64 inputs are tracked.
     pub sources: u64,
-    /// An int lies from -2^bits to 2^bits - 1. With more than [`INT_BITS`], it has yet to be wrapped.
+    /// For an int, a bound on its size: the value lies from -2^bits to 2^bits - 1. With more than
+    /// [`INT_BITS`], the value has yet to be wrapped.
     pub bits: u8,
-    /// Whether it is 1, 0 or undefined.
+    /// Whether the value is known to be 1, 0 or undefined.
     pub is_truth: bool,
 }
 
-/// Where plain IEEE arithmetic may have left a value that is not the dialect's. More arithmetic
-/// passes the ambiguity on, so only what tells such values apart needs a guard.
+/// How a value from plain IEEE arithmetic may differ from the dialect's value. Further arithmetic
+/// passes the ambiguity on to its result, so a guard is needed only before an operation that would
+/// treat the two values differently.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Ambiguity {
     None,
-    /// An infinity may stand for missing, as PSPP's sum of an overflow is.
+    /// An infinity may stand for the missing value. In PSPP, for example, a sum that overflows is
+    /// missing.
     Infinity,
-    /// NaN may have come of infinities, and then it is a float and not EDEN's `@`.
+    /// A NaN may be EDEN's `@`, or a float NaN from an operation such as `inf - inf`.
     Nan,
 }
 
@@ -43,7 +47,7 @@ impl Term {
         }
     }
 
-    /// A truth value needs a single bit.
+    /// Sets whether the term is a truth value. If so, its size is bounded by one bit.
     #[inline]
     pub fn truth_if(self, is_truth: bool) -> Term {
         Term { is_truth, bits: if is_truth { 1 } else { self.bits }, ..self }

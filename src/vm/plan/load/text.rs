@@ -11,12 +11,14 @@ use crate::value::{Text, Value};
 use crate::vm::plan::{Call, Interface, Kind, Node, Op, Operation, Target, TextCall, Wanted};
 
 impl Loader<'_> {
-    /// Whether the plan may hold text. `Program::columns` has only numbers, as single rows do.
+    /// Whether the plan may hold text. Only plans for columns may, and not those of
+    /// `Program::columns`, which has only numbers.
     pub(super) fn takes_text(&self) -> bool {
         matches!(self.interface, Interface::Columns { wanted, .. } if wanted != Wanted::Number)
     }
 
-    /// Whether an operation with these arguments, whose row names this type, is one on text.
+    /// Whether an operation takes or gives text, in a plan that may hold text. `returns` is the
+    /// result type that the dialect's table states.
     #[inline]
     pub(super) fn involves_text(&self, returns: Type, arguments: &[Term]) -> bool {
         self.takes_text() && (returns == Type::Str || arguments.iter().any(|term| term.is_text()))
@@ -40,8 +42,9 @@ impl Loader<'_> {
 
     /// An operator with an operand of text, or one that makes text of numbers.
     ///
-    /// Its row gives the type of its result for numbers alone, so the operator is tried on values of
-    /// these types. That is only a forecast: each row's result is checked against it.
+    /// The dialect's table gives the type of the result only for numeric operands, so the operator
+    /// is tried on sample values of the operands' types. The type found is only a forecast: the
+    /// result for each row of data is checked against it.
     pub(super) fn text_operator(
         &mut self,
         operation: Operation,

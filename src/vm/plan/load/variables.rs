@@ -15,7 +15,8 @@ use crate::vm::plan::{Guard, Interface, Node, Op, Slot};
 #[derive(Default)]
 pub(super) struct Variables {
     states: SmallVec<[State; 8]>,
-    /// What the assignments in the open branches have replaced.
+    /// The earlier content of each variable that was assigned inside an open branch, to be restored
+    /// when the branch closes.
     undo_log: Vec<(usize, Content)>,
 }
 
@@ -27,10 +28,11 @@ struct State {
 
 #[derive(Clone, Copy)]
 pub(super) enum Content {
-    /// What it had before the program ran.
+    /// The variable still has the value that it had before the program ran.
     Initial,
     Assigned(Term),
-    /// It had no number, and only some branches have given it one.
+    /// The variable has no usable value, for example because it held no number at first and only
+    /// some branches have assigned it one.
     Unknown,
 }
 
@@ -92,7 +94,7 @@ impl Loader<'_> {
         let name = &self.chunk.variables[variable].name;
         let Some((slot, ty)) = self.input(variable) else {
             return match (self.chunk.rules.predefined)(name)? {
-                // WRspice's default scale, which a function of scalars ignores.
+                // This is WRspice's default scale, which a function of scalars ignores.
                 Value::Undefined => Some(self.constant(f64::NAN)),
                 value => self.literal(&value).ok(),
             };
@@ -146,7 +148,8 @@ impl Loader<'_> {
         self.variables.undo_log.len()
     }
 
-    /// Takes back the assignments since the mark. Gives their variables in order, with what each had last.
+    /// Undoes the assignments made since the mark. Returns the variables that were assigned, sorted
+    /// by index, each with the last content that it was given.
     pub(super) fn undo(&mut self, mark: usize) -> Vec<(usize, Content)> {
         let Variables { states, undo_log } = &mut self.variables;
         let take_back = |(variable, old): (usize, Content)| {
@@ -158,7 +161,7 @@ impl Loader<'_> {
         changes
     }
 
-    /// The inputs whose new values the interface wants, with those.
+    /// The inputs that the plan must write back, each with its new value.
     pub(super) fn final_assignments(&mut self) -> Result<Vec<(Slot, Term)>> {
         let mut assignments = Vec::new();
         if let (Some(row), Interface::Inputs) = (self.graph.plan.row, self.interface) {
@@ -179,13 +182,15 @@ impl Loader<'_> {
         Ok(assignments)
     }
 
-    /// Ends the plan with the assignments, after all that can deoptimise. Gives the result's slot.
+    /// Ends the plan with the assignments, so that they come after every node that can deoptimise.
+    /// Returns the slot of the result.
     pub(super) fn assign_inputs(&mut self, assignments: &[(Slot, Term)], result: Slot) -> Slot {
         if assignments.is_empty() {
             return result;
         }
         assignments.iter().for_each(|&(_, term)| self.settle(term));
-        // An input may be overwritten before another gets its old value, as in a swap.
+        // An input may be overwritten before its old value is assigned to another input, as in a
+        // swap. So a value that is itself an input is copied first.
         let mut safe_copy = |slot: Slot| match self.graph.plan.index_of(slot) {
             Some(_) => slot,
             None => self.graph.share(Node::new(Op::Unary(Unary::Identity), &[slot]), &[]),
