@@ -1,8 +1,8 @@
 //! The columns of a table as they stand between two steps.
 //!
-//! Each column has a *slot*: its position in a batch while that goes through the steps. The input's
-//! columns have the first slots, and no slot is used twice. So dropping, renaming or reordering
-//! columns moves no data until the batch is handed to the writer.
+//! Each column has a *slot*, which is its position in a batch while the batch goes through the
+//! steps. The input's columns have the first slots, and no slot is used twice. So dropping,
+//! renaming or reordering columns moves no data until the batch is handed to the writer.
 
 use crate::data::{ColumnNames, Field, Spelling};
 use crate::error::{did_you_mean, quoted};
@@ -12,21 +12,23 @@ use crate::{Dialect, ErrorKind};
 pub(crate) struct Columns {
     dialect: Dialect,
     spelling: Spelling,
-    /// By slot. A column that is gone keeps its field, since earlier steps still read it.
+    /// The field of each slot. A dropped column keeps its field, since earlier steps still read it.
     pub(super) fields: Vec<Field>,
     /// The slots of the table's columns, in order.
     order: Vec<usize>,
-    /// Finds a column's *entry*. That is its position, unless columns before it have been dropped:
-    /// making the index anew for each would take time in the square of their number.
+    /// Maps a name to the column's *entry*. The entry equals the column's position until an earlier
+    /// column is dropped. Entries are not renumbered then, because rebuilding this index after each
+    /// drop would take quadratic time.
     names: ColumnNames,
-    /// The entry of each column in `order`, so it is sorted.
+    /// The entry of each column in `order`. The list is sorted, so a binary search turns an entry
+    /// into a position.
     entries: Vec<usize>,
-    /// Finds a position in `scratch`.
+    /// Maps the name of a scratch column to its position in `scratch`, which holds the slots.
     scratch_names: Names,
     scratch: Vec<usize>,
 }
 
-/// What a deferred step may ask.
+/// The queries that a deferred step may use.
 impl Columns {
     /// The column, or the scratch column, of this name or title.
     pub fn find(&self, name: &str) -> Option<&Field> {
@@ -47,7 +49,7 @@ impl Columns {
         &self.fields[self.order[position]]
     }
 
-    /// The position of a scratch column among those.
+    /// The position of a scratch column among the scratch columns.
     pub fn scratch_position(&self, name: &str) -> Option<usize> {
         self.scratch_names.find(name.as_bytes()).map(|position| position as usize)
     }
@@ -56,7 +58,8 @@ impl Columns {
         &self.fields[self.scratch[position]]
     }
 
-    /// The error for a name that is no column. It may suggest one of the variables too.
+    /// The error for an unknown column name. It may suggest a similar name from among the columns
+    /// and `variables`.
     pub fn unknown<'a>(
         &'a self,
         name: &str,
@@ -67,12 +70,13 @@ impl Columns {
         error.with_help(did_you_mean(name, known.chain(variables)))
     }
 
-    /// The words in which messages name options.
+    /// How messages spell options, for example as flags or as Python arguments.
     pub fn spelling(&self) -> Spelling {
         self.spelling
     }
 
-    /// Says what the columns are called, for an error in `text`.
+    /// Returns a help line that says what the columns are called, for an error in the expression
+    /// `text`.
     pub fn help(&self, text: &str) -> String {
         ColumnNames::of(self.dialect, self.in_order()).help(text, self.len())
     }
@@ -100,7 +104,8 @@ impl Columns {
         &self.scratch
     }
 
-    /// The second names that some titles give, each with the position of its column.
+    /// The alternative names that some columns get from their titles, each with its column's
+    /// position.
     pub(super) fn synonyms(&self) -> &[(String, usize)] {
         self.names.synonyms()
     }
@@ -113,12 +118,12 @@ impl Columns {
         position.map(|position| self.order[position]).or_else(scratch)
     }
 
-    /// Like [`Columns::slot`], for an option, which may also give the title.
+    /// Like [`Columns::slot`], but also accepts the column's title, as an option may give that.
     pub(super) fn slot_for_option(&self, text: &str) -> Option<usize> {
         self.slot(text).or_else(|| Some(self.order[self.position(text)?]))
     }
 
-    /// Adds a column at the end, under a name that no other has, and gives its slot.
+    /// Adds a column at the end and returns its slot. No other column may have its name.
     pub(super) fn push(&mut self, field: Field, is_scratch: bool) -> usize {
         let slot = self.fields.len();
         if is_scratch {
@@ -133,7 +138,8 @@ impl Columns {
         slot
     }
 
-    /// Makes these the table's columns, under the names that their fields have now.
+    /// Makes the slots in `order` the table's columns, and rebuilds the index of names from their
+    /// fields.
     pub(super) fn arrange(&mut self, order: Vec<usize>) {
         self.entries = (0..order.len()).collect();
         self.order = order;
@@ -161,7 +167,8 @@ impl Columns {
         self.renew_synonyms();
     }
 
-    /// Which second names there are depends on all first names, so they cannot be mended one by one.
+    /// Rebuilds the index of names if there are synonyms. Which synonyms exist depends on the names
+    /// of all columns, so they cannot be updated one by one.
     fn renew_synonyms(&mut self) {
         if !self.synonyms().is_empty() {
             self.arrange(self.order.clone());
@@ -172,7 +179,7 @@ impl Columns {
         self.order.iter().map(|&slot| &self.fields[slot])
     }
 
-    /// Gives the slots of the scratch columns that there were.
+    /// Removes all scratch columns and returns their slots.
     pub(super) fn end_scratch(&mut self) -> Vec<usize> {
         self.scratch_names = Names::new(self.dialect.language().rules.case);
         std::mem::take(&mut self.scratch)

@@ -1,4 +1,4 @@
-//! A step's IR, for what its bytecode no longer shows.
+//! Recovers a step's IR, for checks that need types and structure which the bytecode has lost.
 
 use crate::compile::{Builder, IrId, Op};
 use crate::error::Span;
@@ -12,7 +12,8 @@ pub(super) struct Node {
     pub span: Span,
 }
 
-/// The IR of a source that compiles. Its slots are those of the compiled program.
+/// Returns the IR of a source that is known to compile. Its variables have the same indices as in
+/// the compiled program.
 pub(super) fn nodes(compiler: &Compiler, source: &str) -> Vec<Node> {
     let mut builder = Builder::new(&compiler.settings);
     let Ok(root) = compiler.dialect().language().read(source, &mut builder) else {

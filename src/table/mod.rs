@@ -14,9 +14,9 @@
 //! # Ok::<(), dialex::data::Error>(())
 //! ```
 
-// A job is a tree of `step`s. `pipeline` compiles that against the `columns` into `operation`s, and
-// `schedule` finds which of those may take a whole batch at once. `engine` takes a batch through
-// them, on the `threads` between the reader and the writer.
+// A job is a tree of steps (`step`). `pipeline` compiles the tree against the table's `columns`
+// into operations (`operation`), and `schedule` finds which operations may take a whole batch at
+// once. `engine` runs a batch through them, on worker `threads` between the reader and the writer.
 #[cfg(feature = "arrow")]
 mod arrow;
 mod columns;
@@ -61,14 +61,15 @@ pub struct Job {
     is_strict: bool,
     /// The variables that the host will set for a bound expression.
     environment: Vec<(String, crate::Type)>,
-    /// What is known of the columns of an Arrow input.
+    /// The dictionary that describes the columns of an Arrow input, if the host gave one.
     #[cfg(feature = "arrow")]
     dictionary: Option<std::sync::Arc<Dictionary>>,
 }
 
 impl Job {
-    /// A job that copies a table. The compiler gives the steps their dialect, host functions and
-    /// limits; the columns and variables take the place of its declarations.
+    /// Creates a job with no steps, which copies a table. The compiler gives the steps their
+    /// dialect, host functions and limits. Its declarations are ignored: the table's columns and
+    /// the job's variables take their place.
     pub fn new(compiler: Compiler) -> Job {
         Job {
             compiler,
@@ -83,7 +84,8 @@ impl Job {
         }
     }
 
-    /// Sets a variable for all rows. What a step assigns to it lasts from row to row.
+    /// Sets a variable for all rows. If a step assigns to the variable, the new value carries over
+    /// to the next row.
     #[must_use]
     pub fn variable(mut self, name: impl Into<Text>, value: impl Into<Value>) -> Job {
         self.variables.push((name.into(), value.into()));
@@ -113,8 +115,8 @@ impl Job {
 
     /// Runs the transformations of a file of SPSS syntax. The dialect must be PSPP.
     ///
-    /// Its faults, and the commands that it refuses, are reported when the job runs, before any row
-    /// is written.
+    /// Errors in the file, and commands that are not supported, are reported when the job runs,
+    /// before any row is written.
     #[must_use]
     pub fn syntax(self, syntax: Syntax) -> Job {
         let step = syntax.into_step(self.compiler.dialect());
@@ -126,8 +128,9 @@ impl Job {
         self
     }
 
-    /// Says whether a name that nothing sets is an error before the first row, as it is by default.
-    /// If not, it is what the dialect makes of it, such as 0 in spec.
+    /// Sets whether an unknown name is an error before the first row, which is the default.
+    /// Otherwise the name follows the dialect's rule for unset variables; in spec, for example, it
+    /// is 0.
     #[must_use]
     pub fn strict(mut self, on: bool) -> Job {
         self.is_strict = on;
@@ -176,7 +179,8 @@ impl Job {
         let built = pipeline::build(self, Some(&file), dictionary, &mut warnings);
         let Built { mut pipeline, mut input, output: mut dictionary } =
             built.map_err(|error| blame_sample(error, &mut *reader, &file))?;
-        // Only the columns that are read tell the reader which decimal mark the file has.
+        // The reader works out the file's decimal mark only from the columns that the steps read,
+        // so this has to wait until the steps are compiled.
         reader.prepare(&mut input);
         dictionary.origin = input.origin;
         let spelling = self.read.spelling;
@@ -196,7 +200,7 @@ impl Job {
             report.take_from(&mut done);
             report.send_remarks(&mut warnings);
             if done.error.is_some() {
-                // The header goes out, even if the first row is at fault.
+                // Write an empty batch, so that the header is written even if the first row fails.
                 done.batch.get_or_insert_with(|| empty_batch(&dictionary));
             }
             let written =
@@ -216,8 +220,8 @@ fn computation(option: Setting, column: &str, expression: &str) -> Step {
     Step::Compute { column: source(column), value: source(expression) }
 }
 
-/// A type error may come of a type that was guessed from too few rows. Then the fault that cut those
-/// rows short is the one to name.
+/// A reader guesses column types from a sample of rows. If a fault in the file cut the sample
+/// short, a type error in a step may be due to a bad guess, so the fault is reported instead.
 fn blame_sample(error: Error, reader: &mut dyn Reader, file: &str) -> Error {
     match error.problem() {
         Problem::Expression(_, cause) if cause.kind() == ErrorKind::Type => {

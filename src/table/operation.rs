@@ -1,8 +1,8 @@
 //! The steps in their compiled form, which all threads share.
 //!
-//! The tree is flat here. Each expression is an *operation*, and a branch is a *mask* that marks the
-//! rows which take it. So `--if 'age < 18' 'minor = 1'` is a test that fills a mask, and a store
-//! under that mask.
+//! The tree of steps is flattened here. Each expression is an *operation*, and each branch is a
+//! *mask* that marks the rows which take the branch. So `--if 'age < 18' 'minor = 1'` becomes a
+//! test that fills a mask, and a store under that mask.
 
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ pub(super) struct Pipeline {
     pub dialect: Dialect,
     pub limits: Limits,
     pub spelling: Spelling,
-    /// The name of the input, unless that is Arrow.
+    /// The name of the input, or `None` if the input is Arrow data.
     pub file: Option<String>,
     pub variables: Vec<(Text, Value)>,
     pub operations: Vec<Operation>,
@@ -26,7 +26,8 @@ pub(super) struct Pipeline {
     pub starts: Vec<Start>,
     /// The slots of the output's columns.
     pub layout: Vec<usize>,
-    /// Those of them that no operation loads or stores, and that the writer needs.
+    /// The slots in `layout` that the writer needs but no operation loads or stores. They are
+    /// loaded after the last stage.
     pub last_loads: Vec<usize>,
     pub mask_count: usize,
     /// The masks that tell the writer which cells of a column were computed.
@@ -35,7 +36,7 @@ pub(super) struct Pipeline {
 
 #[derive(Clone)]
 pub(super) enum Start {
-    /// The input's column at the position of the slot.
+    /// The input's column whose position equals the slot.
     Input,
     /// One value in all rows of a column of this type.
     Constant(Value, Type),
@@ -46,7 +47,7 @@ pub(super) struct Stage {
     /// Positions in [`Pipeline::operations`]. There is only one, unless they go row by row.
     pub operations: Vec<usize>,
     pub pace: Pace,
-    /// The slots and the masks that nothing needs afterwards.
+    /// The slots, and below the masks, that can be freed after this stage.
     pub spent_slots: Vec<usize>,
     pub spent_masks: Vec<usize>,
 }
@@ -62,25 +63,28 @@ pub(super) enum Pace {
 /// Which rows `LAG` and `$CASENUM` count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Counting {
-    /// Those that reach their operation.
+    /// The rows that reach the operation which uses `LAG` or `$CASENUM`.
     Reached,
-    /// Those that no filter of the pass drops.
+    /// The rows that no filter of the pass drops.
     Kept,
 }
 
 pub(super) struct Operation {
     pub source: Source,
     pub program: Program,
-    /// For each variable of the program, its column.
+    /// For each variable of the program, the column that feeds it, if any.
     pub feeds: Vec<Option<Feed>>,
-    /// The other columns, with their names, if the program computes names.
+    /// The columns that the program does not mention, with their names. They are listed only if the
+    /// program computes names at run time, and so might reach them.
     pub exposed: Vec<(String, Feed)>,
-    /// The slots that it is the first to need. A cell is parsed only if its row gets here.
+    /// The slots that this operation is the first to need. They are loaded just before it runs, so
+    /// the cells of rows that were dropped earlier are never parsed.
     pub loads: Vec<usize>,
-    /// The mask of the rows that it is for, if it lies in a branch.
+    /// If the operation is inside a branch, the mask of the rows that take the branch.
     pub within: Option<usize>,
     pub action: Action,
-    /// For an operation that reads columns which are only guessed to be ints.
+    /// The check for ints that wrap around, if the operation reads columns that are only guessed to
+    /// be ints.
     pub wrap_check: Option<WrapCheck>,
 }
 
@@ -89,8 +93,8 @@ pub(super) struct Operation {
 pub(super) enum Action {
     Store(Store),
     Filter,
-    /// Marks the rows where it is true in one mask, and those where it is false in another, if a
-    /// later branch needs them. A row where it is missing is in neither.
+    /// Marks the rows where the result is true in `if_true`. The rows where it is false are marked
+    /// in `if_false`, if a later branch needs them. A row with a missing result is in neither mask.
     Test {
         if_true: usize,
         if_false: Option<usize>,
@@ -100,11 +104,11 @@ pub(super) enum Action {
 #[derive(Clone, Copy)]
 pub(super) struct Store {
     pub slot: usize,
-    /// The bytes to which text is padded or cut.
+    /// The width in bytes to which text is padded or cut.
     pub width: Option<usize>,
     /// The mask in which the stored rows are marked for the writer.
     pub mark: Option<usize>,
-    /// Whether the next row starts with the value.
+    /// Whether the column is carried, which means that the next row starts with the stored value.
     pub is_carried: bool,
 }
 
@@ -122,7 +126,7 @@ impl Operation {
         self.feeds.iter().flatten().chain(exposed).map(|feed| feed.column)
     }
 
-    /// The masks that it fills.
+    /// The masks that this operation fills, if it is a test.
     pub fn tested_masks(&self) -> impl Iterator<Item = usize> {
         let masks = match self.action {
             Action::Test { if_true, if_false } => [Some(if_true), if_false],
@@ -131,9 +135,9 @@ impl Operation {
         masks.into_iter().flatten()
     }
 
-    /// Gives each feed the missing values that its column has in the end. It also takes the declared
-    /// variables that the program does not name out of its `f64` interface, or else its executors
-    /// would have a place for every column.
+    /// Gives each feed the final missing values of its column. Also renumbers the inputs of the
+    /// program's `f64` interface to leave out declared variables that the program does not mention.
+    /// Otherwise its executors would reserve an input for every column of the table.
     pub fn settle(&mut self, fields: &[Field]) {
         let exposed = self.exposed.iter_mut().map(|(_, feed)| feed);
         for feed in self.feeds.iter_mut().flatten().chain(exposed) {
@@ -158,8 +162,9 @@ impl Operation {
     }
 }
 
-/// How messages point at a row. In a file they give its line, or its number from 1. In Arrow it has an
-/// index from 0, which a host finds in [`crate::Error::row`].
+/// These methods let messages point at a row. A row of a file is named by its line, or by its
+/// number from 1. A row of Arrow data is named by its index from 0, which a host also finds in
+/// [`crate::Error::row`].
 impl Pipeline {
     pub fn place(&self, batch: &BatchOf, row: usize) -> String {
         match self.file {
@@ -185,7 +190,7 @@ impl Pipeline {
         }
     }
 
-    /// Says which file a fault of the reader is in.
+    /// Adds the input's file name to an error of the reader.
     pub fn within_file(&self, error: Error) -> Error {
         self.file.iter().fold(error, Error::within)
     }

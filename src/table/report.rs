@@ -7,14 +7,15 @@ use super::operation::{Action, Pipeline};
 use crate::data::{Topic, Warning, Warnings};
 
 pub(super) struct Report {
-    /// Each thread remarks on a topic once, and only the first of all is shown.
+    /// The topics that have had a warning. Each thread warns about a topic once, and this set drops
+    /// all but the first of those warnings.
     topics: HashSet<Topic>,
     /// The remarks that are yet to be sent.
     remarks: Vec<(Topic, String)>,
     tallies: Vec<Tally>,
 }
 
-/// The rows for which an operation lacked a value.
+/// Counts the rows that an operation skipped because an input was missing.
 struct Tally {
     origin: String,
     fate: &'static str,
@@ -42,7 +43,7 @@ impl Report {
         );
     }
 
-    /// Adds the report on later rows.
+    /// Merges in a report that covers later rows.
     #[cfg(feature = "arrow")]
     pub fn append(&mut self, later: Report) {
         self.add(

@@ -13,18 +13,19 @@ use crate::{Compiler, ErrorKind, Program};
 #[derive(Clone)]
 pub(crate) struct Source {
     origin: Origin,
-    /// All of that text: the value of one flag, or a whole syntax file.
+    /// The whole text that the user wrote: the value of one flag, or a whole syntax file.
     document: Arc<str>,
     span: Range<usize>,
     code: Code,
 }
 
-/// What messages call a document.
+/// The name by which messages refer to a document.
 #[derive(Clone, Debug)]
 pub(crate) enum Origin {
     /// A name of its own, such as that of a file.
     Named(Arc<str>),
-    /// An option, with the column that it is about. The interface spells it, as in `--let bmi`.
+    /// An option, with the column that it is about. Each interface spells the option in its own
+    /// way, such as `--let bmi` on the command line.
     Option(Setting, Option<Arc<str>>),
     /// The condition of the option that computes this column in some rows.
     ConditionFor(Arc<str>),
@@ -32,10 +33,10 @@ pub(crate) enum Origin {
 
 type Build = dyn Fn(&mut Builder) -> crate::Result<IrId> + Send + Sync;
 
-/// What is compiled.
+/// What is compiled for a source: the document's own text, a replacement text, or ready-made IR.
 #[derive(Clone)]
 enum Code {
-    /// The bytes of the span.
+    /// The document's text within the span.
     Verbatim,
     Text(Arc<str>),
     Built(Arc<Build>),
@@ -52,16 +53,18 @@ impl Source {
         Source::new(origin, text.into(), 0..text.len())
     }
 
-    /// The same place, standing for another text, such as one in which a loop's variable has been
-    /// replaced. If that is as long as the span, as it is when comments are blanked out, a message
-    /// still underlines the exact fault. Otherwise it underlines the whole span.
+    /// Keeps the place in the document, but compiles `text` instead, such as a copy in which a
+    /// loop's variable has been replaced. If `text` is as long as the span, as when comments are
+    /// blanked out, a message still underlines the exact fault. Otherwise it underlines the whole
+    /// span.
     pub fn reading(self, text: &str) -> Source {
         Source { code: Code::Text(text.into()), ..self }
     }
 
-    /// The same place, standing for IR that no expression spells, such as the chain of choices of
-    /// a `RECODE`. The function gives the root, and may be called several times. Its spans count
-    /// from the start of the place, and an empty one stands for all of it.
+    /// Keeps the place in the document, but compiles IR that no expression spells, such as the
+    /// chain of choices of a `RECODE`. `build` returns the root node, and may be called several
+    /// times. The spans of its nodes count from the start of this source, and an empty span stands
+    /// for the whole source.
     pub fn building(
         self,
         build: impl Fn(&mut Builder) -> crate::Result<IrId> + Send + Sync + 'static,
@@ -69,7 +72,8 @@ impl Source {
         Source { code: Code::Built(Arc::new(build)), ..self }
     }
 
-    /// The expression or the name. For IR, it is what the user wrote there.
+    /// The text of the expression or name. For a source that builds IR, it is the text that the
+    /// user wrote at this place.
     pub fn text(&self) -> &str {
         match &self.code {
             Code::Text(text) => text,
@@ -84,12 +88,12 @@ impl Source {
         }
     }
 
-    /// Whether it is the value of an option, so that a bad name is bad usage.
+    /// Whether this source is the value of an option. If so, a bad column name is a usage error.
     pub(super) fn is_option(&self) -> bool {
         !matches!(self.origin, Origin::Named(_))
     }
 
-    /// What messages call its document.
+    /// The name by which messages refer to this source's document.
     pub(super) fn origin(&self, spelling: Spelling) -> String {
         match &self.origin {
             Origin::Named(name) => name.to_string(),
@@ -101,7 +105,7 @@ impl Source {
         }
     }
 
-    /// An error about all of it.
+    /// Creates an error that underlines the whole source.
     pub fn refusal(
         &self,
         spelling: Spelling,
@@ -111,14 +115,16 @@ impl Source {
         self.failure(spelling, kind.error(message).at(Span::new(0, self.text().len() as u32)))
     }
 
-    /// An error whose span counts from the start of [`Source::text`].
+    /// Places an error in the document. The span of `error` counts from the start of
+    /// [`Source::text`].
     pub fn failure(&self, spelling: Spelling, error: crate::Error) -> Error {
         let span = error.span().map(|span| self.in_document(span));
         Problem::Expression(self.expression(spelling), error.moved_to(span).spelled(spelling))
             .into()
     }
 
-    /// A warning whose span counts from the start of [`Source::text`].
+    /// Places a warning in the document. The span of `warning` counts from the start of
+    /// [`Source::text`].
     pub(super) fn warning(&self, spelling: Spelling, warning: crate::Warning) -> Warning {
         let span = self.in_document(warning.span());
         Warning::Expression(

@@ -1,4 +1,4 @@
-//! The tree of steps, which is all that flags, the methods of a job and SPSS syntax can ask for.
+//! The tree of steps. Flags, the methods of a job and SPSS syntax are all translated into it.
 //!
 //! ```text
 //! --if 'age < 18' 'minor = 1' --where 'score > 0'
@@ -32,35 +32,39 @@ pub(crate) enum Step {
     },
     /// Keeps the rows for which the condition is true.
     Filter(Source),
-    /// A row takes the first branch whose condition is true, or else `otherwise`. Once a condition
-    /// is missing, the row takes none of them.
+    /// A row takes the first branch whose condition is true, or `otherwise` if all are false. A row
+    /// that reaches a missing condition takes no branch at all, not even `otherwise`.
     If {
         branches: Vec<Branch>,
         otherwise: Vec<Step>,
     },
-    /// Steps that each row goes through before the next row starts, as those between two
-    /// `EXECUTE`s of SPSS do. A pass must not lie inside another, or in a branch.
+    /// Steps that each row goes through before the next row starts, like the commands between two
+    /// `EXECUTE`s in SPSS. A pass must not lie inside another pass or in a branch.
     ///
-    /// Here `LAG` reads the rows that were kept to the end of the pass, as they stood then, and
-    /// `$CASENUM` is one more than their count. Outside a pass, both count the rows that reach their
-    /// step. All steps of a pass see the missing values and value labels that hold at its end.
+    /// Inside a pass, `LAG` reads only the rows that no filter of the pass dropped, with the values
+    /// that they had at the end of the pass, and `$CASENUM` is one more than their count. Outside a
+    /// pass, both count the rows that reach their step. All steps of a pass see the missing values
+    /// and value labels that hold at its end.
     Pass(Vec<Step>),
     /// Adds a column that is missing, or blank, in each row until a step assigns to it.
     Declare(Declaration),
-    /// Makes a column that this pass declared start each row with what the row before left in it,
-    /// even if that row was dropped, and the first row with 0 or blanks. Other columns stay as they are.
+    /// Carries a column from row to row, as SPSS's `LEAVE` does. Each row starts with the value
+    /// that the previous row left, even if that row was dropped, and the first row starts with 0 or
+    /// blanks. The step has no effect unless this pass declared the column.
     Leave(Source),
     Drop(Vec<Source>),
     /// Keeps only these columns, in this order.
     Keep(Vec<Source>),
-    /// Gives each first column the second name, all at once, so two may swap their names.
+    /// Renames the first column of each pair to the second name. All pairs take effect at once, so
+    /// two columns may swap their names.
     Rename(Vec<(Source, Source)>),
     /// Changes what the dictionary says of a column, apart from its name and type.
     Describe(Source, Callback<dyn Fn(&mut Field) + Send + Sync>),
-    /// Changes what the dictionary says of the table, such as its weight. It must keep the fields
-    /// in their places.
+    /// Changes what the dictionary says of the table, such as its weight. The callback must not
+    /// add, remove or reorder fields.
     DescribeTable(Callback<dyn Fn(&mut Dictionary) + Send + Sync>),
-    /// Has all steps of this pass read a column with other missing values than its own, which stay.
+    /// Makes all steps of this pass read a column with the given missing values. The column's own
+    /// missing values in the dictionary do not change.
     ReadWith(Source, MissingValues),
     /// Seeds the random numbers of the steps that follow.
     Seed(u64),
@@ -69,11 +73,12 @@ pub(crate) enum Step {
         message: String,
         help: String,
     },
-    /// A warning that has no one place.
+    /// A warning that points at no particular place in the source.
     Note(String),
-    /// Steps whose errors go through a function, which may add what it knows of their cause.
+    /// Steps whose errors are passed through a function, which may add a note on the likely cause.
     Explained(Vec<Step>, Callback<dyn Fn(Error) -> Error + Send + Sync>),
-    /// Steps that can only be made once the columns are known, as those for `RECODE q1 TO q9` can.
+    /// Steps that can be built only once the columns are known, such as those for
+    /// `RECODE q1 TO q9`.
     Deferred(Callback<Expand>),
 }
 
@@ -89,10 +94,11 @@ pub(crate) struct Branch {
 pub(crate) struct Declaration {
     pub column: Source,
     pub ty: Type,
-    /// The bytes of a string of fixed width.
+    /// The width in bytes, for a string of fixed width.
     pub width: Option<usize>,
-    /// A scratch column is left from row to row, like one named by [`Step::Leave`]. It ends with its
-    /// pass, and is no part of the output or of a range such as `a TO b`.
+    /// A scratch column is carried from row to row, like one named by [`Step::Leave`]. It
+    /// disappears at the end of its pass, and is not part of the output or of a range such as
+    /// `a TO b`.
     pub is_scratch: bool,
 }
 

@@ -1,4 +1,4 @@
-//! The steps that no method of a job makes, and the order in which operations run.
+//! Tests the steps that no method of a job creates, and the order in which operations run.
 
 use std::io::Cursor;
 
@@ -206,8 +206,9 @@ fn random_steps(rng: &mut fastrand::Rng, depth: usize) -> Vec<Step> {
     (0..rng.usize(..if depth == 0 { 8 } else { 3 })).map(|_| step(rng)).collect()
 }
 
-/// A call with an effect sends all steps row by row in the order given, and a first step that reads
-/// the scratch column has that carried.
+/// Compares the normal schedule with a reference run. In the reference, the first step calls a
+/// function with an effect, which forces all steps to go row by row in the given order. That step
+/// also reads the scratch column, which forces the column to be carried.
 #[test]
 fn the_schedule_changes_no_result() {
     let cell =

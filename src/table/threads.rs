@@ -1,5 +1,5 @@
-//! One thread reads batches and deals them to workers in turn. The caller collects them in the
-//! same turn, so the rows keep their order.
+//! Runs a pipeline on several threads. One thread reads batches and deals them to the workers
+//! round-robin. The caller collects the results in the same order, so the rows keep their order.
 
 use std::io;
 use std::ops::ControlFlow;
@@ -14,12 +14,13 @@ use crate::data::{Batch, Notes, Reader, Result};
 /// One reader and one writer cannot keep more workers busy with everyday steps.
 const MOST_WORKERS: usize = 4;
 
-/// What the reader gave, and its notes.
+/// The reader's next batch, its error, or `None` at the end, together with the reader's notes.
 type Delivery = (Result<Option<Batch>>, Notes);
 
 enum Message {
     Done(Done<'static>),
-    /// Carries nothing: the worker waits until it is taken.
+    /// An empty message. Sending it blocks the worker until the caller receives it, which happens
+    /// once all earlier batches have been collected.
     Turn,
 }
 
@@ -28,7 +29,7 @@ struct Worker {
     thread: JoinHandle<()>,
 }
 
-/// Gives `collect` all that is done, in order, until that fails.
+/// Runs the pipeline, and passes each result to `collect` in row order. Stops if `collect` fails.
 pub(super) fn run(
     pipeline: Pipeline,
     reader: Box<dyn Reader>,
@@ -62,8 +63,8 @@ pub(super) fn run(
             Message::Turn => {}
         }
     }
-    // A thread that broke must not pass for the end of the table. After an error none is joined,
-    // since the reader may be waiting for a pipe.
+    // Join the threads, so that a panic in one is not mistaken for the end of the table. An error
+    // returns above without joining, since the reader may be blocked on a pipe.
     for thread in [workers.swap_remove(turn).thread, reader] {
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
     }
@@ -90,7 +91,8 @@ fn read(mut reader: Box<dyn Reader>, most_rows: usize, inboxes: &[SyncSender<Del
     }
 }
 
-/// A worker without an engine makes its own, once it has a batch.
+/// The loop of one worker thread. A worker that was given no engine creates one when its first
+/// batch arrives.
 fn work(
     pipeline: &Arc<Pipeline>,
     mut engine: Option<Engine>,

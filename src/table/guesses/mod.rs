@@ -1,6 +1,6 @@
 //! Finds where the guessed type of a column changes a step's result.
 //!
-//! The executors keep no such record, so these checks read the step's IR.
+//! The executors do not record conversions or overflows, so these checks work from the step's IR.
 
 mod wrapping;
 
@@ -14,7 +14,7 @@ use crate::bytecode::function::Takes;
 use crate::bytecode::primitive::Unary;
 use crate::compile::Op;
 
-/// The columns of text that a step takes for numbers or for truth values.
+/// Returns the slots of the text columns that a step uses as numbers or as truth values.
 pub(super) fn text_used_as_numbers(nodes: &[Node], operation: &Operation) -> Vec<usize> {
     let mut converted = Vec::new();
     if operation.store().is_none() {
@@ -23,7 +23,8 @@ pub(super) fn text_used_as_numbers(nodes: &[Node], operation: &Operation) -> Vec
     for Node { op, operands, .. } in nodes {
         let converts = |position: usize| match op {
             Op::Unary(operator) => operator.floats.is_some_and(|does| does != Unary::Identity),
-            // Two strings compare as such.
+            // Two strings are compared as strings, so text is converted only if the other operand
+            // is a number.
             Op::Binary(operator) if operator.floats.is_some_and(|does| does.gives_truth()) => {
                 nodes[operands[1 - position]].ty.is_numeric()
             }

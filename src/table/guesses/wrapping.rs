@@ -16,11 +16,11 @@ const LARGEST_INT: f64 = i32::MAX as f64;
 
 pub(in crate::table) struct WrapCheck(Vec<Node>);
 
-/// What a node gives in one row. A value that the check cannot work out is undefined.
+/// The result of one IR node in one row. The value is undefined if the check cannot work it out.
 #[derive(Clone, Default)]
 struct Outcome {
     value: Value,
-    /// A node that was evaluated for it, and that wrapped.
+    /// A node that wrapped around while this value was computed, if any.
     wrapped: Option<usize>,
 }
 
@@ -30,9 +30,11 @@ impl WrapCheck {
         nodes.iter().any(|node| wrapping_primitive(node).is_some()).then_some(WrapCheck(nodes))
     }
 
-    /// Rules out most batches at once, by the largest magnitude in each column.
+    /// Whether any row of the batch might wrap. This quick test rules out most batches: it bounds
+    /// the magnitude of each node, starting from the largest magnitude in each column.
     pub fn may_wrap(&self, operation: &Operation, columns: &[Series], env: &Env) -> bool {
-        // Floats matter only if something makes an int of one, as `int(x)` does.
+        // The bounds of floats matter only if some node converts a float to an int, as `int(x)`
+        // does.
         let has_float = |node: &Node| node.operands.iter().any(|&id| self.0[id].ty == Type::Float);
         let follows_floats = self
             .0
@@ -66,7 +68,7 @@ impl WrapCheck {
         let operand = |position: usize| bounds[node.operands[position]];
         let largest = node.operands.iter().map(|&id| bounds[id]).fold(0.0, f64::max);
         match &node.op {
-            // The row-by-row check does not follow text, and so would find nothing.
+            // `find` cannot evaluate a node that takes text, so it would report nothing here.
             _ if node.operands.iter().any(|&id| self.0[id].ty == Type::Str) => 0.0,
             _ if gives_truth(node) => 1.0,
             Op::Binary(operator) => match (operator.ints, &self.0[node.operands[1]].op) {
@@ -88,7 +90,8 @@ impl WrapCheck {
         }
     }
 
-    /// The part of the source that wraps in a row, which is yet to be evaluated.
+    /// Returns the part of the source that wraps around in a row, if any. It must be called before
+    /// the row is evaluated, because evaluation may change the variables.
     pub fn find(
         &self,
         operation: &Operation,
@@ -101,7 +104,8 @@ impl WrapCheck {
         for (id, node) in self.0.iter().enumerate() {
             let operand = |position: usize| &outcomes[node.operands[position]];
             let first = node.operands.first().and_then(|&first| outcomes[first].value.as_f64());
-            // Of a lazy operator's operands, only the first and the one that it chooses count.
+            // A lazy operator evaluates only its first operand and the one that it chooses, so
+            // wrapping in any other operand does not count.
             let chosen = match (&node.op, first) {
                 (Op::Choose, Some(truth)) => Some(if truth == 1.0 { 1 } else { 2 }),
                 (Op::AndThen, Some(truth)) => Some(usize::from(truth == 1.0)),
@@ -148,7 +152,8 @@ impl WrapCheck {
         outcomes.last()?.wrapped.map(|id| self.0[id].span.range())
     }
 
-    /// The warning for the part that [`WrapCheck::find`] gave, in the row at `place`.
+    /// Words the warning for the part of the source that [`WrapCheck::find`] returned. `place`
+    /// names the row.
     pub fn remark(
         &self,
         operation: &Operation,
@@ -184,7 +189,8 @@ fn operator_of(node: &Node) -> Option<&'static BinaryOperator> {
     }
 }
 
-/// What a node would do on floats, if on ints it may wrap.
+/// If a node is int arithmetic that may wrap, returns the same primitive on floats, with which the
+/// result can be checked.
 fn wrapping_primitive(node: &Node) -> Option<Binary> {
     match operator_of(node).filter(|_| node.ty != Type::Float)?.ints? {
         Binary::AddI32 => Some(Binary::Add),
@@ -194,7 +200,7 @@ fn wrapping_primitive(node: &Node) -> Option<Binary> {
     }
 }
 
-/// The value of a pure node on numbers.
+/// Evaluates a node, provided that it is pure and all its operands are numbers.
 fn apply(node: &Node, values: &[Value], operation: &Operation, meter: &mut Meter) -> Option<Value> {
     if values.iter().any(|value| value.as_f64().is_none()) {
         return None;

@@ -8,7 +8,7 @@ pub(super) struct Graph {
     predecessors: Vec<Vec<usize>>,
 }
 
-/// Nodes that all reach each other, in ascending order.
+/// A strongly connected component: nodes that can all reach each other, in ascending order.
 pub(super) struct Component {
     pub nodes: Vec<usize>,
     /// A single node is a cycle only if it has an edge to itself.
@@ -25,11 +25,11 @@ impl Graph {
         self.predecessors[to].push(from);
     }
 
-    /// The strongly connected components, each after all that have an edge to it. Of those that
-    /// could come next, it takes the one whose last node is lowest, so the nodes keep their own
-    /// order wherever the edges allow.
+    /// Returns the strongly connected components in topological order, so each comes after all
+    /// components that have an edge to it. When several could come next, the one whose last node is
+    /// lowest goes first. That keeps the nodes in their original order wherever the edges allow.
     pub fn ordered_components(&self) -> Vec<Component> {
-        // A component is known by its last node.
+        // A component is identified by its last node, which is called its leader.
         let leader = self.leaders();
         let mut members = vec![Vec::new(); leader.len()];
         let mut waits_for = vec![0usize; leader.len()];
@@ -59,8 +59,9 @@ impl Graph {
         components
     }
 
-    /// For each node, the last node of its component. This is Kosaraju's algorithm: going backwards
-    /// from the node that a depth-first search finished last reaches just that node's component.
+    /// Returns, for each node, the last node of its component. This is Kosaraju's algorithm:
+    /// following edges backwards from the node that a depth-first search finished last reaches
+    /// exactly that node's component.
     fn leaders(&self) -> Vec<usize> {
         let mut leader = vec![0; self.successors.len()];
         let mut is_seen = vec![false; leader.len()];

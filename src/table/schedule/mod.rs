@@ -1,17 +1,17 @@
-//! Orders the operations of a pass, and finds those that must take turns row by row.
+//! Orders the operations of a pass, and finds those that must run together row by row.
 //!
-//! Running each operation over a whole batch gives what running each row through all operations
-//! would, unless something flows back from a later operation to the next row of an earlier one. So
-//! this draws an edge from each operation to those that must see its work, and only the operations
-//! on a cycle go row by row. In
+//! Running each operation over a whole batch gives the same results as running each row through all
+//! operations, unless a later operation affects the next row of an earlier one. So this module
+//! builds a graph with an edge from each operation to those that must see its work. Only the
+//! operations on a cycle go row by row. For example, in
 //!
 //! ```text
 //! --let 'change = x - LAG(x)' --let 'y = z * 2' --let 'x = change' --let 'w = change + 1'
 //! ```
 //!
-//! the first and the third step feed each other. The second takes a whole batch before them, and the
-//! fourth after them. Each operation adds a few edges for each column that it names, so the time
-//! is linear in the steps.
+//! the first and the third step feed each other. The second takes a whole batch before them, and
+//! the fourth after them. Each operation adds a few edges for each column that it names, so
+//! building the graph takes time linear in the number of steps.
 
 mod graph;
 
@@ -25,7 +25,7 @@ use crate::TableInput;
 use crate::bytecode::{Callee, Variable};
 use crate::value::names::Names;
 
-/// The stages of the operations from `first` on, which make up one pass.
+/// Groups the operations from `first` on, which make up one pass, into stages in running order.
 pub(super) fn stages(operations: &[Operation], first: usize, counting: Counting) -> Vec<Stage> {
     let operations = &operations[first..];
     let mut graph = Graph::new(operations.len());
@@ -45,14 +45,15 @@ pub(super) fn stages(operations: &[Operation], first: usize, counting: Counting)
 /// The operations that have used a column so far.
 #[derive(Default)]
 struct Uses {
-    /// The first that stores in it, and those that read it before that.
+    /// The first operation that stores in the column, and the operations that read the column
+    /// before that store.
     earliest: Vec<usize>,
     last_store: Option<usize>,
     reads_since: Vec<usize>,
 }
 
-/// Within a row, an operation comes after those whose results it reads, and a store after those
-/// that read what it overwrites.
+/// Adds the edges for dependencies within one row. An operation comes after those whose columns or
+/// masks it reads. A store comes after the operations that read or stored the value it overwrites.
 fn add_columns_and_masks(operations: &[Operation], graph: &mut Graph) -> AHashMap<usize, Uses> {
     let (mut uses, mut tests) = (AHashMap::<usize, Uses>::new(), AHashMap::new());
     for (node, operation) in operations.iter().enumerate() {
@@ -100,8 +101,10 @@ fn slots_read_in_the_row(operation: &Operation) -> Vec<usize> {
     read.chain(operation.exposed.iter().map(|(_, feed)| feed.column)).collect()
 }
 
-/// No operation sees a row that an earlier filter drops. A later filter waits only for those that
-/// remember the rows which they see; the results of the others are lost with the row anyway.
+/// Adds the edges for filters. Each operation comes after the filters before it, so that it never
+/// sees a dropped row. A filter waits only for earlier operations that remember the rows they see,
+/// through a carried column, `LAG` or `$CASENUM`. Other operations may run after the filter, since
+/// their results for a dropped row would be discarded anyway.
 fn add_filters(operations: &[Operation], counting: Counting, graph: &mut Graph) {
     let counts_rows = |operation: &Operation| {
         let mut inputs = operation.program.table_inputs();
@@ -125,7 +128,9 @@ fn add_filters(operations: &[Operation], counting: Counting, graph: &mut Graph) 
     }
 }
 
-/// `LAG` reads a column as the last store leaves it, and so does the next row of one that is carried.
+/// Adds the edges for values that reach later rows. `LAG` reads a column as its last store leaves
+/// it, so `LAG` depends on that store. A carried column starts the next row with the same value, so
+/// its earliest users depend on the last store too.
 fn add_earlier_rows(operations: &[Operation], uses: &AHashMap<usize, Uses>, graph: &mut Graph) {
     for (node, operation) in operations.iter().enumerate() {
         let last_stores = lagged_slots(operation).filter_map(|slot| uses.get(&slot)?.last_store);
@@ -138,15 +143,17 @@ fn add_earlier_rows(operations: &[Operation], uses: &AHashMap<usize, Uses>, grap
     }
 }
 
-/// The runs of operations that go row by row in the order given, since they meet in the environment
-/// or in the host, where no edge shows it.
+/// Returns the ranges of operations that must go row by row in their given order. These operations
+/// communicate through the environment's variables or through the host, which the edges for columns
+/// do not capture.
 fn tied_ranges(operations: &[Operation]) -> Vec<Range<usize>> {
     if operations.len() > 1 && operations.iter().any(has_unknown_effects) {
         return std::iter::once(0..operations.len()).collect();
     }
     let mut ranges = sharing_variables(operations);
     for (node, operation) in operations.iter().enumerate() {
-        // The check must see a running sum as it stands before each row.
+        // The check for wrapping ints needs the value that a variable, such as a running sum, has
+        // before each row. So the operation goes row by row even on its own.
         let is_carried = |variable: &Variable| variable.is_written && variable.input.is_some();
         if operation.wrap_check.is_some()
             && operation.program.chunk.variables.iter().any(is_carried)
@@ -158,7 +165,7 @@ fn tied_ranges(operations: &[Operation]) -> Vec<Range<usize>> {
     ranges
 }
 
-/// Makes a cycle of each range. They are sorted by their starts.
+/// Joins the operations of each range into a cycle. The ranges must be sorted by their starts.
 fn add_ties(ranges: &[Range<usize>], graph: &mut Graph) {
     let mut chained_up_to = 0;
     for range in ranges {
@@ -178,7 +185,8 @@ fn has_unknown_effects(operation: &Operation) -> bool {
         || chunk.calls.iter().any(|site| is_host_effect(&site.callee))
 }
 
-/// A variable that one operation assigns and another names ties them together, and all between.
+/// For each variable that one operation assigns and another mentions, returns the range from the
+/// first operation that uses the variable to the last.
 fn sharing_variables(operations: &[Operation]) -> Vec<Range<usize>> {
     let Some(first) = operations.first() else { return Vec::new() };
     let mut names = Names::new(first.program.chunk.rules.case);
@@ -198,7 +206,8 @@ fn sharing_variables(operations: &[Operation]) -> Vec<Range<usize>> {
     shared.map(|(users, _)| users).collect()
 }
 
-/// Once all stages are known, says where each slot is loaded, and where slots and masks are spent.
+/// Records which operation first loads each slot, and after which stage each slot and mask can be
+/// freed. It must be called once all stages are known.
 pub(super) fn place_loads_and_releases(pipeline: &mut Pipeline) {
     let Pipeline { operations, stages, starts, layout, .. } = pipeline;
     let (mut last_slot_use, mut last_mask_use) =
@@ -207,7 +216,7 @@ pub(super) fn place_loads_and_releases(pipeline: &mut Pipeline) {
         for &index in &stage.operations {
             let operation = &mut operations[index];
             let stored = operation.store().map(|store| store.slot);
-            // A store in a branch leaves the other rows as they were.
+            // A store in a branch keeps the old values of the other rows, so it must load them.
             let needed = operation.fed_slots().chain(stored.filter(|_| operation.within.is_some()));
             let loads =
                 needed.filter(|&slot| last_slot_use[slot].replace(position).is_none()).collect();
