@@ -1,4 +1,5 @@
-//! One row of the `f64` interface: the numeric executor, with the general one behind it.
+//! Evaluates one row at a time for the `f64` interface. A row runs on the numeric executor, and on
+//! the general executor if it deoptimises.
 
 use std::sync::Arc;
 
@@ -20,7 +21,8 @@ pub(crate) struct Declared {
     chunk: Arc<Chunk>,
     /// Whether the inputs are in the order of the chunk's variables, and not of their declaration.
     is_by_variable: bool,
-    /// The inputs that the program names, beyond the first few.
+    /// The positions of the inputs that the program uses, apart from the first `FEW_INPUTS`, which
+    /// are always copied.
     later_inputs: Vec<u32>,
     fallback: Fallback,
 }
@@ -32,7 +34,8 @@ impl Declared {
         Ok(declared)
     }
 
-    /// A copy that draws numbers of its own, unless there is a seed.
+    /// Makes a copy that draws different random numbers from the original, unless the program has a
+    /// seed.
     pub fn duplicate(&self) -> Declared {
         let mut copy = self.clone();
         if self.chunk.draws.is_some_and(|draws| draws.seed.is_none()) {
@@ -86,8 +89,9 @@ impl Declared {
         if inputs.len() != slots.len() {
             return Err(self.chunk.wrong_input_count(inputs.len()));
         }
-        // One by one: `memcpy` would be a call, and its wide loads of what the caller has just stored
-        // would stall. For an array these tests vanish.
+        // The inputs are copied one by one. `memcpy` would be a call, and its wide loads would
+        // stall on numbers that the caller has only just stored. If the caller passes an array, its
+        // length is known and these tests are compiled away.
         for position in 0..FEW_INPUTS {
             if position < inputs.len() {
                 slots[position] = inputs[position];
@@ -114,7 +118,8 @@ impl Declared {
         })
     }
 
-    /// A pair comes back in registers. A `Result` would put the caller's fast path in memory too.
+    /// The slow path of `run`. It returns a pair because a pair comes back in registers, whereas a
+    /// `Result` would force the caller's fast path to go through memory too.
     #[cold]
     #[inline(never)]
     fn finish(&mut self, unchecked: f64) -> (f64, Option<Error>) {
@@ -141,7 +146,8 @@ impl Declared {
         }
     }
 
-    /// Runs the program on the general executor. The inputs get its assignments, also those before an error.
+    /// Runs the program on the general executor. Its assignments are written back to the inputs,
+    /// even if an error follows them.
     fn deoptimise(&mut self) -> Result<Value> {
         let Declared { executor, chunk, fallback, is_by_variable, .. } = self;
         let row = executor.row_mut().map_or(0.0, |row| std::mem::replace(row, *row + 1.0));

@@ -1,4 +1,5 @@
-//! Columns of the `f64` interface: the column executor, with the numeric one behind it.
+//! Evaluates columns for the `f64` interface. The column executor does the work, and the numeric
+//! executor takes the rows that deoptimise.
 
 use std::sync::Arc;
 
@@ -10,7 +11,7 @@ use super::plan::{Interface, Wanted};
 use crate::bytecode::{Chunk, Variable};
 use crate::error::Result;
 
-/// Fewer rows take less time one by one than a tile does.
+/// With fewer rows than this, running them one by one is faster than computing a whole tile.
 const FEWEST_IN_TILE: usize = 16;
 
 /// A program whose variables are declared as numbers, loaded to run over slices.
@@ -37,8 +38,8 @@ impl DeclaredColumns {
         self.columns.iter_mut().for_each(Executor::make_portable);
     }
 
-    /// The inputs must be as many as the program has, and as long as `out`. If it draws, the numbers
-    /// of the rows follow them.
+    /// There must be one column for each input of the program, each as long as `out`. If the
+    /// program draws random numbers, one more column follows, with the numbers of the rows.
     pub fn eval(&mut self, inputs: &[Column], out: &mut [f64]) -> Result<()> {
         let DeclaredColumns { chunk, columns, rows } = self;
         let row_numbers = chunk.draws.map(|_| inputs[chunk.input_count]);

@@ -24,7 +24,8 @@ pub(crate) fn result_type(chunk: &Chunk) -> Option<Type> {
     }
 }
 
-/// The plan for single rows. A program on text has only one for columns.
+/// Lists the plan for single rows. A program on text has no such plan, so its plan for columns is
+/// listed instead.
 pub(crate) fn plan_listing(chunk: &Chunk) -> Result<String> {
     let (plan, is_by_variable) = match Plan::load(chunk, Interface::Inputs) {
         Ok(plan) => (plan, false),
@@ -62,7 +63,8 @@ fn plan_for_passes(chunk: &Chunk, wanted: Wanted) -> Result<Plan> {
     })
 }
 
-/// Fails unless the numeric executor can run the chunk. Otherwise it gives the part that holds it up, if one does.
+/// Fails unless the numeric executor can run the chunk. Otherwise returns the place of a call that
+/// makes it slow, and the reason, if there is such a call.
 pub(crate) fn slow_part_of_rows(chunk: &Chunk) -> Result<Option<Error>> {
     let plan = Plan::load(chunk, Interface::Inputs)?;
     let is_slow = |node: &&Node| matches!(target_of(&plan, node), Some(Target::Body { .. }));
@@ -72,7 +74,8 @@ pub(crate) fn slow_part_of_rows(chunk: &Chunk) -> Result<Option<Error>> {
     }))
 }
 
-/// Likewise for the column executor. A call on text that has a kernel counts as fast.
+/// Like `slow_part_of_rows`, but for the column executor. A call on text counts as fast if it has a
+/// kernel.
 pub(crate) fn slow_part_of_columns(chunk: &Chunk, wanted: Wanted) -> Result<Option<Error>> {
     let plan = plan_for_passes(chunk, wanted)?;
     let is_slow = |node: &&Node| match target_of(&plan, node) {

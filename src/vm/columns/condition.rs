@@ -12,7 +12,8 @@ use crate::bytecode::primitive::{Binary, Unary};
 use crate::vm::plan::{Comparison, Missing, Node, Op, Plan, Relation, Slot};
 use crate::vm::select::select;
 
-/// The most tiles that a test takes at once. Their numbers fit the nearest cache, for the next test.
+/// The most tiles that a test takes at once. The numbers of this many tiles fit in the L1 cache,
+/// where the next test finds them.
 pub(super) const MOST_TILES: usize = 24;
 
 /// The position of a test in its [`Condition`].
@@ -27,8 +28,8 @@ pub(super) struct Condition {
 pub(super) enum Test {
     Constant(Option<bool>),
     Compare(Comparison, [TileId; 2]),
-    /// A logical operator, by its truth table: for the first operand and then for the second, the
-    /// result where it is false, true and missing.
+    /// A logical operator, given by its truth table. `table[left][right]` is the result, where the
+    /// indexes 0, 1 and 2 stand for an operand that is false, true and missing.
     Logic {
         name: &'static str,
         table: Box<[[TileTruths; 3]; 3]>,
@@ -50,7 +51,7 @@ pub(super) enum Form {
 }
 
 impl Form {
-    /// The operands of which it needs only the truth.
+    /// The operands that are used only for their truth, and so may be tests themselves.
     fn tested_operands(&self) -> impl Iterator<Item = Slot> {
         let (condition, pair) = match *self {
             Form::Compare(..) => (None, None),
@@ -61,8 +62,8 @@ impl Form {
     }
 }
 
-/// For each node that is to be a test, its form. Those are the nodes that a test can do, and whose
-/// values only other tests or the result use.
+/// For each node, its form if the node becomes a test. A node becomes one if a test can do its
+/// work, and its value is used only by other tests or as the result.
 pub(super) fn forms(plan: &Plan) -> Vec<Option<Form>> {
     let mut is_truth = Vec::with_capacity(plan.nodes.len());
     for node in &plan.nodes {
@@ -83,7 +84,8 @@ pub(super) fn forms(plan: &Plan) -> Vec<Option<Form>> {
     for (index, node) in plan.nodes.iter().enumerate().rev() {
         if node.is_live && !node.is_root && tested_uses[index] == node.uses {
             forms[index] = form(plan, node, is_truth);
-            // A logical operator of one operand names it twice, but uses it once.
+            // The form of a unary logical operator lists its operand twice, but that is only one
+            // use.
             let operands = forms[index].iter().flat_map(Form::tested_operands);
             for operand in operands.take(node.operand_count.into()) {
                 plan.index_of(operand).into_iter().for_each(|operand| tested_uses[operand] += 1);
@@ -117,13 +119,14 @@ fn form(plan: &Plan, node: &Node, is_truth: impl Fn(Slot) -> bool) -> Option<For
     }
 }
 
-/// What a test makes of a number: only 1 is true, and NaN is missing.
+/// Converts a number to a truth value as tests do: only 1 is true, and NaN is missing.
 pub(super) fn truth_of(number: f64) -> Option<bool> {
     (!number.is_nan()).then_some(number == 1.0)
 }
 
 impl Test {
-    /// The truth table comes from the primitive itself, so that its meaning is written only there.
+    /// Makes the test for a logical primitive. The truth table is computed by calling the
+    /// primitive, so that its meaning is written in only one place.
     pub fn logic(op: Op, operands: [TestId; 2]) -> Test {
         let (name, apply): (_, &dyn Fn(f64, f64) -> f64) = match op {
             Op::Unary(primitive) => {
@@ -202,7 +205,8 @@ impl Comparison {
     }
 }
 
-/// An operand has a tile for each of `out`, or one for all.
+/// Compares two operands, tile by tile. Each operand has either one tile for each element of `out`,
+/// or a single tile that serves for all.
 #[inline(never)]
 fn compare<const RELATION: usize, const MISSING: usize>(
     simd: Simd,
@@ -229,7 +233,8 @@ fn compare<const RELATION: usize, const MISSING: usize>(
     });
 }
 
-/// Two bits for each row of a tile. `masks` gets the first row of each register.
+/// Collects two masks over a whole tile, each as one bit for each row. `masks` is called with the
+/// first row of each SIMD register.
 #[inline(always)]
 fn bits_of<I: Isa>(_: I, masks: impl Fn(usize) -> [Mask<I>; 2]) -> [Rows; 2] {
     if I::WIDTH == 1 {

@@ -8,7 +8,8 @@ use crate::bytecode::primitive::{Primitive, Properties, Specialise};
 use crate::vm::plan::{Guard, Relation};
 use crate::vm::select::select;
 
-/// Which of a pass's affine maps are in use. Fewer choices mean less to build.
+/// Which of a pass's affine maps a kernel applies. There are only three choices, because each is
+/// compiled separately and adds to the build time.
 const NO_MAP: usize = 0;
 const RESULT_MAP: usize = 1;
 const ALL_MAPS: usize = 2;
@@ -85,7 +86,8 @@ impl Specialise for ForPrimitive {
     }
 }
 
-/// Applies the map of the result alone.
+/// The kernel of a pass that only applies an affine map, which it finds in the place of the
+/// result's map.
 pub(super) fn affine(simd: Simd, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> Rows {
     let source = tiles.get(pass.sources[0]);
     with_isa!(simd, |isa| {

@@ -1,8 +1,9 @@
 //! The column executor: a plan over whole columns, a tile of rows at a time.
 //!
 //! The [schedule](schedule) turns each node of the plan into a *pass*, a loop over the rows of a
-//! tile. Missing values and cheap branches take no branch there. The results are numbers, bits or
-//! strings. A row that deoptimises is handed back to the caller, who evaluates it alone.
+//! tile. Missing values and cheap branches need no jump inside such a loop. The results are
+//! numbers, bits or strings. A row that deoptimises is handed back to the caller, who evaluates
+//! that row by itself.
 
 mod condition;
 mod kernels;
@@ -75,7 +76,8 @@ type Redo<'a, T> = &'a mut dyn FnMut(usize) -> Result<T>;
 
 pub(crate) struct Executor {
     exact: TileRunner,
-    /// Runs instead, up to the first tile on which it fails.
+    /// A runner for a cheaper, speculative plan. It is used instead of `exact` until a row fails on
+    /// it, and is then dropped for good.
     speculative: Option<TileRunner>,
     /// A piece with fewer rows than this is left to the caller, who can compute it faster.
     fewest_in_tile: usize,
@@ -84,7 +86,8 @@ pub(crate) struct Executor {
 }
 
 impl Executor {
-    /// Loads a chunk whose variables have these types, or `None` if they are no inputs.
+    /// Loads a chunk. `types` has the type of each variable, or `None` for a variable that is not
+    /// an input.
     ///
     /// It fails, with the place and the reason, if the chunk has no plan. It gives `None` if the plan
     /// cannot run over columns.
@@ -92,8 +95,9 @@ impl Executor {
         Ok(Executor::new(&Plan::load(chunk, Interface::Columns { types, wanted })?, chunk, wanted))
     }
 
-    /// `None` for a plan with impure calls, which must be made in the order of the rows; for a huge
-    /// one; and if values are wanted that may be ints in some rows and floats in others.
+    /// Returns `None` in three cases: the plan has impure calls, which must be made in the order of
+    /// the rows; its tiles would take too much memory; or typed values are wanted, and the result
+    /// may be an int in some rows and a float in others.
     pub(super) fn new(plan: &Plan, chunk: &Chunk, wanted: Wanted) -> Option<Executor> {
         let result = match (wanted, plan.result_kind) {
             _ if plan.has_effects => return None,
@@ -119,7 +123,8 @@ impl Executor {
         self.result
     }
 
-    /// Whether it calls a function on text that has no kernel, and so makes values for each row.
+    /// Whether the plan calls a function on text that has no kernel, and so has to build `Value`s
+    /// for each row.
     pub fn has_slow_text(&self) -> bool {
         self.has_slow_text
     }
@@ -129,7 +134,8 @@ impl Executor {
         self.exact.texts().start_batch();
     }
 
-    /// Takes a copy of strings of the next batch, and gives the offset from which their views count.
+    /// Copies string bytes of the next batch into the executor's buffer. Returns their offset
+    /// there, which the caller must add when it makes views of them.
     ///
     /// With all strings in one buffer, a view is no more than an offset and a length. That saves more
     /// in each pass than the copy costs.
@@ -174,7 +180,8 @@ impl Executor {
                 out.copy_from_slice(&loose[..count]);
             }
             if wanted != Rows::MAX || failed != 0 {
-                // With bits there is no branch, which the rows of a condition would mispredict.
+                // Inactive rows are set to NaN by masking bits. A branch would often be
+                // mispredicted, since which rows are active depends on the data.
                 let active = inputs.active.map_or(&[][..], |active| &active[rows]);
                 for (number, &is_active) in out.iter_mut().zip(active) {
                     let hidden = u64::from(is_active).wrapping_sub(1);
@@ -189,7 +196,8 @@ impl Executor {
         Ok(())
     }
 
-    /// Adds the truth of each row, up to that of an error. It must have been loaded for that.
+    /// Appends the truth of each row to `out`. After an error, `out` has the rows before the one
+    /// that failed. The executor must have been loaded with `Wanted::Truth`.
     pub fn eval_truths(
         &mut self,
         inputs: Inputs,
@@ -225,8 +233,9 @@ impl Executor {
         Ok(())
     }
 
-    /// Adds the string of each row, up to that of an error, and a null for one that is not active.
-    /// It stops early once `out` has more than `most_bytes`.
+    /// Appends the string of each row to `out`, or a null for a row that is not active. After an
+    /// error, `out` has the rows before the one that failed. It stops early once `out` has more
+    /// than `most_bytes`.
     pub fn eval_texts(
         &mut self,
         inputs: Inputs,

@@ -1,4 +1,5 @@
-//! A *pass* does one operation for all rows of a tile, from tiles in memory to another.
+//! A *pass* does one operation for all rows of a tile. It reads its operands from tiles in memory,
+//! and writes its result to another tile.
 
 use std::ops::Range;
 
@@ -9,36 +10,42 @@ use crate::vm::plan::Relation;
 /// Names a tile: the variables come first, by their slots, and then constants and temporaries.
 pub(super) type TileId = u32;
 
-/// Gives the rows that must deoptimise, if they are active.
+/// The loop of a pass. It returns the rows that must deoptimise, of which the caller ignores those
+/// that are not active.
 pub(super) type Kernel = fn(Simd, &Tiles, &Pass, &mut Tile) -> Rows;
 
 pub(super) struct Pass {
     pub purpose: Purpose,
     pub work: Work,
     pub sources: [TileId; 4],
-    /// None for a pass that only tests, and for the one that gives the result.
+    /// The tile that the pass writes. It is `None` for a guard or a branch, which computes no
+    /// value, and for the pass that gives the result.
     pub target: Option<TileId>,
     pub gives_result: bool,
-    /// How many lazy branches it lies in.
+    /// How many lazy branches enclose the pass.
     pub depth: u32,
-    /// What arithmetic does to its two sources first, and to its result after.
+    /// The maps that an arithmetic pass applies to its left source, to its right source and to its
+    /// result.
     pub affine: [Affine; 3],
 }
 
-/// What a pass is for. Only the listing asks, as a kernel's address tells a reader nothing.
+/// What a pass is for. Only the listing uses this, because the address of a kernel would tell a
+/// reader nothing.
 #[derive(Clone, Copy)]
 pub(super) enum Purpose {
-    /// It computes the plan's node of this index.
+    /// The pass computes the plan's node with this index.
     Node(u32),
-    /// It applies an [`Affine`] map that no other pass could take along, or only copies its source.
+    /// The pass applies an [`Affine`] map that could not be merged into another pass, or only
+    /// copies its source.
     Map,
-    /// It checks that an operand or the result of another pass is finite.
+    /// The pass checks that an operand or the result of another pass is finite.
     Check,
 }
 
 pub(super) enum Work {
     Kernel(Kernel),
-    /// Its sources are a range of the schedule's arguments.
+    /// Calls a function that has a SIMD form. The range locates its source tiles in
+    /// `Schedule::arguments`.
     Lanewise(Vectorised, Range<usize>),
     /// Finds the rows of a lazy branch. If there are none, the passes before `end` are skipped.
     Branch {
@@ -46,17 +53,19 @@ pub(super) enum Work {
         when: bool,
         end: usize,
     },
-    /// Deoptimises where the source is NaN and none of the variables with these bits is.
+    /// Deoptimises the rows in which the source is NaN but none of the given variables is. Bit `n`
+    /// stands for the variable in slot `n`.
     NanOnlyFrom(u64),
-    /// The others go through the active rows one by one.
+    /// Calls a function for each active row in turn, as the next two variants also do.
     Function(fn(f64) -> f64),
     FunctionOfTwo(fn(f64, f64) -> f64),
-    /// An index into the plan's calls, and its sources among the schedule's arguments.
+    /// A call, given by its index in the plan's calls. The range locates its source tiles in
+    /// `Schedule::arguments`.
     Call(usize, Range<usize>),
 }
 
-/// A multiplication and then an addition of constants, each rounded by itself. They cost a pass next
-/// to nothing, as it waits for its loads and stores.
+/// The map `x * factor + addend`, in which each operation is rounded separately. A pass can apply
+/// one at almost no cost, since it spends its time waiting for loads and stores.
 #[derive(Clone, Copy)]
 pub(super) struct Affine {
     pub factor: f64,
@@ -64,7 +73,7 @@ pub(super) struct Affine {
 }
 
 impl Affine {
-    /// The addend is -0, since adding 0 would change that number.
+    /// The map that changes nothing. Its addend is -0, because adding +0 would turn -0 into +0.
     pub const IDENTITY: Affine = Affine { factor: 1.0, addend: -0.0 };
 
     fn only_multiplies(self) -> bool {
@@ -75,7 +84,8 @@ impl Affine {
         self.factor == 1.0 && self.only_multiplies()
     }
 
-    /// One that does this and then `next`, if there is one that rounds the same.
+    /// Combines this map and `next` into one, if that gives exactly the same results as applying
+    /// them in turn.
     pub fn then(self, next: Affine) -> Option<Affine> {
         let is_exact = self.factor.abs() == 1.0 || next.factor.abs() == 1.0;
         (self.only_multiplies() && is_exact)
@@ -88,13 +98,14 @@ impl Affine {
     }
 }
 
-/// On a cache line of its own, so that no load straddles two.
+/// A tile that starts at a cache line, so that no load straddles two lines.
 #[repr(align(64))]
 pub(super) struct AlignedTile(pub Tile);
 
 /// What a pass can read.
 pub(super) struct Tiles<'a> {
-    /// For each variable the whole tiles of its column, or none if it has one value for all rows.
+    /// For each variable, the whole tiles of its column. The slice is empty if the variable has one
+    /// value for all rows.
     pub columns: &'a [&'a [Tile]],
     pub position: usize,
     pub owned: &'a mut [Box<AlignedTile>],
@@ -109,7 +120,8 @@ impl Tiles<'_> {
         in_column.unwrap_or_else(|| &self.owned[id as usize].0)
     }
 
-    /// So many tiles from the one at hand on, or a single one that stands for them all.
+    /// Returns `count` consecutive tiles of a column, starting at the current one. For a value that
+    /// has no such tiles, such as a constant, returns the single tile that stands for them all.
     #[inline(always)]
     pub fn run_of(&self, id: TileId, count: usize) -> &[Tile] {
         let column = self.columns.get(id as usize);

@@ -15,8 +15,9 @@ const FEWEST_TO_ALIGN: usize = 32 * ROWS;
 /// The rows that the column executor is to compute.
 #[derive(Clone, Copy)]
 pub(crate) struct Inputs<'a> {
-    /// One for each variable of the chunk, and then the numbers of the rows if the program draws. A
-    /// column of text has [views](crate::bytecode::text::View) of what was [added](super::Executor::add_text).
+    /// One column for each variable of the chunk, and then one with the numbers of the rows if the
+    /// program draws random numbers. A column of text holds [views](crate::bytecode::text::View) of
+    /// the bytes that were [added](super::Executor::add_text) to the executor.
     pub columns: &'a [Column<'a>],
     pub count: usize,
     /// A row that is not active is not computed, and its result is missing.
@@ -32,8 +33,9 @@ pub(super) struct Pieces<'a> {
 }
 
 impl<'a> Pieces<'a> {
-    /// The whole tiles start where `aligned`, which has a number for each row, starts a cache line.
-    /// Large arrays mostly lie alike in their lines, so this aligns the others too.
+    /// `aligned` is an array with a number for each row. The pieces are cut so that its whole tiles
+    /// start at cache lines. Large arrays mostly start at the same offset within a cache line, so
+    /// this usually aligns the other columns too.
     pub fn new(inputs: Inputs<'a>, aligned: Option<&[f64]>) -> Pieces<'a> {
         let to_align = |numbers: &[f64]| numbers.as_ptr().addr().wrapping_neg() % CACHE_LINE;
         let aligned = aligned.filter(|_| inputs.count >= FEWEST_TO_ALIGN);
@@ -46,7 +48,8 @@ impl<'a> Pieces<'a> {
         Pieces { inputs, head, tiles }
     }
 
-    /// The rows of each piece, from the one that starts at this row on. Only the first and the last may be fewer than a tile.
+    /// The rows of each piece, beginning with the piece that starts at row `start`. Only the first
+    /// and the last piece may be shorter than a tile.
     #[inline(always)]
     pub fn ranges_from(&self, mut start: usize) -> impl Iterator<Item = Range<usize>> + use<> {
         let (mut end, count) = (self.head.max(start), self.inputs.count);
@@ -67,7 +70,8 @@ impl<'a> Pieces<'a> {
         }
     }
 
-    /// Where the runner finds a piece. One that is not a whole tile is copied to its own tiles.
+    /// Tells where the runner finds the inputs of a piece. A piece that is shorter than a tile is
+    /// first copied into the runner's own tiles.
     #[inline(always)]
     pub fn place(&self, rows: &Range<usize>, runner: &mut TileRunner) -> Place<'_> {
         let wanted = match self.inputs.active {
@@ -88,7 +92,8 @@ impl<'a> Pieces<'a> {
     fn copy(&self, rows: Range<usize>, runner: &mut TileRunner) {
         for (slot, column) in self.inputs.columns.iter().enumerate() {
             if let Column::Values(values) = column {
-                // A row of the data fills the rest, as other numbers might take a slow path.
+                // The rest of the tile is padded with a real row of the data, because arbitrary
+                // numbers might send a kernel down a slow path.
                 let (used, rest) = runner.own_tile(slot).split_at_mut(rows.len());
                 used.copy_from_slice(&values[rows.clone()]);
                 rest.fill(values[rows.start]);

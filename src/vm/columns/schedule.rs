@@ -10,9 +10,9 @@ use crate::vm::plan::{Comparison, Guard, Missing, Node, Op, Plan, Relation, Slot
 #[derive(Default)]
 pub(super) struct Schedule {
     pub passes: Vec<Pass>,
-    /// The sources of the calls.
+    /// The source tiles of all calls. Each call refers to a range of this list.
     pub arguments: Vec<TileId>,
-    /// What each tile starts with.
+    /// The number with which each tile is filled at the start.
     pub tiles: Vec<f64>,
     /// The tiles of the plan's constants, each with its slot.
     pub constants: Vec<(TileId, Slot)>,
@@ -23,7 +23,8 @@ pub(super) struct Schedule {
     pub condition: Condition,
 }
 
-/// A value: a tile, through a map that no pass has applied yet.
+/// Where a value is found: it is the content of `tile` after `affine` is applied. No pass has
+/// applied that map yet.
 #[derive(Clone, Copy)]
 struct Location {
     tile: TileId,
@@ -33,14 +34,16 @@ struct Location {
 struct Scheduler<'a> {
     plan: &'a Plan,
     schedule: Schedule,
-    /// By the index of a node.
+    /// The location of each node's value, by the index of the node.
     locations: Vec<Option<Location>>,
     /// For each tile, how many uses of its value are still to come. Only temporaries reach 0.
     pending_uses: Vec<u32>,
     free_tiles: Vec<TileId>,
-    /// The passes that start the open branches, with the nodes before which they end.
+    /// For each open branch, the index of the pass that starts it, and the index of the node before
+    /// which it ends.
     branches: Vec<(usize, usize)>,
-    /// The value that the last pass gives, and its primitive, if the pass can take a map on its result.
+    /// Set if the last pass can still take on a map of its result. It holds the slot that the pass
+    /// computes, and the pass's primitive, or `None` if the pass only applies a map.
     last_arithmetic: Option<(Slot, Option<Binary>)>,
     /// For a condition, the test that gives each node's truth, once there is one.
     tests: Vec<Option<TestId>>,
@@ -48,7 +51,7 @@ struct Scheduler<'a> {
     truth_tiles: [Option<TileId>; 2],
 }
 
-/// More uses than any value has.
+/// A count of pending uses that never runs out, for a tile that must not be reused.
 const FOR_EVER: u32 = u32::MAX;
 
 impl Schedule {
@@ -178,7 +181,8 @@ impl Scheduler<'_> {
         }
     }
 
-    /// Has the last pass apply the map, if it computed the operand for nothing else.
+    /// Merges the map into the last pass, if that pass computed the operand and nothing else uses
+    /// the operand. Returns whether it did.
     fn map_last_result(&mut self, slot: Slot, node: &Node, operand: Slot, affine: Affine) -> bool {
         let is_only_use = self.plan.node_at(operand).is_some_and(|operand| operand.uses == 1);
         let last = self.last_arithmetic.filter(|&(last, _)| last == operand && is_only_use);
@@ -197,21 +201,23 @@ impl Scheduler<'_> {
         true
     }
 
-    /// Leaves the map to the pass that uses the value.
+    /// Leaves the map for the pass that uses the value to apply. A value with several uses gets a
+    /// pass of its own instead.
     fn defer(&mut self, slot: Slot, node: &Node, operand: Slot, affine: Affine) {
         let location = self.location_of(operand);
         let location = match location.affine.then(affine) {
             Some(affine) => Location { affine, ..location },
             None => Location { tile: self.tile_of(operand), affine },
         };
-        // The use of the operand's tile stays pending, and now stands for this value's.
+        // The operand's tile is not released, because this value now refers to the tile in the
+        // operand's place.
         self.locations[(slot - self.plan.first_node) as usize] = Some(location);
         if node.uses != 1 {
             self.apply_map(slot, location, node.uses);
         }
     }
 
-    /// Arithmetic that takes the maps of its operands along.
+    /// Adds an arithmetic pass that also applies the pending maps of its operands.
     fn fused(&mut self, slot: Slot, node: &Node, primitive: Binary) {
         let [left, right] = [0, 1].map(|position| self.location_of(node.operands[position]));
         let affine = [left.affine, right.affine, Affine::IDENTITY];
@@ -231,14 +237,15 @@ impl Scheduler<'_> {
         if let Some(location) = self.locations[index] {
             return location;
         }
-        // Only a constant has no place yet.
+        // Only a constant can be without a location here. It gets its tile at its first use.
         let tile = self.new_tile(self.plan.constant(slot).unwrap_or(f64::NAN));
         self.place(slot, tile, FOR_EVER);
         self.schedule.constants.push((tile, slot));
         plain(tile)
     }
 
-    /// The tile that has the value itself.
+    /// Returns a tile that holds the value itself. If a map is pending, a pass is added to apply
+    /// it.
     fn tile_of(&mut self, slot: Slot) -> TileId {
         let location = self.location_of(slot);
         if location.affine.is_identity() {
@@ -306,7 +313,8 @@ impl Scheduler<'_> {
         }
     }
 
-    /// Has the last pass write the result, if need be one that only copies it.
+    /// Makes the last pass write the result. If that pass does not compute the result for all rows,
+    /// a pass that only copies the result is added.
     fn finish(mut self) -> Schedule {
         let tile = self.tile_of(self.plan.result);
         let is_computed_last = |pass: &Pass| pass.target == Some(tile) && pass.depth == 0;
@@ -346,7 +354,8 @@ impl Scheduler<'_> {
         self.push_test(test)
     }
 
-    /// The test that gives the truth of a value. One that a pass computes is compared with 1.
+    /// Returns the test that gives the truth of a value. If a pass computes the value, a test is
+    /// added that compares it with 1.
     fn test_of(&mut self, slot: Slot) -> TestId {
         if let Some(test) = self.plan.index_of(slot).and_then(|index| self.tests[index]) {
             return test;
@@ -377,7 +386,7 @@ impl Scheduler<'_> {
     }
 
     fn finish_condition(mut self) -> Schedule {
-        // Every other test serves this one, and so comes before it.
+        // The result's test must be the last. It is, because every other test feeds into it.
         let result = self.test_of(self.plan.result);
         debug_assert_eq!(result + 1, self.schedule.condition.tests.len());
         self.schedule

@@ -3,9 +3,11 @@
 use crate::bytecode::primitive::{Binary, Properties};
 use crate::vm::plan::{Op, Plan, TOP_LEVEL};
 
-/// A plan that gives the same result wherever its own is finite, if there is a cheaper one.
+/// Derives a cheaper plan, if there is one. Wherever the cheaper plan's result is finite, it equals
+/// the result of the exact plan.
 ///
-/// It has plain IEEE arithmetic in each place from which an infinity or NaN must reach the result.
+/// The dialect's `+ - *` become plain IEEE operations at each node where an infinity or a NaN is
+/// sure to reach the result, and so be noticed.
 pub(super) fn speculative(exact: &Plan) -> Option<Plan> {
     let mut plan = exact.clone();
     let mut reaches_result = vec![false; plan.nodes.len()];
@@ -18,7 +20,8 @@ pub(super) fn speculative(exact: &Plan) -> Option<Plan> {
         let passed_on = match node.op {
             Op::Unary(primitive) if primitive.has(Properties::PROPAGATES) => 1,
             Op::Binary(primitive) => match primitive.ieee() {
-                // A quotient hides an infinite divisor.
+                // Dividing by an infinity gives 0, so only the dividend is sure to reach the
+                // result.
                 Some(Binary::Divide) => 1,
                 Some(plain) => {
                     is_cheaper |= plain != primitive;

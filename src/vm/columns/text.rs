@@ -17,13 +17,13 @@ use crate::vm::plan::{Operation, Plan, Target, TextCall};
 const MOST_BYTES: usize = 64 << 20;
 
 pub(super) struct TextPasses {
-    /// What all views refer to: the plan's literals, then the strings of the batch at hand, and then
-    /// those that have been computed for the tile at hand.
+    /// The buffer that all views refer to. It holds the plan's literals, then the strings of the
+    /// current batch, and then the strings computed for the current tile.
     pub buffer: Vec<u8>,
     /// Where the literals end, and where the strings of the batch end.
     literals_end: usize,
     batch_end: usize,
-    /// The strings of the pass at hand.
+    /// The strings that the current pass writes. They are moved to `buffer` when the pass ends.
     written: Vec<u8>,
     rules: &'static Rules,
     /// What one pass may use for all rows of a tile.
@@ -33,7 +33,8 @@ pub(super) struct TextPasses {
 
 impl TextPasses {
     pub fn new(plan: &Plan, chunk: &Chunk) -> TextPasses {
-        // With these shares, a row that gets through all passes has stayed well within the limits.
+        // Half of each limit is divided among the passes on text. So a row that gets through all of
+        // them has stayed well within the limits.
         let passes = plan.calls.iter().filter(|call| matches!(call.target, Target::Text(_)));
         let shares = 2 * passes.count().max(1);
         let mut limits = chunk.limits;
@@ -60,7 +61,7 @@ impl TextPasses {
         self.buffer.truncate(self.batch_end);
     }
 
-    /// Gives the rows that deoptimise.
+    /// Makes a call on text for the given rows of a tile. Returns the rows that deoptimise.
     pub fn run<'a>(
         &mut self,
         call: &TextCall,
@@ -92,11 +93,11 @@ impl TextPasses {
 
 /// The latest results of operations that have no text kernel, such as a search for a pattern.
 ///
-/// These need values, which take an allocation each, and are mostly slow themselves. But they are
-/// pure, and a column of text often repeats a few strings.
+/// Such operations work on `Value`s, which take an allocation each, and are mostly slow themselves.
+/// Caching pays because they are pure, and a column of text often repeats a few strings.
 #[derive(Default)]
 struct RecentCalls {
-    /// By a hash of the arguments.
+    /// Indexed by a hash of the operation and its arguments.
     entries: Vec<Option<RecentCall>>,
     hasher: RandomState,
 }
@@ -143,7 +144,8 @@ impl RecentCalls {
     }
 }
 
-/// Unlike `==`, this tells the two zeros apart, which some functions do.
+/// Whether two arguments are identical. Unlike `==`, this tells 0 from -0, because some functions
+/// do too.
 fn is_same(one: ValueRef, other: ValueRef) -> bool {
     match (one, other) {
         (ValueRef::Undefined, ValueRef::Undefined) => true,

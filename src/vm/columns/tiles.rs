@@ -12,7 +12,8 @@ use crate::bytecode::Chunk;
 use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, each_row, prefetch, set_bits};
 use crate::vm::plan::{Call, Caller, Guard, Plan, Target, Wanted};
 
-/// A program that needs more for its tiles would lose more to the cache than it gains.
+/// The most memory for a program's tiles. A program that needs more would lose more time to cache
+/// misses than it gains from running on columns.
 const MOST_TILE_BYTES: usize = 8 << 20;
 
 /// How far ahead columns are fetched from memory.
@@ -26,7 +27,8 @@ pub(super) struct TileRunner {
         reason = "a tile changes places with the spare without being copied"
     )]
     tiles: Vec<Box<AlignedTile>>,
-    /// A pass writes here, and then this changes places with its target, which may be a source too.
+    /// A pass writes into this tile, which is then swapped with the pass's target. The pass cannot
+    /// write to the target directly, since the target may also be one of its sources.
     spare: Box<AlignedTile>,
     /// See [`Tiles::active`].
     active: Vec<Rows>,
@@ -48,7 +50,8 @@ pub(super) struct Place<'a> {
     /// See [`Tiles::columns`].
     pub columns: &'a [&'a [Tile]],
     pub position: usize,
-    /// The other rows cannot fail, and call no function of the host.
+    /// The rows to compute. The other rows of the tile cannot fail, and call no function of the
+    /// host.
     pub wanted: Rows,
 }
 
@@ -76,9 +79,11 @@ impl TileRunner {
         })
     }
 
-    /// One for a [cheaper plan](speculative), which gives up on each row whose result is not finite.
+    /// Makes a runner for a [cheaper plan](speculative), if there is one. That runner fails each
+    /// row whose result is not finite.
     pub fn speculative(plan: &Plan, chunk: &Chunk) -> Option<TileRunner> {
-        // The host would see the numbers of a wrong guess, and beside text the gain would be small.
+        // Plans that call the host do not speculate, because the host would see the wrong numbers
+        // of a failed guess. Nor do plans on text, where the gain would be small.
         let is_opaque = |call: &Call| matches!(call.target, Target::Closure(_) | Target::Text(_));
         let plan = speculative(plan).filter(|_| !plan.calls.iter().any(is_opaque))?;
         let mut runner = TileRunner::new(&plan, chunk, Wanted::Real)?;
@@ -86,7 +91,8 @@ impl TileRunner {
         Some(runner)
     }
 
-    /// The tile that a variable has wherever its column has no whole one.
+    /// The runner's own tile for a variable. It is used when the variable's column has no whole
+    /// tile to read: for a scalar, or for a short piece.
     pub fn own_tile(&mut self, slot: usize) -> &mut Tile {
         &mut self.tiles[slot].0
     }
@@ -95,8 +101,8 @@ impl TileRunner {
         &mut self.calls.texts
     }
 
-    /// Computes a tile, and gives the rows that deoptimise. A condition's result is yet to be
-    /// [tested](TileRunner::test), and any other is in `out`.
+    /// Computes a tile, and returns the rows that deoptimise. The result is in `out`, except for a
+    /// condition, whose result the caller gets from [`test`](TileRunner::test) afterwards.
     #[inline(always)]
     pub fn run(&mut self, place: Place, out: &mut Tile) -> Rows {
         let TileRunner { simd, schedule, spare, calls, .. } = self;
@@ -106,7 +112,7 @@ impl TileRunner {
         tiles.active[0] = wanted;
         calls.texts.start_tile();
         let (mut failed, mut rest) = (0, passes.iter());
-        // One column for each pass, so that waiting for memory overlaps with computing.
+        // Each pass prefetches one column, so that waiting for memory overlaps with computing.
         let mut to_fetch = columns.iter().filter_map(|column| column.get(position));
         while let Some(pass) = rest.next() {
             if let Some(tile) = to_fetch.next() {
@@ -150,8 +156,8 @@ impl TileRunner {
         !self.schedule.passes.is_empty()
     }
 
-    /// The truth of the result in `count` tiles from this one on. If there are passes, it must be only
-    /// the tile on which they have just [run](TileRunner::run).
+    /// The truth of the result in `count` tiles, starting at the given place. If the schedule has
+    /// passes, this must be only the one tile on which they have just [run](TileRunner::run).
     #[inline]
     pub fn test(&mut self, Place { columns, position, .. }: Place, count: usize) -> &[TileTruths] {
         let tiles = Tiles { columns, position, owned: &mut self.tiles, active: &mut self.active };
@@ -169,7 +175,7 @@ struct Context<'a> {
 }
 
 impl Calls {
-    /// Gives the rows that deoptimise.
+    /// Runs a pass that is neither a plain kernel nor a branch. Returns the rows that deoptimise.
     #[inline(never)]
     fn run(&mut self, context: Context, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> Rows {
         let Context { simd, arguments, failed } = context;

@@ -8,7 +8,7 @@ const WORD: usize = u64::BITS as usize;
 #[derive(Clone, Copy, Default)]
 pub(super) struct TileTruths {
     pub holds: Rows,
-    /// The rows that are not missing, among them all that hold.
+    /// The rows that are not missing. Every row in `holds` is also in here.
     pub known: Rows,
 }
 
@@ -18,7 +18,8 @@ impl TileTruths {
         TileTruths { holds: rows(truth == Some(true)), known: rows(truth.is_some()) }
     }
 
-    /// These in the given rows, and `others` in the rest.
+    /// Takes the truth values of the given rows from `self`, and those of the remaining rows from
+    /// `others`.
     #[inline(always)]
     pub fn merge(self, rows: Rows, others: TileTruths) -> TileTruths {
         TileTruths {
@@ -101,7 +102,7 @@ pub(super) fn first_rows(count: usize) -> Rows {
     Rows::MAX.checked_shr((ROWS - count) as u32).unwrap_or(0)
 }
 
-/// A bit for each of up to a tile's worth of flags.
+/// Packs flags into bits, one for each row. There must be no more flags than a tile has rows.
 #[inline(always)]
 pub(super) fn rows_of(flags: &[bool]) -> Rows {
     /// Multiplying by this gathers the lowest bit of each byte in the highest byte.

@@ -1,4 +1,4 @@
-//! The kernels of the column executor, lent to the arithmetic on whole vectors.
+//! Lets the arithmetic on whole vectors use the kernels of the column executor.
 
 use super::kernels::{ForPrimitive, failing_rows};
 use super::pass::{Affine, Kernel, Pass, Purpose, Tiles, Work};
@@ -6,7 +6,7 @@ use crate::bytecode::lanes::{Rows, Simd, Tile};
 use crate::bytecode::primitive::{Binary, Unary};
 use crate::vm::plan::Guard;
 
-/// A primitive, over tiles that belong to no schedule.
+/// The kernel of a primitive, set up to run on tiles that the caller supplies, without a schedule.
 pub(in crate::vm) struct TileKernel {
     kernel: Kernel,
     pass: Pass,

@@ -1,4 +1,5 @@
-//! Which cell each slot of a program stands for. It is worked out once, not at each evaluation.
+//! Binds each variable slot of a program to a cell of the environment. The binding is worked out
+//! once and remembered, so that an evaluation looks up no names.
 
 use std::sync::Arc;
 
@@ -12,17 +13,18 @@ use crate::limits::Meter;
 use crate::vm::general::env::Variables;
 use crate::vm::plan::Replay;
 
-/// An environment may outlive any number of programs, so it forgets them all once they add up to this
-/// many instructions. Each counts as a few more than it has.
+/// An environment may outlive any number of programs, so it forgets all their bindings once the
+/// programs add up to this many instructions. Each program counts `BINDING_SIZE` instructions more
+/// than it has, for the binding itself.
 const MOST_REMEMBERED: usize = 1 << 18;
 const BINDING_SIZE: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Bindings {
     known: Vec<Binding>,
-    /// By the id of a chunk, its position in `known`.
+    /// Maps the id of a chunk to its position in `known`.
     positions: AHashMap<u64, usize>,
-    /// The instructions of the known chunks.
+    /// The total size of the known chunks, as `MOST_REMEMBERED` counts it.
     size: usize,
     /// The position of the chunk that was bound last.
     latest: usize,
@@ -33,13 +35,15 @@ struct Binding {
     /// The generation of the environment when the cells were looked up.
     generation: Option<u64>,
     linked: Arc<Linked>,
-    /// The slots that must exist but do not, which the host's resolver may still supply.
+    /// The slots whose variables the dialect requires but the environment lacks. The host's
+    /// resolver may still supply them.
     missing: Vec<usize>,
     specialiser: Specialiser,
 }
 
 impl Bindings {
-    /// Makes this chunk the latest. Fails if the dialect requires a variable that does not exist.
+    /// Binds a chunk, and makes it the *latest* one, to which the methods below refer. Fails if the
+    /// dialect requires a variable that does not exist.
     pub fn bind(
         &mut self,
         chunk: &Chunk,
@@ -77,13 +81,15 @@ impl Bindings {
         &mut self.known[self.latest].specialiser
     }
 
-    /// What the general executor needs to run the latest chunk after an attempt.
+    /// Returns what the general executor needs to run the latest chunk: its cells, and the impure
+    /// calls to replay if `attempt` on the numeric executor deoptimised.
     pub fn latest(&self, attempt: Attempt) -> (&Arc<Linked>, Replay<'_>) {
         let binding = &self.known[self.latest];
         (&binding.linked, binding.specialiser.replay(attempt))
     }
 
-    /// Notes that the latest chunk has run on the general executor.
+    /// Records that the latest chunk has run on the general executor, and specialises the chunk if
+    /// it has done so often enough.
     pub fn specialise_if_due(&mut self, chunk: &Chunk, variables: &Variables) {
         let Binding { specialiser, linked, .. } = &mut self.known[self.latest];
         specialiser.note_miss(chunk, &linked.cells, variables);

@@ -1,4 +1,5 @@
-//! Runs a program of the numeric path on inputs for which its plan has deoptimised.
+//! Runs a program of the `f64` interface on the general executor, for inputs on which its plan has
+//! deoptimised.
 
 use std::mem::take;
 use std::sync::{Arc, LazyLock};
@@ -14,15 +15,16 @@ use crate::limits::Meter;
 use crate::value::Value;
 use crate::vm::plan::Replay;
 
-/// Each slot is its own cell.
+/// Links each slot to the cell with the same index.
 fn unlinked(slots: usize) -> Arc<Linked> {
     Arc::new(Linked { cells: (0..slots as u32).collect() })
 }
 
-/// Serves every program with up to 64 variables.
+/// One shared table of links for all programs with up to 64 variables.
 static FEW_SLOTS: LazyLock<Arc<Linked>> = LazyLock::new(|| unlinked(64));
 
-/// It holds all that a run would otherwise allocate, and no more: most programs never use it.
+/// The buffers that a run on the general executor would otherwise allocate. Nothing more is kept,
+/// because most programs never deoptimise.
 pub(in crate::vm) struct Fallback {
     values: Vec<Value>,
     many_slots: Option<Arc<Linked>>,
@@ -79,7 +81,8 @@ impl Fallback {
     }
 }
 
-/// Gives the buffers back however the run ends, also if a host function panics.
+/// Holds the buffers of a `Fallback` during a run, and gives them back when dropped, even if a host
+/// function panics.
 struct Lent<'a> {
     variables: Variables,
     stack: SmallVec<[Value; INLINE_STACK]>,

@@ -1,7 +1,8 @@
 //! The general executor, which runs any program on tagged values.
 //!
-//! `step` is the meaning of each instruction. A program that finds only numbers in its environment is
-//! `specialised` for their types, and then runs on the numeric executor for as long as they stay.
+//! The module `step` defines what each instruction does. A program whose variables all hold numbers
+//! is *specialised* for their types (see the module `specialised`), and then runs on the numeric
+//! executor for as long as the types stay the same.
 
 mod bindings;
 mod env;
@@ -39,32 +40,36 @@ pub(crate) struct Machine {
     pub variables: Variables,
     bindings: Bindings,
     stack: Stack,
-    /// The id of the chunk that ran last, if it could start again with no preparation; otherwise 0.
+    /// The id of the chunk that ran last, if it can run again without being bound again. Otherwise
+    /// 0.
     warm: u64,
-    /// That chunk's specialised program, while its inputs mirror the variables. Anything but setting
-    /// a variable through its port must end that first.
+    /// The specialised program of the `warm` chunk, while its inputs mirror the variables. Any
+    /// change other than setting a variable through its port must call `stop_mirroring` first.
     mirror: Option<Box<Specialised>>,
-    /// Where a result waits on its way to the caller, unless it is a number in a register.
+    /// Carries a result or an error from `go_on` to `eval`. A result from the numeric executor does
+    /// not pass through here, but is returned in registers.
     result: Result<Value>,
-    /// Counts the evaluations of programs that draw.
+    /// The number of the next row. It counts the evaluations of programs that draw random numbers.
     pub next_row: u64,
-    /// Takes the place of that count in the next evaluation.
+    /// A row number that the next evaluation uses instead of `next_row`.
     given_row: Option<f64>,
 }
 
-/// Above the top, the stack holds only scalars, so a push has nothing to drop.
+/// The stack of values. The entries above its top hold only scalars, so a push can overwrite one
+/// without dropping it.
 #[derive(Default)]
 struct Stack {
     values: SmallVec<[Value; INLINE_STACK]>,
-    /// Set until an evaluation succeeds. After an error or a panic, the next one finds it so.
+    /// Set when an evaluation starts, and cleared when it succeeds. If the next evaluation finds it
+    /// set, an error or a panic has left values behind that must be cleaned up.
     in_use: bool,
 }
 
-/// Where a frame stands.
+/// The position of a frame in its code and on the stack.
 #[derive(Clone, Copy, Default)]
 struct Cursor {
     pc: usize,
-    /// The frame's part of the stack.
+    /// The frame's values lie on the stack from `base` up to `top`.
     base: usize,
     top: usize,
 }
@@ -78,11 +83,12 @@ struct Bound<'a> {
 
 /// Why a frame stopped.
 enum Pause {
-    /// Its result is on top of the stack.
+    /// The frame is done, and its result is on top of the stack.
     Finished,
-    /// It needs this formula computed, and will then run the same instruction again.
+    /// The frame needs this cell's formula to be computed, and will then run the same instruction
+    /// again.
     Needs(u32),
-    /// It changed a variable that formulas depend on.
+    /// The frame changed a variable that formulas depend on.
     Changed,
 }
 
@@ -121,7 +127,8 @@ impl Machine {
         }
     }
 
-    /// Makes the next evaluation, which must be of a program that draws, that of this row.
+    /// Sets the row number for the next evaluation, which must be of a program that draws random
+    /// numbers.
     pub fn give_row(&mut self, row: f64) {
         self.given_row = Some(row);
     }
@@ -134,8 +141,9 @@ impl Machine {
         });
     }
 
-    /// A number stays in registers all the way to the caller, since a `Value` that is written in
-    /// parts and then moved as a whole stalls the CPU.
+    /// Evaluates a chunk. On the fast path a numeric result stays in registers all the way to the
+    /// caller, because the CPU stalls on a `Value` that is written in parts and then moved as a
+    /// whole.
     #[inline(always)]
     pub fn eval(&mut self, chunk: &Arc<Chunk>) -> Result<Value> {
         let mut started = None;
@@ -157,7 +165,9 @@ impl Machine {
             .map_or_else(|| std::mem::replace(&mut self.result, Ok(Value::Undefined)), Ok)
     }
 
-    /// Finishes a run that a mirror has started, or makes one. What the attempt lacks is in `self.result`.
+    /// The slow path of `eval`. It finishes the run that the mirroring program has `started`, if
+    /// any. If that gives no value, it evaluates the chunk in full, leaves the outcome in
+    /// `self.result`, and returns an `Attempt` without a value.
     #[inline(never)]
     fn go_on(&mut self, chunk: &Arc<Chunk>, started: Option<Result<f64, f64>>) -> Attempt {
         let finish = |(mirror, started): (&mut Box<Specialised>, _)| {
@@ -187,7 +197,8 @@ impl Machine {
         }
         let result = match attempt.value() {
             Some(result) => {
-                // Programs that take turns would only pay for mirroring.
+                // Mirroring starts only when a program runs twice in a row. Programs that take
+                // turns would pay for setting it up each time, and gain nothing.
                 if was_warm {
                     self.mirror = self.bindings.specialiser().start_mirroring(run.variables);
                 }
@@ -218,8 +229,9 @@ impl Machine {
         }
     }
 
-    /// The host's assignment of a number over one of its type, to a cell of this maker. It says whether
-    /// that was all it took.
+    /// The fast path for the host to replace a number with another of the same type. `maker` comes
+    /// from the host's handle, and identifies the environment that made the cell. Returns false if
+    /// nothing was stored, in which case the caller must use `set`.
     #[inline(always)]
     pub fn try_set(&mut self, maker: u64, cell: u32, number: impl Number) -> bool {
         let mirror = self.variables.overwrite_by_port(maker, cell, number);
@@ -236,7 +248,7 @@ impl Machine {
         }
     }
 
-    /// The host's assignment, after which the formulas that depend on the cell are up to date.
+    /// Sets a variable for the host, and recomputes the formulas that depend on it.
     #[inline]
     pub fn set(&mut self, cell: u32, mut value: Value, limits: &Limits) -> Result<()> {
         if value.as_f64().is_some() {
@@ -259,7 +271,7 @@ impl Machine {
         self.variables.formulas.postpone();
     }
 
-    /// The host's read, which computes a stale formula.
+    /// Reads a variable for the host. If the variable is a stale formula, it is computed first.
     pub fn read(&mut self, cell: u32, limits: &Limits) -> Result<Value> {
         self.as_host(limits, |run| {
             loop {

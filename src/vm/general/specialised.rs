@@ -9,7 +9,8 @@ use crate::value::Value;
 use crate::vm::numeric::Executor;
 use crate::vm::plan::{Interface, Kind, Plan, Replay};
 
-/// After the first run, this many in a row must miss before a program is specialised again. The number
+/// A program is first specialised after one run. From then on, more than this many runs in a row
+/// must *miss*, that is, fall to the general executor, before it is specialised again. The number
 /// doubles each time, so that types which keep changing cost little.
 const LEAST_BACK_OFF: u32 = 8;
 
@@ -18,7 +19,8 @@ pub(super) struct Specialiser {
     specialised: Option<Box<Specialised>>,
     /// The types that were tried last.
     types: Option<SmallVec<[Type; 16]>>,
-    /// How many runs in a row the general executor has made, and after how many to try again.
+    /// How many runs in a row the general executor has made. Once this exceeds `back_off`, the
+    /// program is specialised again.
     misses: u32,
     back_off: u32,
 }
@@ -30,9 +32,11 @@ pub(super) struct Specialised {
     /// The cell of each of the plan's writes.
     written_cells: Vec<u32>,
     result: Kind,
-    /// The type of the result, if nothing else is left to do after a run; otherwise `Any`.
+    /// The type of the result if a run needs no further work, such as writing back assignments.
+    /// Otherwise `Any`.
     pub plain_result: Type,
-    /// Whether its own assignments leave the types that it expects, so that it can mirror its variables.
+    /// Whether the program's assignments leave each variable with the type that the plan expects,
+    /// and no two of its names share a cell. Only then can its inputs mirror the variables.
     keeps_types: bool,
 }
 
@@ -54,7 +58,7 @@ enum Outcome {
     Float,
     Int,
     Undefined,
-    /// It did not start.
+    /// The run did not start, because there is no plan that fits the variables.
     Unfit,
     Deoptimised,
 }
@@ -100,7 +104,8 @@ impl Specialiser {
         specialised.finish(started, variables)
     }
 
-    /// After a run that succeeded: gives up the specialised program, whose inputs mirror its variables from now on.
+    /// Hands the specialised program over to the caller, and makes its inputs mirror the variables
+    /// from now on. It must follow a successful run, so that the inputs are up to date.
     pub fn start_mirroring(&mut self, variables: &mut Variables) -> Option<Box<Specialised>> {
         let specialised = self.specialised.take_if(|specialised| specialised.keeps_types)?;
         specialised
@@ -120,7 +125,8 @@ impl Specialiser {
         ran.map(|specialised| specialised.executor.replay()).unwrap_or_default()
     }
 
-    /// Unoptimised code always stays on the general executor, which makes it the reference for the others.
+    /// Counts a run on the general executor, and specialises the program if it is time to.
+    /// Unoptimised code is never specialised, which makes it the reference for the other executors.
     pub fn note_miss(&mut self, chunk: &Chunk, cells: &[u32], variables: &Variables) {
         self.misses += 1;
         if !chunk.is_optimized || self.misses <= self.back_off {
@@ -173,7 +179,8 @@ impl Specialised {
         })
     }
 
-    /// Fails unless each variable has the type that the plan expects, and can simply be overwritten if it assigns it.
+    /// Copies the variables into the plan's inputs. Fails unless each variable that the plan reads
+    /// has the expected type, and each variable that it assigns has an open port.
     #[inline(always)]
     fn read_inputs(&mut self, variables: &mut Variables) -> Option<()> {
         let inputs = self.executor.inputs_mut();
@@ -207,7 +214,8 @@ impl Specialised {
     }
 }
 
-/// NaN, if the variable has what NaN stands for in a plan.
+/// The input for a variable that holds no ordinary number. It is NaN if the variable holds the
+/// value that NaN stands for in this dialect's plans, and otherwise `None`.
 #[inline]
 fn nan_in(variables: &Variables, cell: u32, is_int: bool) -> Option<f64> {
     match (variables.peek(cell)?, variables.rules.nan) {

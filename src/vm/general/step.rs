@@ -122,8 +122,9 @@ impl Run<'_> {
         site.callee.call(arguments, rules, &mut self.meter)
     }
 
-    /// Tells the meter what the evaluation still holds. A value on the stack that a variable or a
-    /// constant holds too is counted there, or not at all.
+    /// Tells the meter how much memory the evaluation still holds. A value on the stack is left out
+    /// if a variable or a constant shares it: it then either counts as part of the variables'
+    /// growth, or was not allocated by this evaluation.
     #[cold]
     fn recount_memory(&mut self, top: usize) -> Result<()> {
         let mut bytes = self.variables.growth.max(0) as usize;

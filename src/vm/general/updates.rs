@@ -1,5 +1,5 @@
-//! Computes formulas. One that needs another pauses its frame, and the other's frame runs above it on
-//! the same stack, so no chain of formulas recurses.
+//! Computes formulas. When one formula needs another, its frame pauses and the other's frame runs
+//! above it on the same stack. So a chain of formulas causes no recursion.
 
 use std::sync::Arc;
 
@@ -29,8 +29,9 @@ type Frames = SmallVec<[FormulaFrame; 4]>;
 impl Run<'_> {
     /// Computes the formula `needed`, and then every one that is due, using the stack above `top`.
     ///
-    /// One that fails does not keep the others from being computed, and the first error is returned.
-    /// It keeps its span only if that lies in the chunk `running`.
+    /// A formula that fails does not keep the others from being computed, and the first error is
+    /// returned. The error has a span only if the formula is part of the chunk `running`; otherwise
+    /// it names the formula.
     #[inline(never)]
     pub(super) fn update_formulas(
         &mut self,
@@ -88,7 +89,8 @@ impl Run<'_> {
         let Some(code) = self.variables.formulas.code(cell).cloned() else { return Ok(None) };
         let size = code.instructions.len() + code.captured.len();
         self.meter.spend(FORMULA_COST + INSTRUCTION_COST * size)?;
-        // A formula that is computed twice in one evaluation must not draw the same twice.
+        // Change the row number, so that a formula that is computed twice in one evaluation does
+        // not draw the same random numbers twice.
         if let Some(draws) = code.chunk.draws {
             self.variables.row = key(row_number(0, draws.offset()), self.variables.row);
         }

@@ -7,7 +7,8 @@ use crate::limits::Meter;
 use crate::value::Value;
 
 impl Variables {
-    /// Stores `head` joined to `tail`, or `tail` alone if they are not of one type. Gives what it stored.
+    /// Stores `head` joined to `tail`, or `tail` alone if they are not both strings or both lists.
+    /// Returns the value that was stored.
     pub(in crate::vm::general) fn append(
         &mut self,
         cell: u32,
@@ -29,7 +30,8 @@ impl Variables {
         self.check_definable(cell)?;
         let before = head.weight();
         self.retained.check(cell, Part::Value, before.saturating_add(added), meter.limits)?;
-        // This leaves the variable as the only holder.
+        // `head` shares its storage with the variable. Dropping it first lets the variable's value
+        // grow in place, without a copy.
         drop(head);
         let whole = &mut self.values[cell as usize];
         extend(whole, &tail, meter)?;

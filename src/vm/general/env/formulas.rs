@@ -1,8 +1,8 @@
 //! Which formulas depend on which variables, and which of them are due to be recomputed.
 //!
 //! A variable is *ready* if it is assigned, or is a formula that is not stale. Each formula counts
-//! its sources that are not, and is queued when that count is zero. So an update computes each
-//! formula once, after its sources, in time linear in the graph.
+//! how many of its sources are not ready, and is queued as *due* when the count reaches zero. So an
+//! update computes each formula once, after its sources, in time linear in the size of the graph.
 
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
@@ -34,11 +34,11 @@ struct Node {
     sources: Vec<u32>,
     /// How many of the sources are not ready.
     waiting: usize,
-    /// The weight of the last result.
+    /// The size in bytes of the formula's last result.
     weight: usize,
 }
 
-/// It stays empty, and costs nothing, until the first formula is defined.
+/// The dependency graph. It stays empty, and costs nothing, until the first formula is defined.
 #[derive(Clone, Default)]
 pub(crate) struct Formulas {
     nodes: Vec<Node>,
@@ -83,17 +83,19 @@ impl Formulas {
         None
     }
 
-    /// Leaves what is due to be computed when it is read.
+    /// Empties the queue of due formulas. They stay stale, and each is computed when it is next
+    /// read.
     pub fn postpone(&mut self) {
         self.due.clear();
     }
 
-    /// Records the weight of a formula's result, and gives that of the one before.
+    /// Records the size of a formula's result, and returns the size of its previous result.
     pub(super) fn note_weight(&mut self, cell: u32, weight: usize) -> usize {
         std::mem::replace(&mut self.nodes[cell as usize].weight, weight)
     }
 
-    /// Makes stale whatever depends on a cell that has changed. Gives the work done.
+    /// Marks as stale every formula that depends on a cell that has changed. Returns the work done,
+    /// for the caller to charge to the meter.
     #[inline]
     pub(super) fn changed(&mut self, cell: u32, ready: bool, values: &mut [Value]) -> usize {
         if cell as usize >= self.nodes.len() { 0 } else { self.spread(cell, ready, values) }
@@ -122,7 +124,8 @@ impl Formulas {
         edges * EDGE_COST
     }
 
-    /// Replaces the formula of a cell. Gives the work done.
+    /// Replaces the formula of a cell. Returns the work done, for the caller to charge to the
+    /// meter.
     pub(super) fn define(
         &mut self,
         cell: u32,

@@ -1,7 +1,8 @@
 //! The variables that the general executor runs on.
 //!
 //! Each name has a *cell*, which it keeps for the life of the environment. A cell that is unset, or
-//! holds a stale formula, has the value `Undefined`, so a read looks further only for that value.
+//! holds a stale formula, has the value `Undefined`. So a read has to check the state of the cell
+//! only when it finds `Undefined`.
 
 mod append;
 mod formulas;
@@ -30,7 +31,7 @@ pub(crate) type Resolver = dyn FnMut(&str) -> Option<Value> + Send;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
     Unset,
-    /// It holds what the host's resolver gave, until the evaluation ends.
+    /// The cell holds a value from the host's resolver, which is valid only for one evaluation.
     Resolved,
     Predefined,
     Set,
@@ -45,7 +46,7 @@ struct Cell {
     port: Port,
 }
 
-/// Unique in the process, so a clone has another.
+/// A number that identifies an environment. It is unique in the process, so a clone gets a new one.
 struct Identity(u64);
 
 impl Identity {
@@ -69,16 +70,18 @@ pub(crate) struct Variables {
     cells: Vec<Cell>,
     pub(super) values: Vec<Value>,
     pub(super) formulas: Formulas,
-    /// Counts the times that a variable came or went, which outdates bindings.
+    /// Counts how often a variable has been created or removed. A binding that was made at an
+    /// earlier count may be out of date.
     pub(super) generation: u64,
     resolver: Option<Arc<Mutex<Resolver>>>,
     resolved: Vec<u32>,
-    /// What a data file says of why a cell is unset, and under `None` of any unknown name.
+    /// Help from a data file for the error about an unknown variable. The entry for a cell says why
+    /// that cell is unset, and the entry for `None` applies to any unknown name.
     pub(crate) explanations: BTreeMap<Option<u32>, String>,
     /// By how many bytes the variables have grown in this evaluation.
     pub(super) growth: isize,
     retained: Retained,
-    /// The number of the row, from which the keys of draws are made.
+    /// The number of the current row, from which the keys for random numbers are made.
     pub(super) row: f64,
 }
 
@@ -135,7 +138,8 @@ impl Variables {
         cell
     }
 
-    /// The cell of a name that a program computed, which counts as the program's memory.
+    /// The cell of a name that a program computed. If the name is new, it counts against the
+    /// program's memory limits.
     pub(super) fn metered_cell(&mut self, name: &Text, meter: &mut Meter) -> Result<u32> {
         meter.spend(name.len())?;
         if self.find(name).is_none() {
@@ -217,7 +221,8 @@ impl Variables {
     #[cold]
     fn resolve(&mut self, cell: u32, meter: &mut Meter) -> Result<()> {
         let name = self.names.spelling(cell).to_str();
-        // A panic in the host's callback leaves nothing of ours half done.
+        // A poisoned lock is safe to use, because a panic in the host's callback leaves none of our
+        // own state half changed.
         let ask = |(resolver, name): (&Mutex<Resolver>, _)| {
             resolver.lock().unwrap_or_else(PoisonError::into_inner)(name)
         };
@@ -277,11 +282,13 @@ impl Variables {
         }
         let whole = &mut self.values[cell as usize];
         let before = whole.weight();
-        // A copy costs nothing now, but whoever prints or changes it later pays in full.
+        // Storing a shared value copies nothing now, but printing or changing it later costs its
+        // full size, so that size is charged here.
         if value.is_shared() {
             meter.hold(value.weight().saturating_sub(if path.is_empty() { before } else { 0 }))?;
         }
-        // Of a variable whose part is assigned, the rest counts as it did.
+        // When only a part of a variable is assigned, the bytes already counted for the variable
+        // still count.
         let rest = if path.is_empty() { 0 } else { self.retained.of(cell, Part::Value) };
         let added = path.iter().map(Value::weight).fold(value.weight(), usize::saturating_add);
         self.retained.check(cell, Part::Value, rest.saturating_add(added), meter.limits)?;
@@ -298,7 +305,8 @@ impl Variables {
         Ok(stored)
     }
 
-    /// The host's assignment. It may use a name that is closed to programs, unless that is a constant.
+    /// Sets a variable for the host. Unlike a program, the host may set a read-only name, unless
+    /// the name is a predefined constant.
     pub(super) fn set(&mut self, cell: u32, value: Value, meter: &mut Meter) -> Result<()> {
         self.check_not_formula(cell)?;
         if self.state(cell) == State::Predefined {
@@ -320,7 +328,8 @@ impl Variables {
         self.retained.check(cell, Part::Value, bytes, limits)
     }
 
-    /// Counts the value that the host has set as a program's.
+    /// Counts a value that the host has set against the limit on retained bytes, as if a program
+    /// had stored it.
     pub fn count_as_retained(&mut self, cell: u32) {
         self.retained.record(cell, Part::Value, self.values[cell as usize].weight());
     }

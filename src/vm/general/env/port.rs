@@ -1,8 +1,9 @@
-//! The quick way to put a number in a variable that holds one of the same type.
+//! The fast path for storing a number in a variable that already holds a number of the same type.
 //!
-//! A variable's *port* is open while nothing else has to happen when it is set: no check, no formula
-//! to update, and no storage to free. It may lead on to an input of a specialised program, which then
-//! *mirrors* the variable and never has to look it up.
+//! Each variable has a *port*, which says whether the fast path applies. The port is *open* while
+//! setting the variable needs nothing but the write: no check, no formula to update, and no storage
+//! to free. A port may also name an input of a specialised program. Each number is then written to
+//! that input too, so the input *mirrors* the variable and a run need not copy it.
 
 use super::{Cell, State, Variables};
 use crate::bytecode::Nan;
@@ -11,8 +12,10 @@ use crate::value::Value;
 
 const NO_MIRROR: u32 = u32::MAX;
 
-/// Each key is the cell's maker if the port takes that type, and otherwise 0. So one comparison
-/// checks a handle, the state of the variable, and its type.
+/// While the port is open for floats, `float_key` holds the cell's `maker`, the identity of the
+/// environment that made the cell. Otherwise it is 0. `int_key` does the same for ints. The host's
+/// handle to a variable carries the maker too, so one comparison checks that the handle belongs to
+/// this environment, that the port is open, and that the type is right.
 #[derive(Clone, Copy)]
 pub(super) struct Port {
     float_key: u64,
@@ -51,8 +54,8 @@ impl Number for i32 {
 }
 
 impl Variables {
-    /// Sets a number, if the port is open for its type. Gives the input that mirrors the variable,
-    /// or a position past any inputs.
+    /// Stores a number, or returns `None` if the port is not open for its type. On success, returns
+    /// the position of the input that mirrors the variable, which is past all inputs if none does.
     #[inline(always)]
     pub(in crate::vm::general) fn overwrite_by_port<N: Number>(
         &mut self,
@@ -62,7 +65,7 @@ impl Variables {
     ) -> Option<usize> {
         let port = self.cells.get(cell as usize)?.port;
         let key = if N::IS_INT { port.int_key } else { port.float_key };
-        // NaN may stand for something else.
+        // NaN takes the slow path, because the dialect may read it as a missing or undefined value.
         if maker != key || f64::is_nan(number.into()) {
             return None;
         }
@@ -70,7 +73,8 @@ impl Variables {
         Some(port.mirror as usize)
     }
 
-    /// Likewise, for any value that the dialect holds as it is and that suits the port, such as a missing one.
+    /// Like `overwrite_by_port`, but for any `Value` that suits the port and that the dialect
+    /// stores without conversion, such as a missing value.
     #[inline]
     pub(in crate::vm::general) fn set_by_port(
         &mut self,
@@ -108,7 +112,8 @@ impl Variables {
         }
     }
 
-    /// Makes an input mirror the variable, for as long as that gets numbers of this type.
+    /// Makes an input mirror the variable, for as long as the variable is given numbers of this
+    /// type.
     pub(in crate::vm::general) fn mirror(&mut self, cell: u32, input: u32, is_int: bool) {
         let cell = &mut self.cells[cell as usize];
         cell.port.mirror = input;
@@ -121,7 +126,7 @@ impl Variables {
         self.cells[cell as usize].port.mirror = NO_MIRROR;
     }
 
-    /// After an assignment.
+    /// Opens or closes a port after an assignment, to suit the variable's new value.
     pub(super) fn update_port(&mut self, index: u32) {
         let Some(cell) = self.cells.get_mut(index as usize) else { return };
         let is_plain =

@@ -1,6 +1,6 @@
 //! Counts the bytes that programs leave in an environment, which outlast their evaluations.
 //!
-//! What the host sets is the host's business, and does not count.
+//! Values that the host sets are not counted, since the host controls their size itself.
 
 use crate::error::Result;
 use crate::limits::Limits;
@@ -10,7 +10,8 @@ const CELL_BYTES: usize = 128;
 
 #[derive(Clone, Default)]
 pub(super) struct Retained {
-    /// For each cell, by [`Part`]. It ends with the last cell that ever held more than a number.
+    /// The bytes that each cell holds, indexed by [`Part`]. The list reaches only as far as the
+    /// last cell that ever held more than a number.
     cells: Vec<[usize; 2]>,
     total: usize,
 }
@@ -19,7 +20,7 @@ pub(super) struct Retained {
 #[derive(Clone, Copy)]
 pub(super) enum Part {
     Value,
-    /// The values that its formula has captured.
+    /// The values that the cell's formula has captured.
     Formula,
 }
 
@@ -53,7 +54,7 @@ impl Retained {
         }
     }
 
-    /// Checks and records.
+    /// Records that a part of a cell now holds `bytes`, or fails if the limit does not allow that.
     pub fn claim(&mut self, cell: u32, part: Part, bytes: usize, limits: &Limits) -> Result<()> {
         self.check(cell, part, bytes, limits).map(|()| self.record(cell, part, bytes))
     }
