@@ -8,7 +8,7 @@ use crate::limits::Limits;
 use crate::value::{Text, Value};
 
 pub(crate) struct Chunk {
-    /// Unique in the process. An environment remembers its binding of a chunk by it.
+    /// Unique in the process. An environment uses the id to find its binding of this chunk.
     pub id: u64,
     pub rules: &'static Rules,
     pub limits: Limits,
@@ -27,9 +27,10 @@ pub(crate) struct Chunk {
     pub result: Type,
     /// How many values the `f64` interface takes.
     pub input_count: usize,
-    /// The slots of the inputs that come after the declared ones, and what each is.
+    /// The inputs that table mode adds after the declared ones: the slot of each, and what the host
+    /// must supply for it.
     pub table_inputs: Vec<(u32, TableInput)>,
-    /// `None` unless it draws random numbers.
+    /// `None` unless the program draws random numbers.
     pub draws: Option<Draws>,
     pub warnings: Vec<Warning>,
 }
@@ -61,7 +62,7 @@ pub(crate) struct Variable {
 }
 
 impl Variable {
-    /// `None` unless it was declared.
+    /// The variable's type, or `None` if the variable was not declared.
     pub fn declared_type(&self) -> Option<Type> {
         self.input.map(|_| self.ty)
     }
@@ -99,8 +100,9 @@ impl Place {
 pub(crate) struct Definition {
     /// The slots of the variables that it depends on.
     pub sources: Vec<u32>,
-    /// The values on the stack that it keeps, and starts each run with.
+    /// The range of stack values that the formula captures when it is defined. Each run of the
+    /// formula starts with copies of them on its stack.
     pub captures: std::ops::Range<usize>,
-    /// The instruction after its code.
+    /// The address of the first instruction after the formula's code.
     pub end: u32,
 }

@@ -26,7 +26,8 @@ impl Draws {
     }
 }
 
-/// A row's number as the executors hold it. It has room to be counted up exactly.
+/// A row's number as the executors hold it, in an `f64`. It is kept below 2^52, so that adding 1
+/// for each further row stays exact.
 #[inline]
 pub(crate) fn row_number(row: u64, offset: u64) -> f64 {
     (row.wrapping_add(offset) % (1 << 52)) as f64
@@ -37,7 +38,8 @@ pub(crate) fn key(salt: f64, row: f64) -> f64 {
     whole(mix(mix(row as u64) ^ salt as u64))
 }
 
-/// The seed of the `index`th of several programs that share one. The first keeps it.
+/// The seed for the `index`th of several programs that were given the same seed. The first program
+/// keeps the seed unchanged.
 #[cfg(feature = "data")]
 pub(crate) fn separate_seed(seed: u64, index: u64) -> u64 {
     if index == 0 { seed } else { mix(mix(seed) ^ index) }
@@ -55,7 +57,7 @@ pub(crate) fn mix(state: u64) -> u64 {
     bits ^ bits >> 31
 }
 
-/// As many of the bits as a double holds.
+/// Keeps the top 53 bits, as a whole number that a double holds exactly.
 #[inline]
 fn whole(bits: u64) -> f64 {
     (bits >> 11) as f64

@@ -14,8 +14,8 @@ use crate::error::Result;
 pub(crate) struct Elementwise {
     /// For operands that are all real.
     pub real: Form,
-    /// For any others, of which the real ones get 0 as their imaginary part. With none, the function's
-    /// body has that case to itself.
+    /// For operands of which at least one is complex. A real operand then gets 0 as its imaginary
+    /// part. If this is `None`, the function's body handles complex operands itself.
     pub complex: Option<Form>,
     /// Whether the result has the length and the layout of the first operand. Otherwise it is as long
     /// as the longer one. Either way a short operand repeats its last element.
@@ -36,7 +36,8 @@ impl Elementwise {
 #[derive(Clone, Copy)]
 pub(crate) struct Form {
     pub formula: Formula,
-    /// Otherwise the imaginary part of the formula's result is dropped.
+    /// Whether the result is complex. If not, the imaginary part of the formula's result is
+    /// dropped.
     pub gives_complex: bool,
     /// The work for one element beyond that of storing it, in steps of the meter.
     pub cost: usize,
@@ -52,16 +53,18 @@ pub(crate) enum Formula {
     /// A primitive, on the real parts.
     Unary(Unary),
     Binary(Binary),
-    /// A primitive wherever its result is finite. Elsewhere the function makes the result of the
-    /// operand and the primitive's result.
+    /// A primitive whose result stands wherever it is finite. For any other element, the function
+    /// is given the operand and the primitive's result, and decides the outcome.
     WhereFinite(Unary, fn(f64, f64) -> Result<f64>),
-    /// A primitive whose result is not finite for the elements that the function names. If there is
-    /// one, the whole vector takes the complex form.
+    /// A primitive, and a test for the elements whose result is complex, such as the negative ones
+    /// under a square root. The primitive's result for those is not finite. If any element passes
+    /// the test, the whole vector is computed with the complex form.
     GoingComplex(Unary, fn(f64) -> bool),
     /// A function that is called for each element.
     ByElement(OfElements),
-    /// The same, with a version in SIMD; see [`on_lanes!`]. That says whether its tile is right, which
-    /// it is not if an element is special.
+    /// A function for each element, together with a SIMD version for a tile; see [`on_lanes!`]. The
+    /// SIMD version returns false if the tile has a special element, one that only the first
+    /// function computes correctly.
     OnLanes(OfElements, fn(Simd, Parts, Parts, &mut [Tile; 2]) -> bool),
 }
 
@@ -85,7 +88,7 @@ impl Formula {
         }
     }
 
-    /// The meaning of the formula.
+    /// Applies the formula to one element of each operand. This defines what the formula means.
     #[inline]
     pub fn of_elements(self, x: Complex64, y: Complex64) -> Result<Complex64> {
         let real = match self {
@@ -143,7 +146,8 @@ impl<I: Isa> From<Mask<I>> for Complex<I> {
 
 /// A formula that is written once for any number of lanes.
 pub(crate) trait OnLanes {
-    /// The result, which means nothing in a special lane.
+    /// The result. It is meaningless in the lanes that `special_lanes` reports, whose elements go
+    /// to `of_special` instead.
     fn value<I: Isa>(x: Complex<I>, y: Complex<I>) -> Complex<I>;
     fn special_lanes<I: Isa>(x: Complex<I>, y: Complex<I>) -> Mask<I>;
     fn of_special(x: Complex64, y: Complex64) -> Result<Complex64>;
@@ -179,9 +183,10 @@ fn of_tiles<F: OnLanes>(simd: Simd, x: Parts, y: Parts, out: &mut [Tile; 2]) -> 
     })
 }
 
-/// Makes a [`Formula`] of code on [`Complex`] lanes, such as `on_lanes!(|x, y| x * y)`. The code may
-/// give real lanes or a mask instead. After it may come the lanes that it does not serve, and the code
-/// on `Complex64` for those: `on_lanes!(|x, y| x / y; where y.is_zero() => fail!(…))`.
+/// Makes a [`Formula`] from code on [`Complex`] lanes, such as `on_lanes!(|x, y| x * y)`. The code
+/// may also give real lanes or a mask. An optional `where` clause names the special lanes that the
+/// code cannot handle, and gives code on `Complex64` for them:
+/// `on_lanes!(|x, y| x / y; where y.is_zero() => fail!(…))`.
 macro_rules! on_lanes {
     (|$x:ident, $y:ident| $value:expr) => {
         on_lanes!(|$x, $y| $value; where $x.re.no_lanes() => Ok($x))

@@ -72,17 +72,18 @@ impl Parameter {
 pub(crate) const X: Parameter = Takes::Number.named("x");
 pub(crate) const Y: Parameter = Takes::Number.named("y");
 
-/// What a function gets ahead of the arguments that the source gives it.
+/// The hidden arguments that a function receives before those written in the source.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Hidden {
     Nothing,
-    /// The [key](super::draws) of a draw.
+    /// The [key](super::draws) from which the function makes its random numbers.
     Key,
     /// The time in Unix seconds, and the seconds by which the zone is ahead of UTC, or [`LOCAL_ZONE`].
     Clock,
 }
 
-/// Stands for the machine's time zone. No real one is a whole day ahead.
+/// The offset that stands for the machine's own time zone. It cannot be mistaken for a real offset,
+/// since no zone is a whole day ahead of UTC.
 pub(crate) const LOCAL_ZONE: f64 = 86_400.0;
 
 #[cfg(feature = "data")]
@@ -98,10 +99,11 @@ impl Hidden {
 
 /// One row of a dialect's function table.
 ///
-/// With only a `kernel`, that is the whole meaning, and [`Rules::lift`] applies it to values. With
-/// only a `body`, likewise; the numeric path calls it with `Int`s and `Float`s if `returns` is
-/// numeric, so it must not allocate for those. With both, `body` is the meaning and `kernel` a
-/// short cut, which `agreement` qualifies.
+/// If a function has only a `kernel`, the kernel defines it, and [`Rules::lift`] applies the kernel
+/// to values. If it has only a `body`, the body defines it. The fast executors then call the body
+/// with `Int`s and `Float`s if `returns` is numeric, so the body must not allocate for those. If it
+/// has both, the body defines it, the kernel is a short cut, and `agreement` says for which numbers
+/// the short cut is valid.
 #[derive(Clone, Copy)]
 pub(crate) struct Function {
     pub name: &'static str,
@@ -110,7 +112,8 @@ pub(crate) struct Function {
     /// The result's type when the arguments are numbers. `Number` means the arguments' own type.
     pub returns: Type,
     pub hidden: Hidden,
-    /// Whether a variable may have its name, in a dialect that keeps the names of functions apart.
+    /// Whether a variable may have the same name as this function, in a dialect that otherwise
+    /// reserves the names of functions.
     pub shares_name: bool,
     /// The most work that one call of `kernel` takes, in [`Meter`] steps.
     pub cost: u32,
@@ -124,7 +127,8 @@ pub(crate) struct Function {
     pub on_ints: OnInts,
     /// A primitive that does what `kernel` does for one argument, or for two, and saves the call.
     pub primitive: Option<Kernel>,
-    /// What `body` does, over a column of text. Without it, `body` gets new values for each row.
+    /// A loop that does the work of `body` for a tile of text. Without one, the column executor
+    /// builds `Value`s and calls `body` for each row.
     pub on_text: Option<OnTile>,
 }
 
@@ -235,7 +239,8 @@ impl Function {
         Function { hidden: Hidden::Clock, ..self.sharing_its_name() }
     }
 
-    /// A new function must not take its name from the variables of sources that already run.
+    /// Lets variables use this function's name. A newly added function needs this, or it would
+    /// break existing sources that have a variable of that name.
     pub const fn sharing_its_name(self) -> Function {
         Function { shares_name: true, ..self }
     }
@@ -308,9 +313,9 @@ type GeneralClosure = dyn Fn(&[Value], &mut Meter) -> Result<Value> + Send + Syn
 pub(crate) enum ClosureBody {
     /// A built-in's kernel, with its parameter set.
     Kernel(Kernel, Agreement),
-    /// Like a [`Kernel`] that stands alone, but it may fail.
+    /// A function on numbers, like a [`Kernel`] without a body, except that it may fail.
     Numeric(Arc<NumericClosure>),
-    /// It never runs on the numeric path.
+    /// A function on values. The numeric executor never calls one.
     General(Box<GeneralClosure>),
 }
 
@@ -383,7 +388,8 @@ impl Callee {
         fail!(Arity, "`{written}` takes {}, but got {count}", arity.describe())
     }
 
-    /// The meaning of a call, for the general executor and the folder.
+    /// Calls the function on values. This defines what a call means, and is what the general
+    /// executor and constant folding use.
     pub fn call(&self, arguments: &[Value], rules: &Rules, meter: &mut Meter) -> Result<Value> {
         let cost = self.cost(arguments.len());
         meter.spend(cost)?;
@@ -401,7 +407,8 @@ impl Callee {
             Callee::Closure(closure) => match &closure.body {
                 ClosureBody::Kernel(kernel, _) => lift(&|numbers| kernel.call(numbers), meter),
                 ClosureBody::Numeric(function) => {
-                    // Over a vector it is called for each element, up to the first that fails.
+                    // For a vector, `lift` calls the function once for each element. After the
+                    // first failure, the remaining calls are skipped.
                     let failure = OnceCell::new();
                     let call = |numbers: &[f64]| match failure.get() {
                         Some(_) => f64::NAN,

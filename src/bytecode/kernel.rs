@@ -6,7 +6,8 @@ use crate::error::Result;
 use crate::limits::Meter;
 use crate::value::Value;
 
-/// A function on values of any type. It is the meaning for which a [`Kernel`] may be a short cut.
+/// A function on values of any type. It defines the function's meaning, and a [`Kernel`] may be a
+/// short cut for it.
 pub(crate) type Body = fn(&[Value], &mut Meter) -> Result<Value>;
 
 /// A function from `f64`s to an `f64`. It neither allocates nor takes long.
@@ -15,16 +16,16 @@ pub(crate) enum Kernel {
     /// A primitive, which the executors run in line.
     Unary(Unary),
     Binary(Binary),
-    /// One without branches, which runs over columns in SIMD lanes; see [`lanewise!`].
+    /// A function without branches, which runs over columns in SIMD lanes; see [`lanewise!`].
     Lanewise(Vectorised),
-    /// The others are called row by row.
+    /// A function that is called row by row, as are the next two variants.
     One(fn(f64) -> f64),
     Two(fn(f64, f64) -> f64),
     Many(fn(&[f64]) -> f64),
 }
 
 impl Kernel {
-    /// A trap gives NaN.
+    /// Calls the kernel for one row. A primitive that traps gives NaN.
     #[inline]
     pub fn call(self, arguments: &[f64]) -> f64 {
         match self {
@@ -37,7 +38,8 @@ impl Kernel {
         }
     }
 
-    /// The same kernel, which for finite arguments gives the very bits of the reduction.
+    /// Declares that for finite arguments this lanewise kernel gives the same result as
+    /// `reduction`, bit for bit.
     pub const fn reducing(self, reduction: Reduction) -> Kernel {
         match self {
             Kernel::Lanewise(function) => {
@@ -56,19 +58,21 @@ impl Kernel {
     }
 }
 
-/// What a function of many arguments comes to when none of them is missing. For a single row, the
-/// numeric executor computes that in line, which takes a fraction of the time of the kernel.
+/// The simple operation that a function of many arguments amounts to when none of them is missing.
+/// For a single row, the numeric executor computes the reduction in line, which takes a fraction of
+/// the time of the kernel.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reduction {
-    /// From 0 and from the left.
+    /// The sum, starting at 0 and adding the arguments from left to right.
     Sum,
     Mean,
-    /// The first of the least arguments.
+    /// The least argument. Of equal ones, such as 0 and -0, the first is taken.
     Least,
     Greatest,
     /// Whether the first argument equals another.
     Among,
-    /// Whether the first argument lies within a pair of the others, each of which is in order.
+    /// Whether the first argument lies in one of the ranges given by the other arguments, which are
+    /// pairs of a lower and an upper bound.
     Within,
 }
 
@@ -79,19 +83,20 @@ impl Reduction {
     };
 }
 
-/// For which numbers a kernel gives what its function gives.
+/// For which arguments a kernel gives the same result as the function that it belongs to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Agreement {
-    /// For all. With a body, NaN stands for undefined wherever the dialect has that.
+    /// For all arguments. If the function has a body, NaN stands for the undefined value in a
+    /// dialect that has one.
     Always,
-    /// For all, and an infinite argument gives what a missing one gives. With a body, an infinite
-    /// result of the kernel stands for missing too.
+    /// For all arguments, and the kernel treats an infinite argument as a missing one. If the
+    /// function has a body, an infinite result of the kernel stands for missing too.
     InfinityIsMissing,
-    /// Whenever the arguments and its own result are finite.
+    /// Only when the arguments and the kernel's result are all finite.
     WhereFinite,
 }
 
-/// What serves a call that has an int among its arguments.
+/// Whether the kernel or the body computes a call that has an int among its arguments.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum OnInts {
     Kernel,
@@ -109,8 +114,8 @@ pub(crate) trait Lanewise {
     fn apply<I: Isa>(arguments: impl Arguments<I>, parameter: Lanes<I>) -> Lanes<I>;
 }
 
-/// The arguments of a [`Lanewise`] function. It must loop over them with `for`: the closure of an
-/// iterator's adapter might be compiled without the instruction set.
+/// The arguments of a [`Lanewise`] function. The function must loop over them with `for`, because a
+/// closure passed to an iterator adapter might be compiled without the SIMD instruction set.
 pub(crate) trait Arguments<I: Isa>: Copy {
     fn count(self) -> usize;
     fn at(self, position: usize) -> Lanes<I>;

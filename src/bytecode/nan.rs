@@ -6,11 +6,12 @@ use crate::value::Value;
 /// The meaning of NaN in an `f64` input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Nan {
-    /// It is a float like any other.
+    /// NaN is a float like any other.
     Itself,
-    /// It is undefined, and the dialect's primitives and kernels treat it so.
+    /// NaN is the missing value, and the dialect's primitives and kernels treat it as such.
     Missing,
-    /// It is undefined, which differs from a NaN that arises inside the program.
+    /// NaN in an input is the undefined value, such as EDEN's `@`. A NaN that the program computes
+    /// is a float, so the two must be told apart.
     Undefined,
 }
 
@@ -21,7 +22,7 @@ impl Nan {
         if number.is_nan() && self != Nan::Itself { Value::Undefined } else { Value::Float(number) }
     }
 
-    /// Likewise, for a number that may be known to be an int.
+    /// Like `value_of`, but gives an `Int` if `is_int` is set and the number is not NaN.
     #[inline]
     pub fn typed_value_of(self, number: f64, is_int: bool) -> Value {
         if is_int && !number.is_nan() { Value::Int(wrapped(number)) } else { self.value_of(number) }

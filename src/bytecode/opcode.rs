@@ -1,7 +1,7 @@
 //! The instruction set.
 //!
-//! In the stack effects, the top is on the right. `…` is a place's own operands: a pointer, unless
-//! it names a variable, and then its indexes.
+//! In the stack effects below, the top of the stack is on the right. `…` stands for the operands of
+//! a place: first a pointer, if the place does not name a variable, and then the indexes.
 
 use super::Typing;
 

@@ -14,13 +14,14 @@ pub(crate) type UnaryOperator = Operator<Unary, fn(Value, &mut Meter) -> Result<
 
 /// One operator of one dialect.
 ///
-/// `apply` is its meaning. Where it names a primitive, `apply` must give what that gives for
-/// `Int`s and `Float`s, as a value of type `returns`, whenever the primitive does not trap.
+/// `apply` defines what the operator means. If the operator names a primitive, the two must agree:
+/// for `Int`s and `Float`s on which the primitive does not trap, `apply` must give the primitive's
+/// result, as a value of type `returns`.
 pub(crate) struct Operator<Primitive, Apply> {
     /// As the disassembly shows it, such as `eden.add`.
     pub name: &'static str,
     pub apply: Apply,
-    /// The primitive for numbers, unless `ints` takes them.
+    /// The primitive for numeric operands, except those that `ints` handles.
     pub floats: Option<Primitive>,
     /// The primitive for operands that are all `Int`s.
     pub ints: Option<Primitive>,
@@ -32,18 +33,20 @@ pub(crate) struct Operator<Primitive, Apply> {
     /// Whether the result is always 1, 0 or undefined.
     pub gives_truth: bool,
     pub on_undefined: OnUndefined<Primitive>,
-    /// What `apply` does, over a column of text. Without it, `apply` gets new values for each row.
+    /// A loop that does the work of `apply` for a tile of text. Without one, the column executor
+    /// builds `Value`s and calls `apply` for each row.
     pub on_text: Option<OnTile>,
 }
 
-/// What an operator makes of an undefined operand, in a dialect where that differs from NaN.
+/// How an operator treats an undefined operand, in a dialect where undefined is not the same as a
+/// float NaN.
 #[derive(Clone, Copy)]
 pub(crate) enum OnUndefined<Primitive> {
-    /// No primitive says.
+    /// No primitive covers this case, so a plan deoptimises unless the operands are finite.
     Unknown,
-    /// It is undefined, and the operator's primitives give NaN for NaN.
+    /// The result is undefined. The operator's own primitives do this, as they give NaN for NaN.
     Propagates,
-    /// This primitive takes the place of the others, with NaN for undefined.
+    /// Plans use this primitive instead of `floats` and `ints`. It takes NaN for undefined.
     As(Primitive),
 }
 

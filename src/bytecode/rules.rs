@@ -31,13 +31,15 @@ pub(crate) struct Rules {
     /// What NaN stands for on the `f64` interface.
     pub nan: Nan,
     pub truth: Truth,
-    /// Says what a value that is no number is, if the dialect has no such values.
+    /// For a value that is not a number: if the dialect has no values of that kind, returns a
+    /// description of it for the error message.
     pub refuses: fn(&Value) -> Option<&'static str>,
     /// Applies a numeric function to values.
     pub lift: fn(&Lifted, &[Value], &mut Meter) -> Result<Value>,
-    /// The value of a name that nobody has set.
+    /// The value of a built-in variable, such as `pi`, which applies as long as nobody sets the
+    /// name.
     pub predefined: fn(&[u8]) -> Option<Value>,
-    /// Other variables that stand in for an unset one, ahead of `predefined`.
+    /// Other names to try when a variable is unset. They are tried before `predefined`.
     pub aliases: fn(&[u8]) -> Vec<Vec<u8>>,
     /// The variable that holds what a data file calls by this name.
     #[cfg(feature = "data")]
@@ -60,7 +62,8 @@ pub(crate) struct Parts {
     pub must_exist: bool,
     /// The part of a value at one index.
     pub index: fn(&Value, &Value) -> Result<Value>,
-    /// Writes the part at a path, or with an empty one the whole, and gives what is now stored there.
+    /// Writes the part at a path of indexes, or the whole value if the path is empty. Returns what
+    /// is now stored there.
     pub store: Store,
 }
 
@@ -124,7 +127,7 @@ impl Rules {
         !self.static_types
     }
 
-    /// The commonest answers, for a dialect to override.
+    /// The rules that most dialects share. Each dialect starts from these and overrides some.
     pub const BASIC: Rules = Rules {
         name: "",
         style: Style { undefined: "undefined", marks_floats: false },
@@ -162,7 +165,7 @@ impl Rules {
 
 /// Which kinds of value a dialect has.
 impl Rules {
-    /// Whether the dialect has such a value, which is no number.
+    /// Whether the dialect has values of this kind. The value must not be a number.
     pub fn takes(&self, value: &Value) -> bool {
         (self.refuses)(value).is_none()
     }
@@ -178,7 +181,7 @@ impl Rules {
     /// The type with which to declare a variable that has this value.
     pub fn declared_type(&self, value: &Value) -> crate::Type {
         match value {
-            // As an input of the numeric path, NaN could stand for undefined.
+            // Declared as a float, it would be an `f64` input, where NaN could stand for undefined.
             Value::Float(number) if number.is_nan() => crate::Type::Any,
             Value::Undefined if !self.has_missing() => crate::Type::Any,
             _ => crate::Type::of(value),
@@ -190,7 +193,7 @@ impl Rules {
 pub(crate) struct Lifted<'a> {
     pub name: &'a str,
     pub kernel: &'a dyn Fn(&[f64]) -> f64,
-    /// The work of one call. The first is already paid for.
+    /// The work of one call. The meter has already been charged for the first call.
     pub cost: usize,
 }
 

@@ -5,7 +5,7 @@ use crate::error::{Result, fail};
 use crate::limits::Meter;
 use crate::value::Value;
 
-/// A dialect's rule for conditions. An undefined value is true in none.
+/// A dialect's rule for conditions. An undefined value is not true in any dialect.
 pub(crate) struct Truth {
     pub numbers: TrueNumbers,
     /// Decides for a value that is neither undefined, an int nor a float.

@@ -35,7 +35,7 @@ impl Type {
         }
     }
 
-    /// The type of something that has one of the two.
+    /// The type of a value that may have either of the two types.
     pub(crate) fn join(self, other: Type) -> Type {
         match self {
             _ if self == other => self,

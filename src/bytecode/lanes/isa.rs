@@ -84,7 +84,8 @@ pub(crate) trait Isa: Copy {
     fn i32_bits_value(self, a: Self::Register) -> Self::Register;
 }
 
-/// A scalar function for each lane. Only rare cases come here, so it is kept out of the kernels.
+/// Calls a scalar function for each lane. Only rare cases need this, so it is not inlined into the
+/// kernels.
 #[cfg(target_arch = "x86_64")]
 #[cold]
 #[inline(never)]

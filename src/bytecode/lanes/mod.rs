@@ -1,7 +1,7 @@
 //! Arithmetic on one number or on a SIMD register of them, so that a rule is written once for both.
 //!
 //! Code that is generic over an [`Isa`] has no branch that depends on a single lane. It gives the
-//! same bits with each of them, as every operation here is exact or correctly rounded.
+//! same bits with every instruction set, because each operation here is exact or correctly rounded.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -29,13 +29,14 @@ pub(crate) use tile::{
 
 use isa::Comparison;
 
-/// From here on, every double is a whole number.
+/// Every double of at least this magnitude is a whole number.
 pub(crate) const TWO_TO_52: f64 = (1u64 << 52) as f64;
 
 /// How many numbers the widest register holds.
 pub(crate) const MOST_LANES: usize = 8;
 
-/// Tells the compiler to lay out the other branch as the straight path.
+/// Calling this marks a branch as rare, so that the compiler lays out the other branch as the
+/// straight path.
 #[cold]
 #[inline(always)]
 pub(crate) fn rarely() {}
@@ -170,7 +171,8 @@ impl<I: Isa> Lanes<I> {
         nearest,
         floor,
         trunc,
-        /// The whole part of NaN or of a number for which it fits 32 bits, and never -0.
+        /// The whole part of a number, which must be NaN or have a whole part that fits 32 bits.
+        /// The result is never -0.
         small_trunc,
         /// Rounded to single precision.
         single,
@@ -266,14 +268,15 @@ impl<I: Isa> Lanes<I> {
         self & f64::from_bits(u64::MAX >> 1)
     }
 
-    /// The whole part of a number that is not negative. One lane is quicker as an integer, if it fits.
+    /// The whole part of a number that is not negative. With a single lane, converting to an
+    /// integer and back is quicker, so that is done if the number fits.
     #[inline(always)]
     pub fn trunc_positive(self) -> Self {
         let fits = I::WIDTH == 1 && !self.greater_equal(f64::from(i32::MAX)).any();
         if fits { self.small_trunc() } else { self.trunc() }
     }
 
-    /// The number, which must have no sign, with that of `other`.
+    /// Gives the number the sign of `other`. The number's own sign bit must be clear.
     #[inline(always)]
     pub fn with_sign_of(self, other: Self) -> Self {
         self | other & -0.0
@@ -339,7 +342,8 @@ impl<I: Isa> Lanes<I> {
         self.zip(self, |number, _| function(number))
     }
 
-    /// Like [`Lanes::zip`], for a rare case. It is out of line, or the compiler might make the call always.
+    /// Like [`Lanes::zip`], for a rare case. The call is kept out of line, because the compiler
+    /// might otherwise move it out of its branch and make it every time.
     #[inline(always)]
     pub fn zip_rarely(self, other: Self, function: fn(f64, f64) -> f64) -> Self {
         #[cold]

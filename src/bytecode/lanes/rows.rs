@@ -2,7 +2,7 @@
 
 use super::{ROWS, Rows, Tile};
 
-/// Computes some rows one by one. Gives those that have no result.
+/// Computes the given rows one by one. Returns the rows for which `result` gave `None`.
 #[inline(always)]
 pub(crate) fn each_row(
     rows: Rows,

@@ -3,8 +3,8 @@
 use super::TWO_TO_52;
 use super::isa::{Comparison, Isa, Table};
 
-/// For one row at a time. Where it can, it hides its comparisons from the compiler, which would turn
-/// some selects into branches that the data makes unpredictable.
+/// One lane, for evaluating one row at a time. Where it can, it hides its comparisons from the
+/// compiler, which would otherwise turn some selects into branches that the CPU cannot predict.
 #[derive(Clone, Copy)]
 pub(crate) struct Scalar;
 
@@ -17,8 +17,9 @@ pub(crate) struct Portable;
 #[derive(Clone, Copy)]
 pub(crate) struct Fused(#[cfg(target_arch = "x86_64")] Fma);
 
-// The rest of AVX2's generation is left out. With BMI2 the compiler clears a sign bit in a way that
-// waits for the result of the call before, which doubled the time of `tanh`.
+// Only AVX and FMA are enabled, not the other extensions that came with AVX2. With BMI2, the
+// compiler clears a sign bit in a way that waits for the result of the previous call, which doubled
+// the time of `tanh`.
 #[cfg(target_arch = "x86_64")]
 pulp::simd_type! {
     struct Fma {
@@ -29,7 +30,7 @@ pulp::simd_type! {
 
 #[cfg(target_arch = "x86_64")]
 impl Fused {
-    /// `DIALEX_SIMD` has no say in this, so that it changes no result.
+    /// This ignores `DIALEX_SIMD`, so that setting that variable never changes a result.
     #[inline(always)]
     pub fn detect() -> Option<Fused> {
         Fma::try_new().map(Fused)
@@ -78,7 +79,8 @@ trait OneLane: Copy {
         f64::from_bits(u64::from(holds).wrapping_neg())
     }
 
-    /// The whole part of a number that fits, and otherwise any integer. None where there is no quick way.
+    /// Converts a number to its whole part in one instruction, or returns `None` if there is no
+    /// such instruction. A number that does not fit gives an arbitrary integer.
     #[inline(always)]
     fn quick_whole_part(_: f64) -> Option<i32> {
         None
@@ -128,7 +130,8 @@ fn nearest_to_magnitude<I: OneLane>(isa: I, magnitude: f64) -> f64 {
     magnitude + shift - shift
 }
 
-/// The whole number `nearest`, or the one below if that is above `number`.
+/// Turns `nearest`, the whole number nearest to `number`, into the floor of `number`: it subtracts
+/// 1 if the rounding went up.
 #[inline(always)]
 fn at_most<I: OneLane>(isa: I, nearest: f64, number: f64) -> f64 {
     nearest - isa.and(I::mask(Comparison::Less, number, nearest), 1.0)

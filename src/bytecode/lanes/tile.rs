@@ -4,7 +4,8 @@ use std::sync::LazyLock;
 
 use super::{Isa, Mask};
 
-/// Enough to spread the cost of starting a loop, and few enough that all tiles stay in the L1 cache.
+/// The number of rows in a tile. It is large enough to spread the cost of starting a loop, and
+/// small enough that all tiles stay in the L1 cache.
 pub(crate) const ROWS: usize = Rows::BITS as usize;
 
 /// A number for each of [`ROWS`] rows.
@@ -26,7 +27,7 @@ pub(crate) enum Simd {
 }
 
 impl Simd {
-    /// Those that the CPU has, the best first.
+    /// The instruction sets that the CPU has, the best first.
     pub fn available() -> impl Iterator<Item = Simd> {
         #[cfg(target_arch = "x86_64")]
         let wide =
@@ -36,8 +37,8 @@ impl Simd {
         wide.into_iter().flatten().chain([Simd::Portable])
     }
 
-    /// The best that the CPU has and that the environment variable `DIALEX_SIMD` allows. The variable
-    /// is read only once.
+    /// The best instruction set that the CPU has and that the environment variable `DIALEX_SIMD`
+    /// allows. The variable is read only once.
     #[inline]
     pub fn detect() -> Simd {
         static CHOSEN: LazyLock<Simd> =
@@ -45,7 +46,8 @@ impl Simd {
         *CHOSEN
     }
 
-    /// The best that is no wider than the named one. A name that is not known sets no cap.
+    /// The best available instruction set that is no wider than the named one. An unknown name sets
+    /// no cap.
     pub(super) fn capped(name: &str) -> Simd {
         let most_lanes = match name.to_ascii_lowercase().as_str() {
             "portable" => 1,
@@ -95,8 +97,8 @@ macro_rules! with_isa {
 }
 pub(crate) use with_isa;
 
-/// Makes a closure one that can be called only once. Any other is called through a shim, which the
-/// compiler does not inline if the closure is large, and then compiles without the instruction set.
+/// Makes the compiler treat a closure as `FnOnce`. Any other closure is called through a shim, into
+/// which a large closure is not inlined, so its body would be compiled without the instruction set.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 pub(crate) fn once<R, Work: FnOnce() -> R>(work: Work) -> Work {
@@ -108,7 +110,8 @@ pub(crate) fn out_of_line<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
-/// Asks the CPU to fetch the array that lies this many after another, if there is one.
+/// Asks the CPU to prefetch the memory that lies `ahead` arrays after `array`. It is harmless if no
+/// array is there.
 #[inline(always)]
 pub(crate) fn prefetch<T>(array: &T, ahead: usize) {
     #[cfg(target_arch = "x86_64")]
@@ -124,24 +127,26 @@ pub(crate) fn prefetch<T>(array: &T, ahead: usize) {
     let _ = (array, ahead);
 }
 
-/// The first row of each register's worth of a tile.
+/// The rows at which a loop over a tile loads its registers: 0, `WIDTH`, twice `WIDTH`, and so on.
 #[inline(always)]
 pub(crate) fn positions<I: Isa>(_: I) -> impl Iterator<Item = usize> {
     (0..ROWS / I::WIDTH).map(|register| register * I::WIDTH)
 }
 
-/// A bit for each of 64 rows, set if it passes a test, which gets the first row of each register.
+/// Tests 64 rows, and returns a bit for each row that passes. `test` is called with the first row
+/// of each register.
 #[inline(always)]
 pub(crate) fn word_where<I: Isa>(_: I, test: impl Fn(usize) -> Mask<I>) -> u64 {
     let (mut word, registers) = (0, u64::BITS as usize / I::WIDTH);
-    // A count that the compiler cannot see keeps it from copying the test for each register.
+    // Hiding the count from the compiler keeps it from unrolling the loop, which would copy the
+    // test's code for each register.
     for register in (0..std::hint::black_box(registers).min(registers)).rev() {
         word = word << I::WIDTH | test(register * I::WIDTH).bits();
     }
     word
 }
 
-/// Likewise for the rows of a tile.
+/// Like `word_where`, for all the rows of a tile.
 #[inline(always)]
 pub(crate) fn rows_where<I: Isa>(isa: I, test: impl Fn(usize) -> Mask<I>) -> Rows {
     let mut rows = 0;

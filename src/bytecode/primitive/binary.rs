@@ -109,7 +109,8 @@ impl Binary {
         self.apply(a, b).unwrap_or(f64::NAN)
     }
 
-    /// The IEEE operation that has the same result whenever that, and a divisor, are finite.
+    /// The plain IEEE operation that corresponds to this primitive. The two give the same result
+    /// whenever the IEEE result is finite and, for a division, the divisor is finite too.
     #[inline]
     pub fn ieee(self) -> Option<Binary> {
         use Binary::*;
@@ -138,7 +139,8 @@ impl Binary {
         }
     }
 
-    /// Whether it is the plain power for a whole exponent from 1 to 8; see [`Unary::power`](super::Unary::power).
+    /// Whether this primitive computes the ordinary power when the exponent is a whole number from
+    /// 1 to 8, so that [`Unary::power`](super::Unary::power) can replace it.
     pub fn is_power(self) -> bool {
         matches!(
             self,

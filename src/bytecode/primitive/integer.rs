@@ -1,4 +1,4 @@
-//! The parts of the primitives on integers, which are held in doubles.
+//! Helper functions for the primitives on integers. The integers are held in doubles.
 
 use super::{Trap, rarely};
 use crate::bytecode::lanes::{Isa, Lanes, Mask, TWO_TO_52, scalar};
@@ -34,13 +34,13 @@ pub(crate) fn int_lanes<I: Isa>(number: Lanes<I>) -> Mask<I> {
     (in_range + 1.5 * TWO_TO_52 - 1.5 * TWO_TO_52).same_bits(number)
 }
 
-/// Where the whole part does not fit 32 bits, or there is none.
+/// The lanes whose whole part does not fit 32 bits, including those that are NaN or infinite.
 #[inline(always)]
 pub(crate) fn beyond_i32<I: Isa>(number: Lanes<I>) -> Mask<I> {
     !(number.greater(-TWO_TO_31 - 1.0) & number.less(TWO_TO_31))
 }
 
-/// The least integer has no opposite, so it cannot be divided by -1.
+/// The lanes that divide the least 32-bit integer by -1. The quotient, 2^31, does not fit.
 #[inline(always)]
 pub(super) fn is_least_by_minus_one<I: Isa>(a: Lanes<I>, b: Lanes<I>) -> Mask<I> {
     a.equal(-TWO_TO_31) & b.equal(-1.0)
@@ -56,7 +56,8 @@ fn low_32_bits<I: Isa>(whole: Lanes<I>) -> Lanes<I> {
     whole - ((whole + TWO_TO_31) * TWO_TO_32.recip()).floor() * TWO_TO_32
 }
 
-/// Wraps a whole number of up to 52 bits. The branch is predicted, so what follows need not wait.
+/// Wraps a whole number of up to 52 bits to 32 bits. Overflow is rare, so the CPU predicts the
+/// branch, and later instructions need not wait for the test.
 #[inline(always)]
 pub(super) fn wrap_i32<I: Isa>(whole: Lanes<I>) -> Lanes<I> {
     if !may_overflow(whole) {
@@ -72,12 +73,13 @@ pub(super) fn multiply_i32<I: Isa>(a: Lanes<I>, b: Lanes<I>) -> Lanes<I> {
         return a * b + 0.0;
     }
     rarely();
-    // By the halves of `b`, so that each product is exact.
+    // Multiply by the high and the low 16 bits of `b` separately, so that each product is exact.
     let high = (b * TWO_TO_16.recip()).floor();
     low_32_bits(low_32_bits(a * high) * TWO_TO_16 + a * (b - high * TWO_TO_16)) + 0.0
 }
 
-/// Dividing by the magnitude gives the same remainder, and a quotient that fits even for -1.
+/// The remainder of 32-bit integers. Dividing by the magnitude of `b` gives the same remainder, and
+/// a quotient that fits 32 bits even when `b` is -1.
 #[inline(always)]
 pub(super) fn remainder_i32<I: Isa>(a: Lanes<I>, b: Lanes<I>) -> Lanes<I> {
     a - (a / b.abs()).small_trunc() * b.abs()
@@ -107,7 +109,8 @@ pub(super) fn whole_i64<I: Isa>(number: Lanes<I>) -> Lanes<I> {
     (bounded.trunc() + 0.0).zero_unless(number.number_lanes())
 }
 
-/// Whether doubles can stand in for 64-bit integers in all lanes. One lane is quicker as an integer.
+/// Whether the mask holds in all lanes, so that doubles can stand in for 64-bit integers. It is
+/// always false for a single lane, where integer instructions are quicker.
 #[inline(always)]
 fn all_fit<I: Isa>(lanes: Mask<I>) -> bool {
     I::WIDTH > 1 && !(!lanes).any()
@@ -122,7 +125,8 @@ pub(super) fn remainder_i64<I: Isa>(a: Lanes<I>, b: Lanes<I>) -> Lanes<I> {
     a.zip(b, |a, b| (a as i64).checked_rem(b as i64).unwrap_or(0) as f64)
 }
 
-/// 2^52 plus the low 52 bits of the whole part, which are then the bits of the mantissa.
+/// Takes the low 52 bits of the whole part, and adds 2^52. The mantissa of the sum is exactly those
+/// bits, so bitwise operators can work on the double itself.
 #[inline(always)]
 pub(super) fn biased_u52<I: Isa>(number: Lanes<I>) -> Lanes<I> {
     if all_fit(number.greater(-1.0) & number.less(TWO_TO_52)) {
@@ -161,7 +165,8 @@ fn low_52_bits(bits: u64) -> u64 {
     bits << 12 >> 12
 }
 
-/// The count for shifting by a multiplication: 63 in place of one that gives 0.
+/// Prepares a count for a shift that is done by multiplying with a power of two. A count outside 0
+/// to 63 becomes 63, which shifts out all 52 bits and so gives 0.
 #[inline(always)]
 fn shift_count<I: Isa>(count: Lanes<I>) -> Lanes<I> {
     let count = count.zero_unless(count.number_lanes());

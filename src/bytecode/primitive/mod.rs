@@ -44,21 +44,22 @@ impl From<Trap> for Error {
     }
 }
 
-/// The columns of the tables of primitives, as bits.
+/// The properties that a row in the tables of primitives can list, one bit for each.
 #[derive(Clone, Copy)]
 pub(crate) struct Properties(u8);
 
 impl Properties {
     /// The result is 1, 0 or NaN.
     pub const TRUTH: Properties = Properties(1);
-    /// An operand that is not finite gives a result that is not.
+    /// An operand that is infinite or NaN always gives a result that is infinite or NaN.
     pub const PROPAGATES: Properties = Properties(1 << 1);
-    /// An infinite operand gives what NaN gives.
+    /// An infinite operand gives the same result as a NaN operand.
     pub const FINITE_ONLY: Properties = Properties(1 << 2);
-    /// It is an elementary function, such as `exp`. That takes long enough for a branch around it to
-    /// stay lazy, and for one number it is a call.
+    /// The primitive is an elementary function, such as `exp`. It is slow enough that a branch
+    /// around it stays lazy, and for a single number it is called rather than inlined.
     pub const LIBRARY: Properties = Properties(1 << 3);
-    /// It is `+`, `-`, `*` or `/`, with which the executors fuse its neighbours.
+    /// The primitive is a form of `+`, `-`, `*` or `/`, which the executors can fuse with
+    /// neighbouring operations.
     pub const ARITHMETIC: Properties = Properties(1 << 4);
     /// It may trap. The table sets this for each row that names a trap.
     pub const TRAPS: Properties = Properties(1 << 5);
@@ -77,7 +78,7 @@ impl Properties {
     }
 }
 
-/// A primitive as a type, for code that is specialised for it. One of a single operand ignores `b`.
+/// A primitive as a type, for code that is specialised for it. A unary primitive ignores `b`.
 pub(crate) trait Primitive {
     const PROPERTIES: Properties;
 
@@ -145,7 +146,8 @@ macro_rules! primitives {
             #[inline(always)]
             fn apply_inline($a: f64, $b: f64) -> Result<f64, Trap> {
                 let operands = (scalar($a), scalar($b));
-                // A trap is a branch, which the compiler makes best of comparisons that it can see.
+                // A trap is a branch, and the compiler makes the best branches from comparisons
+                // that it can see. `Scalar` hides its comparisons, so `Portable` is used here.
                 let ($a, $b) = (Lanes::new(Portable, $a), Lanes::new(Portable, $b));
                 $(if $lanes.any() {
                     return Err(Trap::$trap);

@@ -1,4 +1,4 @@
-//! The parts of the primitives on real numbers and missing values.
+//! Helper functions for the primitives on real numbers and missing values.
 
 use super::rarely;
 use crate::bytecode::elementary::{exp, pow};
@@ -12,7 +12,7 @@ pub(crate) fn truth(holds: bool) -> f64 {
     if holds { 1.0 } else { 0.0 }
 }
 
-/// The result, or NaN where an operand is.
+/// Gives `result`, or NaN in the lanes where an operand is NaN.
 #[inline(always)]
 pub(super) fn unless_nan<I: Isa>(a: Lanes<I>, b: Lanes<I>, result: Lanes<I>) -> Lanes<I> {
     result.nan_where(a.unordered(b))
@@ -55,7 +55,8 @@ pub(crate) fn round_from<I: Isa>(number: Lanes<I>, offset: impl Operand<I>) -> L
     (number.abs() + offset).trunc_positive().with_sign_of(number)
 }
 
-/// C's `fmod`, which is slow enough that a whole divisor is worth a way round it.
+/// C's `fmod`. The library function is slow, so the common case of a whole divisor and operands
+/// below 2^52 is computed directly.
 #[inline(always)]
 pub(crate) fn fmod<I: Isa>(a: Lanes<I>, b: Lanes<I>) -> Lanes<I> {
     let (dividend, divisor) = (a.abs(), b.abs());
@@ -79,7 +80,7 @@ pub(super) fn is_fractional_power<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) ->
     is_negative & exponent.floor().not_equal(exponent)
 }
 
-/// The power of the size of the base, with the sign of the base.
+/// Raises the magnitude of the base to the power, and gives the result the sign of the base.
 #[inline(always)]
 pub(super) fn signed_power<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> {
     pow(base.abs(), exponent) ^ base.splat(-0.0).zero_unless(base.less(0.0))

@@ -77,7 +77,7 @@ primitives! {
         Ceiling           "ceil"            [PROPAGATES] => -(-a).floor();
         Nearest           "nearest"         [PROPAGATES] => a.nearest();
 
-        // What the powers come to for a constant exponent.
+        // A power with a small constant exponent is replaced by one of these.
         Square            "pow2"            [PROPAGATES] => a * a;
         Power3            "pow3"            [PROPAGATES] => whole_power(a, 3);
         Power4            "pow4"            [PROPAGATES] => whole_power(a, 4);
@@ -100,7 +100,7 @@ impl Unary {
         self.apply(a).unwrap_or(f64::NAN)
     }
 
-    /// The primitive that every power comes to for this exponent, if there is one.
+    /// The unary primitive that raises to this constant exponent, if there is one.
     pub fn power(exponent: f64) -> Option<Unary> {
         use Unary::*;
         let powers = [Identity, Square, Power3, Power4, Power5, Power6, Power7, Power8];

@@ -34,8 +34,9 @@ pub(crate) trait Operands<'a>: Copy {
         if position < self.count() { Some(self.at(position)) } else { None }
     }
 
-    /// The order of two arguments, if both are strings and a glance at their first bytes tells it.
-    /// There the shorter one counts as filled up with `filler`.
+    /// A short cut for comparing two arguments. Returns their order if both are strings and their
+    /// first few bytes decide it, and otherwise `None`. A string shorter than that counts as padded
+    /// with `filler`.
     #[inline(always)]
     fn quick_order(self, _positions: [usize; 2], _filler: u8) -> Option<Ordering> {
         None
@@ -135,7 +136,8 @@ impl<Buffer: Growing> Output<'_, '_, Buffer> {
         self.buffer.bytes().len() - self.start
     }
 
-    /// Some bytes of a string as the answer. They are written only if it is the spelling of a number.
+    /// Answers with a range of the bytes of `whole`. A borrowed string is not copied. The spelling
+    /// of a number is temporary, so its bytes are written to the output.
     #[inline(always)]
     pub fn part_of<'a>(
         &mut self,
@@ -160,7 +162,8 @@ impl<Buffer: Growing> Output<'_, '_, Buffer> {
 
 /// A function on text; see [`text_kernel!`].
 pub(crate) trait OnText {
-    /// What it may keep from one row of a tile to the next, such as a format that it has parsed.
+    /// State that the function may keep from one row of a tile to the next, such as a parsed
+    /// format.
     type Memo: Default;
 
     fn apply<'a>(
@@ -237,8 +240,8 @@ macro_rules! text_kernel {
 pub(crate) use text_kernel;
 
 impl Binary {
-    /// Whether this holds for two strings in the order of their bytes, if it is a comparison and
-    /// their [first bytes tell](Operands::quick_order).
+    /// A short cut for comparing two strings by their bytes. Returns `None` if this primitive is
+    /// not a comparison, or if the [first bytes](Operands::quick_order) do not decide the order.
     #[inline(always)]
     pub(crate) fn holds_quickly<'a>(self, operands: impl Operands<'a>) -> Option<bool> {
         let is_comparison = self.holds_for(Ordering::Less)

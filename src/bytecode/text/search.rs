@@ -12,7 +12,8 @@ const SHORT: usize = 64;
 const WORD: usize = size_of::<u64>();
 const ONES: u64 = u64::MAX / 0xff;
 
-/// The first bytes of a text as a word, the first lowest, filled up with zeros.
+/// The first eight bytes of a text as a little-endian word, padded with zeros if the text is
+/// shorter.
 #[inline(always)]
 fn first_word(text: &[u8]) -> u64 {
     if let Some(&word) = text.first_chunk() {
@@ -43,7 +44,7 @@ pub(crate) fn is_ascii(text: &[u8]) -> bool {
     all & ONES << 7 == 0
 }
 
-/// The text without the copies of a byte that it starts with.
+/// Removes all leading copies of `byte` from the text.
 #[inline(always)]
 pub(crate) fn trim_start(mut text: &[u8], byte: u8) -> &[u8] {
     loop {
@@ -88,7 +89,8 @@ pub(crate) fn compare_equally_long(left: &[u8], right: &[u8]) -> Ordering {
 /// The offset of the first copy of a byte.
 #[inline(always)]
 fn find_byte(text: &[u8], byte: u8) -> Option<usize> {
-    // The lowest byte that is 0 sets its high bit here, and no byte below it does.
+    // A byte of `differences` is 0 where the text matches. The expression below sets the high bit
+    // of the lowest such byte, and of no byte below it.
     let first_in = |word: u64| {
         let differences = word ^ (ONES * u64::from(byte));
         (differences.wrapping_sub(ONES) & !differences & ONES << 7).trailing_zeros() as usize / 8
@@ -124,8 +126,9 @@ pub(crate) fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
     }
 }
 
-/// Calls `found` with the offset of each occurrence of `needle` that does not overlap the one before,
-/// for as long as it gives true. An empty needle is found at 0 for ever.
+/// Calls `found` with the offset of each occurrence of `needle` that does not overlap the one
+/// before, until `found` returns false. An empty needle is found at offset 0 again and again, so
+/// only `found` can end that search.
 #[inline(always)]
 pub(crate) fn find_all<E>(
     text: &[u8],

@@ -22,8 +22,8 @@ pub(crate) struct TileCall<'a> {
     /// A row whose answer has another type deoptimises.
     pub result: Type,
     pub nan: Nan,
-    /// What all the rows together may use. Those that find it used up deoptimise, so the general
-    /// executor holds each of them to the program's own limits.
+    /// The limits for all the rows together. Once a limit is used up, the rows that need more
+    /// deoptimise, and the general executor applies the program's own limits to each of them.
     pub limits: &'a Limits,
 }
 
@@ -47,7 +47,8 @@ impl TileRow<'_> {
         (tile[self.row], ty)
     }
 
-    /// The first eight bytes of a string, the first highest, with `filler` for those that it lacks.
+    /// The first eight bytes of a string as a big-endian word, padded with `filler` if the string
+    /// is shorter.
     #[inline(always)]
     fn prefix(self, position: usize, filler: u8) -> Option<u64> {
         /// For each length, the bytes of a word that belong to the string.
@@ -84,7 +85,8 @@ impl<'a> Operands<'a> for TileRow<'a> {
         }
     }
 
-    /// It reads past the ends of short strings, which spares it all branches on their lengths.
+    /// This reads eight bytes even of a shorter string and masks off the excess, so it needs no
+    /// branch on the lengths.
     #[inline(always)]
     fn quick_order(self, [one, other]: [usize; 2], filler: u8) -> Option<Ordering> {
         let (one, other) = (self.prefix(one, filler)?, self.prefix(other, filler)?);
@@ -95,11 +97,13 @@ impl<'a> Operands<'a> for TileRow<'a> {
 /// The new strings of one pass.
 pub(crate) struct Written<'a> {
     bytes: Vec<u8>,
-    /// Where most of what is written comes from.
+    /// The executor's buffer, from which most written bytes are copied. A short string inside it
+    /// can be copied as one chunk of a fixed size.
     buffer: &'a [u8],
 }
 
-/// The offset of a string in a buffer, by its address. For one that lies elsewhere it is out of range.
+/// The offset of a string in a buffer, worked out from their addresses. If the string lies
+/// elsewhere, the offset is beyond the end of the buffer.
 #[inline(always)]
 fn offset_in(buffer: &[u8], text: &[u8]) -> usize {
     text.as_ptr().addr().wrapping_sub(buffer.as_ptr().addr())

@@ -3,18 +3,21 @@
 /// Where a string lies in the executor's buffer: an offset and a length, packed into the bits of a
 /// normal `f64`.
 ///
-/// So a string takes a lane of a tile as a number does, and selects, lazy branches and the sharing
-/// of repeated terms need to know nothing of text. NaN in its place is an undefined value.
+/// A string thus fits in one lane of a tile, like a number, so selects, lazy branches and the
+/// sharing of repeated terms need no special code for text. A lane that holds NaN instead of a view
+/// is an undefined value.
 #[derive(Clone, Copy)]
 pub(crate) struct View(u64);
 
 const LENGTH_BITS: u32 = u16::BITS;
-/// A bit of the exponent. With it set and the one above it clear, the float is a normal number,
-/// which any instruction copies unchanged and at full speed. No offset reaches up to it.
+/// A bit of the exponent that every view has set. Because the bit above it is clear, the float is a
+/// normal number, which any instruction copies unchanged and at full speed. No offset is large
+/// enough to reach this bit.
 const NORMAL: u64 = 1 << 61;
 
-/// So many bytes are copied at once, where a string is no longer and the buffer has that many left.
-/// A copy of a fixed size takes two instructions, and one of any size a call and a few branches.
+/// A string of up to this many bytes is copied as a block of exactly this size, if the buffer has
+/// that many bytes left. A copy of a fixed size takes two instructions, whereas one of a variable
+/// size takes a call and a few branches.
 pub(crate) const CHUNK: usize = 32;
 
 impl View {
@@ -49,8 +52,9 @@ impl View {
         usize::from(self.0 as u16)
     }
 
-    /// So many bytes from the start of the string on, which may be more than it has. The bits of NaN
-    /// give an offset beyond any buffer, so one test finds both that and the buffer's end.
+    /// Returns `length` bytes from the start of the string, which may run past the string's end.
+    /// The bits of NaN give an offset beyond any buffer, so one bounds check catches both an
+    /// undefined value and the end of the buffer.
     #[inline(always)]
     pub fn bytes(self, buffer: &[u8], length: usize) -> Option<&[u8]> {
         let start = usize::try_from((self.0 ^ NORMAL) >> LENGTH_BITS).ok()?;

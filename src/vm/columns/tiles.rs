@@ -102,7 +102,7 @@ impl TileRunner {
     }
 
     /// Computes a tile, and returns the rows that deoptimise. The result is in `out`, except for a
-    /// condition, whose result the caller gets from [`test`](TileRunner::test) afterwards.
+    /// condition, which the caller must still have [tested](TileRunner::test).
     #[inline(always)]
     pub fn run(&mut self, place: Place, out: &mut Tile) -> Rows {
         let TileRunner { simd, schedule, spare, calls, .. } = self;
