@@ -19,7 +19,8 @@ impl Chunk {
         listing
     }
 
-    /// An operator shows as its primitive if its types are known, and as `dynamic` with its name if not.
+    /// An operator shows as its primitive if its types are known, and as `dynamic` with its name if
+    /// not.
     fn mnemonic(&self, instruction: Instruction) -> (&'static str, &'static str) {
         let (index, typing) = (usize::from(instruction.operator), instruction.typing);
         let (primitive, name) = match instruction.opcode {

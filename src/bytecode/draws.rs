@@ -1,8 +1,9 @@
 //! What makes a random number a pure function.
 //!
 //! A function that draws gets a *key* as a hidden argument, and takes all its randomness from that.
-//! The key is a hash of the seed, the place of the call and the number of the *row*: one evaluation, or
-//! one row of a table. So an executor may skip, repeat or reorder a call without changing its result.
+//! The key is a hash of the seed, the place of the call and the number of the *row*: one
+//! evaluation, or one row of a table. So an executor may skip, repeat or reorder a call without
+//! changing its result.
 
 use std::hash::{BuildHasher, RandomState};
 use std::time::Instant;

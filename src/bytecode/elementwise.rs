@@ -17,8 +17,8 @@ pub(crate) struct Elementwise {
     /// For operands of which at least one is complex. A real operand then gets 0 as its imaginary
     /// part. If this is `None`, the function's body handles complex operands itself.
     pub complex: Option<Form>,
-    /// Whether the result has the length and the layout of the first operand. Otherwise it is as long
-    /// as the longer one. Either way a short operand repeats its last element.
+    /// Whether the result has the length and the layout of the first operand. Otherwise it is as
+    /// long as the longer one. Either way a short operand repeats its last element.
     pub follows_first: bool,
 }
 

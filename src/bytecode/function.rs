@@ -78,7 +78,8 @@ pub(crate) enum Hidden {
     Nothing,
     /// The [key](super::draws) from which the function makes its random numbers.
     Key,
-    /// The time in Unix seconds, and the seconds by which the zone is ahead of UTC, or [`LOCAL_ZONE`].
+    /// The time in Unix seconds, and the seconds by which the zone is ahead of UTC, or
+    /// [`LOCAL_ZONE`].
     Clock,
 }
 
@@ -298,7 +299,8 @@ impl Arity {
     }
 }
 
-/// A function that is made at run time: a host's, or a built-in specialised for a constant argument.
+/// A function that is made at run time: a host's, or a built-in specialised for a constant
+/// argument.
 pub(crate) struct Closure {
     pub name: String,
     pub arity: Arity,

@@ -26,7 +26,8 @@ pub(crate) struct Rules {
     pub calls_in_braces: bool,
     /// Whether an operator or function has its declared result type whatever its operands are.
     pub static_types: bool,
-    /// Whether every variable that a program names must exist. If not, an unset one reads as undefined.
+    /// Whether every variable that a program names must exist. If not, an unset one reads as
+    /// undefined.
     pub requires_variables: bool,
     /// What NaN stands for on the `f64` interface.
     pub nan: Nan,

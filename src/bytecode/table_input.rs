@@ -1,6 +1,7 @@
 //! Values that a program in table mode needs from outside its row.
 
-/// A value that the host works out for each row; see [`Compiler::table_mode`](crate::Compiler::table_mode).
+/// A value that the host works out for each row; see
+/// [`Compiler::table_mode`](crate::Compiler::table_mode).
 ///
 /// A column is the position of a variable among those declared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

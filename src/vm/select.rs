@@ -1,6 +1,7 @@
 //! Turning values known at run time into constants, to pick one instance of a generic function.
 
-/// `select!(count => COUNT in [1, 2]; flag => FLAG; handler::<COUNT, FLAG>)`, for `usize`s and `bool`s.
+/// `select!(count => COUNT in [1, 2]; flag => FLAG; handler::<COUNT, FLAG>)`, for `usize`s and
+/// `bool`s.
 macro_rules! select {
     ($value:expr => $name:ident in [$($option:expr),*]; $($rest:tt)*) => {
         select!(@options $value, $name, usize, [$($option),*], { select!($($rest)*) })

@@ -2,8 +2,8 @@
 //!
 //! An implementation converts between arrays and registers with `bytemuck::cast`, never with
 //! `pulp::cast`. The latter copies through memory, and LLVM (its issue 208092) then may merge the
-//! array with the register's place on the stack, and read it with an aligned load although it is not
-//! aligned. `clippy.toml` forbids that function.
+//! array with the register's place on the stack, and read it with an aligned load although it is
+//! not aligned. `clippy.toml` forbids that function.
 
 #[derive(Clone, Copy)]
 pub(crate) enum Comparison {
@@ -16,8 +16,8 @@ pub(crate) enum Comparison {
     SameBits,
 }
 
-/// Numbers for [`Lanes::look_up`](super::Lanes::look_up). They are so few that AVX-512 holds them in
-/// four registers and picks from those, which is much quicker than a load for each lane.
+/// Numbers for [`Lanes::look_up`](super::Lanes::look_up). They are so few that AVX-512 holds them
+/// in four registers and picks from those, which is much quicker than a load for each lane.
 #[repr(align(64))]
 pub(crate) struct Table(pub [f64; Table::LENGTH]);
 

@@ -218,8 +218,8 @@ impl<I: Isa> Lanes<I> {
         self.with(self.isa.larger(self.register, other.register(self.isa)))
     }
 
-    /// `self * factor + addend`, rounded once. It is only for the insides of the elementary functions,
-    /// and only where [`Isa::HAS_FMA`] holds: a user's arithmetic is never fused.
+    /// `self * factor + addend`, rounded once. It is only for the insides of the elementary
+    /// functions, and only where [`Isa::HAS_FMA`] holds: a user's arithmetic is never fused.
     #[inline(always)]
     pub fn mul_add(self, factor: impl Operand<I>, addend: impl Operand<I>) -> Self {
         let isa = self.isa;

@@ -1,4 +1,5 @@
-//! One run of the property tests reaches two instruction sets. These tests compare all that the CPU has.
+//! One run of the property tests reaches two instruction sets. These tests compare all that the CPU
+//! has.
 
 use super::*;
 

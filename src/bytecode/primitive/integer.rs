@@ -8,7 +8,8 @@ const TWO_TO_31: f64 = (1u64 << 31) as f64;
 const TWO_TO_32: f64 = (1u64 << 32) as f64;
 const TWO_TO_63: f64 = (1u64 << 63) as f64;
 
-/// The low 32 bits of a whole number below 2^51. Adding 1.5·2^52 moves them to the end of the mantissa.
+/// The low 32 bits of a whole number below 2^51. Adding 1.5·2^52 moves them to the end of the
+/// mantissa.
 #[inline]
 pub(crate) fn wrapped(whole: f64) -> i32 {
     (whole + 1.5 * TWO_TO_52).to_bits() as i32
@@ -85,7 +86,8 @@ pub(super) fn remainder_i32<I: Isa>(a: Lanes<I>, b: Lanes<I>) -> Lanes<I> {
     a - (a / b.abs()).small_trunc() * b.abs()
 }
 
-/// Truncates, and then adds 1 for a fraction of a half or more. So a negative number is only truncated.
+/// Truncates, and then adds 1 for a fraction of a half or more. So a negative number is only
+/// truncated.
 #[inline(always)]
 pub(super) fn half_up_i32<I: Isa>(number: Lanes<I>) -> Lanes<I> {
     let whole = number.small_trunc();

@@ -1,8 +1,9 @@
-//! The primitives: what operators do to numbers, each written once, for one number and for SIMD lanes.
+//! The primitives: what operators do to numbers, each written once, for one number and for SIMD
+//! lanes.
 //!
-//! A primitive takes and gives `f64`s. A 32-bit integer is held exactly, and truth is 1 or 0. In the
-//! `.missing` primitives NaN stands for PSPP's missing value, and in the `.undefined` ones for EDEN's
-//! `@`. The dialects' operators call these for their scalars, and so do all executors.
+//! A primitive takes and gives `f64`s. A 32-bit integer is held exactly, and truth is 1 or 0. In
+//! the `.missing` primitives NaN stands for PSPP's missing value, and in the `.undefined` ones for
+//! EDEN's `@`. The dialects' operators call these for their scalars, and so do all executors.
 
 mod binary;
 mod integer;

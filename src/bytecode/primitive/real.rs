@@ -37,8 +37,8 @@ pub(super) fn is_not_false<I: Isa>(number: Lanes<I>) -> Mask<I> {
     number.equal(1.0) | number.nan_lanes()
 }
 
-/// The greater or the lesser of two numbers, skipping one that is missing. Of equal ones it keeps the
-/// first, which matters for the zeros.
+/// The greater or the lesser of two numbers, skipping one that is missing. Of equal ones it keeps
+/// the first, which matters for the zeros.
 #[inline(always)]
 pub(crate) fn extreme_of_valid<I: Isa, const GREATER: bool>(
     first: Lanes<I>,
@@ -86,8 +86,8 @@ pub(super) fn signed_power<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<
     pow(base.abs(), exponent) ^ base.splat(-0.0).zero_unless(base.less(0.0))
 }
 
-/// PSPP's power. Zero to a missing power is 0, and any other base to that power is missing. So is zero
-/// to a power that is not positive, and a negative number to a fractional one.
+/// PSPP's power. Zero to a missing power is 0, and any other base to that power is missing. So is
+/// zero to a power that is not positive, and a negative number to a fractional one.
 #[inline(always)]
 pub(super) fn power_or_missing<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> {
     if I::WIDTH == 1 && base.lane(0) > 0.0 && !exponent.lane(0).is_nan() {

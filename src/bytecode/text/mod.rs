@@ -1,8 +1,8 @@
 //! Functions and operators on text, each written once for single values and for columns.
 //!
 //! A *text kernel* reads its arguments as borrowed values, and answers with a number, with a part
-//! of an argument, or with bytes that it has written. The general executor makes a [`Value`] of that
-//! answer. The column executor runs the same code in a loop over a tile, where a string is a
+//! of an argument, or with bytes that it has written. The general executor makes a [`Value`] of
+//! that answer. The column executor runs the same code in a loop over a tile, where a string is a
 //! [`View`] into a buffer, and so allocates nothing for a row.
 
 pub(crate) mod search;

@@ -139,8 +139,8 @@ impl Growing for Written<'_> {
 impl<'a> TileCall<'a> {
     /// Puts the function's answer for each row in `results`, and gives the rows that have none.
     ///
-    /// New strings go in `written`, which the caller is to add to the end of the buffer. They cannot
-    /// go there at once, as the arguments are borrowed from it.
+    /// New strings go in `written`, which the caller is to add to the end of the buffer. They
+    /// cannot go there at once, as the arguments are borrowed from it.
     #[inline(always)]
     pub fn run(
         &'a self,

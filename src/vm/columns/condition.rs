@@ -1,9 +1,9 @@
 //! Computes a condition in bits, from its comparisons to its result.
 //!
-//! In a plan a truth value is the float 1, 0 or NaN. Where only the truth of the result is wanted, as
-//! for `age >= 18 AND income < 2000`, the comparisons and the logic at the end of the plan become
-//! *tests* in place of passes. A comparison then writes two bits for a row and not a float, and `AND`
-//! takes a few instructions for a whole tile.
+//! In a plan a truth value is the float 1, 0 or NaN. Where only the truth of the result is wanted,
+//! as for `age >= 18 AND income < 2000`, the comparisons and the logic at the end of the plan
+//! become *tests* in place of passes. A comparison then writes two bits for a row and not a float,
+//! and `AND` takes a few instructions for a whole tile.
 
 use super::pass::{TileId, Tiles};
 use super::truths::{TileTruths, rows_of};
@@ -45,7 +45,8 @@ pub(super) enum Form {
     Compare(Comparison, Slot, Option<Slot>),
     /// The node's primitive, applied to two truth values.
     Logic([Slot; 2]),
-    /// A select whose condition is a truth value: the first arm where that is 1, otherwise the second.
+    /// A select whose condition is a truth value: the first arm where that is 1, otherwise the
+    /// second.
     SelectByTruth(Slot, [Slot; 2]),
     SelectByRelation(Relation, [Slot; 2], [Slot; 2]),
 }

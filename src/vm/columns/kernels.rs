@@ -54,8 +54,8 @@ fn primitive<P: Primitive, const MAPS: usize>(
     })
 }
 
-/// An elementary function. Without SIMD, or in a branch that few rows take, it is quicker to compute
-/// the active rows alone.
+/// An elementary function. Without SIMD, or in a branch that few rows take, it is quicker to
+/// compute the active rows alone.
 fn elementary<P: Primitive>(simd: Simd, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> Rows {
     let active = tiles.active[pass.depth as usize];
     if active.count_ones() as usize * simd.lanes() > ROWS {

@@ -89,8 +89,8 @@ impl Executor {
     /// Loads a chunk. `types` has the type of each variable, or `None` for a variable that is not
     /// an input.
     ///
-    /// It fails, with the place and the reason, if the chunk has no plan. It gives `None` if the plan
-    /// cannot run over columns.
+    /// It fails, with the place and the reason, if the chunk has no plan. It gives `None` if the
+    /// plan cannot run over columns.
     pub fn load(chunk: &Chunk, types: &[Option<Type>], wanted: Wanted) -> Result<Option<Executor>> {
         Ok(Executor::new(&Plan::load(chunk, Interface::Columns { types, wanted })?, chunk, wanted))
     }
@@ -137,8 +137,8 @@ impl Executor {
     /// Copies string bytes of the next batch into the executor's buffer. Returns their offset
     /// there, which the caller must add when it makes views of them.
     ///
-    /// With all strings in one buffer, a view is no more than an offset and a length. That saves more
-    /// in each pass than the copy costs.
+    /// With all strings in one buffer, a view is no more than an offset and a length. That saves
+    /// more in each pass than the copy costs.
     pub fn add_text(&mut self, bytes: &[u8]) -> usize {
         self.exact.texts().add_input(bytes)
     }
@@ -207,7 +207,8 @@ impl Executor {
         let (runner, pieces) = (&mut self.exact, Pieces::new(inputs, None));
         pieces.set_scalars(runner);
         let mut done = 0;
-        // With nothing but tests, no row can fail and no tile is overwritten, so each test can take many tiles.
+        // With nothing but tests, no row can fail and no tile is overwritten, so each test can take
+        // many tiles.
         while !runner.has_passes() && inputs.active.is_none() && inputs.count - done >= ROWS {
             let tiles = ((inputs.count - done) / ROWS).min(condition::MOST_TILES);
             let place = pieces.place(&(done..done + ROWS), runner);

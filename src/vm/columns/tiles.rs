@@ -170,7 +170,8 @@ struct Context<'a> {
     simd: Simd,
     /// See [`Schedule::arguments`].
     arguments: &'a [TileId],
-    /// The rows that deoptimise already. They need no value, and their arguments may be meaningless.
+    /// The rows that deoptimise already. They need no value, and their arguments may be
+    /// meaningless.
     failed: Rows,
 }
 

@@ -29,8 +29,8 @@ impl TileTruths {
     }
 }
 
-/// A column of truth values, with the layout of Arrow: bit `n % 64` of word `n / 64` is for row `n`.
-/// The bits after the last row are 0.
+/// A column of truth values, with the layout of Arrow: bit `n % 64` of word `n / 64` is for row
+/// `n`. The bits after the last row are 0.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Truths {
     /// The rows that are true.

@@ -58,7 +58,8 @@ pub(super) struct Code<Context> {
 }
 
 impl<Context> Code<Context> {
-    /// Code that does nothing, with room for `capacity` steps. The first `input_count` slots are the inputs.
+    /// Code that does nothing, with room for `capacity` steps. The first `input_count` slots are
+    /// the inputs.
     #[inline]
     pub fn new(slots: Vec<f64>, input_count: usize, capacity: usize) -> Self {
         assert!(input_count < slots.len());
@@ -169,7 +170,8 @@ impl<Context> Thread<'_, Context> {
     /// The slot that an operand of the step names.
     #[inline(always)]
     pub fn slot(&mut self, operand: usize) -> &mut f64 {
-        // SAFETY: `assemble` checked each operand against the slots, which this thread alone borrows.
+        // SAFETY: `assemble` checked each operand against the slots, which this thread alone
+        // borrows.
         unsafe { &mut *self.slots.add(self.step().operands[operand] as usize) }
     }
 

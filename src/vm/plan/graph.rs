@@ -1,4 +1,5 @@
-//! Collects the nodes of a plan. It computes a repeated term once, and turns cheap branches into selects.
+//! Collects the nodes of a plan. It computes a repeated term once, and turns cheap branches into
+//! selects.
 
 use std::ptr::fn_addr_eq;
 

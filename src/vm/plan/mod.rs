@@ -2,11 +2,13 @@
 //! programs on numbers and, for the column executor, programs on text too.
 //!
 //! Loading runs the stack code symbolically, which gives a *plan*: a list of *nodes* in which each
-//! value is computed once and has a *slot* of its own. Variables, the stack and types are gone by then.
+//! value is computed once and has a *slot* of its own. Variables, the stack and types are gone by
+//! then.
 //!
 //! A plan gives the dialect's result for ordinary numbers and for missing ones. For anything else,
 //! such as an error or an overflow in PSPP, a primitive traps or a *guard* fails, and the executor
-//! *deoptimises*: the general executor runs the row again. Assignments come last, so none is made twice.
+//! *deoptimises*: the general executor runs the row again. Assignments come last, so none is made
+//! twice.
 
 mod calls;
 mod comparison;

@@ -190,7 +190,8 @@ impl Search {
         Search { seen: cells.iter().copied().collect(), frontier: cells.to_vec(), edges: 0 }
     }
 
-    /// Replaces the last cell of the frontier with its neighbours. Says whether it met the other end.
+    /// Replaces the last cell of the frontier with its neighbours. Says whether it met the other
+    /// end.
     fn advance<'a>(
         &mut self,
         neighbours: impl IntoIterator<Item = &'a u32>,

@@ -1,9 +1,9 @@
 //! Fuses comparisons, and the nodes that only combine their outcomes, into one look-up in a table.
 //!
 //! `age >= 18 AND age < 65` is three nodes, and `x < 1 ? 10 : x < 2 ? 20 : 30` is two. Each is a
-//! function of two comparisons, so it has four possible results, which are known before it runs. One
-//! step makes the comparisons and picks the result. It [speculates](crate::vm::numeric::finite) that
-//! no operand is missing or infinite.
+//! function of two comparisons, so it has four possible results, which are known before it runs.
+//! One step makes the comparisons and picks the result. It [speculates](crate::vm::numeric::finite)
+//! that no operand is missing or infinite.
 
 use smallvec::SmallVec;
 
