@@ -82,9 +82,10 @@ const COMMANDS: &[(Treatment, &str)] = {
         (Filter, "FILTER, USE ALL, USE"), (Set, "SET"), (Preserve, "PRESERVE"), (Restore, "RESTORE"),
         (DatasetName, "DATASET NAME"), (DatasetActivate, "DATASET ACTIVATE"), (NewFile, "NEW FILE"),
         (Sampling, "SAMPLE, N OF CASES"),
-        (Report, "FREQUENCIES, DESCRIPTIVES, CROSSTABS, CORRELATIONS, REGRESSION, RELIABILITY, MEANS, \
+        (Report, "FREQUENCIES|FREQUENCY|FREQS, DESCRIPTIVES, CROSSTABS, CORRELATIONS, REGRESSION, \
+            NONPAR CORR|NONPAR, PARTIAL CORR|PARTIAL, PEARSON CORR|PEARSON, RELIABILITY, MEANS, \
             LIST, EXAMINE, T-TEST|TTEST|T TEST, ONEWAY, FACTOR, GRAPH, GGRAPH, IGRAPH, XGRAPH, GLM, \
-            UNIANOVA, ANOVA, MANOVA, NPAR TESTS|NPAR, NPTESTS, NONPAR CORR, PARTIAL CORR, PEARSON CORR, \
+            UNIANOVA, ANOVA, MANOVA, NPAR TESTS|NPAR, NPTESTS, \
             LOGISTIC REGRESSION|LOGISTIC, NOMREG, PLUM, PROBIT, MIXED, GENLIN, GENLINMIXED, GENLOG, \
             LOGLINEAR, HILOGLINEAR, CTABLES, TABLES, SUMMARIZE, REPORT, CODEBOOK, OLAP CUBES, \
             MULT RESPONSE, RATIO STATISTICS, PROPORTIONS, PPLOT, PLOT, SPCHART, ROC, ROC ANALYSIS, \
@@ -175,13 +176,22 @@ pub(in crate::table::syntax) fn identify(text: &str) -> Option<(Entry, usize)> {
     Some((*entry, written[words.len() - 1].1))
 }
 
+fn changing_data() -> impl Iterator<Item = &'static str> + Clone {
+    let changes_data =
+        |entry: &&Entry| matches!(entry.treatment, Treatment::Run(_) | Treatment::Refused(_));
+    SPELLINGS.iter().map(|(_, entry)| entry).filter(changes_data).map(|entry| entry.name)
+}
+
+/// A command that changes data, and whose name starts with this word, as `SELECT IF` does with `select`.
+pub(in crate::table::syntax) fn begun_by(word: &str) -> Option<&'static str> {
+    changing_data()
+        .find(|name| name.split_once(' ').is_some_and(|(first, _)| abbreviates(word, first)))
+}
+
 /// Suggests the command that changes data, and of which the text's first words may be a misspelling.
 pub(in crate::table::syntax) fn suggest(text: &str) -> Option<String> {
     let written: Vec<_> = words(text).take(3).map(|(word, _)| word.to_uppercase()).collect();
-    let changes_data =
-        |entry: &&Entry| matches!(entry.treatment, Treatment::Run(_) | Treatment::Refused(_));
-    let names =
-        SPELLINGS.iter().map(|(_, entry)| entry).filter(changes_data).map(|entry| entry.name);
+    let names = changing_data();
     (1..=written.len()).rev().find_map(|count| {
         let guess = written[..count].join(" ");
         // Short words of prose are near to many names, as "It" is to `IF`.

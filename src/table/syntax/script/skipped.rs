@@ -78,12 +78,14 @@ impl Script<'_> {
         let first_word =
             tokens.first().filter(|token| token.kind == Kind::Name && !line.starts_with('#'));
         if let Some(word) = first_word.map(|token| &token.written) {
-            let suggestion = catalog::suggest(line);
+            let completion = || Some(format!("did you mean `{}`?", catalog::begun_by(&word.text)?));
+            let suggestion = catalog::suggest(line).or_else(completion);
             if suggestion.is_some() && !is_sentence(&tokens) {
                 let message = format!("there is no command {}", quoted(&*word.text));
                 return Err(fault(word.span, message).with_help(suggestion));
             }
-            if looks_like_command(&tokens, place) {
+            // An unknown procedure would end the temporary commands, and prose would not.
+            if looks_like_command(&tokens, place) || self.temporary.is_some() {
                 self.refuse_as(&excerpt(&*word.text), word.span, "is no command that dialex knows");
                 return Ok(());
             }
@@ -156,11 +158,14 @@ fn saves_variables(statement: &Statement, tokens: &[Token]) -> bool {
         || tokens.windows(2).any(|pair| pair[0].kind == Kind::Slash && pair[1].is_word("SAVE"))
 }
 
-/// Whether there are only words, and at least three of them, as in "Recoded by the second coder".
+/// Whether there are three words or more, no symbols, and a capital at the start alone, as in
+/// "Recoded by the second coder".
 fn is_sentence(tokens: &[Token]) -> bool {
     let is_symbol = |token: &Token| matches!(token.kind, Kind::Equals | Kind::Open | Kind::String);
-    let is_shouted = !tokens[0].written.text.contains(char::is_lowercase);
-    tokens.len() >= 3 && !is_shouted && !tokens.iter().any(is_symbol)
+    let first = &tokens[0].written.text;
+    let is_capitalised =
+        first.starts_with(char::is_uppercase) && first.contains(char::is_lowercase);
+    tokens.len() >= 3 && is_capitalised && !tokens.iter().any(is_symbol)
 }
 
 /// A command has an equals sign or a subcommand, or else its name alone is in capitals. Prose has
