@@ -215,15 +215,12 @@ def compare_lengths(options: argparse.Namespace, folder: Path) -> None:
         ("dictionary", dictionary_commands, 1),
     ]:
         write_input(SURVEY, folder / "short.csv", rows)
-        seconds = []
         for count in [500, 5000]:
             syntax = "".join(block(SCALES[turn % 10], f"s{turn}") for turn in range(count // 20))
             command = dialex_command(options, folder, syntax, "short.csv")
-            seconds.append(fastest([run(command, folder) for _ in range(options.runs)]).seconds)
-        short, long = seconds
-        print(
-            f"{kind}, {rows:,} rows: 500 commands {short:.3f} s, 5,000 {long:.3f} s, {long / short:.1f} times"
-        )
+            best = fastest([run(command, folder) for _ in range(options.runs)])
+            times = f"{best.seconds:.3f} s, {best.cpu_seconds:.2f} CPU s"
+            print(f"{kind}, {rows:,} rows, {count:,} commands: {times}")
 
 
 def compare_memory(options: argparse.Namespace, folder: Path) -> None:
