@@ -82,9 +82,10 @@ fn prose_is_skipped_as_in_spss_unless_it_may_be_a_command() {
     }
     on_x("COMPTUE y = 1.").fails(&["did you mean `COMPUTE`?"]);
     on_x("DO IF x = 1.\nELSEIF MISSING(x).\nEND IF.").fails(&["did you mean `ELSE IF`?"]);
-    for command in ["y = x + 1.", "Ipf x /target.", "STANDARDIZE x.", "COM y = 1."] {
+    for command in ["y = x + 1.", "Ipf x /target.", "STANDARDIZE x."] {
         on_x(format!("EXECUTE.\n{command}")).fails(&["(line 2) is no command that dialex knows"]);
     }
+    on_x("COM y = 1.").fails(&["did you mean `COMPUTE`?"]);
     on_x("missing x (9).").fails(&["did you mean `MISSING VALUES`?"]);
     on_x("EXECUTE.\nMissing values are rare.\n").fails(&["if this line is a remark"]);
     on_x("EXECUTE.\nVariables of the second wave.").warns(&["this is no command"]);

@@ -185,7 +185,7 @@ fn changing_data() -> impl Iterator<Item = &'static str> + Clone {
 /// A command that changes data, and whose name starts with this word, as `SELECT IF` does with `select`.
 pub(in crate::table::syntax) fn begun_by(word: &str) -> Option<&'static str> {
     changing_data()
-        .find(|name| name.split_once(' ').is_some_and(|(first, _)| abbreviates(word, first)))
+        .find(|name| name.split(' ').next().is_some_and(|first| abbreviates(word, first)))
 }
 
 /// Suggests the command that changes data, and of which the text's first words may be a misspelling.
