@@ -115,7 +115,7 @@ impl Explainer {
     /// A sentence such as "Compute the scale scores." is taken for a command.
     fn remark(&self, statement: &Statement) -> Option<String> {
         let mut letters = self.file.text(statement.name).chars();
-        let is_capitalised = letters.next()?.is_uppercase() && letters.all(char::is_lowercase);
+        let is_capitalised = letters.next()?.is_uppercase() && !letters.any(char::is_uppercase);
         let is_sentence = is_capitalised && !self.file.text(statement.span).contains(['=', '(']);
         is_sentence.then(|| "if this line is a remark, put `*` before it".to_owned())
     }
