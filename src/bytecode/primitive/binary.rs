@@ -148,3 +148,28 @@ impl Binary {
         )
     }
 }
+
+#[test]
+fn doubles_give_what_integers_give() {
+    let check = |primitive: Binary, a: f64, b: f64, expected: f64| {
+        let result = primitive.apply(a, b).map(f64::to_bits);
+        assert_eq!(result, Ok(expected.to_bits()), "{} of {a} and {b}", primitive.name());
+    };
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..20_000 {
+        let [a, b] = [(); 2].map(|()| rng.i32(..) >> rng.u32(..32));
+        check(Binary::AddI32, a.into(), b.into(), a.wrapping_add(b).into());
+        check(Binary::MultiplyI32, a.into(), b.into(), a.wrapping_mul(b).into());
+        check(Binary::XorI32, a.into(), b.into(), (a ^ b).into());
+        if let Some((quotient, remainder)) = a.checked_div(b).zip(a.checked_rem(b)) {
+            check(Binary::DivideI32, a.into(), b.into(), quotient.into());
+            check(Binary::RemainderI32, a.into(), b.into(), remainder.into());
+        }
+
+        let (wide, count) = ((rng.i64(..) >> rng.u32(..64)) as f64, rng.u32(..64));
+        let low = |bits: i64| bits & ((1 << 52) - 1);
+        check(Binary::XorU52, wide, b.into(), low(wide as i64 ^ i64::from(b)) as f64);
+        check(Binary::ShiftLeftU52, wide, count.into(), low(low(wide as i64) << count) as f64);
+        check(Binary::ShiftRightU52, wide, count.into(), (low(wide as i64) >> count) as f64);
+    }
+}

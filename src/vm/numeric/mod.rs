@@ -124,7 +124,7 @@ impl Executor {
     /// [`Executor::finish`].
     #[inline(always)]
     pub fn start(&mut self) -> Result<f64, f64> {
-        let result = self.code.run(&mut self.context) + self.exit.addend;
+        let result = self.code.run(&mut self.context) + self.exit.zero;
         if self.exit.accepts(result) { Ok(result) } else { Err(result) }
     }
 
@@ -135,7 +135,7 @@ impl Executor {
         loop {
             let has_failed = match self.context.stop.take() {
                 Some(Stop::Pause { step, acc }) => {
-                    result = self.code.resume(step, &mut self.context, acc) + self.exit.addend;
+                    result = self.code.resume(step, &mut self.context, acc) + self.exit.zero;
                     continue;
                 }
                 Some(Stop::Deoptimise) => true,
@@ -149,7 +149,7 @@ impl Executor {
                 (true, false) => return None,
                 (true, true) => self.fuse(false),
             }
-            result = self.code.run(&mut self.context) + self.exit.addend;
+            result = self.code.run(&mut self.context) + self.exit.zero;
         }
     }
 

@@ -71,7 +71,7 @@ impl<Context> Code<Context> {
     /// Replaces the steps with those that `write` adds. `write` returns the slot that the
     /// accumulator starts with.
     ///
-    /// Panics if a slot or a step does not exist, which would be a bug in the loader.
+    /// Panics if a slot or a step does not exist, which would be a bug in the fuser.
     #[inline]
     pub fn assemble(&mut self, write: impl FnOnce(&mut Vec<Step<Context>>) -> u32) {
         /// Leaves code that does nothing, if a panic cuts the assembly short.

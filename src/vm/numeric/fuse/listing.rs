@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::ops::Range;
 
 use super::{Exit, Fuser, takes_step};
-use crate::vm::plan::{Names, Plan, Slot, constant};
+use crate::vm::plan::{Names, Plan, Slot};
 
 /// What a step was made of. Its handler is only an address, which tells a reader nothing.
 pub(super) struct Trace {
@@ -36,8 +36,6 @@ pub(in crate::vm) fn listing(mut plan: Plan, chunk: &crate::bytecode::Chunk) -> 
 }
 
 fn exit_line(exit: Exit, result: Slot, names: &Names) -> String {
-    let addend =
-        if exit.addend == 0.0 { String::new() } else { format!(" + {}", constant(exit.addend)) };
     let overflow = if exit.hides_overflow { ", or missing if that is infinite" } else { "" };
-    format!("{:8} {}{addend}{overflow}\n", "return", names.of(result))
+    format!("{:8} {}{overflow}\n", "return", names.of(result))
 }

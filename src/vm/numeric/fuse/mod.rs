@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 use super::Context;
 use super::handlers::{self, Handler, LOAD, STORE};
 use super::threaded::{self, Immediate, OPERANDS};
-use crate::bytecode::primitive::{Binary, Unary};
+use crate::bytecode::primitive::Unary;
 use crate::vm::plan::{Node, Op, Plan, Slot};
 use listing::Trace;
 
@@ -37,9 +37,9 @@ pub(super) fn most_steps(plan: &Plan) -> usize {
 pub(super) struct Exit {
     /// The value that the steps return.
     result: Slot,
-    /// A constant to add to the result, which is cheaper here than in a step. If there is nothing
-    /// to add it is -0, because adding -0 changes no number.
-    pub addend: f64,
+    /// Added to every result, which saves a branch. It is 0 if the exit hides overflow, since that
+    /// primitive also turns -0 into 0. Otherwise it is -0, because adding -0 changes no number.
+    pub zero: f64,
     /// How many bit patterns of NaN, counted up from that of infinity, `accepts` rejects. It is
     /// either 0, or all of them if the result is speculative.
     suspect_nans: u64,
@@ -162,21 +162,14 @@ fn takes_step(node: &Node) -> bool {
 }
 
 impl Assembler<'_> {
-    /// Moves the work of the last nodes into the `Exit` where possible: adding a constant, and
-    /// turning an infinite result into a missing one.
+    /// If the last node only turns an infinite result into a missing one, the `Exit` takes over its
+    /// work, since it tests the result anyway.
     fn take_exit(&mut self) -> Exit {
-        let mut exit = Exit { addend: -0.0, ..Exit::default() };
+        let mut exit = Exit { zero: -0.0, ..Exit::default() };
         if let Some(Node { op: Op::Unary(Unary::FiniteOrMissing), operands, .. }) = self.last_node()
         {
             (self.result, self.end) = (operands[0], self.end - 1);
-            (exit.addend, exit.hides_overflow) = (0.0, true);
-        }
-        if let Some(Node { op: Op::Binary(Binary::Add), operands, .. }) = self.last_node()
-            && let Some(addend) =
-                self.plan.constant(operands[1]).filter(|addend| addend.is_finite())
-        {
-            (self.result, self.end) = (operands[0], self.end - 1);
-            exit.addend += addend;
+            (exit.zero, exit.hides_overflow) = (0.0, true);
             self.last_node();
         }
         exit
