@@ -84,6 +84,31 @@ fn bench_names_its_path() {
 }
 
 #[test]
+fn bench_times_columns_and_underlines_what_is_slow() {
+    let bench = |source, flags: &[&str]| {
+        run(&[&["bench", "-d", "pspp", source, "-v", "x=2", "--millis", "1"], flags].concat())
+    };
+    let figures = parse(&bench("EXP(x)", &["--columns", "--json"]).quiet());
+    assert_eq!(figures["columns_path"], "columns");
+    assert!(figures["ns_per_row"].is_number());
+    let report = bench("1 + MEDIAN(x, 3)", &[]).quiet();
+    assert!(report.contains("slow for many rows") && report.contains(" ^^^^^^^^^^^^"), "{report}");
+    bench("CONCAT('a', STRING(x, F3))", &["--columns"]).fails(&["error"]);
+}
+
+#[test]
+fn disasm_lists_each_stage() {
+    let listing = |stage| run(&["disasm", "-d", "spec", "x * y + 1", "--stage", stage]).quiet();
+    let compiler = dialex::Compiler::new(dialex::Dialect::Spec).floats(["x", "y"]);
+    let program = compiler.compile("x * y + 1").unwrap();
+    for stage in ["plan", "steps", "passes"] {
+        assert_eq!(listing(stage), program.listing(stage.parse().unwrap()).unwrap());
+    }
+    run(&["disasm", "-d", "eden", "[x]", "--stage", "steps"]).fails(&["[x]", "^^^"]);
+    run(&["disasm", "-d", "eden", "1", "--stage", "pases"]).refuses_usage(&["passes"]);
+}
+
+#[test]
 fn jsonl_replies_to_each_line_before_the_next_and_survives_any() {
     let mut child = command(&["jsonl"]).spawn().unwrap();
     let mut requests = child.stdin.take().unwrap();

@@ -36,6 +36,8 @@ impl Table {
             let (least, greatest, is_whole) = RANGES[range];
             let number = least + (greatest - least) * rng.f64();
             match ty {
+                // Functions such as `NUMBER` need text that spells a number.
+                Type::Str if range == 3 => Value::from(format!("{number:.2}")),
                 Type::Str => Value::from(format!("{}-{}", rng.u32(1..100_000), rng.alphabetic())),
                 Type::Int => Value::Int(number.ceil() as i32),
                 _ => Value::Float(if is_whole { number.round() } else { number }),

@@ -7,9 +7,9 @@ use crate::batch::{Feed, MissingValues};
 use crate::bytecode::{DEFAULT_SCALE, Variable};
 use crate::data::{Certainty, Computed, Error, Field, Result, Setting, is_name};
 use crate::error::quoted;
-use crate::table::guesses::{self, WrapCheck};
+use crate::table::guesses;
 use crate::table::ir;
-use crate::table::operation::{Action, Operation};
+use crate::table::operation::{Action, Operation, WrapCheck};
 use crate::table::source::Source;
 use crate::{ErrorKind, Program, TableInput, Type};
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::read::decode::Decoded;
+use super::decode::Decoded;
 use crate::data::{self, Spelling};
 use crate::error::Span;
 use crate::table::source::{Origin, Source};

@@ -9,6 +9,7 @@
 //! runs last, one command at a time, since `q1 TO q9` means nothing until the columns are known.
 
 mod command;
+mod decode;
 mod explain;
 mod file;
 mod listing;
@@ -20,8 +21,8 @@ use std::io::Read;
 use std::ops::{Bound, RangeBounds, RangeInclusive};
 use std::sync::Arc;
 
+use self::decode::Decoded;
 use self::file::File;
-use self::read::decode::{self, Decoded};
 use super::step::Step;
 use crate::Dialect;
 use crate::data::{Error, Setting, misuse};

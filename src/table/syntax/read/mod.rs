@@ -1,7 +1,6 @@
 //! From the bytes of a file to its commands.
 
 pub(super) mod catalog;
-pub(super) mod decode;
 mod expression;
 pub(super) mod lexer;
 pub(super) mod parse;

@@ -9,7 +9,7 @@ use crate::data::{Encoding, Result, refuse};
 const MOST_BYTES: usize = 16 << 20;
 
 #[derive(Clone, Debug)]
-pub(in crate::table::syntax) struct Decoded {
+pub(super) struct Decoded {
     /// Its lines end with LF.
     pub text: Arc<str>,
     /// Says which encoding was guessed.
@@ -28,14 +28,14 @@ impl Decoded {
     }
 }
 
-pub(in crate::table::syntax) fn check_length(bytes: usize) -> Result<()> {
+pub(super) fn check_length(bytes: usize) -> Result<()> {
     if bytes > MOST_BYTES {
         refuse!("the syntax is longer than the limit of {} MiB", MOST_BYTES >> 20);
     }
     Ok(())
 }
 
-pub(in crate::table::syntax) fn read(file: impl Read) -> Result<Decoded> {
+pub(super) fn read(file: impl Read) -> Result<Decoded> {
     let mut bytes = Vec::new();
     file.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     check_length(bytes.len())?;

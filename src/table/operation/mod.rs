@@ -4,9 +4,12 @@
 //! *mask* that marks the rows which take the branch. So `--if 'age < 18' 'minor = 1'` becomes a
 //! test that fills a mask, and a store under that mask.
 
+mod wrapping;
+
 use std::sync::Arc;
 
-use super::guesses::WrapCheck;
+pub(super) use wrapping::WrapCheck;
+
 use super::source::Source;
 use crate::batch::{Feed, Runner, Want};
 use crate::data::{BatchOf, Error, Field, Spelling};

@@ -2,10 +2,6 @@
 //!
 //! The executors do not record conversions or overflows, so these checks work from the step's IR.
 
-mod wrapping;
-
-pub(super) use wrapping::WrapCheck;
-
 use super::ir::Node;
 use super::operation::Operation;
 use crate::Type;

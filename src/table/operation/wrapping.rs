@@ -1,7 +1,13 @@
 //! Finds a row in which arithmetic on ints wraps around.
+//!
+//! The check walks the IR by itself, where one might expect a trap of the primitives. But a trap
+//! only hands its row to the general executor, which wraps silently as the dialect demands, and
+//! every `add.i32` of every program would pay for the test. Here a bound for each column rules out
+//! most batches, and the walk stops for good at the first row that it reports.
 
 use std::ops::Range;
 
+use super::Operation;
 use crate::batch::{Series, largest_magnitude};
 use crate::bytecode::primitive::Binary;
 use crate::bytecode::{BinaryOperator, Callee, Root};
@@ -9,7 +15,6 @@ use crate::compile::Op;
 use crate::data::{Setting, Spelling, excerpt};
 use crate::limits::Meter;
 use crate::table::ir::Node;
-use crate::table::operation::Operation;
 use crate::{Env, Type, Value};
 
 const LARGEST_INT: f64 = i32::MAX as f64;
