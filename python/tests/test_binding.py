@@ -93,6 +93,12 @@ def test_missing_values_beside_lists_and_in_vectors():
     assert_array_equal(dialex.vector(numpy.ma.array([1, 2], mask=[0, 1]), [0, 1]), [1, NAN])
 
 
+def test_a_scalar_beside_arrays_may_be_any_number():
+    assert evaluate("x * k", {"x": numpy.ones(1), "k": 10**20}, "pspp").tolist() == [1e20]
+    with pytest.raises(dialex.Error, match="the column `s`"):
+        evaluate("mean(s)", frame(s=["a", "b"]), "wrspice")
+
+
 def test_a_type_for_all_columns():
     assert evaluate("x / 2", frame(x=[7], s=["a"]), "eden", types={"*": float}).tolist() == [3.5]
     assert evaluate("x / 2", {"x": 7}, "eden", types={"*": float}) == 3.5

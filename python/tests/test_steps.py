@@ -165,6 +165,12 @@ def test_an_expression_for_polars():
     assert cells(result.drop("id", "body weight")) == expected
 
 
+def test_an_error_comes_out_of_a_lazy_query():
+    lazy = dialex.assign(polars.LazyFrame(DATA), y=dialex.compile("1 / (id - 2)", "spec"))
+    with pytest.raises((dialex.Error, polars.exceptions.ComputeError), match="row 1: division by zero"):
+        lazy.collect()
+
+
 def test_a_table_has_its_dictionary(interviews):
     assert (len(interviews), interviews.columns[:2]) == (3, ["id", "first_name"])
     mood = interviews.variables["mood"]

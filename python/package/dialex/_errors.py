@@ -15,7 +15,7 @@ class Error(Exception):
 
     Attributes:
         kind: A kind of the JSON protocol, such as `syntax` or `division_by_zero`; or `host`, `data`, `options`,
-            `row_order` or `internal`. Match on this: the wording may change.
+            `row_order`, `query` or `internal`. Match on this: the wording may change.
         message: What went wrong.
         source: The text of the program, if one is at fault.
         span: The start and the end of the fault, as indexes of `source`.
@@ -26,12 +26,15 @@ class Error(Exception):
     def __init__(
         self,
         kind: str,
-        message: str,
+        message: str | None = None,
         source: str | None = None,
         span: tuple[int, int] | None = None,
         row: int | None = None,
         help: str | None = None,
     ) -> None:
+        if message is None:
+            # Polars raises an error of the same class in place of one from a lazy query, with its text alone.
+            kind, message = "query", kind
         super().__init__(kind, message, source, span, row, help)
         self.kind = kind
         self.message = message

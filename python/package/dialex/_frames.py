@@ -187,6 +187,8 @@ def frame_of(data: Any) -> Frame | None:
         return PyArrowFrame(data)
     if is_instance(data, "polars", "LazyFrame"):
         raise TypeError("a lazy frame has no rows yet; use `dialex.assign`, `dialex.where` or `Program.to_polars`")
+    if is_instance(data, "dask.dataframe", "DataFrame"):
+        raise TypeError("a Dask frame has no rows yet; use `dialex.assign`, `dialex.where` or its `map_partitions`")
     if hasattr(data, "__arrow_c_stream__") and not is_instance(data, "pandas", "Series"):
         stream = stream_of(data)
         return None if (titles := stream.names) is None else StreamFrame(stream, titles)

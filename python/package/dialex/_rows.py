@@ -107,7 +107,8 @@ def _stands_for_a_column(scalar: Any, position: int, outline: Outline, dialect: 
     """Only a column can be missing in every dialect. In PSPP only a column can lie in `a TO b`, or have `VALUE`."""
     if plain(scalar) is None or outline.dictionary.is_missing(position, scalar):
         return True
-    return dialect.name == "pspp" and type_of(scalar) != "any"
+    is_too_wide = isinstance(plain(scalar), int) and not -(2**63) <= plain(scalar) < 2**63
+    return dialect.name == "pspp" and type_of(scalar) != "any" and not is_too_wide
 
 
 def _collect(expression: _native.Expression, rows: Rows, family: Family, as_mask: bool) -> tuple[Any, list[Any]]:

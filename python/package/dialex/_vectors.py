@@ -141,7 +141,10 @@ def _vector_of(array: Any, position: int, outline: Outline, nan_is_null: bool) -
     if is_complex(array) or is_numpy and not has_codes and not nan_is_null:
         return array, numpy.ma.getmaskarray(array).reshape(-1) if numpy.ma.is_masked(array) else None
     column = outline.dictionary.without_missing(position, column_of(array)) if has_codes else column_of(array)
-    identity = _IDENTITY.job(None).bind_expression("x", ["x"], {0: column}, [])
+    try:
+        identity = _IDENTITY.job(None).bind_expression("x", ["x"], {0: column}, [])
+    except Error:
+        raise Error("type", f"the column `{outline.titles[position]}` holds {column.type}, not numbers") from None
     floats = identity.column(Rows([column], len(column), [], None, nan_is_null, 1, 0), False)[0]
     values = floats.values().reshape(array.shape if is_numpy else -1)
     if getattr(array, "scale", None) is not None:
