@@ -48,20 +48,20 @@ def column_of(values: Any) -> Column:
         return values
     if is_instance(values, "numpy", "ndarray"):
         return _from_numpy(values)
+    if is_instance(values, "polars", "Series"):
+        require("polars")
+        # Older releases hand over dates and categories only as the columns of a frame.
+        is_plain = (dtype := values.dtype).is_numeric() or dtype == sys.modules["polars"].String
+        return stream_of(values).read_column() if is_plain else stream_of(values.to_frame()).read_table([0])[1][0]
     if is_pandas_array(values):
         require("pandas")
         if is_instance(values.dtype, "numpy", "dtype"):
             return _from_numpy(values.to_numpy())
         return _from_pandas(getattr(values, "array", values))
-    if (library := type(values).__module__.partition(".")[0]) in ("polars", "pyarrow"):
-        require(library)
-    if is_instance(values, "polars", "Series") and not (
-        values.dtype.is_numeric() or values.dtype == sys.modules["polars"].String
-    ):
-        # Older releases hand over dates and categories only as the columns of a frame.
-        return stream_of(values.to_frame()).read_table([0])[1][0]
     if hasattr(values, "__arrow_c_array__"):
         return Column.from_arrow_array(*values.__arrow_c_array__())
+    if type(values).__module__.startswith("pyarrow."):
+        require("pyarrow")
     if hasattr(values, "__arrow_c_stream__"):
         return stream_of(values).read_column()
     if is_instance(values, "pyarrow", "ChunkedArray"):

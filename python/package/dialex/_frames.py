@@ -64,7 +64,9 @@ class PandasFrame(Frame):
     def __init__(self, frame: Any) -> None:
         require("pandas")
         self.frame = frame
-        titles = tuple(map(str, frame.columns.tolist()))
+        self.labels = frame.columns.tolist()
+        titles = tuple(map(str, self.labels))
+        self.is_by_label = frame.columns.is_unique and frame.columns.nlevels == 1
         names = frame.index.names
         self.levels = [level for level, name in enumerate(names) if name is not None and str(name) not in titles]
         self._titles = tuple(str(names[level]) for level in self.levels) + titles
@@ -76,15 +78,15 @@ class PandasFrame(Frame):
     def _array(self, frame: Any, position: int) -> Any:
         if position < len(self.levels):
             return frame.index.get_level_values(self.levels[position])
-        labels, position = frame.columns, position - len(self.levels)
+        position -= len(self.levels)
         # Asking by label takes half the time.
-        return frame[labels[position]] if labels.is_unique and labels.nlevels == 1 else frame.iloc[:, position]
+        return frame[self.labels[position]] if self.is_by_label else frame.iloc[:, position]
 
     def _with_changes(self, changes: Changes) -> Any:
         import pandas
 
         frame = self.frame if changes.kept is None else self.frame[changes.kept.values()]
-        family, old_labels = Pandas(frame.index), [None] * len(self.levels) + frame.columns.tolist()
+        family, old_labels = Pandas(frame.index), [None] * len(self.levels) + self.labels
         labels: list[Any] = []
         # For each place in the result: the position of an unchanged column, or else the new values.
         old, new = {}, {}

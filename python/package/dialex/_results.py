@@ -135,7 +135,7 @@ class Polars(Family):
     def of(self, column: Column) -> Any:
         import polars
 
-        first, *later = map(polars.Series, column.parts())
+        first, *later = (polars.Series("", part) for part in column.parts())
         for part in later:
             first.append(part)
         return first
