@@ -1,4 +1,4 @@
-//! What is done with the results that an operation gave for a whole batch.
+//! Applies an operation's results to a whole batch: stores them, filters rows, or fills masks.
 
 use std::sync::Arc;
 
@@ -8,7 +8,8 @@ use crate::table::operation::{Action, Operation, Store};
 use crate::value::{Extent, Texts};
 use crate::{Type, Value};
 
-/// Carries out a filter or a test. In a branch, the truth values of the other rows are missing.
+/// Carries out a filter or a test. If the operation is inside a branch, the rows outside the branch
+/// have missing truth values: a filter keeps them, and a test marks them in neither mask.
 pub(super) fn choose_rows(
     operation: &Operation,
     Truths { holds, mut known, .. }: Truths,
@@ -37,7 +38,8 @@ pub(super) fn choose_rows(
     }
 }
 
-/// Stores in the rows of the mask, or in all. Gives the bytes of the values that it has replaced.
+/// Stores the results in the rows of the mask `within`, or in all rows if there is none. Returns
+/// the bytes that this frees.
 pub(super) fn store(
     store: Store,
     within: Option<usize>,
@@ -56,7 +58,8 @@ pub(super) fn store(
     both.saturating_sub(column.weight())
 }
 
-/// Reads a result that was wanted as a truth value.
+/// Whether a condition's result equals `truth`, which is 1 for true or 0 for false. A missing
+/// result equals neither.
 #[inline]
 pub(super) fn gives(truth: f64, result: &Value) -> bool {
     matches!(*result, Value::Float(number) if number == truth)
@@ -71,7 +74,7 @@ pub(super) fn repeated(value: &Value, ty: Type, rows: usize) -> Series<'static> 
     Series::Numbers(Numbers { values, is_int: ty == Type::Int, nulls: Nulls::Nan })
 }
 
-/// Pads each string with blanks, or cuts it, to so many bytes.
+/// Pads each string with blanks, or cuts it, to `width` bytes.
 pub(super) fn all_fitted(series: Series<'static>, width: usize) -> Series<'static> {
     let fit = |values: &[Value]| values.iter().map(|value| fitted(value, width)).collect();
     match series {
@@ -97,7 +100,8 @@ pub(super) fn fitted(value: &Value, width: usize) -> Value {
     Value::Str(bytes[..].into())
 }
 
-/// A character of UTF-8 that does not fit whole is left out.
+/// Appends `text`, padded or cut to `width` bytes. A UTF-8 character that would be cut in two is
+/// left out.
 #[inline]
 fn push_fitted(text: &[u8], width: usize, bytes: &mut Vec<u8>) {
     let starts_character = |&end: &usize| text.get(end).is_none_or(|byte| byte & 0xc0 != 0x80);

@@ -1,7 +1,8 @@
 //! Takes batches through the stages of a pipeline.
 //!
-//! An operation that fails cuts the batch short at that row, and the later ones run on the rows
-//! before it. So the error that remains, and the rows that are written, are those of a run row by row.
+//! An operation that fails cuts the batch short at the failing row, and later operations run only
+//! on the rows before it. So the reported error and the written rows are the same as if each row
+//! had gone through all operations in turn.
 
 mod actions;
 mod rows;
@@ -16,36 +17,37 @@ use crate::batch::{Evaluated, Outcome, Rows, Runner, Series, Truths};
 use crate::data::{BatchOf, Error, Notes, Remarks, Result, Topic};
 use crate::{Env, Type};
 
-/// Roughly what the strings and lists that are computed for one batch may take. An operation that
-/// exceeds its share leaves the later rows for afterwards.
+/// A rough budget for the strings and lists that are computed for one batch. An operation that
+/// exceeds its share of the budget postpones the remaining rows until the earlier ones are
+/// delivered.
 const COMPUTED_BYTES: usize = 16 << 20;
 
-/// The topic of the remark that an operation's ints wrap around.
+/// The topic of the warning that an operation's ints wrap around.
 const WRAPPING: &str = "wrapping";
 
-/// Rows that went through all steps, and what there is to say about them.
+/// Rows that went through all steps, with the warnings and the error that arose on the way.
 #[derive(Default)]
 pub(super) struct Done<'a> {
-    /// It has the columns of the output, in their order.
+    /// The finished rows, with the output's columns in the output's order.
     pub batch: Option<BatchOf<'a>>,
     pub notes: Notes,
     pub remarks: Vec<(u32, Topic, String)>,
     pub gaps: Vec<Gaps>,
-    /// What is wrong with the row after them.
+    /// The error in the row that follows the finished ones, if any.
     pub error: Option<Error>,
     /// Whether these are the last rows of the reader's batch.
     pub ends_batch: bool,
 }
 
-/// Rows for which an operation lacked a value.
+/// Counts the rows that an operation skipped because an input was missing.
 pub(super) struct Gaps {
     pub operation: usize,
     pub count: usize,
-    /// The place of the first.
+    /// Where the first such row is, in the words of a message.
     pub first: String,
 }
 
-/// Where the engine's results go. Each method breaks once nobody wants them.
+/// Receives the engine's results. Each method returns `Break` once no more results are wanted.
 pub(super) trait Sink<'a> {
     fn deliver(&mut self, done: Done<'a>) -> ControlFlow<()>;
 
@@ -55,15 +57,17 @@ pub(super) trait Sink<'a> {
 
 /// Rows on their way through the stages.
 struct Work<'a> {
-    /// It has a column for each slot.
+    /// The rows, with a column for each slot.
     batch: BatchOf<'a>,
     /// The stage that comes next.
     stage: usize,
-    /// What its computed values take.
+    /// The bytes that the values computed for these rows take.
     bytes: usize,
-    /// The position of the row after the batch, and why that failed.
+    /// If an error cut the batch short, the failing row's position in the reader's batch, and the
+    /// error.
     failure: Option<(u32, Error)>,
-    /// The later rows of the reader's batch, which wait until these are done. The next ones are last.
+    /// Later rows of the reader's batch, which wait until these rows are done. This is a stack, so
+    /// the rows that come next are at its end.
     postponed: Vec<Work<'a>>,
 }
 
@@ -96,11 +100,11 @@ pub(super) struct Engine {
     runners: Vec<Runner>,
     /// What each slot starts the next row with. It changes only for a column that is carried.
     starts: Vec<Start>,
-    /// What the results of one operation may take, before it leaves the later rows for afterwards.
+    /// The bytes that one operation's results may take before it postpones the remaining rows.
     share_of_bytes: usize,
     remarks: Remarks,
     gaps: Vec<Gaps>,
-    /// What all operations keep for `LAG`.
+    /// The bytes of earlier rows that all runners together keep for `LAG`.
     history_bytes: usize,
 }
 
@@ -133,7 +137,7 @@ impl Engine {
         })
     }
 
-    /// Has `$CASENUM` count as if this many rows had come before.
+    /// Makes `$CASENUM` count as if this many rows had come before.
     #[cfg(feature = "arrow")]
     pub fn start_at(&mut self, row: u64) {
         self.runners.iter_mut().for_each(|runner| runner.start_at(row));
@@ -145,7 +149,8 @@ impl Engine {
             && self.runners.iter().all(Runner::is_stateless)
     }
 
-    /// Delivers a batch, in one part or several. It breaks after an error.
+    /// Runs a batch through all stages and delivers it to `sink`, in several parts if its values
+    /// are large. Returns `Break` after an error, or if the sink wants no more.
     pub fn run<'a>(&mut self, mut batch: BatchOf<'a>, sink: &mut impl Sink<'a>) -> ControlFlow<()> {
         let pipeline = Arc::clone(&self.pipeline);
         batch.columns.resize(pipeline.starts.len(), Series::default());
@@ -269,7 +274,8 @@ impl Engine {
         work.bytes = work.bytes.saturating_sub(replaced_bytes);
     }
 
-    /// Cuts the batch after the rows that an operation got through, be it for an error or for memory.
+    /// Cuts the batch after the rows that an operation evaluated. If the operation failed, the
+    /// remaining rows are dropped. If it stopped early to save memory, they are postponed.
     fn keep_evaluated_rows(&mut self, index: usize, outcome: Outcome, work: &mut Work) {
         let Outcome { mut count, gaps, mut error } = outcome;
         if let Some(&first) = gaps.first() {
@@ -286,7 +292,8 @@ impl Engine {
         }
     }
 
-    /// Remarks on the first row in which an operation's arithmetic wraps around.
+    /// Warns if an operation's int arithmetic wraps around in this row, unless the operation has
+    /// already had that warning.
     fn check_wrapping(&mut self, index: usize, operation: &Operation, batch: &BatchOf, row: usize) {
         if let Some(check) = &operation.wrap_check
             && !self.remarks.has((WRAPPING, index))
@@ -304,7 +311,8 @@ impl Engine {
         }
     }
 
-    /// Holds all that outlasts one evaluation to its limit.
+    /// Checks the limit on retained memory, which covers everything that outlives one evaluation:
+    /// computed values, the history for `LAG`, and variables.
     fn check_memory(&self, work: &Work) -> crate::Result<()> {
         let postponed: usize = work.postponed.iter().map(|later| later.bytes).sum();
         let bytes = work.bytes + postponed + self.history_bytes + self.env.retained_bytes();
@@ -321,7 +329,8 @@ fn is_within(operation: &Operation, batch: &BatchOf, row: usize) -> bool {
     operation.within.is_none_or(|mask| batch.masks[mask][row])
 }
 
-/// A row draws by its place in the file, whichever thread gets it and whatever was filtered out.
+/// The row numbers from which random numbers are derived. They are positions in the input, so a row
+/// draws the same numbers whichever thread gets it and whichever rows were filtered out.
 fn row_numbers(batch: &BatchOf) -> impl Iterator<Item = u64> {
     (0..batch.len()).map(|row| batch.row_number(row) - 1)
 }

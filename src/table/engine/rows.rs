@@ -10,7 +10,7 @@ use crate::table::operation::{Action, Counting, Operation, Pipeline, Start, Stor
 /// Why a row failed.
 enum Fault {
     Cell(Error),
-    /// The operation, and its error.
+    /// The index of the operation that failed, and its error.
     Operation(usize, crate::Error),
 }
 
@@ -64,7 +64,7 @@ impl Engine {
         }
     }
 
-    /// Whether the row is kept.
+    /// Takes one row through the operations of a stage, and returns whether the row is kept.
     fn run_row(
         &mut self,
         pipeline: &Pipeline,
@@ -116,7 +116,7 @@ impl Engine {
         Ok(())
     }
 
-    /// Whether the row is kept.
+    /// Runs one operation on one row, and returns whether the row is kept.
     fn run_in_row(
         &mut self,
         index: usize,
@@ -174,7 +174,7 @@ impl Engine {
     }
 }
 
-/// Writes a cell of a column that is held as values, and gives what was there.
+/// Overwrites a cell of a `Series::Values` column, and returns the old value.
 #[inline]
 fn set(batch: &mut BatchOf, slot: usize, row: usize, value: Value) -> Value {
     match &mut batch.columns[slot] {

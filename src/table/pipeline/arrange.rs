@@ -10,7 +10,7 @@ use crate::table::source::Source;
 use crate::value::names::Names;
 
 impl PipelineBuilder<'_, '_> {
-    /// The slot of a column that a step names, and that must exist.
+    /// Returns the slot of the column that a step names, or an error if there is no such column.
     pub(super) fn existing(&self, column: &Source) -> Result<usize> {
         let name = column.text();
         self.columns.slot_for_option(name).ok_or_else(|| {
@@ -30,7 +30,8 @@ impl PipelineBuilder<'_, '_> {
         self.refusal(column, ErrorKind::Syntax, message)
     }
 
-    /// The slots of columns of the table, in the order of their first mention.
+    /// Returns the slots of the named columns without duplicates, in the order of their first
+    /// mention. A scratch column is an error.
     fn listed<'s>(&self, columns: impl IntoIterator<Item = &'s Source>) -> Result<Vec<usize>> {
         let (mut slots, mut seen) = (Vec::new(), AHashSet::new());
         for column in columns {
@@ -96,7 +97,8 @@ impl PipelineBuilder<'_, '_> {
 
     pub(super) fn describe(&mut self, column: &Source, edit: &dyn Fn(&mut Field)) -> Result<()> {
         let slot = self.existing(column)?;
-        // While the compiler shares the labels, adding one would copy them all.
+        // Drop the compiler's reference to the value labels first. While they are shared, adding
+        // one label would copy them all.
         let position = self.declare(slot);
         self.compiler.settings.value_labels.remove(&position);
         let field = &mut self.columns.fields[slot];

@@ -13,7 +13,7 @@ use crate::table::operation::{Action, Operation, WrapCheck};
 use crate::table::source::Source;
 use crate::{ErrorKind, Program, TableInput, Type};
 
-/// Bounds the rows that one expression's `LAG`s keep.
+/// The most earlier values that all `LAG` calls of one expression may keep together.
 const MOST_LAGGED_VALUES: usize = 1_000_000;
 
 impl PipelineBuilder<'_, '_> {
@@ -32,7 +32,7 @@ impl PipelineBuilder<'_, '_> {
         }
         program.warnings().iter().for_each(|warning| self.warn(source, warning.clone()));
 
-        // The missing values are added at the end of the pass.
+        // The feeds get their missing values at the end of the pass, when those are final.
         let fields = &self.columns.fields;
         let feed = |slot: usize| Feed {
             column: slot,
@@ -60,7 +60,8 @@ impl PipelineBuilder<'_, '_> {
         Ok(operation)
     }
 
-    /// What a computed name may call a column: its name, and its title if that means no other.
+    /// The names by which a computed name can reach a column: the column's name, and also its title
+    /// unless that refers to another column.
     fn names_of(&self, slot: usize) -> impl Iterator<Item = String> {
         let Field { name, title, .. } = &self.columns.fields[slot];
         let has_own_title =
@@ -68,7 +69,8 @@ impl PipelineBuilder<'_, '_> {
         [name.clone()].into_iter().chain(has_own_title.then(|| title.clone()))
     }
 
-    /// What an expression assigns is a variable from then on, which later ones may read.
+    /// Records the names that an expression assigns as variables, which later expressions may read.
+    /// Assigning to a column is an error, unless `may_assign_columns` is set.
     fn take_assigned_variables(&mut self, source: &Source, program: &Program) -> Result<()> {
         if let Some(error) = self.assignment_to_column(program).filter(|_| !self.may_assign_columns)
         {
@@ -96,14 +98,15 @@ impl PipelineBuilder<'_, '_> {
         )
     }
 
-    /// Tells the reader that a column of the input is parsed, unless a step has replaced it by now.
+    /// Tells the reader to parse a column of the input, unless an earlier step has stored in it.
     pub(super) fn mark_as_read(&mut self, slot: usize) {
         if self.columns.fields[slot].computed == Computed::Never {
             self.input.fields[slot].is_read = true;
         }
     }
 
-    /// Warns of text that an operation takes for numbers, and has it watch guessed ints.
+    /// Warns if an operation uses a column that is guessed to be text as a number. Also gives the
+    /// operation a check for wrapping if it reads columns that are guessed to be ints.
     fn check_guesses(&mut self, operation: &mut Operation) {
         let checks_text = self.reads_guessed(operation, Type::Str) && self.converts_text();
         let checks_ints = self.reads_guessed(operation, Type::Int);
@@ -133,7 +136,8 @@ impl PipelineBuilder<'_, '_> {
         fields.any(|field| field.ty == ty && field.certainty == Certainty::Guessed)
     }
 
-    /// The slot of each variable of a program, unless it is one of the environment.
+    /// Returns the slot of the column behind each variable of a program, or `None` for a variable
+    /// that no column feeds.
     fn slots_of(&mut self, program: &Program, source: &Source) -> Result<Vec<Option<usize>>> {
         let chunk = &program.chunk;
         let mut inputs = vec![None; chunk.variables.len()];
@@ -183,7 +187,7 @@ impl PipelineBuilder<'_, '_> {
         }
         let aliased =
             || (rules.aliases)(&variable.name).iter().find_map(|alias| self.columns.slot(alias));
-        // In quotes, WRspice can spell a title that is no name.
+        // WRspice can quote a name, and so can refer to a title that is not a valid identifier.
         let titled = || {
             self.columns.slot_for_option(&name).filter(|_| !is_name(self.compiler.dialect(), &name))
         };

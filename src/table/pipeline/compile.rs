@@ -1,4 +1,4 @@
-//! Compiles an expression, and settles on the way the types that depend on it.
+//! Compiles an expression, and settles the types of columns that only their use can decide.
 
 use super::PipelineBuilder;
 use crate::data::{Certainty, Computed, Error, Field, Result, Setting};
@@ -6,7 +6,7 @@ use crate::table::source::Source;
 use crate::{ErrorKind, Program, TableInput, Type};
 
 impl PipelineBuilder<'_, '_> {
-    /// `new_column` is the name of the column that the step adds.
+    /// Compiles a step's expression. `new_column` names the column that the step adds, if any.
     pub(super) fn compile(&mut self, source: &Source, new_column: Option<&str>) -> Result<Program> {
         self.refresh_declarations();
         let program = match source.compile(&self.compiler) {
@@ -23,7 +23,8 @@ impl PipelineBuilder<'_, '_> {
         Ok(self.with_final_labels(program, source))
     }
 
-    /// Whether a column of the input has no sample, and no step has given it a type.
+    /// Whether a column's type is still *open*: the reader saw no value from which to guess the
+    /// type, and no step has read the column or stored in it.
     pub(super) fn is_open(&self, slot: usize) -> bool {
         let is_open = |field: &Field| field.certainty == Certainty::Open && !field.is_read;
         self.input.fields.get(slot).is_some_and(is_open)
@@ -35,7 +36,8 @@ impl PipelineBuilder<'_, '_> {
         self.declare(slot);
     }
 
-    /// A new column may read its own earlier rows, as in `total = SUM(LAG(total), x)`.
+    /// Compiles again with the new column declared, since a column may read its own earlier rows,
+    /// as in `total = SUM(LAG(total), x)`.
     fn with_own_lag(&mut self, source: &Source, name: &str) -> Option<Program> {
         let position = self.compiler.settings.declared.len();
         let is_own_lag = |(_, input): (&str, _)| matches!(input, TableInput::Lag { column, .. } if column == position);
@@ -49,9 +51,11 @@ impl PipelineBuilder<'_, '_> {
         Some(program)
     }
 
-    /// Takes as few of the open columns for text as will mend a type error.
+    /// Tries to mend a type error by reading some of the columns of open type as text. Choices with
+    /// fewer text columns are tried first.
     fn with_open_columns_as_text(&mut self, source: &Source) -> Option<Program> {
-        /// Of more columns than this, only single ones and all together are tried.
+        /// With more open columns than this, trying every subset takes too long. Then only each
+        /// column alone and all columns together are tried.
         const MOST_COMBINED: usize = 8;
         let lower = source.text().to_lowercase();
         let is_named =
@@ -74,12 +78,12 @@ impl PipelineBuilder<'_, '_> {
             }
             source.compile(&self.compiler).ok()
         };
-        // The last attempt puts the types back.
+        // The final choice, 0, resets all columns to floats if no other choice compiles.
         choices.into_iter().chain([0]).find_map(&mut attempt)
     }
 
-    /// Where types are dynamic, an open column that meets more than arithmetic takes its cells as
-    /// they come.
+    /// In a dynamically typed dialect, gives the open columns of a program that is not purely
+    /// numeric the type `Any`. Each cell is then read as a number or as text, whichever it holds.
     fn with_open_columns_untyped(&mut self, program: Program, source: &Source) -> Program {
         let rules = self.compiler.settings.rules;
         let slots = program.reads().filter_map(|name| self.columns.slot(name));
@@ -91,7 +95,8 @@ impl PipelineBuilder<'_, '_> {
         source.compile(&self.compiler).unwrap_or(program)
     }
 
-    /// Adds to a compile error what the columns are called, or what they were read as.
+    /// Adds a note to a compile error, which lists the columns' names or the types that they were
+    /// read as.
     fn failure(&self, source: &Source, error: crate::Error) -> Error {
         let text = source.text().to_lowercase();
         let is_mentioned =
@@ -128,7 +133,7 @@ impl PipelineBuilder<'_, '_> {
     }
 }
 
-/// Whether the name stands in the text as a word.
+/// Whether `name` occurs in `text` as a whole word.
 fn mentions(text: &str, name: &str) -> bool {
     let is_letter = |character: char| character.is_alphanumeric() || character == '_';
     text.match_indices(name).any(|(at, _)| {

@@ -1,4 +1,4 @@
-//! Tells the compiler of the variables and the columns, and adds new columns.
+//! Declares the variables and the columns to the compiler, and adds new columns.
 
 use super::PipelineBuilder;
 use crate::data::{Computed, Field, Result, Setting, is_name, misuse};
@@ -9,7 +9,8 @@ use crate::value::names::Names;
 use crate::{ErrorKind, Text, Type, Value};
 
 impl PipelineBuilder<'_, '_> {
-    /// Takes the file's constants and the host's variables, which may hide those.
+    /// Collects the file's constants and the host's variables. A variable hides a constant of the
+    /// same name.
     pub(super) fn take_variables(&mut self) -> Result<()> {
         let is_column = |name: &[u8]| self.columns.slot(name).is_some();
         if let Some((name, _)) = self.job.variables.iter().find(|(name, _)| is_column(name)) {
@@ -71,8 +72,8 @@ impl PipelineBuilder<'_, '_> {
         position
     }
 
-    /// Takes the names of columns from the compiler, and gives the positions that they had there.
-    /// It gives none if everything is to be declared anew anyway.
+    /// Removes the names of these columns from the compiler, and returns their positions among the
+    /// declarations. Returns no positions if all declarations are going to be rebuilt anyway.
     pub(super) fn undeclare(&mut self, slots: &[usize]) -> Vec<usize> {
         self.has_stale_declarations |= !slots.is_empty() && !self.columns.synonyms().is_empty();
         if self.has_stale_declarations {
@@ -88,7 +89,8 @@ impl PipelineBuilder<'_, '_> {
         slots.iter().filter_map(undeclare).collect()
     }
 
-    /// Gives a position from [`Self::undeclare`] a new name. It keeps its type and its labels.
+    /// Declares a new name at a position that [`Self::undeclare`] returned. The declaration keeps
+    /// its type and its value labels.
     pub(super) fn redeclare_as(&mut self, position: usize, name: &str) {
         self.compiler.settings.declared.respell(position as u32, name.into());
         self.compiler.settings.outside_ranges.remove(&position);
@@ -149,7 +151,8 @@ impl PipelineBuilder<'_, '_> {
         value.is_some_and(|value| value != Value::Undefined)
     }
 
-    /// The user may declare missing values for a column of the input, or for one that a step adds.
+    /// Adds the missing values that the user's options declare for this column, which may be a
+    /// column of the input or one that a step adds.
     pub(super) fn add_users_missing_values(&mut self, slot: usize) {
         for ((column, codes), is_used) in
             self.job.read.missing.iter().zip(&mut self.is_missing_used)
@@ -162,7 +165,8 @@ impl PipelineBuilder<'_, '_> {
     }
 
     pub(super) fn check_users_missing_values(&self) -> Result<()> {
-        // The host looks after the variables of its environment.
+        // A name in the host's environment need not be a column, because the host applies the
+        // missing values to its own variables.
         let is_excused =
             |name: &str| name == "*" || self.job.environment.iter().any(|(own, _)| own == name);
         let mut declarations = self.job.read.missing.iter().zip(&self.is_missing_used);

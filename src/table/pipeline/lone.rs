@@ -1,4 +1,4 @@
-//! Binds an expression that is no step, since the host takes its results.
+//! Binds a single expression whose results go straight to the host, and not into a column.
 
 use super::PipelineBuilder;
 use crate::data::{Dictionary, Result, Warnings};
@@ -8,14 +8,14 @@ use crate::table::source::Source;
 use crate::{Compiler, Text, Value};
 
 pub(in crate::table) struct Lone {
-    /// Its action has no meaning.
+    /// The compiled expression. Its `action` is a placeholder and is never carried out.
     pub operation: Operation,
-    /// What it was compiled with.
+    /// The compiler that compiled the expression, with the columns declared.
     pub compiler: Compiler,
     /// The input's dictionary, with the user's missing values.
     pub dictionary: Dictionary,
     pub variables: Vec<(Text, Value)>,
-    /// Why it could not be a step, if it assigns to a column.
+    /// If the expression assigns to a column, the error that it would get as a step.
     pub assignment: Option<crate::Error>,
     pub has_unknown_names: bool,
 }

@@ -29,11 +29,12 @@ use crate::error::Span;
 use crate::value::names::Names;
 use crate::{Compiler, ErrorKind, Text, Type, Value};
 
-/// What the steps make of an input.
+/// The result of compiling a job's steps against an input's dictionary.
 pub(super) struct Built {
-    /// The caller chooses the columns that it needs of the output, and then places the loads.
+    /// The compiled steps. Before running them, the caller must choose the output columns that it
+    /// needs, and then call `schedule::place_loads_and_releases`.
     pub pipeline: Pipeline,
-    /// The input's dictionary, which now tells which columns are read, and as what.
+    /// The input's dictionary, updated to say which columns are read, and with which types.
     pub input: Dictionary,
     pub output: Dictionary,
 }
@@ -42,33 +43,35 @@ struct PipelineBuilder<'a, 'w> {
     job: &'a Job,
     spelling: Spelling,
     warnings: &'a mut Warnings<'w>,
-    /// Declares the variables, and then the columns.
+    /// The compiler, in which the variables are declared first and the columns after them.
     compiler: Compiler,
     /// Whether columns have been dropped, renamed or moved since they were declared.
     has_stale_declarations: bool,
-    /// Whether a name that nothing sets is an error, and whether one has been let pass.
+    /// Whether an unknown name is an error. If it is not, `has_unknown_names` records whether one
+    /// occurred.
     is_strict: bool,
     has_unknown_names: bool,
-    /// An expression that is no step may assign to a column, since no later step would miss that.
+    /// Whether an expression may assign to a column's name. Only an expression that is bound on its
+    /// own may: among steps, a later one would expect the column to have changed.
     may_assign_columns: bool,
     input: Dictionary,
-    /// What is said of the table as a whole. Its fields are in `columns` until the end.
+    /// The output's dictionary. Its fields are kept in `columns` until `finish` moves them here.
     output: Dictionary,
     columns: Columns,
     starts: Vec<Start>,
     /// The host's variables and the file's constants, in the order in which they are to be set.
     values: Vec<(Text, Value)>,
-    /// Their names, and those that the steps so far assign.
+    /// The names in `values`, and the names that the steps so far assign.
     variables: Names,
-    /// For each of the user's declarations of missing values, whether a column has taken it.
+    /// For each of the user's declarations of missing values, whether it has matched a column.
     is_missing_used: Vec<bool>,
-    /// The slots whose guessed type has had its warning.
+    /// The slots that have already had a warning about their guessed type.
     doubted: AHashSet<usize>,
     /// The masks of the branches around the current step, the innermost last.
     branches: Vec<usize>,
     mask_count: usize,
     marks: Vec<usize>,
-    /// The job's seed. Each operation that draws gets one of its own from it.
+    /// The job's seed. Each operation that draws random numbers derives its own seed from it.
     seed: Option<u64>,
     drawing_operations: u64,
     pass: Pass,
@@ -76,7 +79,7 @@ struct PipelineBuilder<'a, 'w> {
     stages: Vec<Stage>,
 }
 
-/// `file` is the name of the input, unless that is Arrow.
+/// Compiles a job's steps. `file` is the name of the input, or `None` for Arrow data.
 pub(super) fn build(
     job: &Job,
     file: Option<&str>,
@@ -148,7 +151,8 @@ impl<'a, 'w> PipelineBuilder<'a, 'w> {
         Built { pipeline, input: self.input, output: self.output }
     }
 
-    /// This recurses as deep as the steps nest, which whoever makes them must bound.
+    /// Adds the steps in order. This recurses as deep as the steps nest, so the code that creates
+    /// steps must limit their nesting.
     fn add_all(&mut self, steps: &[Step]) -> Result<()> {
         steps.iter().try_for_each(|step| self.add(step))
     }
@@ -223,7 +227,7 @@ impl<'a, 'w> PipelineBuilder<'a, 'w> {
         Ok(())
     }
 
-    /// Whether the dialect takes a string for a number or a condition where it needs one.
+    /// Whether the dialect converts a string where it needs a number or a condition.
     fn converts_text(&self) -> bool {
         let settings = &self.compiler.settings;
         settings.rules.is_true(&"1".into(), &settings.limits).is_ok()
@@ -241,7 +245,8 @@ impl<'a, 'w> PipelineBuilder<'a, 'w> {
     }
 
     fn warn(&mut self, source: &Source, warning: crate::Warning) {
-        // The warning has a copy of the whole document, and a long one may earn thousands.
+        // Each warning holds a copy of the whole document, and a long document may cause thousands.
+        // So do not build a warning that would be discarded.
         if !self.warnings.is_full() {
             self.warnings.send(source.warning(self.spelling, warning));
         }

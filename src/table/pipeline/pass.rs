@@ -1,7 +1,8 @@
 //! Settles what depends on all steps of a pass: missing values, value labels, which columns are
 //! carried from row to row, and the order of the operations.
 //!
-//! Steps that lie outside any [`Step::Pass`] make up a pass too, which counts rows in its own way.
+//! A run of steps outside any [`Step::Pass`] is treated as a pass too, except that `LAG` and
+//! `$CASENUM` count the rows that reach their step.
 
 use std::sync::{Arc, OnceLock};
 
@@ -22,16 +23,17 @@ pub(super) struct Pass {
     first_slot: usize,
     /// The slots that `LAG` reads.
     pub lagged: AHashSet<usize>,
-    /// Missing values that stand in for those of their slots until the pass ends.
+    /// Missing values, by slot, that replace a column's own until the pass ends.
     pub passing_missing: AHashMap<usize, MissingValues>,
-    /// The new slots that are to be left from row to row.
+    /// The slots that this pass added and that keep their value from row to row, as with `LEAVE`.
     left: AHashSet<usize>,
-    /// For each slot that has been stored, the branch in which every row has a new value by now.
-    /// `None` is the pass as a whole.
+    /// For each slot that has been stored in, the mask of the branch in which every row has been
+    /// given a new value by now. `None` means that all rows of the pass have.
     stored_in: AHashMap<usize, Option<usize>>,
-    /// The slots that some row may read before it has stored in them.
+    /// The slots that some row may read before anything is stored in them for that row.
     read_early: AHashSet<usize>,
-    /// The slots whose value labels a program will look up, and where it expects them.
+    /// The slots whose value labels a program looks up, each with the cell that receives the final
+    /// labels when the pass ends.
     promised_labels: Vec<(usize, Arc<OnceLock<ValueLabels>>)>,
 }
 
@@ -57,7 +59,8 @@ impl Pass {
         }
     }
 
-    /// `branches` are the masks around the operation that reads the slot.
+    /// Records that an operation reads a slot. `branches` are the masks of the branches around the
+    /// operation.
     pub fn note_read(&mut self, slot: usize, branches: &[usize]) {
         if !self.is_stored(slot, branches) {
             self.read_early.insert(slot);
@@ -90,8 +93,9 @@ impl PipelineBuilder<'_, '_> {
     pub(super) fn end_pass(&mut self) {
         let next = Pass::new(Counting::Reached, self.operations.len(), self.starts.len());
         let mut pass = std::mem::replace(&mut self.pass, next);
-        // Most scratch columns only hold a part of one row's formula. Nobody sees what such a column
-        // starts with, so it need not be carried, which would send its steps row by row.
+        // Carrying a column forces its steps to go row by row, so a column is carried only if its
+        // starting value can be seen. Most scratch columns are stored before they are read, and
+        // need no carrying. The output and `LAG` see a column too, so they count as reads here.
         for slot in pass.first_slot..self.starts.len() {
             let is_output = self.columns.position(&self.columns.fields[slot].name).is_some();
             if is_output || pass.lagged.contains(&slot) {
@@ -127,8 +131,8 @@ impl PipelineBuilder<'_, '_> {
         }
     }
 
-    /// Compiles a program that calls `VALUELABEL` again, to look up the labels that its columns
-    /// have at the end of the pass.
+    /// If a program calls `VALUELABEL`, compiles it again so that it looks up the labels that its
+    /// columns will have at the end of the pass.
     pub(super) fn with_final_labels(&mut self, program: Program, source: &Source) -> Program {
         let looks_up =
             program.chunk.calls.iter().any(|site| site.callee.name() == ValueLabels::FUNCTION);

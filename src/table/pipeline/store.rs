@@ -23,8 +23,8 @@ impl PipelineBuilder<'_, '_> {
         let slot = self.starts.len();
         let program = self.compile(value, Some(column.text()))?;
         let ty = stored_type(program.result_type());
-        // The column exists by now only if it reads its own earlier rows. Otherwise it must not be
-        // there while the program's names are bound.
+        // `compile` has already added the column if it reads its own earlier rows. Otherwise the
+        // column is added only after binding, so that the expression cannot refer to it.
         let operation = self.bind_store(value, program, slot, None)?;
         if slot == self.starts.len() {
             self.add_column(column.text(), ty, false);
@@ -62,7 +62,8 @@ impl PipelineBuilder<'_, '_> {
         )
     }
 
-    /// The type of a column that may keep some of its values, and gets new ones of type `ty`.
+    /// The type of a column after values of type `ty` are stored in it, when some rows may keep
+    /// their old values.
     fn joined_type(&mut self, value: &Source, slot: usize, ty: Type) -> Result<Type> {
         if ty == Type::Str && self.is_open(slot) {
             self.settle(slot, ty);
@@ -96,7 +97,7 @@ impl PipelineBuilder<'_, '_> {
         if let Action::Store(store) = &mut operation.action {
             store.mark = mark;
         }
-        // An int that comes from a guess is a guess too.
+        // An int that is computed from columns guessed to be ints counts as a guess too.
         let is_guess = ty == Type::Int && self.reads_guessed(&operation, Type::Int);
         let field = &mut self.columns.fields[slot];
         if is_guess || !is_conditional {
@@ -110,7 +111,8 @@ impl PipelineBuilder<'_, '_> {
     }
 }
 
-/// As an input of the numeric path, a whole float could not be told from an int.
+/// The type of the column that stores a result. `Number`, which is an int or a float, becomes
+/// `Any`: as an input of the numeric path, a whole float could not be told from an int.
 fn stored_type(result: Type) -> Type {
     if result == Type::Number { Type::Any } else { result }
 }
