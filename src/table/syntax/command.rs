@@ -1,11 +1,12 @@
-//! The commands that run, as the grammar gives them.
+//! The syntax tree that the grammar builds for the commands that dialex runs.
 
 use std::sync::Arc;
 
 use crate::Text;
 use crate::error::Span;
 
-/// A name or an expression with its place. In a `DO REPEAT`, the text is not that of the place.
+/// A name or an expression, with its place in the file. Inside a `DO REPEAT`, `text` has the
+/// stand-in variables replaced, and so may differ from the file's text at `span`.
 #[derive(Clone, Debug)]
 pub(super) struct Phrase {
     pub text: Arc<str>,
@@ -33,7 +34,7 @@ impl Listed {
 
 pub(super) type Variables = Vec<Listed>;
 
-/// Lists of variables, each with what the command says of it.
+/// Lists of variables, each paired with what the command specifies for it, such as a label.
 pub(super) type Groups<T> = Vec<(Variables, T)>;
 
 #[derive(Clone, Debug)]
@@ -48,11 +49,11 @@ pub(super) enum Datum {
     Text(Text),
 }
 
-/// Some values of a variable, as `RECODE`, `COUNT` and `MISSING VALUES` name them.
+/// A set of values, as `RECODE`, `COUNT` and `MISSING VALUES` write it.
 #[derive(Clone, Debug)]
 pub(super) enum Pattern {
     Equal(Datum),
-    /// `LO` and `HI` are the infinities.
+    /// A range, as in `1 THRU 5`. The open ends `LO` and `HI` are stored as infinities.
     Between(f64, f64),
     /// System-missing or user-missing.
     Missing,
@@ -98,7 +99,7 @@ pub(super) struct Assignment {
     pub value: Phrase,
 }
 
-/// The parentheses of `ALTER TYPE`.
+/// The formats in the parentheses of `ALTER TYPE`.
 #[derive(Clone, Debug)]
 pub(super) struct Conversion {
     /// Only the variables that have this format are converted.
@@ -114,10 +115,10 @@ pub(super) enum FormatUse {
     Both,
 }
 
-/// Old names and new ones, which all change at once.
+/// Lists of old names, each with its list of new names. All renamings take effect at once.
 pub(super) type Renaming = Groups<Variables>;
 
-/// The name of an attribute, and the position in it if it is an array.
+/// The name of an attribute, and the index of an element if the attribute is an array.
 pub(super) type AttributeName = (Phrase, Option<f64>);
 
 /// A subcommand of `VARIABLE ATTRIBUTE` or `DATAFILE ATTRIBUTE`.
@@ -138,7 +139,7 @@ pub(super) enum FileClause {
     Other(Phrase, Vec<Phrase>),
 }
 
-/// An item in the list that a stand-in of `DO REPEAT` goes through.
+/// An item in the list of replacements for a stand-in variable, such as `a` in `DO REPEAT x = a b`.
 #[derive(Clone, Debug)]
 pub(super) enum Replacement {
     Variables(Listed),
@@ -149,7 +150,7 @@ pub(super) enum Replacement {
 
 pub(super) type StandIns = Vec<(Phrase, Vec<Replacement>)>;
 
-/// A command that changes the rows or the dictionary, and holds no others.
+/// A command that changes the rows or the dictionary, and that contains no other commands.
 #[derive(Clone, Debug)]
 pub(super) enum Change {
     Compute(Assignment),

@@ -10,12 +10,12 @@ const MOST_BYTES: usize = 16 << 20;
 
 #[derive(Clone, Debug)]
 pub(super) struct Decoded {
-    /// Its lines end with LF.
+    /// The file's text, with all line endings converted to LF.
     pub text: Arc<str>,
-    /// Says which encoding was guessed.
+    /// A note for the user that says which encoding was guessed, if one was.
     pub note: Option<String>,
-    /// Whether the encoding is unknown, so that all characters beyond ASCII are probably wrong.
-    /// That does no harm as long as they stand only in comments and in skipped commands.
+    /// Whether the encoding is unknown, so that all non-ASCII characters are probably wrong. That
+    /// does no harm as long as they occur only in comments and in skipped commands.
     pub is_garbled: bool,
 }
 
@@ -40,8 +40,9 @@ pub(super) fn read(file: impl Read) -> Result<Decoded> {
     file.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     check_length(bytes.len())?;
     let decode = |encoding| read_document(&bytes[..], encoding, usize::MAX / 2);
-    // An editor that saves a file in another encoding leaves the declaration as it was. Text that
-    // is valid UTF-8 is hardly ever meant as anything else.
+    // The declared encoding is used only if the file is not valid UTF-8. An editor that converts a
+    // file leaves the old declaration in place, and valid UTF-8 is hardly ever meant as anything
+    // else.
     let declared = declared_encoding(&bytes).filter(|_| str::from_utf8(&bytes).is_err());
     let (document, is_garbled) = match decode(declared).or_else(|_| decode(None)) {
         Ok(document) => (document, false),
@@ -53,7 +54,8 @@ pub(super) fn read(file: impl Read) -> Result<Decoded> {
     Ok(Decoded { note: document.note, is_garbled, ..Decoded::from_text(&document.text) })
 }
 
-/// SPSS's editor starts a file with a line such as `* Encoding: windows-1252.`
+/// Reads the encoding from the line that SPSS's editor puts at the start of a file, such as
+/// `* Encoding: windows-1252.`
 fn declared_encoding(bytes: &[u8]) -> Option<Encoding> {
     let line = bytes.split(|byte| matches!(byte, b'\r' | b'\n')).next()?;
     let (key, name) = str::from_utf8(line).ok()?.strip_prefix('*')?.split_once(':')?;

@@ -1,5 +1,5 @@
-//! Adds to an error what only the file as a whole can tell: that a period is missing, or that a
-//! skipped procedure would have saved the variable.
+//! Adds notes to an error about causes that lie elsewhere in the file: a missing period, or a
+//! skipped procedure that would have created the unknown variable.
 
 use std::sync::Arc;
 
@@ -16,11 +16,11 @@ use crate::error::{Span, quoted};
 /// A skipped procedure that would have added variables.
 pub(super) struct Saver {
     statement: Statement,
-    /// The names that it may give, in lower case.
+    /// The names of the variables that the procedure may create, in lower case.
     names: AHashSet<String>,
 }
 
-/// The starts of the names that procedures make up, as in `PRE_1` and `FAC2_1`.
+/// The prefixes of the names that procedures generate, such as `PRE_1` and `FAC2_1`.
 const USUAL_ROOTS: &[&str] = &[
     "pre", "res", "zpr", "zre", "sre", "sdr", "dre", "adj", "sep", "mah", "coo", "lev", "dfb",
     "sdb", "dff", "sdf", "cov", "pgr", "lre", "dev", "fac", "qcl", "clu", "dis", "fit", "err",
@@ -28,7 +28,8 @@ const USUAL_ROOTS: &[&str] = &[
 ];
 
 impl Saver {
-    /// A name of the user's own stands in parentheses. The standard scores of `age` are `Zage`.
+    /// Collects the names that a procedure may create. A name that the user chooses follows an
+    /// opening parenthesis. `DESCRIPTIVES` also names its standard scores itself: `Zage` for `age`.
     pub fn new(statement: Statement, tokens: &[Token]) -> Saver {
         let is_descriptives = statement.title() == "DESCRIPTIVES";
         let before = std::iter::once(None).chain(tokens.iter().map(|token| Some(token.kind)));
@@ -59,7 +60,8 @@ impl Saver {
     }
 }
 
-/// Says which of the skipped procedures before `place` would have saved a variable of this name.
+/// Returns a note naming the last skipped procedure before `place` that may have saved a variable
+/// of this name.
 pub(super) fn saver_of(
     name: &str,
     place: Span,
@@ -100,7 +102,8 @@ impl Explainer {
         })
     }
 
-    /// A later line of the command, at the fault or before it, looks like a command of its own.
+    /// Suggests a missing period if a later line of the statement, at or before the error, looks
+    /// like the start of another command.
     fn missing_period(&self, statement: &Statement, place: Span) -> Option<String> {
         let (start, entry) = inner_commands(statement, &self.file)
             .take_while(|&(start, _)| start <= place.end)
@@ -112,7 +115,8 @@ impl Explainer {
         ))
     }
 
-    /// A sentence such as "Compute the scale scores." is taken for a command.
+    /// Suggests adding `*` if the statement looks like prose. A sentence such as "Compute the scale
+    /// scores." is otherwise parsed as a command.
     fn remark(&self, statement: &Statement) -> Option<String> {
         let mut letters = self.file.text(statement.name).chars();
         let is_capitalised = letters.next()?.is_uppercase() && !letters.any(char::is_uppercase);
@@ -121,7 +125,8 @@ impl Explainer {
     }
 }
 
-/// The later lines of a statement that start with the name of a command, each by its offset.
+/// Finds the lines of a statement, after its first, that start with the name of a command. Yields
+/// the offset and the catalog entry of each such command.
 pub(super) fn inner_commands(
     statement: &Statement,
     file: &File,

@@ -51,7 +51,7 @@ impl File {
         Source::new(origin, Arc::clone(&self.decoded.text), span.range())
     }
 
-    /// An error whose span counts from the start of the file.
+    /// Attaches the file's name and text to an error whose span counts from the start of the file.
     pub fn failure(&self, error: Error) -> data::Error {
         self.source(Span::new(0, self.all().len() as u32)).failure(self.spelling, error)
     }
@@ -61,12 +61,12 @@ impl File {
     }
 }
 
-/// A fault in the wording of a command.
+/// Creates a syntax error at `span`.
 pub(super) fn fault(span: Span, message: impl Into<String>) -> Error {
     ErrorKind::Syntax.error(message).at(span)
 }
 
-/// A fault, and what would mend it.
+/// Creates a syntax error with a hint on how to fix it.
 pub(super) fn fault_with_help(
     span: Span,
     message: impl Into<String>,

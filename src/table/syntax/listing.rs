@@ -11,7 +11,7 @@ pub(super) struct Listing {
     positions: AHashMap<Key, usize>,
 }
 
-/// The name of a command, and what there is to say of it.
+/// The name of a command, and a remark about it, which may be empty.
 type Key = (String, String);
 
 impl Listing {
@@ -28,7 +28,8 @@ impl Listing {
         self.rows.is_empty()
     }
 
-    /// Each reads as "`SORT CASES` (lines 4, 9) changes the order of the rows".
+    /// Describes each command in a line such as "`SORT CASES` (lines 4, 9) changes the order of the
+    /// rows".
     pub fn described(&self, most_lines: usize) -> impl Iterator<Item = String> {
         self.rows.iter().map(move |((name, remark), lines)| {
             let word = if lines.len() == 1 { "line" } else { "lines" };

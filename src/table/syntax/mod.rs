@@ -4,9 +4,10 @@
 //! text ─ read ─▶ commands ─ script ─▶ passes and branches ─ lower ─▶ steps
 //! ```
 //!
-//! `read` needs only the text. `script` follows SPSS from command to command: which transformations
-//! wait for the next pass, which are temporary, and which commands are skipped or refused. `lower`
-//! runs last, one command at a time, since `q1 TO q9` means nothing until the columns are known.
+//! `read` splits and parses the text. `script` goes from command to command and tracks what SPSS
+//! would: which transformations wait for the next pass over the data, which are temporary, and
+//! which commands are skipped or refused. `lower` turns each command into steps. It runs last, one
+//! command at a time, since `q1 TO q9` means nothing until the columns are known.
 
 mod command;
 mod decode;
@@ -45,18 +46,18 @@ use crate::data::{Error, Setting, misuse};
 pub struct Syntax {
     name: Arc<str>,
     decoded: Decoded,
-    /// The lines to run. Without a range, all are run.
+    /// The ranges of lines to run. If there are none, all lines are run.
     lines: Vec<RangeInclusive<usize>>,
 }
 
 impl Syntax {
-    /// Commands that are text already. Messages call them `name`.
+    /// Takes syntax that is already decoded text. Messages refer to it as `name`.
     pub fn new(name: &str, text: &str) -> Syntax {
         Syntax { name: name.into(), decoded: Decoded::from_text(text), lines: Vec::new() }
     }
 
-    /// Reads a file in UTF-8, in UTF-16, in the encoding that its first line declares as
-    /// `* Encoding: windows-1251.` does, or else in Windows-1252.
+    /// Reads a syntax file. It may be in UTF-8, in UTF-16, or in an encoding that its first line
+    /// declares, such as `* Encoding: windows-1251.` Any other file is read as Windows-1252.
     pub fn read(name: &str, file: impl Read) -> Result<Syntax, Error> {
         let decoded = decode::read(file).map_err(|error| error.within(name))?;
         Ok(Syntax { name: name.into(), decoded, lines: Vec::new() })
@@ -79,7 +80,8 @@ impl Syntax {
         self
     }
 
-    /// The commands are read when the job is built, since messages need the job's spelling.
+    /// Returns a deferred step, so the commands are parsed only when the job is built. Their
+    /// messages need to know how the job's interface spells options.
     pub(super) fn into_step(self, dialect: Dialect) -> Step {
         Step::deferred(move |columns| {
             let spelling = columns.spelling();

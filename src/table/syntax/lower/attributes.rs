@@ -1,4 +1,5 @@
-//! `VARIABLE ATTRIBUTE` and `DATAFILE ATTRIBUTE`, which keep the user's own facts in a dictionary.
+//! `VARIABLE ATTRIBUTE` and `DATAFILE ATTRIBUTE`, which store user-defined metadata in the
+//! dictionary.
 
 use std::sync::Arc;
 
@@ -8,7 +9,7 @@ use crate::table::step::Step;
 use crate::table::syntax::command::{AttributeClause, AttributeName};
 use crate::table::syntax::file::fault;
 
-/// The longest array that an attribute may be.
+/// The most elements that an attribute's array may have.
 const MOST_VALUES: usize = 1000;
 
 /// Sets or deletes an attribute, or one element of an array.

@@ -1,17 +1,18 @@
-//! Bounds what a short file can ask for through `DO REPEAT`, `TO` and `ALL`.
+//! Limits how much work a short file can cause by expanding `DO REPEAT`, `TO` and `ALL`.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::error::Span;
 use crate::{ErrorKind, Result};
 
-/// Counts each command that `DO REPEAT` makes, and each variable that a list creates or recodes.
+/// The limit on commands. Each command that `DO REPEAT` generates counts as one, and so does each
+/// variable that a list creates or recodes.
 const MOST_COMMANDS: usize = 100_000;
 
-/// Counts the text that would be needed to write them all out, and the lists too.
+/// The limit on the size that the repetitions and lists would have if they were written out.
 const MOST_BYTES: usize = 32 << 20;
 
-/// What a variable or a value counts as, however it is spelt.
+/// The bytes that one variable or value in a list is charged, whatever its real length.
 pub(super) const BYTES_PER_ITEM: usize = 16;
 
 #[derive(Default)]

@@ -14,13 +14,14 @@ use crate::table::syntax::command::{
 use crate::table::syntax::file::{fault, fault_with_help};
 use crate::{Error, ErrorKind, Result, Type};
 
-// What SPSS keeps of each.
+// The lengths to which SPSS limits labels and missing strings.
 const MOST_VARIABLE_LABEL_BYTES: usize = 256;
 const MOST_VALUE_LABEL_BYTES: usize = 120;
 const MOST_MISSING_TEXT_BYTES: usize = 8;
 
 impl<'a> Scope<'a> {
-    /// The variables of a list, none of which may be scratch, since those have no dictionary.
+    /// Expands a list into variables and their fields. A scratch variable is an error, since it has
+    /// no entry in the dictionary.
     pub(super) fn described(self, list: &[Listed]) -> data::Result<Vec<(Phrase, &'a Field)>> {
         let with_field = |name: Phrase| match self.columns.position(&name.text) {
             Some(position) => Ok((name, self.columns.at(position))),
@@ -29,7 +30,8 @@ impl<'a> Scope<'a> {
         self.old(list)?.into_iter().map(with_field).collect()
     }
 
-    /// A step for each variable of each group. `read` finds the value that `set` then stores.
+    /// Makes a step for each variable of each group. `read` checks what the command specifies and
+    /// returns a value, which `set` stores in the variable's field when the step runs.
     fn set_each<T, V: Clone + Send + Sync + 'static>(
         self,
         groups: &Groups<T>,
@@ -48,7 +50,7 @@ impl<'a> Scope<'a> {
         Ok(steps)
     }
 
-    /// A label as SPSS keeps it. If that is less than was written, there is a warning.
+    /// Cuts a label to `most_bytes`, as SPSS does, and adds a warning if that shortens it.
     fn label(self, label: &Constant, most_bytes: usize, warnings: &mut Vec<Step>) -> FileText {
         let mut text = label.text();
         if text.len() > most_bytes {
@@ -119,8 +121,10 @@ impl<'a> Scope<'a> {
         self.set_each(groups, missing_values, |field, missing| field.missing = missing)
     }
 
-    /// What a temporary `MISSING VALUES` does to the permanent transformations that still wait. The
-    /// variables that are temporary themselves come after all others, and are passed over.
+    /// Applies a temporary `MISSING VALUES` to the permanent transformations that are still waiting
+    /// to run. Variables that were created after `TEMPORARY` do not exist for those
+    /// transformations, and are skipped. They come after all other columns, so a range that ends in
+    /// one is cut short.
     pub(super) fn passing_missing_values(
         self,
         groups: &Groups<Patterns>,
@@ -230,7 +234,8 @@ impl<'a> Scope<'a> {
     }
 }
 
-/// Whether the column had no value in the rows that types are guessed from, so it may have either.
+/// Whether a column may be either numeric or text, because it had no value in the rows from which
+/// types are guessed.
 pub(super) fn is_open(field: &Field) -> bool {
     field.certainty == Certainty::Open && field.ty != Type::Str
 }
@@ -250,7 +255,8 @@ fn keyword<T: Copy>(word: &Phrase, choices: &[(&str, T)]) -> Result<T> {
     })
 }
 
-/// SPSS reads a value in the type of its variable, whether it has quotes or not. A date has them.
+/// Converts the value of a value label to its variable's type. SPSS does so whether or not the
+/// value is quoted. A date is written in quotes, and is read in the variable's date format.
 fn code(value: &Constant, name: &Phrase, field: &Field) -> Result<Code> {
     let (text, place) = (value.text(), value.written.span);
     if field.ty == Type::Str {

@@ -1,4 +1,4 @@
-//! Makes the steps of one command, once the columns before it are known.
+//! Translates one command into steps, once the columns that exist before the command are known.
 
 mod attributes;
 mod budget;
@@ -23,16 +23,18 @@ use crate::table::source::Source;
 use crate::table::step::{Branch, Declaration, Step};
 use crate::{Error, ErrorKind, Type};
 
-/// A system file holds no longer name.
+/// The longest variable name that an SPSS system file can hold.
 const MOST_NAME_BYTES: usize = 64;
 
-/// A data editor shows a new string in its own width, up to this.
+/// A new string variable's display width, which data editors use, is its own width up to this
+/// limit.
 const MOST_DISPLAY_WIDTH: usize = 32;
 
-/// Only the latest so many procedures are asked whether they would have saved a new variable.
+/// How many skipped procedures are remembered. Only the latest are checked for whether they would
+/// have saved a variable.
 const MOST_SAVERS: usize = 64;
 
-/// What holds at a command's place in the file.
+/// The settings and state that apply at one command's place in the file.
 #[derive(Clone)]
 pub(super) struct Lowering {
     pub file: Arc<File>,
@@ -42,7 +44,7 @@ pub(super) struct Lowering {
     pub savers: Arc<Vec<Arc<Saver>>>,
 }
 
-/// A [`Lowering`] with the columns as they stand.
+/// A [`Lowering`] together with the columns that exist when the command is reached.
 #[derive(Clone, Copy)]
 pub(super) struct Scope<'a> {
     pub lowering: &'a Lowering,
@@ -88,7 +90,8 @@ impl Scope<'_> {
         self.lowering.source(phrase)
     }
 
-    /// An expression that is built from terms. Its errors may have any place within `place`.
+    /// Creates the source of an expression that `build` constructs as IR. An error from `build` may
+    /// have any span of the file that lies within `place`.
     fn built(
         self,
         place: Span,
@@ -102,7 +105,8 @@ impl Scope<'_> {
         source.building(move |builder| build(&mut Terms::new(builder)).map_err(within_place))
     }
 
-    /// One step for each part of a command, since a part may name what an earlier one creates.
+    /// Makes a deferred step for each part of a command, since a part may name a variable that an
+    /// earlier part creates.
     fn in_turn<T: Clone + Send + Sync + 'static>(
         self,
         parts: &[T],
@@ -166,7 +170,8 @@ impl Scope<'_> {
         Ok(steps)
     }
 
-    /// A transformation creates the variable that it assigns to, as a numeric one.
+    /// Returns the steps that create the target of a transformation, if it does not exist yet. As
+    /// in SPSS, a variable that is created this way is numeric.
     fn prepare_target(self, name: &Phrase) -> Result<Vec<Step>> {
         match self.columns.find(&name.text) {
             Some(field) if field.has_least_width => {
@@ -177,7 +182,8 @@ impl Scope<'_> {
             Some(_) => return Ok(Vec::new()),
             None => {}
         }
-        // In SPSS the variable would have values, which `IF` and `RECODE` leave in some rows.
+        // If a skipped procedure would have saved this variable, creating it empty would be wrong.
+        // In SPSS it would have values, which `IF` and `RECODE` keep in some rows.
         let Lowering { savers, file, default_format, .. } = self.lowering;
         if saver_of(&name.text, name.span, savers, file).is_some() {
             let message = format!("there is no column {}", quoted(&*name.text));
@@ -249,7 +255,8 @@ impl Scope<'_> {
     }
 }
 
-/// The format of this name. `is_text` says whether it must be one for strings, or for numbers.
+/// Parses the name of a format. `is_text` is `Some(true)` to require a string format, `Some(false)`
+/// to require a numeric one, and `None` to accept both.
 pub(super) fn format_named(name: &Phrase, is_text: Option<bool>) -> crate::Result<DisplayFormat> {
     let parsed = name.text.parse::<DisplayFormat>();
     let format = parsed.map_err(|error| fault(name.span, error.to_string()))?;

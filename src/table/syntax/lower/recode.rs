@@ -1,7 +1,8 @@
 //! `RECODE` and `COUNT`. Each becomes one program for each variable that it assigns.
 //!
-//! No expression can say what they do, so they are built as IR: a chain of choices, or a sum. The
-//! types are checked while that is built, where a column that has no type yet may still get one.
+//! No expression can say what these commands do, so they are built as IR: `RECODE` as a chain of
+//! choices, and `COUNT` as a sum. Types are checked while the IR is built, because at that point a
+//! type error can still make a column of unknown type be read as text.
 
 use std::sync::Arc;
 
@@ -83,7 +84,8 @@ fn recode_one(
     Ok(steps)
 }
 
-/// SPSS refuses a string that its variable could not hold.
+/// Fails if a string in the mappings is longer than the variable that it is matched against or
+/// stored in, as SPSS does.
 fn check_widths(
     mappings: &[Mapping],
     [source, target]: [(&Phrase, Option<usize>); 2],
@@ -137,7 +139,8 @@ fn outcome_of(outcome: &Outcome, source: &str, terms: &mut Terms) -> IrId {
     }
 }
 
-/// `CONVERT` takes a string that holds a number, and a blank one, which becomes missing.
+/// Builds the condition and the value for `CONVERT`. It matches a string that holds a number, and
+/// also a blank string, which becomes missing.
 fn converted(source: &str, terms: &mut Terms) -> Result<(Option<IrId>, IrId)> {
     check_kind(source, true, "`CONVERT`", terms)?;
     let number = |terms: &mut Terms| {
@@ -162,8 +165,8 @@ fn check_kind(variable: &str, wants_text: bool, what: &str, terms: &mut Terms) -
     Err(ErrorKind::Type.error(format!("{} is {is}, but {what} is for {suits}", quoted(variable))))
 }
 
-/// A term that is 1 where the variable's stored value fits a pattern, and 0 or missing elsewhere.
-/// There is none if `ELSE` makes every value fit.
+/// Builds a term that is 1 where the variable's stored value matches one of the patterns, and 0 or
+/// missing elsewhere. Returns `None` if the patterns include `ELSE`, which matches every value.
 fn matches_any(variable: &str, patterns: &Patterns, terms: &mut Terms) -> Result<Option<IrId>> {
     let (mut any, mut has_else) = (None, false);
     for (pattern, place) in patterns {
@@ -223,7 +226,8 @@ pub(super) fn count(scope: Scope, counting: &Counting) -> data::Result<Vec<Step>
                 tests.extend(matches_any(&name.text, patterns, terms)?);
             }
         }
-        // `SUM` passes over the tests that are missing, and the 0 keeps it from being missing itself.
+        // `SUM` ignores missing tests. The extra 0 makes the count 0, and not missing, when all
+        // tests are missing.
         tests.push(terms.constant(0.0.into()));
         Ok(terms.call("SUM", &tests))
     });

@@ -1,7 +1,7 @@
 //! `ALTER TYPE`. PSPP lacks it, so this follows IBM's description.
 //!
-//! That does not say what becomes of a value that is too wide for the new format. Such a value is
-//! an error here, rather than a guess.
+//! IBM does not say what happens to a value that is too wide for the new format. Rather than guess,
+//! dialex reports an error.
 
 use std::sync::Arc;
 
@@ -38,7 +38,8 @@ pub(super) fn alter_type(
     Ok(steps)
 }
 
-/// A format without a width, such as `A`, stands for all of its type.
+/// Whether a field has the format `wanted`. A format without a width, such as `A`, matches every
+/// width.
 fn has_format(field: &Field, wanted: &str) -> bool {
     match (field.print_format, wanted.parse::<DisplayFormat>()) {
         (own, Ok(wanted)) => own == Some(wanted),
@@ -49,7 +50,8 @@ fn has_format(field: &Field, wanted: &str) -> bool {
     }
 }
 
-/// `AMIN` takes the padding off a string, and leaves it to the writer to find the longest value.
+/// Implements `AMIN`, which asks for the least width that fits. It removes the strings' padding,
+/// and leaves it to the writer to find the longest value.
 fn shrink(scope: Scope, name: &Phrase, field: &Field) -> Result<Vec<Step>> {
     if field.ty != Type::Str && !is_open(field) {
         fail!(Type, "{} is numeric, so it needs a width such as `A20`", quoted(&*name.text));
@@ -94,9 +96,10 @@ fn alter(scope: Scope, name: &Phrase, field: &Field, format: DisplayFormat) -> R
 
 #[derive(Clone, Copy)]
 enum Converter {
-    /// Unlike `NUMBER`, it implies no decimals: `12` in `F4.1` is 12.
+    /// Reads a string as a number. Unlike the function `NUMBER`, it assumes no implied decimals:
+    /// `12` in `F4.1` is 12.
     Number { reader: Format, width: usize },
-    /// It shows a number in the variable's own format, at the right of the string.
+    /// Writes a number in the variable's old format, `own`, aligned to the right of the string.
     Text { own: Option<DisplayFormat>, width: usize },
 }
 
@@ -139,7 +142,8 @@ impl Converter {
         }
     }
 
-    /// Gives the labels and the missing values the new type. Those that it has no value for are lost.
+    /// Converts the codes of the value labels and the missing values to the new type. Codes that
+    /// cannot be converted are dropped, and so are ranges of missing values.
     fn convert_codes(self, field: &mut Field) {
         let convert = |value: Value| match self.convert(&value) {
             Ok(Value::Str(text)) => Some(Code::Text(text.to_string().into())),
@@ -168,17 +172,18 @@ impl Converter {
     }
 }
 
-/// A number in at most `width` characters. A column of delimited text has no format of its own, so
-/// its numbers get the digits that they need.
+/// Formats a number in at most `width` characters. A column of delimited text has no format of its
+/// own, so its numbers get as many digits as they need.
 fn shown(number: f64, own: Option<DisplayFormat>, width: usize) -> Result<String> {
     let text = match own {
         None => number.to_string(),
         Some(own) => {
             let format = Format::named(own.to_string().as_bytes(), Direction::Write)?;
-            // A wider format of dates would show more of them.
+            // Only `F` is widened. A wider date format would show more parts of the date.
             let format = if own.type_name() == "F" { format.with_width(WIDEST) } else { format };
             let text = format.write(number).trim().to_owned();
-            // Decimals that are all 0 give way, as they do in a narrow format.
+            // If the text is too wide and its decimals are all 0, drop them, as a narrow format
+            // does.
             match text.split_once('.') {
                 Some((whole, _))
                     if text.len() > width && number.fract() == 0.0 && own.type_name() == "F" =>

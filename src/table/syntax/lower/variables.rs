@@ -1,7 +1,7 @@
-//! Lists of variables, with their `TO` and `ALL`.
+//! Expands lists of variables, which may contain `TO` and `ALL`.
 //!
-//! Among existing variables, `q1 TO q3` is all that lie between the two in the table. For new ones
-//! it counts: `q1 q2 q3`.
+//! For existing variables, `q1 TO q3` means the columns from `q1` to `q3` in the table's order. For
+//! new variables, it counts up the final number and means `q1 q2 q3`.
 
 use super::Scope;
 use super::budget::BYTES_PER_ITEM;
@@ -16,7 +16,7 @@ impl<'a> Scope<'a> {
         spent.map_err(|error| self.failure(error))
     }
 
-    /// For steps that each name so many variables and values.
+    /// Charges the budget for `steps` steps, each of which names `items` variables and values.
     pub(super) fn spend_on_steps(self, steps: usize, items: usize, place: Span) -> Result<()> {
         self.lowering.budget.spend(steps, 0, place).map_err(|error| self.failure(error))?;
         self.spend_on_list(steps.saturating_mul(items), place)
@@ -29,7 +29,8 @@ impl<'a> Scope<'a> {
         })
     }
 
-    /// Variables that must exist, under the names that expressions know them by.
+    /// Expands a list of variables that must already exist. Returns the names that expressions use
+    /// for them, even where the list gave a title.
     pub(super) fn old(self, list: &[Listed]) -> Result<Vec<Phrase>> {
         let mut names = Vec::new();
         for item in list {
@@ -85,7 +86,7 @@ impl<'a> Scope<'a> {
         )))
     }
 
-    /// Names for variables that do not exist yet.
+    /// Expands a list of names for variables that do not exist yet.
     pub(super) fn new_names(self, list: &[Listed]) -> Result<Vec<Phrase>> {
         let mut names = Vec::new();
         for item in list {
@@ -100,7 +101,8 @@ impl<'a> Scope<'a> {
         Ok(names)
     }
 
-    /// Variables that may exist or not. The first name of a range decides how it is read.
+    /// Expands a list of variables that may or may not exist. A range is read as existing columns
+    /// if its first name exists, and as new names otherwise.
     pub fn old_or_new(self, list: &[Listed]) -> Result<Vec<Phrase>> {
         let mut names = Vec::new();
         for item in list {
@@ -116,7 +118,8 @@ impl<'a> Scope<'a> {
         Ok(names)
     }
 
-    /// `n08 TO n10` keeps the two digits of its first name.
+    /// Generates the names of a range of new variables. The numbers are padded to the width of the
+    /// first, so `n08 TO n10` gives `n08 n09 n10`.
     fn numbered(self, first: &Phrase, last: &Phrase) -> Result<impl Iterator<Item = Phrase>> {
         fn parts(name: &Phrase) -> Option<(&str, u32)> {
             let stem = name.text.trim_end_matches(|letter: char| letter.is_ascii_digit());
@@ -138,7 +141,7 @@ impl<'a> Scope<'a> {
             .map(move |number| Phrase { text: format!("{stem}{number:0digits$}").into(), span }))
     }
 
-    /// Fails unless a list of targets has as many as there are sources.
+    /// Fails unless there are as many targets as sources. The error points at `list`, the targets.
     pub(super) fn check_counts(
         self,
         sources: usize,

@@ -23,9 +23,9 @@ pub(in crate::table::syntax) enum Treatment {
     Comment,
     /// A procedure. It is skipped, but it reads the data, so the waiting transformations run.
     Report,
-    /// It is skipped, and neither reads nor changes the data.
+    /// A command that neither reads nor changes the data. It is skipped.
     Harmless,
-    /// `FILTER` and `USE`, which are harmless unless `SAVE` is told to heed them.
+    /// `FILTER` and `USE`, which are harmless unless `SAVE` is told to delete the unselected rows.
     Filter,
     Set,
     Preserve,
@@ -33,11 +33,13 @@ pub(in crate::table::syntax) enum Treatment {
     DatasetName,
     DatasetActivate,
     NewFile,
-    /// It leaves out rows in a way that dialex does not follow, which is harmless if it is temporary.
+    /// A command such as `SAMPLE`, which selects rows in a way that dialex does not reproduce. It
+    /// is harmless if it is temporary and does not affect the output.
     Sampling,
-    /// The reason completes "`SORT CASES` …".
+    /// A command that dialex refuses. The reason follows the command's name in the message, as in
+    /// "`SORT CASES` changes the order of the rows".
     Refused(&'static str),
-    /// It ends what a refused command began, and needs no refusal of its own.
+    /// A command such as `END LOOP`, which closes a refused command and needs no error of its own.
     EndOfRefused,
 }
 
@@ -45,15 +47,17 @@ pub(in crate::table::syntax) enum Treatment {
 pub(in crate::table::syntax) struct Entry {
     pub name: &'static str,
     pub treatment: Treatment,
-    /// The words that end its lines of data or of another language, if it is followed by such.
+    /// If the command is followed by lines of data or of another language, the words that end those
+    /// lines, such as `END DATA`.
     pub closer: Option<&'static str>,
 }
 
 pub(in crate::table::syntax) const MACRO: &str = "belongs to the macro language";
 pub(in crate::table::syntax) const SECOND_DATASET: &str = "needs a second dataset";
 
-/// Commas part the commands of a row, and `|` the spellings of one, of which messages use the first.
-/// Where an abbreviation fits several, the first is meant.
+/// All known commands, by treatment. In each string, commas separate commands, and `|` separates
+/// the spellings of one command. Messages use the first spelling. If an abbreviation fits several
+/// commands, the first one listed is meant.
 #[rustfmt::skip]
 const COMMANDS: &[(Treatment, &str)] = {
     use Treatment::*;
@@ -129,7 +133,7 @@ const CLOSERS: &[(&str, &str)] = &[
     ("DEFINE", "!ENDDEFINE"),
 ];
 
-/// Each spelling, as its words.
+/// Every spelling of every command, split into words, with the command's entry.
 static SPELLINGS: LazyLock<Vec<(Vec<&str>, Entry)>> = LazyLock::new(|| {
     let mut all = Vec::new();
     for &(treatment, commands) in COMMANDS {
@@ -157,11 +161,11 @@ pub(in crate::table::syntax) fn words(text: &str) -> impl Iterator<Item = (&str,
     })
 }
 
-/// The command that a text starts with, and the bytes that its name takes.
+/// Returns the command that a text starts with, and the length of its name in bytes.
 pub(in crate::table::syntax) fn identify(text: &str) -> Option<(Entry, usize)> {
     let written: Vec<_> = words(text).take(3).collect();
     let &(first, _) = written.first()?;
-    // It could be `COMPUTE` or `COMMENT`, so SPSS asks for a fourth letter.
+    // `COM` could be `COMPUTE` or `COMMENT`, so SPSS asks for a fourth letter.
     if first.eq_ignore_ascii_case("COM") {
         return None;
     }
@@ -169,7 +173,7 @@ pub(in crate::table::syntax) fn identify(text: &str) -> Option<(Entry, usize)> {
         let mut pairs = written.iter().zip(words);
         words.len() <= written.len() && pairs.all(|((word, _), full)| abbreviates(word, full))
     };
-    // Of equal candidates, `max_by_key` takes the last.
+    // `max_by_key` returns the last of equal candidates, so reversing makes the first listed win.
     let candidates = SPELLINGS.iter().rev().filter(fits);
     let (words, entry) =
         candidates.max_by_key(|(words, _)| (words.len(), words[0].len() == first.len()))?;
@@ -182,19 +186,22 @@ fn changing_data() -> impl Iterator<Item = &'static str> + Clone {
     SPELLINGS.iter().map(|(_, entry)| entry).filter(changes_data).map(|entry| entry.name)
 }
 
-/// A command that changes data, and whose name starts with this word, as `SELECT IF` does with `select`.
+/// Finds a command that changes data and whose name starts with this word, such as `SELECT IF` for
+/// `select`.
 pub(in crate::table::syntax) fn begun_by(word: &str) -> Option<&'static str> {
     changing_data()
         .find(|name| name.split(' ').next().is_some_and(|first| abbreviates(word, first)))
 }
 
-/// Suggests the command that changes data, and of which the text's first words may be a misspelling.
+/// If the text's first words look like a misspelling of a command that changes data, suggests that
+/// command.
 pub(in crate::table::syntax) fn suggest(text: &str) -> Option<String> {
     let written: Vec<_> = words(text).take(3).map(|(word, _)| word.to_uppercase()).collect();
     let names = changing_data();
     (1..=written.len()).rev().find_map(|count| {
         let guess = written[..count].join(" ");
-        // Short words of prose are near to many names, as "It" is to `IF`.
+        // The tolerance grows with the name's length. Otherwise short words of prose would match,
+        // as "It" would match `IF`.
         let is_near = |name: &&str| {
             let tolerance = name.len() / 5;
             guess.len().abs_diff(name.len()) <= tolerance

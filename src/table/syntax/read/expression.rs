@@ -1,7 +1,7 @@
 //! Makes the text of an expression, which PSPP's own grammar then reads.
 //!
-//! It is the text of the file, but for the stand-ins of a `DO REPEAT` and for the abbreviations that
-//! SPSS takes and PSPP does not.
+//! The result is the file's own text with two changes: the stand-in variables of a `DO REPEAT` are
+//! replaced, and abbreviations that SPSS accepts but PSPP does not are written out.
 
 use std::borrow::Cow;
 
@@ -12,15 +12,15 @@ use crate::error::{Span, quoted};
 use crate::table::syntax::command::{Datum, Phrase};
 use crate::table::syntax::file::{File, fault_with_help};
 
-/// A pair of parentheses that is open.
+/// An opening parenthesis that has not been closed yet, usually that of a function call.
 struct Call<'a> {
-    /// The name before it, written out.
+    /// The token before the parenthesis. An abbreviated function name is written out in full.
     function: Cow<'a, str>,
     /// The position of the argument that is being read.
     argument: usize,
 }
 
-/// There must be at least one token.
+/// Joins the tokens into the text of an expression. There must be at least one token.
 pub(super) fn text_of(tokens: &[Token], file: &File) -> Result<Phrase> {
     let span = Span::new(tokens[0].written.span.start, tokens[tokens.len() - 1].written.span.end);
     let (mut text, mut end) = (String::new(), span.start);
@@ -41,9 +41,11 @@ pub(super) fn text_of(tokens: &[Token], file: &File) -> Result<Phrase> {
             }
             _ => {}
         }
-        // Both tokens of a replacement such as `-2` have the place of their stand-in.
+        // A replacement such as `-2` is two tokens with the same span, that of the stand-in. The
+        // text before the stand-in must be copied only for the first.
         if place.start >= end {
-            // Filling up a shorter replacement keeps the rest in its place, for messages.
+            // Pad a replacement that is shorter than its stand-in, so that later tokens keep their
+            // offsets and messages underline the right text.
             let shortfall = ((end - span.start) as usize).saturating_sub(text.len());
             text.extend(std::iter::repeat_n(' ', shortfall));
             text.push_str(file.text(Span::new(end, place.start)));
@@ -63,7 +65,8 @@ impl Call<'_> {
     }
 }
 
-/// The unit or the method that a string such as `'month'` abbreviates, unless it is written out.
+/// Expands an abbreviated unit or method of `DATEDIFF` or `DATESUM`, such as `'month'` for
+/// `'months'`. Returns `None` if the word is already written in full.
 fn date_word(token: &Token, call: &Call) -> Result<Option<String>> {
     let Some(Datum::Text(word)) = &token.value else { return Ok(None) };
     let (what, known) = pspp::date_words(call.argument - 2);

@@ -1,4 +1,5 @@
-//! The tokens of a command. They are PSPP's, and a few words that are keywords only in some places.
+//! Splits a command into tokens. They are the tokens of PSPP's expressions, plus a few words that
+//! are keywords only in certain places.
 
 use std::sync::Arc;
 
@@ -13,16 +14,17 @@ use crate::table::syntax::command::{Datum, Phrase};
 #[rustfmt::skip]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::table::syntax) enum Kind {
-    /// It stands for the command's name, and chooses the rule.
+    /// An artificial first token that stands for the command's name, and selects its grammar rule.
     Start(Verb),
     Name, Number, String,
     Open, Close, OpenBracket, CloseBracket, Comma, Slash, Equals, Plus, Minus,
     /// Any other operator of expressions.
     Operator,
-    /// What PSPP's lexer refuses.
+    /// Text that PSPP's lexer rejects.
     Stray,
     To, All, By,
-    // These are names, until `mark_keywords` has seen where they stand.
+    // The lexer gives the following words as `Name`. `mark_keywords` changes their kind where they
+    // are keywords.
     Thru, Lowest, Highest, Missing, Sysmis, Else, Copy, Convert, Into,
     Keep, Drop, Rename, Print, Variables, Attribute, Delete,
 }
@@ -59,7 +61,7 @@ pub(in crate::table::syntax) fn tokens(text: &str, offset: u32) -> Vec<Token> {
     tokens
 }
 
-/// Why PSPP's lexer refuses a stray token.
+/// Returns the error message that PSPP's lexer gives for a `Stray` token.
 pub(super) fn complaint(stray: &Token) -> Option<String> {
     let error = pspp::Lexer::new(&stray.written.text).next_token().err()?;
     Some(error.message().to_owned())
@@ -80,7 +82,8 @@ fn plain_kind(token: &syntax::Token) -> Kind {
     }
 }
 
-/// Commands have a use for some of what no expression may hold.
+/// Classifies text that PSPP's expression lexer rejects. Some of it is valid in commands, such as
+/// `ALL` and brackets.
 fn refused_kind(written: &str) -> Kind {
     match written {
         "[" => Kind::OpenBracket,
@@ -110,8 +113,9 @@ const IN_FILE_COMMANDS: &[(&str, Kind)] =
 const IN_ATTRIBUTES: &[(&str, Kind)] =
     &[("VARIABLES", Kind::Variables), ("ATTRIBUTES", Kind::Attribute), ("DELETE", Kind::Delete)];
 
-/// Finds the names that are keywords where they stand. A variable may be called `copy` or `keep`.
-/// Outside expressions a comma is as good as a blank, so it is dropped.
+/// Marks the names that are keywords in their position. That depends on context, because a variable
+/// may be called `copy` or `keep`. In commands without expressions a comma means the same as a
+/// blank, so commas are dropped.
 pub(super) fn mark_keywords(verb: Verb, tokens: Vec<Token>) -> Vec<Token> {
     if matches!(verb, Verb::Compute | Verb::If | Verb::SelectIf | Verb::DoIf | Verb::ElseIf) {
         return tokens;
@@ -138,7 +142,8 @@ pub(super) fn mark_keywords(verb: Verb, tokens: Vec<Token>) -> Vec<Token> {
             Kind::Open | Kind::Close => is_in_parentheses = token.kind == Kind::Open,
             Kind::Slash => is_in_names = false,
             Kind::Keep | Kind::Drop | Kind::Rename => {
-                // The slash may be left out after the name of the file.
+                // The slash before a subcommand may be left out after the name of the file, so one
+                // is always inserted.
                 let written = Phrase { text: Arc::from("/"), span: token.written.span };
                 marked.push(Token { kind: Kind::Slash, written, value: None });
                 is_in_names = true;

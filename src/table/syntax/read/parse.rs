@@ -64,7 +64,7 @@ pub(in crate::table::syntax) fn command(
     })
 }
 
-/// What the grammar's actions read. Its locations are positions among the tokens.
+/// The context that the grammar's actions read. The grammar's locations are indices into `tokens`.
 struct Words<'a> {
     tokens: Vec<Token>,
     file: &'a File,
@@ -124,7 +124,7 @@ impl Words<'_> {
     }
 }
 
-/// Sums up the terminals that could have come next.
+/// Describes, for an error message, the terminals that the parser expected next.
 fn summary(terminals: &[String]) -> String {
     let has = |wanted: &str| terminals.iter().any(|terminal| terminal.trim_matches('"') == wanted);
     if has("operator") {
@@ -180,7 +180,8 @@ fn advice(verb: Verb, before: Option<&Token>, found: Option<&Token>) -> Option<&
     })
 }
 
-/// The names of `a b = c d`, or of `a = b c = d`, from the lists between the equals signs.
+/// Pairs old names with new ones when a renaming has no parentheses, as in `a b = c d` or
+/// `a = b c = d`. `lists` holds the lists of names between the equals signs.
 fn renaming_without_parentheses(mut lists: Vec<Variables>) -> Result<Renaming> {
     if lists.len() == 2 {
         return Ok(vec![(lists.remove(0), lists.remove(0))]);
@@ -197,7 +198,7 @@ fn renaming_without_parentheses(mut lists: Vec<Variables>) -> Result<Renaming> {
     Ok(names.chunks(2).map(|pair| (pair[..1].to_vec(), pair[1..].to_vec())).collect())
 }
 
-/// SPSS's manual does not say what a range the wrong way round means.
+/// Rejects a range whose lower end comes last, because SPSS's manual does not say what that means.
 fn ordered_range(low: f64, high: f64, span: Span) -> Result<(f64, f64)> {
     match low <= high {
         true => Ok((low, high)),

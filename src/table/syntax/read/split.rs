@@ -12,18 +12,18 @@ use crate::table::syntax::file::{File, fault_with_help};
 /// A command, a comment, or text that is neither.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::table::syntax) struct Statement {
-    /// What its first words name, if they name a command.
+    /// The command that the statement's first words name, if any.
     pub entry: Option<Entry>,
-    /// All of it but the final period.
+    /// The whole statement, without its final period.
     pub span: Span,
-    /// The name of the command. Without one, it is empty.
+    /// The span of the command's name. It is empty if the statement names no command.
     pub name: Span,
-    /// Whether it lies in the lines that are to run.
+    /// Whether the statement is within the lines that the user chose to run.
     pub is_chosen: bool,
 }
 
 impl Statement {
-    /// What follows the name.
+    /// The span of everything after the command's name.
     pub fn body(&self) -> Span {
         Span::new(self.name.end, self.span.end)
     }
@@ -47,7 +47,8 @@ pub(in crate::table::syntax) fn statements(
     check_ranges(file, chosen)?;
     let is_chosen = |line| chosen.is_empty() || chosen.iter().any(|range| range.contains(&line));
     let (text, mut position, mut statements) = (file.all(), 0, Vec::new());
-    // Searching again for what the rest of the file lacks would take time in its square.
+    // Closing commands, such as `END DATA`, that the rest of the file is known not to contain.
+    // Searching for them again and again would take quadratic time.
     let mut absent_closers = Vec::new();
     while position < text.len() {
         let Some(start) = command_start(text, position) else {
@@ -59,7 +60,8 @@ pub(in crate::table::syntax) fn statements(
         let entry = named.map(|(entry, _)| entry);
         let is_remark = entry.is_none_or(|entry| entry.treatment == Treatment::Comment);
         let is_across_edge = |line| is_chosen(line) != is_chosen(first_line);
-        // To choose the line after a comment with no period is to ask for its command.
+        // A comment with no period would swallow the next line. If the chosen lines start or end
+        // there, end the comment too, since the user means that line as a command.
         let stops_before = |offset: usize| is_remark && is_across_edge(file.line_at(offset as u32));
         let closer =
             entry.and_then(|entry| entry.closer).filter(|closer| !absent_closers.contains(closer));
@@ -99,7 +101,8 @@ fn identify(text: &str, start: usize) -> Option<(Entry, usize)> {
     if text[start..].starts_with('*') {
         return Some((STAR_COMMENT, 1));
     }
-    // The words of a name may stand on several lines, but not beyond a blank one.
+    // A command's name has up to three words, which may be on separate lines, but it does not
+    // continue past a blank line.
     let mut end = line_end(text, start);
     for _ in 0..2 {
         let next_end = line_end(text, (end + 1).min(text.len()));
@@ -114,7 +117,8 @@ fn line_end(text: &str, from: usize) -> usize {
     text[from..].find('\n').map_or(text.len(), |length| from + length)
 }
 
-/// A byte-order mark stands within a file where two files were joined.
+/// A byte-order mark counts as a blank, because one appears in the middle of a file that was joined
+/// from two.
 fn is_blank(character: char) -> bool {
     character.is_whitespace() || character == '\u{feff}'
 }
@@ -126,7 +130,8 @@ pub(in crate::table::syntax) fn command_start(text: &str, line_start: usize) -> 
     while let Some(comment) = rest.strip_prefix("/*") {
         rest = comment.split_once("*/")?.1.trim_start_matches(is_blank);
     }
-    // Files for the batch mode indent a command by putting one of these in the first column.
+    // In files for SPSS's batch mode, a `+`, `-` or `.` in the first column lets a command be
+    // indented.
     if let Some(indented) = rest.strip_prefix(['+', '-', '.']).map(str::trim_start)
         && (indented.is_empty()
             || indented.starts_with(|next: char| next.is_alphabetic() || next == '*'))

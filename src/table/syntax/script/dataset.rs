@@ -13,14 +13,15 @@ use crate::table::syntax::read::split::Statement;
 
 #[derive(Default)]
 pub(super) struct Dataset {
-    /// Its name, in lower case.
+    /// The active dataset's name, in lower case.
     name: Option<String>,
-    /// The name of a dataset that was active before `GET`, and is therefore another one.
+    /// The name of the dataset that was active before `GET`, which therefore cannot refer to the
+    /// input.
     other_name: Option<String>,
     is_opened: bool,
     is_changed: bool,
     is_filtered: bool,
-    /// The last line of the `SAVE`.
+    /// The line on which the `SAVE` command ends, once there has been one.
     saved_at: Option<usize>,
 }
 
@@ -39,7 +40,8 @@ const ABOUT_THE_FILE: &[&str] = &[
 ];
 
 impl Script<'_> {
-    /// To be called for each command that changes the table.
+    /// Records that a command changes the table, and refuses a permanent change after `SAVE`. It
+    /// must be called for every such command.
     pub(super) fn note_change(&mut self, statement: &Statement) {
         self.dataset.is_changed = true;
         if let Some(line) = self.dataset.saved_at.filter(|_| self.temporary.is_none()) {
@@ -84,7 +86,8 @@ impl Script<'_> {
         self.arrange(clauses)
     }
 
-    /// The subcommands act in the order given.
+    /// Adds the steps for the `KEEP`, `DROP` and `RENAME` subcommands, which act in the order
+    /// given.
     fn arrange(&mut self, clauses: Vec<FileClause>) -> Result<()> {
         let mut steps = Vec::new();
         for clause in clauses {
@@ -105,7 +108,8 @@ impl Script<'_> {
     pub(super) fn take_filter(&mut self, statement: &Statement) {
         let word = self.first_word(statement);
         let ends_filter = statement.title() == "USE ALL" || word.as_deref() == Some("off");
-        // Once temporary commands end, the filter from before them holds again.
+        // A temporary `FILTER OFF` is ignored, because the earlier filter applies again once the
+        // temporary commands end.
         if !ends_filter || self.temporary.is_none() {
             self.dataset.is_filtered = !ends_filter;
         }
@@ -117,7 +121,8 @@ impl Script<'_> {
         self.skip(statement, "");
     }
 
-    /// The first name that a file activates is taken for that of the input.
+    /// Handles `DATASET ACTIVATE`. If the input has no name yet, the first name that is activated
+    /// is assumed to mean the input. Activating any other dataset is refused.
     pub(super) fn activate_dataset(&mut self, statement: &Statement) {
         let wanted = self.first_word(statement);
         let Dataset { name, other_name, .. } = &mut self.dataset;
@@ -130,7 +135,8 @@ impl Script<'_> {
         }
     }
 
-    /// Many files start by clearing away whatever was open.
+    /// Handles `NEW FILE`. Many files start with it to close whatever was open, so it is skipped
+    /// before the data is opened or changed, and after it is saved.
     pub(super) fn take_new_file(&mut self, statement: &Statement) {
         match self.dataset.is_saved() || !self.dataset.is_opened && !self.dataset.is_changed {
             true => self.skip(statement, ""),

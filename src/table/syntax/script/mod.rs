@@ -1,7 +1,8 @@
 //! Goes through the statements as SPSS does, and groups the transformations into passes.
 //!
-//! A transformation waits until a command reads the data: `EXECUTE`, `SAVE`, or any procedure, even
-//! one that dialex skips. That also ends whatever `TEMPORARY` began.
+//! In SPSS a transformation does not run at once. It waits until a command reads the data:
+//! `EXECUTE`, `SAVE`, or any procedure, even one that dialex skips. Such a command also ends the
+//! effect of `TEMPORARY`.
 
 mod dataset;
 mod nesting;
@@ -34,13 +35,15 @@ struct Script<'a> {
     lowering: Lowering,
     /// The passes that have ended.
     passes: Vec<Step>,
-    /// The steps that wait, or only the temporary ones if there are such.
+    /// The steps that wait for the next pass. After `TEMPORARY` these are only the temporary steps,
+    /// and the earlier ones are kept in `temporary`.
     waiting: Nesting,
     temporary: Option<Temporary>,
     dependencies: Dependencies,
     /// The `DO REPEAT` whose commands are being gathered.
     repetition: Option<Repetition>,
-    /// From a `SET SEED` since the last pass. It holds for transformations that wait already.
+    /// The seed of a `SET SEED` since the last pass. It also applies to transformations that were
+    /// already waiting.
     seed: Option<u64>,
     /// The default formats that `PRESERVE` has put aside.
     preserved_formats: Vec<DisplayFormat>,
@@ -54,12 +57,12 @@ struct Script<'a> {
     first_fault: Option<Error>,
 }
 
-/// The steps of a file. They start with its warnings.
+/// Translates a file's statements into steps. The steps that give warnings come first.
 pub(super) fn steps(file: &Arc<File>, statements: &[Statement]) -> data::Result<Vec<Step>> {
     let mut script = Script::new(file, statements);
     let chosen: Vec<_> = statements.iter().copied().filter(|each| each.is_chosen).collect();
     for statement in &chosen {
-        // After a fault the rest is still read, to name all that is refused.
+        // Keep reading after an error, so that the message can list every refused command.
         if let Err(fault) = script.take(statement) {
             script.first_fault.get_or_insert(fault);
         }
@@ -196,7 +199,8 @@ impl<'a> Script<'a> {
         Err(fault_with_help(token.written.span, "the encoding of this text is unknown", help))
     }
 
-    /// Fails within a `DO IF` or a `DO REPEAT`, where only transformations may stand.
+    /// Fails if the statement is inside a `DO IF` or a `DO REPEAT`, which may contain only
+    /// transformations.
     fn check_outermost(&self, statement: &Statement) -> Result<()> {
         let (opener, closer, start) = match (&self.repetition, self.waiting.innermost()) {
             (Some(repetition), _) => ("DO REPEAT", "END REPEAT", repetition.start.name),

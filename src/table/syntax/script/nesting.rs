@@ -21,10 +21,10 @@ pub(super) struct Nesting {
 
 struct OpenIf {
     start: Span,
-    /// The steps before it, in the branch around it.
+    /// The steps that come before this `DO IF` in the enclosing branch.
     outer: Vec<Step>,
     branches: Vec<Branch>,
-    /// That of the current branch. `ELSE` has none.
+    /// The condition of the current branch, or `None` after `ELSE`.
     condition: Option<Source>,
 }
 
@@ -38,7 +38,7 @@ impl Nesting {
         self.open.last().map(|open| open.start)
     }
 
-    /// Takes a change, or a part of a `DO IF`.
+    /// Adds a `Command::Change`, or handles `DO IF`, `ELSE IF`, `ELSE` or `END IF`.
     pub fn take(
         &mut self,
         command: Command,
@@ -91,7 +91,7 @@ impl Nesting {
         Ok(())
     }
 
-    /// Gives the steps so far, and starts anew.
+    /// Returns the steps so far and starts an empty list. Fails if a `DO IF` is still open.
     pub fn finish(&mut self) -> Result<Vec<Step>> {
         match self.innermost() {
             Some(start) => Err(fault(start, "this `DO IF` has no `END IF`")),

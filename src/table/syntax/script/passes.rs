@@ -1,7 +1,8 @@
-//! The ends of passes, and `TEMPORARY`, whose commands last only until the next.
+//! Ends passes, and handles `TEMPORARY`, whose commands last only until the end of the pass.
 //!
-//! Temporary commands are left out unless they reach the output. That is right as long as they have
-//! no effect on the permanent transformations that wait with them, so such effects are looked for.
+//! Temporary commands are left out unless they affect the output. That is correct only if they have
+//! no effect on the permanent transformations of the same pass, so this module checks for such
+//! effects.
 
 use super::Script;
 use crate::Result;
@@ -16,16 +17,17 @@ pub(super) const SAMPLING: &str = "chooses rows in a way that dialex does not fo
 
 pub(super) struct Temporary {
     pub start: Statement,
-    /// The steps that waited before it.
+    /// The permanent steps that were waiting when `TEMPORARY` was reached.
     permanent: Vec<Step>,
     /// Commands that must be refused if the temporary table turns out to be the output.
     pub samplings: Vec<Statement>,
 }
 
-/// What the permanent transformations that wait depend on.
+/// What the waiting permanent transformations depend on that a temporary command could change.
 #[derive(Default)]
 pub(super) struct Dependencies {
-    /// A variable on `LEAVE` starts a row with whatever the last row left in it.
+    /// Whether there is a `LEAVE`. Its variables start each row with the value that the previous
+    /// row left, which a temporary transformation may have changed.
     on_last_row: bool,
     on_value_labels: bool,
 }
@@ -60,7 +62,8 @@ impl Script<'_> {
         Err(fault_with_help(statement.name, message, "put `EXECUTE` before `TEMPORARY`"))
     }
 
-    /// Even a temporary `MISSING VALUES` acts at once, and so on all that waits.
+    /// A `MISSING VALUES` takes effect at once, even if it is temporary. So it also applies to the
+    /// permanent transformations that are still waiting.
     pub(super) fn pass_missing_values_back(&mut self, groups: &Groups<Patterns>) {
         if let Some(Temporary { permanent, .. }) = &mut self.temporary
             && !permanent.is_empty()
@@ -79,7 +82,7 @@ impl Script<'_> {
 
     pub(super) fn begin_temporary(&mut self, statement: &Statement) -> Result<()> {
         self.check_outermost(statement)?;
-        // SPSS only warns of a second one, and the first stays in force.
+        // SPSS only warns about a second `TEMPORARY`, and the first stays in force.
         if self.temporary.is_none() {
             let permanent = self.waiting.finish()?;
             self.temporary =
@@ -88,7 +91,8 @@ impl Script<'_> {
         Ok(())
     }
 
-    /// Ends the pass for a command that does not write the output, so nothing temporary is needed.
+    /// Ends the pass for a command that reads the data but does not write the output. The temporary
+    /// steps would affect only that command, so they are dropped.
     pub(super) fn read_data(&mut self, statement: &Statement) -> Result<()> {
         self.check_outermost(statement)?;
         let mut steps = self.waiting.finish()?;
@@ -101,7 +105,8 @@ impl Script<'_> {
         Ok(())
     }
 
-    /// Ends the pass that makes the output, which temporary commands do change.
+    /// Ends the pass that writes the output. The temporary steps are kept, since they affect the
+    /// output.
     pub(super) fn write_data(&mut self) -> Result<()> {
         let steps = self.waiting.finish()?;
         if let Some(temporary) = self.temporary.take() {

@@ -1,4 +1,5 @@
-//! `DO REPEAT`, which reads its commands once for each turn, with the stand-ins replaced.
+//! `DO REPEAT`, whose commands are parsed once for each repetition, with the stand-in variables
+//! replaced. In `DO REPEAT x = a b`, the stand-in `x` is replaced by `a` and then by `b`.
 //!
 //! It replaces text, not values. With `k = -2`, the expression `k ** 2` is `-2 ** 2`, which is -4.
 
@@ -126,7 +127,7 @@ fn in_place_of(stand_in: &Token, replacement: &Phrase) -> Vec<Token> {
     tokens
 }
 
-/// What one item of a list stands for, turn by turn.
+/// Expands one item of a stand-in's list into its replacement texts, one for each repetition.
 fn texts(replacement: &Replacement, scope: Scope) -> data::Result<Vec<Phrase>> {
     match *replacement {
         Replacement::Variables(ref listed) => scope.old_or_new(std::slice::from_ref(listed)),

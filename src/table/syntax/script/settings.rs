@@ -10,7 +10,8 @@ use crate::table::syntax::read::lexer::{Kind, Token};
 use crate::table::syntax::read::parse;
 use crate::table::syntax::read::split::Statement;
 
-/// The settings that change what expressions give, with the starts of the values that dialex follows.
+/// The settings that change the results of expressions, each with the prefixes of the values that
+/// match dialex's behaviour. Any other value is refused.
 const BEARING_ON_RESULTS: &[(&str, &[&str])] = &[
     ("BLANKS", &["SYS"]),
     ("DECIMAL", &["DOT"]),

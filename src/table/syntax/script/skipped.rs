@@ -1,6 +1,6 @@
-//! What is passed over: procedures, comments, and prose that is no command.
+//! Handles the statements that are skipped: procedures, comments, and prose that is not a command.
 //!
-//! Passing over the wrong thing would give a wrong table in silence, so each is checked for signs
+//! Skipping the wrong statement would silently give a wrong table, so each one is checked for signs
 //! that SPSS would have changed the data there.
 
 use ahash::AHashSet;
@@ -16,7 +16,7 @@ use crate::table::syntax::read::lexer::{Kind, Token};
 use crate::table::syntax::read::parse;
 use crate::table::syntax::read::split::Statement;
 
-/// The names that `DEFINE` gives anywhere in the file, even outside the lines that run.
+/// The names of all macros that `DEFINE` creates in the file, even outside the lines that run.
 pub(super) fn macro_names(statements: &[Statement], file: &File) -> AHashSet<String> {
     let definitions = statements.iter().filter(|statement| statement.title() == "DEFINE");
     let name = |statement: &Statement| catalog::words(file.text(statement.body())).next();
@@ -31,7 +31,8 @@ impl Script<'_> {
         }
     }
 
-    /// Refuses a statement that starts with the name of a macro, or a transformation that has one.
+    /// Refuses a statement that starts with the name of a macro, or a transformation that contains
+    /// one. Returns whether it refused the statement.
     pub(super) fn calls_macro(&mut self, statement: &Statement) -> bool {
         let text = self.file.text(statement.span);
         let has_name = matches!(statement.treatment(), None | Some(Treatment::Run(_)));
@@ -45,7 +46,8 @@ impl Script<'_> {
             match next.filter(|next| next.kind == Kind::Name && next.written.span.start == span.end)
             {
                 Some(name) if &*tokens[at].written.text == "!" => {
-                    // In `!MISSING(x)`, C's negation is the likelier meaning, and gets its own hint.
+                    // `!MISSING(x)` is more likely C's negation than a macro call, and a later
+                    // error gives a hint for that.
                     let is_call = tokens.get(at + 2).is_some_and(|next| next.kind == Kind::Open);
                     (!is_call || statement.entry.is_none())
                         .then(|| Span::new(span.start, name.written.span.end))
@@ -69,8 +71,9 @@ impl Script<'_> {
         self.read_data(statement)
     }
 
-    /// SPSS reports text that is no command, and goes on. But what looks like a command may be an
-    /// extension, a macro from another file or a slip of the pen, and then the user must decide.
+    /// Handles text that is not a known command. SPSS reports such text and goes on, so prose gets
+    /// only a warning. But text that looks like a command may be an extension, a macro from another
+    /// file or a typing error. That is an error, so that the user decides.
     pub(super) fn take_unknown(&mut self, statement: &Statement) -> Result<()> {
         let place = self.file.first_line(statement.span);
         let line = self.file.text(place);
@@ -84,7 +87,8 @@ impl Script<'_> {
                 let message = format!("there is no command {}", quoted(&*word.text));
                 return Err(fault(word.span, message).with_help(suggestion));
             }
-            // An unknown procedure would end the temporary commands, and prose would not.
+            // After `TEMPORARY` it is not safe to guess: an unknown procedure would end the
+            // temporary commands, and prose would not.
             if looks_like_command(&tokens, place) || self.temporary.is_some() {
                 self.refuse_as(&excerpt(&*word.text), word.span, "is no command that dialex knows");
                 return Ok(());
@@ -99,7 +103,8 @@ impl Script<'_> {
         Ok(())
     }
 
-    /// A statement without its period takes in the next command, which then does not run.
+    /// Warns if a statement that lacks its period has swallowed the next command, which then does
+    /// not run.
     pub(super) fn warn_of_swallowed_command(&mut self, statement: &Statement, what: &str) {
         let file = self.file;
         let changes_data = |&(start, entry): &(u32, catalog::Entry)| {
@@ -109,7 +114,8 @@ impl Script<'_> {
             let inner = Statement { span: line, name: Span::new(start, name_end), ..*statement };
             match entry.treatment {
                 Treatment::Run(Verb::Document | Verb::FileLabel) => false,
-                // The command may go on in later lines, so a fault at the end of this one is none.
+                // Only one line is parsed here, and the command may continue on later lines. So an
+                // error at the end of the line does not rule out a command.
                 Treatment::Run(verb) => {
                     let parsed =
                         parse::command(verb, &inner, parse::body_tokens(&inner, file), file);
@@ -139,7 +145,8 @@ impl Script<'_> {
     }
 }
 
-/// As in `/MATRIX=OUT(*)` and `/OUTFILE=*`, where the asterisk is the active dataset.
+/// Whether a procedure writes its results over the active dataset, which is written as an asterisk,
+/// as in `/MATRIX=OUT(*)` and `/OUTFILE=*`.
 fn replaces_the_data(tokens: &[Token]) -> bool {
     tokens.split(|token| token.kind == Kind::Slash).any(|subcommand| {
         let is_output = |token: &Token| token.is_word("OUTFILE");
@@ -151,15 +158,17 @@ fn replaces_the_data(tokens: &[Token]) -> bool {
     })
 }
 
-/// `DESCRIPTIVES age (z_age)` saves standard scores even without `/SAVE`.
+/// Whether a procedure adds variables to the data. Most need `/SAVE` for that, but
+/// `DESCRIPTIVES age (z_age)` saves standard scores without it.
 fn saves_variables(statement: &Statement, tokens: &[Token]) -> bool {
     let mut variables = tokens.iter().skip(1).take_while(|token| token.kind != Kind::Slash);
     statement.title() == "DESCRIPTIVES" && variables.any(|token| token.kind == Kind::Open)
         || tokens.windows(2).any(|pair| pair[0].kind == Kind::Slash && pair[1].is_word("SAVE"))
 }
 
-/// Whether there are three words or more, no symbols, and a capital at the start alone, as in
-/// "Recoded by the second coder".
+/// Whether the tokens look like a sentence, such as "Recoded by the second coder". There must be at
+/// least three, the first must be a capitalised word that is not all capitals, and none may be an
+/// equals sign, an opening parenthesis or a string.
 fn is_sentence(tokens: &[Token]) -> bool {
     let is_symbol = |token: &Token| matches!(token.kind, Kind::Equals | Kind::Open | Kind::String);
     let first = &tokens[0].written.text;
@@ -168,8 +177,9 @@ fn is_sentence(tokens: &[Token]) -> bool {
     tokens.len() >= 3 && is_capitalised && !tokens.iter().any(is_symbol)
 }
 
-/// A command has an equals sign or a subcommand, or else its name alone is in capitals. Prose has
-/// punctuation that no command has.
+/// Guesses whether unknown text is a command rather than prose. A command has an equals sign or a
+/// subcommand, or its first word is in capitals while later ones are not. Punctuation that the
+/// lexer rejects marks the text as prose.
 fn looks_like_command(tokens: &[Token], first_line: Span) -> bool {
     let in_line = tokens.partition_point(|token| token.written.span.start < first_line.end);
     let line = &tokens[..in_line];
