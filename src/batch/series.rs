@@ -146,6 +146,7 @@ impl<'a> Series<'a> {
     }
 
     /// A series that borrows nothing from the host.
+    #[cfg(feature = "arrow")]
     pub fn into_owned(self) -> Series<'static> {
         match self {
             Series::Numbers(Numbers { values, is_int, nulls }) => {

@@ -70,6 +70,7 @@ impl Texts<'_> {
     }
 
     /// A column that borrows nothing. Only the bytes that rows refer to are copied.
+    #[cfg(feature = "arrow")]
     pub fn into_owned(self) -> Texts<'static> {
         match self.bytes {
             Cow::Owned(bytes) => Texts { bytes: bytes.into(), extents: self.extents },
