@@ -113,7 +113,12 @@ impl<'a> Meter<'a> {
     /// Accounts for `bytes` that a shared copy stands for.
     #[inline]
     pub fn hold(&mut self, bytes: usize) -> Result<()> {
-        self.room = self.room.checked_sub(bytes).ok_or_else(|| out_of_memory(self.limits))?;
+        match self.room.checked_sub(bytes) {
+            Some(room) => self.room = room,
+            // The largest limit means no limit. Shared lists can weigh even more than that.
+            None if self.limits.memory_bytes == usize::MAX => self.room = 0,
+            None => return Err(out_of_memory(self.limits)),
+        }
         Ok(())
     }
 
