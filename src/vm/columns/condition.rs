@@ -249,14 +249,20 @@ fn bits_of<I: Isa>(_: I, masks: impl Fn(usize) -> [Mask<I>; 2]) -> [Rows; 2] {
         return [rows_of(&flags[0]), rows_of(&flags[1])];
     }
     let mut bytes = [[0; ROWS / 8]; 2];
-    let [firsts, seconds] = &mut bytes;
-    for (byte, (first, second)) in firsts.iter_mut().zip(seconds).enumerate() {
+    // If the compiler sees where the bytes go, it gathers them in registers and reads the tile out
+    // of order, which the CPU cannot prefetch. A column that is not in the cache then takes several
+    // times as long.
+    let [firsts, seconds] = std::hint::black_box(&mut bytes);
+    let count = std::hint::black_box(ROWS / 8);
+    for (byte, (first, second)) in firsts.iter_mut().zip(seconds).enumerate().take(count) {
+        let mut bits = [0; 2];
         for register in 0..8 / I::WIDTH {
             let lane = register * I::WIDTH;
             let masks = masks(8 * byte + lane);
-            *first |= (masks[0].bits() as u8) << lane;
-            *second |= (masks[1].bits() as u8) << lane;
+            bits[0] |= (masks[0].bits() as u8) << lane;
+            bits[1] |= (masks[1].bits() as u8) << lane;
         }
+        [*first, *second] = bits;
     }
     [Rows::from_le_bytes(bytes[0]), Rows::from_le_bytes(bytes[1])]
 }
