@@ -93,7 +93,7 @@ fn bench_times_columns_and_underlines_what_is_slow() {
     assert!(figures["ns_per_row"].is_number());
     let report = bench("1 + MEDIAN(x, 3)", &[]).quiet();
     assert!(report.contains("slow for many rows") && report.contains(" ^^^^^^^^^^^^"), "{report}");
-    bench("CONCAT('a', STRING(x, F3))", &["--columns"]).fails(&["error"]);
+    bench("CONCAT('a', STRING(x, F3))", &["--columns"]).fails(&["`--columns` times only"]);
 }
 
 #[test]
@@ -105,6 +105,7 @@ fn disasm_lists_each_stage() {
         assert_eq!(listing(stage), program.listing(stage.parse().unwrap()).unwrap());
     }
     run(&["disasm", "-d", "eden", "[x]", "--stage", "steps"]).fails(&["[x]", "^^^"]);
+    run(&["disasm", "-d", "pspp", "UPCASE(s)", "--stage", "plan"]).fails(&["`-v`"]);
     run(&["disasm", "-d", "eden", "1", "--stage", "pases"]).refuses_usage(&["passes"]);
 }
 

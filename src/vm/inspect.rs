@@ -4,8 +4,8 @@ use smallvec::SmallVec;
 
 use super::columns::{self, Executor};
 use super::numeric;
-use super::plan::{Interface, Kind, Names, Node, Op, Plan, Target, Wanted};
-use crate::bytecode::{Chunk, Kernel, Type, Variable};
+use super::plan::{Interface, Kind, Names, Node, Plan, Target, Wanted};
+use crate::bytecode::{Chunk, Type, Variable};
 use crate::error::{Error, ErrorKind, Result, Span};
 
 fn plan_for_columns(chunk: &Chunk, wanted: Wanted) -> Result<Plan> {
@@ -49,7 +49,7 @@ fn plan_for_passes(chunk: &Chunk, wanted: Wanted) -> Result<Plan> {
     if Executor::new(&plan, chunk, wanted).is_some() {
         return Ok(plan);
     }
-    let has_effect = |node: &&Node| target_of(&plan, node).is_some_and(|target| !target.is_pure());
+    let has_effect = |node: &&Node| plan.target_of(node).is_some_and(|target| !target.is_pure());
     let whole = chunk.spans.last().copied().unwrap_or_default();
     Err(match (plan.nodes.iter().find(has_effect), plan.result_kind) {
         (Some(node), _) => {
@@ -67,33 +67,19 @@ fn plan_for_passes(chunk: &Chunk, wanted: Wanted) -> Result<Plan> {
 /// makes it slow, and the reason, if there is such a call.
 pub(crate) fn slow_part_of_rows(chunk: &Chunk) -> Result<Option<Error>> {
     let plan = Plan::load(chunk, Interface::Inputs)?;
-    let is_slow = |node: &&Node| matches!(target_of(&plan, node), Some(Target::Body { .. }));
+    let is_slow = |node: &&Node| matches!(plan.target_of(node), Some(Target::Body { .. }));
     let slow = plan.nodes.iter().filter(|node| node.is_live).find(is_slow);
     Ok(slow.map(|node| {
         reason("this function makes values of its arguments for each call", span_of(node, chunk))
     }))
 }
 
-/// Like `slow_part_of_rows`, but for the column executor. A call on text counts as fast if it has a
-/// kernel.
+/// Like `slow_part_of_rows`, but for the column executor.
 pub(crate) fn slow_part_of_columns(chunk: &Chunk, wanted: Wanted) -> Result<Option<Error>> {
     let plan = plan_for_passes(chunk, wanted)?;
-    let is_slow = |node: &&Node| match target_of(&plan, node) {
-        Some(Target::Kernel(Kernel::Lanewise(_))) => false,
-        Some(Target::Text(call)) => call.operation.on_tile().is_none(),
-        Some(_) => true,
-        None => matches!(node.op, Op::Function(_) | Op::FunctionOfTwo(_)),
-    };
-    let slow = plan.nodes.iter().filter(|node| node.is_live).find(is_slow);
+    let slow = plan.nodes.iter().find(|node| node.is_live && plan.is_called_by_row(node));
     Ok(slow
         .map(|node| reason("this function is called for one row at a time", span_of(node, chunk))))
-}
-
-fn target_of<'a>(plan: &'a Plan, node: &Node) -> Option<&'a Target> {
-    match node.op {
-        Op::Call(call) => Some(&plan.calls[call as usize].target),
-        _ => None,
-    }
 }
 
 fn span_of(node: &Node, chunk: &Chunk) -> Span {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use dialex::{Program, Value};
 
 use crate::execution;
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::options::{ExpressionOptions, LanguageOptions};
 use crate::session::Session;
 
@@ -50,6 +50,12 @@ pub fn run(arguments: &Arguments) -> Outcome {
         numeric.run().is_ok().then_some(numeric)
     });
     let is_numeric = numeric.is_some();
+    if arguments.columns
+        && let Err(error) = program.numeric()
+    {
+        let note = "`--columns` times only a formula from numbers to a number";
+        return Err(Failure::Noted(Box::new(fail(error)), note.to_owned()));
+    }
     let in_columns = arguments.columns.then(|| time_columns(budget, &program, &session));
     let in_columns = in_columns.transpose().map_err(fail)?;
     // On either path the variables are set beforehand.
@@ -77,7 +83,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
         let per_row =
             in_columns.map(|time| format!(", {} a row", with_unit(time))).unwrap_or_default();
         format!(
-            "evaluate  {evaluating}\ncompile   {compiling}\npath      {path}\nmany rows {columns_path}{per_row}"
+            "evaluate  {evaluating}\ncompile   {compiling}\npath      {path}\nfor many  {columns_path}{per_row}"
         )
     };
     writeln!(io::stdout(), "{report}")?;
@@ -90,8 +96,6 @@ pub fn run(arguments: &Arguments) -> Outcome {
 /// The nanoseconds for one row.
 fn time_columns(budget: Duration, program: &Program, session: &Session) -> dialex::Result<f64> {
     const ROWS: usize = 4096;
-    // These columns hold only numbers, so `numeric` names the variable or the part that is none.
-    program.numeric()?;
     let column =
         |(name, _)| vec![session.env.get(name).and_then(Value::as_f64).unwrap_or(f64::NAN); ROWS];
     let inputs: Vec<Vec<f64>> = session.declarations().map(column).collect();

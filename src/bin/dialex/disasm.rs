@@ -3,7 +3,8 @@
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use dialex::Stage;
 
-use crate::failure::Outcome;
+use crate::execution::NEEDS_TYPES;
+use crate::failure::{Failure, Outcome};
 use crate::options::{ExpressionOptions, LanguageOptions};
 use crate::terminal;
 
@@ -41,7 +42,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
     // Only the bytecode can do without the types of the variables.
     let listing = match arguments.stage {
         Stage::Bytecode => program.listing(Stage::Bytecode),
-        stage => session.assuming_floats(&program, &source.text).listing(stage),
+        stage => match session.assuming_floats(&program, &source.text) {
+            Some(typed) => typed.listing(stage),
+            None => return Err(Failure::Data(format!("this stage {NEEDS_TYPES}"))),
+        },
     };
     Ok(terminal::print(&listing.map_err(|error| source.failure(error))?)?)
 }

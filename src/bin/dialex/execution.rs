@@ -8,6 +8,8 @@ use dialex::Program;
 use crate::diagnostic::{Diagnostic, Place};
 use crate::failure::Source;
 
+pub const NEEDS_TYPES: &str = "depends on the types of the variables, which `-v` gives";
+
 /// Such as `numeric for one row, columns for many`.
 pub fn summary(program: &Program) -> String {
     let (rows, columns) = (program.execution_of_rows(), program.execution_of_columns());

@@ -55,11 +55,11 @@ pub fn explain(source: &Source, session: Session) -> Outcome {
     let Reading { explanation, typed, ty, value, lazy } = Reading::new(source, session)?;
     let (program, text) = (explanation.program(), explanation.parenthesized().trim());
     source.print_warnings(program);
-    let runs = execution::summary(&typed);
+    let runs = typed.as_ref().map_or(execution::NEEDS_TYPES.to_owned(), execution::summary);
     terminal::print(&format!(
         "reads as  {text}\ntype      {ty}\nvalue     {value}\nlazy      {lazy}\nexecutor  {runs}\n"
     ))?;
-    Ok(execution::print_slow_parts(&typed, source)?)
+    Ok(typed.map_or(Ok(()), |typed| execution::print_slow_parts(&typed, source))?)
 }
 
 /// One row for each dialect. It fails only if none of them can read the source.
@@ -97,7 +97,7 @@ fn compare(source: &Source, session: impl Fn(Dialect) -> Outcome<Session>) -> Ou
 struct Reading {
     explanation: Explanation,
     /// The program with a float for each variable that has no value.
-    typed: Program,
+    typed: Option<Program>,
     ty: String,
     value: String,
     lazy: String,

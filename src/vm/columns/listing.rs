@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::condition::Test;
 use super::pass::{Affine, Pass, Purpose, TileId, Work};
 use super::schedule::Schedule;
-use crate::vm::plan::{Missing, Names, Op, Slot, Wanted, constant};
+use crate::vm::plan::{Missing, Names, Slot, Wanted, constant};
 
 /// One pass on a line, and then the tests of a condition. The temporary tiles are `t0`, `t1` and so
 /// on.
@@ -70,10 +70,8 @@ fn work(pass: &Pass, schedule: &Schedule, tiles: &[String], names: &Names) -> St
             .collect(),
     };
     let work = names.work(node, &operands);
-    let is_by_row = matches!(node.op, Op::Function(_) | Op::FunctionOfTwo(_))
-        || matches!(pass.work, Work::Call(..));
     match pass.affine[2] {
-        _ if is_by_row => work + "  (row by row)",
+        _ if names.plan.is_called_by_row(node) => work + "  (row by row)",
         affine if affine.is_identity() => work,
         affine => mapped(&format!("({work})"), affine),
     }

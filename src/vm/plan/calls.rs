@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Operation, Slot, TextCall};
+use super::{Node, Op, Operation, Plan, Slot, TextCall};
 use crate::bytecode::function::Body;
 use crate::bytecode::primitive::truth;
 use crate::bytecode::{Closure, ClosureBody, Kernel, Nan, Type};
@@ -33,6 +33,26 @@ pub(in crate::vm) enum Target {
         result: Option<Type>,
     },
     Text(TextCall),
+}
+
+impl Plan {
+    pub fn target_of(&self, node: &Node) -> Option<&Target> {
+        match node.op {
+            Op::Call(call) => Some(&self.calls[call as usize].target),
+            _ => None,
+        }
+    }
+
+    /// Whether the column executor must call a function for each row of a node, because the
+    /// function has no loop of its own over a tile.
+    pub fn is_called_by_row(&self, node: &Node) -> bool {
+        match self.target_of(node) {
+            Some(Target::Kernel(Kernel::Lanewise(_))) => false,
+            Some(Target::Text(call)) => call.operation.on_tile().is_none(),
+            Some(_) => true,
+            None => matches!(node.op, Op::Function(_) | Op::FunctionOfTwo(_)),
+        }
+    }
 }
 
 impl Target {

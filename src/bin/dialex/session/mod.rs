@@ -88,10 +88,11 @@ impl Session {
         self.compiler().compile_checking_names(source)
     }
 
-    /// The program as it would be if each variable that has no value were a float.
-    pub fn assuming_floats(&mut self, program: &Program, source: &str) -> Program {
+    /// The program as it would be if each variable that has no value were a float. There is none
+    /// if one of them must be text, as in PSPP's `UPCASE(s)`.
+    pub fn assuming_floats(&mut self, program: &Program, source: &str) -> Option<Program> {
         let unset = self.unset_variables(program, usize::MAX);
-        self.compiler().floats(unset).compile(source).unwrap_or_else(|_| program.clone())
+        self.compiler().floats(unset).compile(source).ok()
     }
 
     /// What [`Session::compiler`] declares, in its order.
