@@ -9,9 +9,9 @@ use crate::batch::arrow::{Bits, Strings, complex_fields};
 use crate::batch::{Nulls, Numbers, Series};
 use crate::{Complex64, Dialect, Result, Type, Value};
 
-/// A column of ints gives `Int32`, one of other real numbers `Float64`, and one with a complex number
-/// a struct of `re` and `im`. Any other gives `Utf8`, and what is not a string in it is spelt as in
-/// delimited text.
+/// Builds one output column. A column of ints gives `Int32`, one of other real numbers `Float64`,
+/// and one with a complex number a struct of `re` and `im`. Any other column gives `Utf8`, in which
+/// values that are not strings are written as they would be in delimited text.
 pub(super) struct Collector {
     ty: Type,
     dialect: Dialect,
@@ -23,7 +23,7 @@ enum Gathered {
     Nothing,
     Numbers(Vec<f64>, NullBufferBuilder),
     Strings(Strings),
-    /// A column of which it is not known until its end what array holds it.
+    /// A column of mixed values, whose array type can be chosen only once all rows are known.
     Values(Vec<Value>),
 }
 
@@ -32,7 +32,7 @@ impl Collector {
         Collector { ty, dialect, expected_rows: 0, rows: Gathered::Nothing }
     }
 
-    /// Has the next array start with room for so many rows.
+    /// Sets the number of rows for which the next array reserves room.
     pub fn expect(&mut self, rows: usize) {
         self.expected_rows = rows;
     }
@@ -70,7 +70,7 @@ impl Collector {
         Ok(())
     }
 
-    /// Gives the rows so far, and starts afresh.
+    /// Returns the rows so far as an array, and leaves the collector empty.
     pub fn take(&mut self) -> Result<ArrayRef> {
         self.add(&Series::default())?;
         Ok(match std::mem::replace(&mut self.rows, Gathered::Nothing) {
@@ -108,7 +108,8 @@ fn add_numbers(values: &mut Vec<f64>, nulls: &mut NullBufferBuilder, numbers: &N
     let start = values.len();
     values.extend_from_slice(&numbers.values);
     if let Nulls::Marked(marks) = &numbers.nulls {
-        // NumPy and pandas see only the numbers, and take NaN for a null.
+        // Write NaN in each null row, because NumPy and pandas see only the numbers and treat NaN
+        // as null.
         let rows = values[start..].iter_mut().zip(marks);
         rows.for_each(|(number, &is_null)| *number = if is_null { f64::NAN } else { *number });
     }

@@ -1,4 +1,5 @@
-//! The dictionary of an Arrow input: what its schema says, what the host adds, and what the user states.
+//! Builds the dictionary of an Arrow input from its schema, the dictionary that the host supplies,
+//! and the types that the user states.
 
 use ahash::AHashMap;
 use arrow_schema::{DataType, Schema};
@@ -21,14 +22,15 @@ pub(super) fn dictionary_of_schema(job: &Job, schema: &Schema) -> Dictionary {
     dictionary
 }
 
-/// A dictionary in which nothing is known of the types.
+/// Builds a dictionary from column titles alone, so every column has the type `Any`.
 pub(super) fn dictionary_of_titles<'a>(
     job: &Job,
     titles: impl Iterator<Item = &'a str>,
 ) -> Dictionary {
     let mut dictionary =
         job.dictionary.as_deref().cloned().unwrap_or_else(|| Dictionary::new(Vec::new()));
-    // Columns that share a title take the fields of that title in turn.
+    // If several columns share a title, they are matched in order with the host's fields of that
+    // title.
     let mut described = AHashMap::<String, Vec<Field>>::new();
     for field in dictionary.fields.drain(..).rev() {
         described.entry(field.title.clone()).or_default().push(field);
@@ -51,7 +53,8 @@ fn take_type(field: &mut Field, mut data_type: &DataType, dialect: Dialect) {
     }
     (field.ty, field.certainty) = match type_of(data_type) {
         _ if *data_type == DataType::Null => (Type::Float, Certainty::Open),
-        // As in a file, nobody has said that these are meant to be ints of 32 bits.
+        // This counts as a guess, as it does in a file: the user has not asked for 32-bit
+        // arithmetic, which may wrap around.
         _ if data_type.is_integer() && dialect.has_ints() => (Type::Int, Certainty::Guessed),
         Some(Type::Int) if !dialect.has_ints() => (Type::Float, Certainty::Stated),
         Some(Type::Str) if field.certainty == Certainty::Guessed => (Type::Str, Certainty::Guessed),
@@ -71,8 +74,8 @@ fn take_type(field: &mut Field, mut data_type: &DataType, dialect: Dialect) {
     }
 }
 
-/// A type for `*` leaves alone the columns that hold another kind of value. One for a name that no
-/// column has is no error, since it may be that of a variable.
+/// Applies the types that the user stated. A type for `*` does not turn text into numbers or
+/// numbers into text. A name that matches no column is not an error, since it may name a variable.
 fn state_types(job: &Job, dictionary: &mut Dictionary) {
     if job.read.types.is_empty() {
         return;

@@ -15,7 +15,7 @@ use crate::table::pipeline::{self, Lone};
 use crate::table::source::{Origin, Source};
 use crate::{Batches, Explanation, Program, Type};
 
-/// What an expression makes of the titles of some columns, before their types are known.
+/// How an expression relates to a list of column titles, before the columns' types are known.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Outline {
@@ -23,15 +23,17 @@ pub struct Outline {
     pub explanation: Explanation,
     /// The name and the missing values of each column.
     pub dictionary: Dictionary,
-    /// The position of each column that it names, with the variable that stands for it.
+    /// The position of each column that the expression names, with the variable that stands for the
+    /// column.
     pub columns: Vec<(usize, String)>,
-    /// Whether it reads a name that is neither a column, a variable nor predefined.
+    /// Whether the expression reads a name that is not a column, a variable or a predefined name.
     pub has_unknown_names: bool,
 }
 
 /// An expression that is ready to give a result for each row of Arrow batches.
 ///
-/// Unlike a step, it may assign to a column, which then holds the new value for the rest of its row.
+/// Unlike a step, the expression may assign to a column's name. The rest of the expression then
+/// sees the new value in that row.
 #[derive(Clone)]
 pub struct BoundExpression {
     program: Program,
@@ -42,16 +44,16 @@ pub struct BoundExpression {
 }
 
 impl Job {
-    /// Says that the host will supply an [environment](Batches::with_env) with variables of these names and types to a
-    /// [bound expression](Job::bind_expression).
+    /// Declares the names and types of the variables in the [environment](Batches::with_env) that
+    /// the host will supply to a [bound expression](Job::bind_expression).
     #[must_use]
     pub fn environment(mut self, variables: impl IntoIterator<Item = (String, Type)>) -> Job {
         self.environment = variables.into_iter().collect();
         self
     }
 
-    /// Finds the columns that an expression needs, for a host that has yet to convert them. The
-    /// steps of the job play no part.
+    /// Finds the columns that an expression needs, so that a host can convert only those to Arrow.
+    /// The job's steps are ignored.
     pub fn outline<'a>(
         &self,
         expression: &str,
@@ -63,7 +65,8 @@ impl Job {
         let warnings = &mut Warnings::new(String::new(), &mut ignore);
         let Lone { operation, mut compiler, dictionary, has_unknown_names, .. } =
             pipeline::bind_alone(self, &source, input, false, warnings)?;
-        // The pipeline has stopped the clock, and the host may want to know whether that matters.
+        // The pipeline fixes the current time, so that all rows see the same one. Undo that, so
+        // that the explanation shows whether the expression reads the clock.
         compiler.settings.now = self.compiler.settings.now;
         let explanation = compiler
             .explain(expression)
@@ -86,8 +89,8 @@ impl Job {
     /// Binds an expression to the columns of a schema, with the names, types, missing values and
     /// variables that a step of this job would have. The steps of the job play no part.
     ///
-    /// `warn` gets what is doubtful about the columns. The [program](BoundExpression::program) has
-    /// the warnings about the expression itself.
+    /// `warn` receives the warnings about the columns. The warnings about the expression itself are
+    /// in the [program](BoundExpression::program).
     ///
     /// ```
     /// use std::sync::Arc;
@@ -131,7 +134,7 @@ impl Job {
             .map(|&slot| wanted_column(self, (schema, &dictionary), slot, Some(&operation)));
         let wanted = wanted.collect::<Result<_>>()?;
 
-        // A batch will have only the columns that are read.
+        // Batches will hold only the columns in `reads`, so renumber the feeds to match.
         let exposed = operation.exposed.iter_mut().map(|(_, feed)| feed);
         for feed in operation.feeds.iter_mut().flatten().chain(exposed) {
             feed.column = reads.partition_point(|&slot| slot < feed.column);
@@ -144,8 +147,9 @@ impl Job {
         Ok(BoundExpression { program, prepared, reads, row_order, assignment })
     }
 
-    /// What looks for ints that wrap around. It sees a whole block before that is evaluated, and so
-    /// cannot follow a variable that changes from row to row.
+    /// Builds the callback that looks for ints that wrap around. The callback sees a whole block
+    /// before it is evaluated, and so cannot follow a variable that changes from row to row. A
+    /// program that assigns variables therefore gets no check.
     fn wrap_inspection(&self, mut operation: Operation) -> Option<Box<Inspect>> {
         let check =
             operation.wrap_check.take().filter(|_| operation.program.writes().next().is_none())?;
@@ -171,23 +175,24 @@ impl BoundExpression {
         &self.program
     }
 
-    /// The positions in the schema of the columns that it needs, in ascending order.
+    /// The positions in the schema of the columns that the expression needs, in ascending order.
     pub fn reads(&self) -> &[usize] {
         &self.reads
     }
 
-    /// What several runs must heed, to give what one would.
+    /// How rows depend on each other, which a host must respect if it splits a table over several
+    /// runs.
     pub fn row_order(&self) -> RowOrder {
         self.row_order
     }
 
-    /// The error that a step would get for assigning to a column, if the expression does so. In a
-    /// condition that is nearly always a mistyped comparison.
+    /// If the expression assigns to a column, the error that a step would get for that. In a
+    /// condition, such an assignment is nearly always a mistyped comparison.
     pub fn assignment_to_column(&self) -> Option<&crate::Error> {
         self.assignment.as_ref()
     }
 
-    /// Starts a run over batches that have the columns of [`BoundExpression::reads`] alone.
+    /// Starts a run. Its batches must have exactly the columns of [`BoundExpression::reads`].
     pub fn batches(&self) -> Batches {
         Batches::prepared(&self.program, Arc::clone(&self.prepared))
     }

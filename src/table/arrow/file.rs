@@ -1,4 +1,4 @@
-//! A whole table in memory, from a file and to one.
+//! A whole table in memory, which can be read from a file and written to one.
 
 use std::io::Write;
 use std::sync::Arc;
@@ -24,28 +24,31 @@ use crate::{Compiler, Dialect, Limits, Type};
 
 /// The rows of a table as Arrow batches, with its dictionary. It needs the feature `arrow`.
 ///
-/// The batches hold what steps see: user-missing codes, dates as seconds, and the strings of a system
-/// file with their padding. So a [`Job`] that is given [the dictionary](Job::dictionary) has the
-/// answers that it would have on the file. [`Dictionary::present`] converts a column for other uses.
+/// The batches hold values as steps see them: user-missing codes are kept, dates are seconds, and
+/// the strings of a system file keep their padding. So a [`Job`] that is given
+/// [the dictionary](Job::dictionary) gives the same results as it would on the file.
+/// [`Dictionary::present`] converts a column for other uses.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Table {
-    /// What is known of the columns, which it finds by their titles.
+    /// Describes the columns. Its fields are matched to the batches' columns by title.
     pub dictionary: Dictionary,
-    /// They have one schema. There is at least one, even for no rows.
+    /// The rows, in batches that share one schema. There is at least one batch, even if the table
+    /// has no rows.
     pub batches: Vec<RecordBatch>,
 }
 
 impl Table {
-    /// A table of these rows, of which `batches` must have at least one batch.
+    /// Creates a table. `batches` must hold at least one batch.
     pub fn new(dictionary: Dictionary, batches: Vec<RecordBatch>) -> Table {
         Table { dictionary, batches }
     }
 
     /// Reads a file of any format that has rows, as one batch.
     ///
-    /// With a dialect, the columns have the names and types that they have in it. Without one, the
-    /// table serves all: whole numbers in delimited text are `Int32` if all of a column's are.
+    /// With a dialect, the columns get the names and types that they have in that dialect. Without
+    /// one, the table suits every dialect, and a column of delimited text is `Int32` if all its
+    /// numbers are whole and fit 32 bits.
     pub fn read(
         input: Input,
         options: &ReadOptions,
@@ -125,9 +128,11 @@ fn read(
             dialect.is_none() && field.ty == Type::Int && field.certainty == Certainty::Guessed,
         );
         field.ty = match field.certainty {
-            // A later fraction must not be an error, as it is none in a dialect without ints.
+            // Read guessed ints as floats, and narrow them afterwards. A fraction in a later row
+            // must not be an error, since a dialect without ints would accept it.
             _ if may_be_ints.last() == Some(&true) => Type::Float,
-            // With no sample and no use to go by, each cell is taken as it comes.
+            // Neither a sample nor a step tells this column's type, so each cell is read as
+            // whatever it holds.
             Certainty::Open if read_as.language().rules.has_text() => Type::Any,
             _ => field.ty,
         };
@@ -158,7 +163,8 @@ fn read(
     Ok(Table { dictionary, batches: vec![batch] })
 }
 
-/// The number of rows, and each column unless it was left out.
+/// Reads all rows. Returns their number and an array for each column, or `None` for a column that
+/// was left out because of a faulty cell.
 fn read_columns(
     reader: &mut dyn Reader,
     dictionary: &Dictionary,
@@ -202,7 +208,7 @@ fn read_columns(
     Ok((rows, arrays.collect::<crate::Result<_>>()?))
 }
 
-/// Floats as ints of 32 bits, if all of them are.
+/// Converts an array of floats to `Int32` if all its numbers are 32-bit ints.
 fn narrowed(array: ArrayRef) -> ArrayRef {
     let is_int = |number: f64| f64::from(number as i32) == number;
     match array.as_primitive_opt::<Float64Type>() {

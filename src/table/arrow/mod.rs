@@ -1,12 +1,9 @@
 //! Jobs over Arrow batches. They go through the same `pipeline` and `engine` as those over files.
 //!
-//! A host enters at the level that suits it:
-//!
-//! - `stream` takes record batches and gives record batches.
-//! - `plan` reads only the columns that the steps need and gives only what they change, for a host
-//!   that has a data frame of its own to put that in.
-//! - `expression` binds one expression as a step would be, for a host that wants a result for each
-//!   row, in memory of its own.
+//! There are three interfaces. `stream` takes record batches and gives record batches. `plan` reads
+//! only the columns that the steps need and returns only what they change, for a host that merges
+//! the changes into its own data frame. `expression` binds one expression as a step would be bound,
+//! for a host that wants a result for each row in its own memory.
 
 mod collect;
 mod describe;
@@ -33,8 +30,9 @@ use crate::error::quoted;
 use crate::{Dialect, ErrorKind};
 
 impl Job {
-    /// Gives the columns of an Arrow input what a file's dictionary would: missing values, labels
-    /// and formats. A field describes the column of its title, and needs none to exist.
+    /// Describes the columns of an Arrow input as a file's dictionary would, with missing values,
+    /// labels and formats. Each field applies to the column with the same title. A field that
+    /// matches no column is ignored.
     #[must_use]
     pub fn dictionary(mut self, dictionary: Dictionary) -> Job {
         self.dictionary = Some(dictionary.into());
@@ -42,7 +40,8 @@ impl Job {
     }
 }
 
-/// How to read a column of the input for an operation, or for the output if there is none.
+/// Describes how to read a column of the input. `reader` is the operation that needs the column, or
+/// `None` if only the output does.
 fn wanted_column(
     job: &Job,
     (schema, input): (&Schema, &Dictionary),
@@ -74,13 +73,14 @@ fn wanted_column(
     })
 }
 
-/// A table in memory keeps the blanks that fill its strings up to their width, but only PSPP sees them.
+/// Whether strings must be trimmed when they are read. A table in memory keeps the blanks that pad
+/// its strings to their width, but only PSPP should see them.
 fn takes_padding_off(dialect: Dialect, dictionary: &Dictionary) -> bool {
     dictionary.has_padded_strings && !dialect.language().rules.pads_strings
 }
 
-/// A program that computes names may reach any column, but need not. One that cannot be read is
-/// therefore only hidden from it.
+/// Hides the columns of unreadable types from a program that computes names. Such a program could
+/// reach any column but may never use these, so they are not an error.
 fn hide_unreadable(operation: &mut Operation, schema: &Schema) {
     let is_readable = |slot: usize| {
         schema.fields().get(slot).is_none_or(|field| type_of(field.data_type()).is_some())

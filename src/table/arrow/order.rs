@@ -1,25 +1,27 @@
-//! Whether the parts of a table can go through the steps apart from each other.
+//! Works out whether the parts of a table can go through the steps independently.
 
 use crate::TableInput;
 use crate::table::operation::{Action, Operation};
 
-/// What the result of a row needs besides that row. A host that splits a table over threads or
-/// machines must heed it.
+/// What the result of a row depends on besides the row itself. A host that splits a table over
+/// threads or machines must respect this.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct RowOrder {
-    /// Whether it depends on its number, as `$CASENUM` and a seeded draw do. A part of the table must
-    /// then be told at which row it starts.
+    /// Whether a result depends on the row's number, as `$CASENUM` and seeded random numbers do.
+    /// The run for each part of the table must then be told at which row it starts.
     pub needs_position: bool,
-    /// How many rows back `LAG` reaches. A part must start that many rows early, and leave out
-    /// their results.
+    /// How many rows back `LAG` reaches. Each part must start that many rows early, and discard the
+    /// results of those extra rows.
     pub earlier_rows: usize,
-    /// Whether it may depend on any row before, as a running sum does. Then the table cannot be split.
+    /// Whether a result may depend on any earlier row, as a running sum does. If so, the table
+    /// cannot be split.
     pub is_sequential: bool,
 }
 
 impl RowOrder {
-    /// Takes the operations in the order in which they run, a batch at a time.
+    /// `operations` must be in running order. Each is assumed to take a whole batch at once, so the
+    /// caller must check for stages that go row by row.
     pub(super) fn of<'a>(operations: impl Iterator<Item = &'a Operation>) -> RowOrder {
         let (mut order, mut has_dropped_rows) = (RowOrder::default(), false);
         for operation in operations {
@@ -41,7 +43,8 @@ impl RowOrder {
                 || has_dropped_rows && (lag > 0 || counts_rows);
             order.needs_position |=
                 counts_rows || program.chunk.draws.is_some_and(|draws| draws.seed.is_some());
-            // One operation may lag what another has lagged.
+            // The distances add up, because one operation may apply `LAG` to a column that another
+            // computed with `LAG`.
             order.earlier_rows += lag;
             has_dropped_rows |= matches!(operation.action, Action::Filter);
         }

@@ -25,8 +25,8 @@ use crate::table::{Job, schedule};
 
 /// The steps of a [`Job`], compiled for the columns of one schema. Threads may share it.
 ///
-/// It is for a host that has a data frame of its own, and wants to hand over only the columns that
-/// the steps read, and get back only what they change. Otherwise [`Job::run_arrow`] is simpler.
+/// A plan is for a host that has its own data frame, and wants to pass in only the columns that the
+/// steps read and get back only those that they change. Otherwise [`Job::run_arrow`] is simpler.
 ///
 /// ```
 /// use std::sync::Arc;
@@ -50,7 +50,7 @@ use crate::table::{Job, schedule};
 pub struct Plan(Arc<Parts>);
 
 struct Parts {
-    /// Its output has only the computed columns.
+    /// The compiled steps. Their output is limited to the computed columns.
     pipeline: Arc<Pipeline>,
     reads: Vec<usize>,
     wanted: Vec<WantedColumn>,
@@ -63,14 +63,16 @@ struct Parts {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OutputColumn {
-    /// Its position in the input, unless a step added it.
+    /// The column's position in the input, or `None` if a step added the column.
     pub source: Option<usize>,
-    /// Whether its values are among the [`Changes`]. Otherwise they are those of its source.
+    /// Whether the column's values are among the [`Changes`]. Otherwise they are those of the
+    /// input's column at `source`.
     pub is_computed: bool,
 }
 
 impl Job {
-    /// Compiles the steps for the columns of a schema. [`Job::run_arrow`] has the rules.
+    /// Compiles the steps for the columns of a schema. [`Job::run_arrow`] documents how columns are
+    /// named and typed.
     pub fn bind(&self, schema: &Schema, mut warn: impl FnMut(Warning)) -> Result<Plan, Error> {
         let input = dictionary_of_schema(self, schema);
         let built =
@@ -80,7 +82,8 @@ impl Job {
         let mut columns = Vec::new();
         for field in &mut dictionary.fields {
             field.was_computed |= field.computed != Computed::Never;
-            // Numbers that have become dates, or dates that have become numbers, need another array.
+            // If a step changed a column's format from a number to a date or back, its Arrow type
+            // changes too. So it counts as computed, although its values are the same.
             let is_retyped = field
                 .source
                 .is_some_and(|source| temporal(&input.fields[source]) != temporal(field));
@@ -91,7 +94,8 @@ impl Job {
         }
         let mut is_computed = columns.iter().map(|column| column.is_computed);
         pipeline.layout.retain(|_| is_computed.next() == Some(true));
-        // Only a writer of text asks which cells of a column were computed.
+        // Only a writer of delimited text needs to know which cells were computed, so drop the
+        // masks that record it.
         pipeline.marks.clear();
         for operation in &mut pipeline.operations {
             hide_unreadable(operation, schema);
@@ -143,7 +147,8 @@ impl Plan {
         &self.0.dictionary
     }
 
-    /// What several runs must heed, to give what one would.
+    /// How rows depend on each other, which a host must respect if it splits a table over several
+    /// runs.
     pub fn row_order(&self) -> RowOrder {
         self.0.row_order
     }
@@ -179,7 +184,7 @@ impl Plan {
     }
 }
 
-/// One pass of a [`Plan`] over batch after batch. After an error it has no meaning.
+/// One run of a [`Plan`] over a sequence of batches. After an error, its results have no meaning.
 pub struct Run {
     plan: Plan,
     engine: Engine,
@@ -195,15 +200,16 @@ pub struct Run {
 pub struct Changes {
     /// The number of rows that are left.
     pub rows: usize,
-    /// Which rows of the input those are, if there is a filter among the steps.
+    /// Which rows of the input were kept, or `None` if no step is a filter.
     pub kept: Option<BooleanArray>,
-    /// The rows that are left of each column that [is computed](OutputColumn::is_computed), as the
-    /// steps see them. [`Dictionary::present`] makes dates of them, and takes off their padding.
+    /// The kept rows of each column that [is computed](OutputColumn::is_computed), with the values
+    /// as steps see them. [`Dictionary::present`] converts seconds to dates and removes the padding
+    /// of strings.
     pub computed: Vec<ArrayRef>,
 }
 
 impl Run {
-    /// Numbers the rows as if this many had come before. It must come before the first batch.
+    /// Numbers the rows as if this many had come before. Call it before pushing the first batch.
     #[must_use]
     pub fn starting_at(mut self, row: usize) -> Run {
         self.next_row = row;
@@ -211,7 +217,7 @@ impl Run {
         self
     }
 
-    /// Takes NaN in a column for a null in every dialect, as pandas does.
+    /// Treats NaN in a column as a null in every dialect, as pandas does.
     #[must_use]
     pub fn nan_as_null(mut self) -> Run {
         self.nan_is_null = true;
@@ -223,10 +229,11 @@ impl Run {
         self.output.collectors.iter_mut().for_each(|collector| collector.expect(rows));
     }
 
-    /// Takes the next rows through the steps. The batch has the columns of [`Plan::reads`] alone.
-    /// An expression's error has its row, from 0.
+    /// Runs the next rows through the steps. The batch must have exactly the columns of
+    /// [`Plan::reads`]. An error in an expression gives its row, counted from 0.
     pub fn push(&mut self, batch: &RecordBatch) -> Result<(), Error> {
-        /// With many columns, a block has fewer rows, so that it still lies in a cache.
+        /// The target number of cells in a block. With many columns a block has fewer rows, so that
+        /// it still fits the CPU's cache.
         const CELLS: usize = 1 << 19;
         let Parts { pipeline, reads, .. } = &*self.plan.0;
         let block_rows = (CELLS / pipeline.starts.len().max(1))
@@ -266,8 +273,8 @@ impl Run {
         })
     }
 
-    /// Ends the run, and those over the later parts of the same table, and gives their warnings as
-    /// one run would have.
+    /// Ends this run and the runs in `later`, which cover the later parts of the same table in
+    /// order. Their warnings are merged, and passed to `warn` as if from a single run.
     pub fn finish(self, later: impl IntoIterator<Item = Run>, mut warn: impl FnMut(Warning)) {
         let mut report = self.output.report;
         later.into_iter().for_each(|run| report.append(run.output.report));
@@ -275,11 +282,11 @@ impl Run {
     }
 }
 
-/// Takes what the engine has done.
+/// Collects the rows that the engine delivers.
 struct Output {
     collectors: Vec<Collector>,
     kept: Option<BooleanBufferBuilder>,
-    /// For the block at hand, which the engine may deliver in parts.
+    /// Which rows of the current block were kept. The engine may deliver a block in several parts.
     is_kept: Vec<bool>,
     rows: usize,
     report: Report,

@@ -1,7 +1,7 @@
 //! From the columns that steps see to those that a data frame should have.
 //!
 //! To a step, a date is a number of seconds, a string of fixed width ends in blanks, and a
-//! user-missing code is still there. Other libraries know nothing of that.
+//! user-missing value is still its code. Other libraries expect dates, trimmed strings and nulls.
 
 use std::sync::Arc;
 
@@ -20,16 +20,17 @@ use crate::{Dialect, Type, Value};
 
 const DAY: f64 = SECONDS_IN_A_DAY as f64;
 
-/// The calendar of PSPP, which starts a day after its seconds do, up to the end of the year 9999.
+/// The seconds that are valid dates in PSPP: from 15 October 1582, which is one day after second 0,
+/// to the end of the year 9999.
 const CALENDAR: std::ops::Range<f64> = DAY..3_074_325.0 * DAY;
 
 impl Dictionary {
     /// The values of the column at a position, as other libraries expect them. It needs the feature
     /// `arrow`.
     ///
-    /// Floats with a format of dates or times become `Date32`, or a `Timestamp` or a `Duration` in
-    /// microseconds. There a number that is no date, such as the code -9, is null. Strings lose the
-    /// blanks that filled them up to their width. Any other array stays as it is.
+    /// Floats with a date or time format become `Date32`, or a `Timestamp` or a `Duration` in
+    /// microseconds. A number that is not a valid date, such as the code -9, becomes null. Strings
+    /// lose the blanks that padded them to their width. Any other array stays as it is.
     pub fn present(&self, column: usize, array: &ArrayRef) -> Result<ArrayRef, Error> {
         let temporal = self.fields[column].print_format.and_then(DisplayFormat::temporal);
         match (temporal, array.as_primitive_opt::<Float64Type>()) {

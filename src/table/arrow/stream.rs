@@ -16,14 +16,14 @@ use crate::table::Job;
 impl Job {
     /// Streams Arrow batches through the steps. It needs the feature `arrow`.
     ///
-    /// Titles become names, and the `types` and missing values of the [read options](Job::read_options)
-    /// apply, as for a file. [`Batches`](crate::Batches) lists the types that steps can read; other
-    /// columns pass through. A column of integers is one of ints in GENESIS and EDEN, and one of
-    /// the type `Null` takes the type of its use.
+    /// Columns are named after their titles, and the `types` and missing values of the
+    /// [read options](Job::read_options) apply, as for a file. [`Batches`](crate::Batches) lists
+    /// the types that steps can read; other columns pass through. In GENESIS and EDEN, a column of
+    /// integers is read as ints. A column of the type `Null` takes whichever type its use requires.
     ///
-    /// A computed column is `Float64`, `Int32` or `Utf8`, or one of dates or times if it has such a
-    /// format. Where only the values tell the type, the first batch decides, which is read at once.
-    /// Warnings about the rows come at the end of the stream.
+    /// A computed column is `Float64`, `Int32` or `Utf8`, or has a date or time type if its format
+    /// is one. If a column's type depends on its values, the first batch decides it, so this call
+    /// reads that batch at once. Warnings about the rows come at the end of the stream.
     ///
     /// ```
     /// use std::sync::Arc;
@@ -68,9 +68,10 @@ impl Job {
     }
 }
 
-/// The batches that [`Job::run_arrow`] gives, one for each of its input.
+/// The batches that [`Job::run_arrow`] gives, one for each batch of the input.
 ///
-/// As an iterator it gives an [`Error`] as an `ArrowError::ExternalError`, and ends after it.
+/// When used as an iterator, it wraps an [`Error`] in an `ArrowError::ExternalError`, and ends
+/// after the first error.
 pub struct ArrowOutput<R, W> {
     input: R,
     warn: W,
@@ -82,7 +83,7 @@ pub struct ArrowOutput<R, W> {
 }
 
 impl<R: RecordBatchReader, W: FnMut(Warning)> ArrowOutput<R, W> {
-    /// What the steps have made of the input's dictionary.
+    /// The dictionary of the output.
     pub fn dictionary(&self) -> &Dictionary {
         self.plan.dictionary()
     }
@@ -107,7 +108,8 @@ impl<R: RecordBatchReader, W: FnMut(Warning)> ArrowOutput<R, W> {
     }
 }
 
-/// The number of rows that are left of a batch, and all columns of the output.
+/// Runs one batch through the steps. Returns the number of rows that were kept, and all columns of
+/// the output.
 fn apply(plan: &Plan, run: &mut Run, batch: &RecordBatch) -> Result<(usize, Vec<ArrayRef>)> {
     run.expect_rows(batch.num_rows());
     run.push(&batch.project(plan.reads()).map_err(Error::data)?)?;
