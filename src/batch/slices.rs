@@ -16,7 +16,8 @@ use crate::{Column, Env, Error, ErrorKind, Program, Result, Type};
 /// the index of the block's first row.
 type EvaluateBlock<'a> = dyn FnMut(&mut Runner, Rows, &mut Env, usize) -> Option<Error> + 'a;
 
-/// A program loaded to run over columns, made by [`Program::columns`]. Keep it to run on many batches.
+/// A program loaded to run over columns, made by [`Program::columns`]. Keep it to run on many
+/// batches.
 pub struct Columns {
     program: Program,
     /// None for a program that needs the general executor.

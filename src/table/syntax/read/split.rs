@@ -1,6 +1,7 @@
 //! Cuts a file into statements, by the rules of SPSS's syntax editor.
 //!
-//! A statement starts on a new line. It ends with a period at the end of a line, or at a blank line.
+//! A statement starts on a new line. It ends with a period at the end of a line, or at a blank
+//! line.
 
 use std::ops::RangeInclusive;
 
