@@ -67,6 +67,23 @@ SUITES: dict[str, dict[str, tuple[str, str]]] = {
         "sRGB transfer": ("where(c < 0.04045, c / 12.92, ((c + 0.055) / 1.055) ** 2.4)", "c=0.0..1.0"),
         "a lone exponential": ("exp(x)", "x=-5.0..5.0"),
     },
+    # No change of the code was made for the sake of these.
+    "untuned": {
+        "Arrhenius rate": ("a * exp(-ea / (8.314 * t))", "a=1.0..9.0 ea=20000.0..90000.0 t=280.0..400.0"),
+        "NMDA block": ("g * v / (1 + 0.28 * exp(-0.062 * v))", "g=0.0..1.0 v=-90.0..40.0"),
+        "dual exponential synapse": ("exp(-t / 5.3) - exp(-t / 0.5)", "t=0.0..300.0"),
+        "kidney function": ("142 * (scr / 0.9) ** -1.2 * 0.9938 ** age", "scr=0.9..4.0 age=18..90"),
+        "Fisher's z": ("0.5 * log((1 + r) / (1 - r))", "r=-0.99..0.99"),
+        "arcsine of a proportion": ("2 * arcsin(sqrt(p))", "p=0.0..1.0?"),
+        "Box-Cox": ("(y ** 0.3 - 1) / 0.3", "y=0.1..900.0"),
+        "seasonal term": ("3 * sin(0.0172 * day) + 2 * cos(0.0172 * day)", "day=1..3650"),
+        "Lorentz polarisation": ("(1 + cos(2 * th) ** 2) / (sin(th) ** 2 * cos(th))", "th=0.05..1.2"),
+        "Snell's law": ("arcsin(sin(a) / n)", "a=0.0..1.5 n=1.1..2.4"),
+        "absorbance": ("-log10(i / i0)", "i=1.0..900.0 i0=900.0..1000.0"),
+        "thermistor": ("1 / (0.001129 + 0.000234 * log(r) + 0.0000000876 * log(r) ** 3)", "r=1000.0..90000.0"),
+        "barometric height": ("44330 * (1 - (p / 1013.25) ** 0.1903)", "p=300.0..1050.0"),
+        "differential pair": ("0.001 * tanh(v / 0.0517)", "v=-0.2..0.2"),
+    },
 }
 
 # Each dialect's names for NumPy's functions. It cannot run a formula that needs another.
@@ -146,7 +163,7 @@ def run_suite(suite: str, rows: int, each: bool) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=" or ".join(SUITES))
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=", ".join(SUITES))
     parser.add_argument("--rows", type=int, default=1_000_000)
     parser.add_argument("--each", action="store_true", help="print each formula's nanoseconds a row")
     arguments = parser.parse_args()

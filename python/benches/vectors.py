@@ -56,6 +56,23 @@ SUITES: dict[str, dict[str, tuple[str, str]]] = {
         "root mean square": ("rms(x)", "sqrt(trapezoid(x * x, time) / (time[-1] - time[0]))"),
         "peak to peak": ("mpp(x, 0, 1)", "ptp(x[searchsorted(time, 0) : searchsorted(time, 1)])"),
     },
+    # No change of the code was made for the sake of these.
+    "untuned": {
+        "admittance angle": ("ph(cur / out)", "angle(cur / out)"),
+        "standing wave ratio": ("(1 + mag(inp / 2)) / (1 - mag(inp / 2))", "(1 + (g := abs(inp / 2))) / (1 - g)"),
+        "parallel impedance": ("out * cur / (out + cur)", "out * cur / (out + cur)"),
+        "second order section": (
+            "mag(1 / (1 - (frequency / 1k) ^ 2 + j(frequency / 5k)))",
+            "abs(1 / (1 - (frequency / 1e3) ** 2 + 1j * frequency / 5e3))",
+        ),
+        "propagation constant": ("ln(out / inp) / 0.3", "log(out / inp) / 0.3"),
+        "lossy line": ("50 * tanh(inp)", "50 * tanh(inp)"),
+        "squared response": ("db(inp ^ 2)", "20 * log10(abs(inp**2))"),
+        "rectified mean": ("mean(abs(x - y))", "abs(x - y).mean()"),
+        "one tone": ("sum(x * exp(j(2 * pi * 10k * time)))", "(x * exp(2j * pi * 1e4 * time)).sum()"),
+        "offset from the start": ("(x - x[0]) / (y[0] + 2)", "(x - x[0]) / (y[0] + 2)"),
+        "diode current": ("1p * (exp((x - mean(x)) / 0.026) - 1)", "1e-12 * (exp((x - x.mean()) / 0.026) - 1)"),
+    },
     # WRspice's transform has the opposite exponent, so NumPy's gives the conjugate.
     "fft": {
         "spectrum": ("fft(x)", "fft.rfft(x)"),
