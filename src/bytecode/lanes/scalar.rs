@@ -23,6 +23,7 @@ pub(crate) struct Fused(#[cfg(target_arch = "x86_64")] Fma);
 #[cfg(target_arch = "x86_64")]
 pulp::simd_type! {
     struct Fma {
+        sse2: "sse2",
         avx: "avx",
         fma: "fma",
     }
@@ -65,6 +66,12 @@ impl Fused {
 trait OneLane: Copy {
     const IS_FUSED: bool = false;
 
+    /// `a * b + c`, rounded once. The C library's `fma` would not do: with MinGW it rounds wrongly.
+    #[inline(always)]
+    fn fused(self, a: f64, b: f64, c: f64) -> f64 {
+        libm::fma(a, b, c)
+    }
+
     #[inline(always)]
     fn mask(how: Comparison, a: f64, b: f64) -> f64 {
         let holds = match how {
@@ -91,6 +98,21 @@ impl OneLane for Portable {}
 
 impl OneLane for Fused {
     const IS_FUSED: bool = true;
+
+    /// In an unoptimised build, `f64::mul_add` would call the C library even here.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn fused(self, a: f64, b: f64, c: f64) -> f64 {
+        let Fma { sse2, fma, .. } = self.0;
+        let (a, b, c) = (sse2._mm_set_sd(a), sse2._mm_set_sd(b), sse2._mm_set_sd(c));
+        sse2._mm_cvtsd_f64(fma._mm_fmadd_sd(a, b, c))
+    }
+
+    #[cfg(not(target_arch = "x86_64"))]
+    #[inline(always)]
+    fn fused(self, a: f64, b: f64, c: f64) -> f64 {
+        a.mul_add(b, c)
+    }
 }
 
 impl OneLane for Scalar {
@@ -168,9 +190,13 @@ impl<I: OneLane> Isa for I {
         single_sqrt(a) => (a as f32).sqrt().into(),
         into_i32_bits(a) => f64::from_bits(I::quick_whole_part(a).unwrap_or(a as i32) as u64),
         i32_bits_value(a) => (a.to_bits() as i32).into(),
-        mul_add(a, b, c) => a.mul_add(b, c),
         add_bits(a, b) => f64::from_bits(a.to_bits().wrapping_add(b.to_bits())),
         subtract_bits(a, b) => f64::from_bits(a.to_bits().wrapping_sub(b.to_bits())),
+    }
+
+    #[inline(always)]
+    fn mul_add(self, a: f64, b: f64, c: f64) -> f64 {
+        self.fused(a, b, c)
     }
 
     #[inline(always)]
