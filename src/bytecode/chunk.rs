@@ -36,7 +36,7 @@ pub(crate) struct Chunk {
 }
 
 impl Chunk {
-    /// Whether it calls a function that may have an effect.
+    /// Whether the program calls a function that may have an effect.
     pub fn has_impure_call(&self) -> bool {
         self.calls.iter().any(|site| !site.callee.is_pure())
     }
@@ -53,7 +53,7 @@ impl Chunk {
 pub(crate) struct Variable {
     pub name: Text,
     pub ty: Type,
-    /// Its position among the inputs of the `f64` interface, if it was declared.
+    /// The variable's position among the inputs of the `f64` interface, if it was declared.
     pub input: Option<u32>,
     /// Where the source first names it.
     pub span: Span,

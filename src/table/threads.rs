@@ -11,7 +11,8 @@ use super::engine::{Done, Engine, Sink};
 use super::operation::Pipeline;
 use crate::data::{Batch, Notes, Reader, Result};
 
-/// One reader and one writer cannot keep more workers busy with everyday steps.
+/// The most worker threads. One reader and one writer cannot keep more workers busy with everyday
+/// steps.
 const MOST_WORKERS: usize = 4;
 
 /// The reader's next batch, its error, or `None` at the end, together with the reader's notes.

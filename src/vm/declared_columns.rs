@@ -38,8 +38,9 @@ impl DeclaredColumns {
         self.columns.iter_mut().for_each(Executor::make_portable);
     }
 
-    /// There must be one column for each input of the program, each as long as `out`. If the
-    /// program draws random numbers, one more column follows, with the numbers of the rows.
+    /// Evaluates all rows into `out`. There must be one column for each input of the program, each
+    /// as long as `out`. If the program draws random numbers, one more column follows, with the
+    /// numbers of the rows.
     pub fn eval(&mut self, inputs: &[Column], out: &mut [f64]) -> Result<()> {
         let DeclaredColumns { chunk, columns, rows } = self;
         let row_numbers = chunk.draws.map(|_| inputs[chunk.input_count]);

@@ -9,10 +9,11 @@ use super::dispatch::needs_fma;
 use super::precise::{Pair, ROUNDER, polynomial, two_to};
 use crate::bytecode::lanes::{Isa, Lanes, MOST_LANES, rarely};
 
-/// Up to this size an angle has fewer than 2^23 steps, for which [`ANGLE_STEP`] is precise enough.
+/// Up to this size, an angle has fewer than 2^23 steps of π/16, for which [`ANGLE_STEP`] is precise
+/// enough. A larger angle is called *huge*.
 const ORDINARY_ANGLE: f64 = 1.5e6;
 
-/// The steps in a right angle.
+/// The number of steps of π/16 in a right angle.
 const QUARTER_TURN: f64 = 8.0;
 
 #[inline(always)]
@@ -34,7 +35,8 @@ pub(crate) fn tan<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     keeping_zero(x, angle.sine().over(angle.cosine().normalised()).rounded())
 }
 
-/// The sums lose the sign of -0, which an odd function must keep.
+/// Returns `result`, or `x` itself where `x` is zero. The sine and the tangent of -0 must be -0,
+/// but the additions that compute `result` lose that sign.
 #[inline(always)]
 fn keeping_zero<I: Isa>(x: Lanes<I>, result: Lanes<I>) -> Lanes<I> {
     let is_zero = x.equal(0.0);
@@ -47,7 +49,7 @@ fn keeping_zero<I: Isa>(x: Lanes<I>, result: Lanes<I>) -> Lanes<I> {
 
 #[derive(Clone, Copy)]
 struct Angle<I: Isa> {
-    /// k, plus [`ROUNDER`].
+    /// The nearest whole number of steps of π/16, plus [`ROUNDER`], which makes it a table index.
     index: Lanes<I>,
     rest: Pair<I>,
 }
@@ -76,7 +78,8 @@ impl<I: Isa> Angle<I> {
         }
     }
 
-    /// The lanes that are not huge mean nothing.
+    /// Splits angles larger than `ORDINARY_ANGLE` into steps and a rest. The result is meaningless
+    /// in the other lanes.
     #[inline(always)]
     fn of_huge(x: Lanes<I>) -> Self {
         let (mut angles, mut parts) = ([0.0; MOST_LANES], [[0.0; MOST_LANES]; 3]);
@@ -112,8 +115,9 @@ impl<I: Isa> Angle<I> {
     }
 }
 
-/// Divides each huge angle by the step, after Payne and Hanek. The parts become the whole steps, less
-/// whole turns, and the head and the tail of the fraction that remains.
+/// Divides each huge angle by the step of π/16, by the method of Payne and Hanek. `parts[0]`
+/// receives the number of whole steps, without whole turns. `parts[1]` and `parts[2]` receive the
+/// head and the tail of the fraction of a step that remains.
 #[cold]
 #[inline(never)]
 fn count_steps(angles: &[f64], parts: &mut [[f64; MOST_LANES]; 3]) {
@@ -123,8 +127,8 @@ fn count_steps(angles: &[f64], parts: &mut [[f64; MOST_LANES]; 3]) {
         } else if angle.abs() > ORDINARY_ANGLE {
             let turn = fraction_of_turn(angle.abs());
             let turn = if angle < 0.0 { turn.wrapping_neg() } else { turn };
-            // The highest five bits count the steps. Read with a sign, the others are what remains
-            // after the nearest step.
+            // The highest five bits of `turn` count the steps. The other bits, read as a signed
+            // number, are the distance from the nearest step.
             let (steps, fraction) = (turn.wrapping_add(1 << 122) >> 123, (turn << 5) as i128);
             let head = fraction as f64;
             parts[0][lane] = f64::from(steps as u8);

@@ -1,6 +1,7 @@
 //! How code that needs fused multiply-add is reached from code that was compiled without it.
 
-/// The first statement of an elementary function, as in `needs_fma!(exp(x), f64::exp)`.
+/// Makes sure that an elementary function runs with fused multiply-add. It must be the function's
+/// first statement, as in `needs_fma!(exp(x), f64::exp)`.
 ///
 /// With AVX2 and AVX-512 it does nothing, and the rest of the function runs in line. Code for one
 /// number is compiled for any CPU of the target, so there it calls a copy of the function that is

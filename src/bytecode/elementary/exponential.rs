@@ -31,7 +31,8 @@ pub(crate) fn exp10<I: Isa>(x: Lanes<I>) -> Lanes<I> {
 #[derive(Clone, Copy)]
 pub(super) struct Exponential<I: Isa> {
     exponent: Lanes<I>,
-    /// 2^(k/32). If a double cannot hold that, its exponent has wrapped around.
+    /// The factor 2^(k/32). If it is out of a double's range, its exponent bits have wrapped
+    /// around.
     scale: Lanes<I>,
     excess: Lanes<I>,
 }
@@ -51,7 +52,8 @@ impl<I: Isa> Exponential<I> {
         Self::from_parts(head, index, rest)
     }
 
-    /// k in the lowest bits of a double, and k as a double.
+    /// Finds k, the whole number of steps of ln 2 / 32 that is nearest to the exponent. Returns k
+    /// twice: in the lowest bits of a double, for use as a table index, and as an ordinary double.
     #[inline(always)]
     fn steps_in(exponent: Lanes<I>) -> (Lanes<I>, Lanes<I>) {
         let index = exponent.mul_add(32.0 * LOG2_E, ROUNDER);
@@ -72,14 +74,16 @@ impl<I: Isa> Exponential<I> {
         Pair::product_plus(self.scale, self.excess, self.scale)
     }
 
-    /// Likewise the power plus 1 or -1, for a power of at least 1.25.
+    /// Adds 1 or -1 to the power, with the precision of `pair`. The exponent must be ordinary, and
+    /// the power at least 1.25.
     #[inline(always)]
     pub fn plus(self, addend: f64) -> Pair<I> {
         let Pair { head, tail } = Pair::sum(self.scale, self.scale.splat(addend));
         Pair::product_plus(self.scale, self.excess, head).plus_small(tail)
     }
 
-    /// The rounded power, times 1 or 1/2. It overflows only if that product does.
+    /// Rounds the power and multiplies it by `factor`, which is 1 or 1/2. The result overflows only
+    /// if that product does, even where the power alone would.
     #[inline(always)]
     pub fn times(self, factor: f64) -> Lanes<I> {
         let Exponential { exponent, scale, excess } = self;
@@ -88,7 +92,8 @@ impl<I: Isa> Exponential<I> {
             return scale.mul_add(excess, scale) * factor;
         }
         rarely();
-        // A large power of two is taken out of the scale, and the result is multiplied by it.
+        // To bring the scale into a double's range, 2^512 or 2^-512 is divided out of it, and is
+        // multiplied back into the result.
         let is_negative = exponent.less(0.0);
         let taken = is_extreme.select(is_negative.select(two_to(-512), two_to(512)), 1.0);
         let scale = scale.subtract_bits(taken).add_bits(1.0);

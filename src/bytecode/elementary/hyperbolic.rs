@@ -8,10 +8,10 @@ use super::logarithm::Logarithm;
 use super::precise::{Pair, polynomial, two_to};
 use crate::bytecode::lanes::{Isa, Lanes, rarely};
 
-/// Below this, an inverse function is its own argument after rounding.
+/// Below this size, `asinh(x)` and `atanh(x)` round to `x` itself.
 const TINY: f64 = two_to(-28);
 
-/// Above this, adding 1 to the square of a number does not show in the logarithm.
+/// Above this size, the 1 in √(x² ± 1) is too small to change `asinh(x)` or `acosh(x)`.
 const HUGE: f64 = two_to(30);
 
 #[inline(always)]
@@ -29,7 +29,7 @@ pub(crate) fn cosh<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     half_sum(x.abs(), 1.0)
 }
 
-/// (e^2x - 1) / (e^2x + 1).
+/// The hyperbolic tangent, computed as (e^2x - 1) / (e^2x + 1).
 #[inline(always)]
 pub(crate) fn tanh<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     needs_fma!(tanh(x), f64::tanh);
@@ -44,14 +44,14 @@ pub(crate) fn tanh<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     is_small.select(small, dividend.over(divisor).rounded()).with_sign_of(x)
 }
 
-/// x + x³ P(x²).
+/// Computes x + x³ P(x²), where P is the polynomial with these coefficients.
 #[inline(always)]
 fn odd_series<I: Isa, const COUNT: usize>(x: Lanes<I>, coefficients: [f64; COUNT]) -> Lanes<I> {
     let square = x * x;
     (x * square).mul_add(polynomial(square, coefficients), x)
 }
 
-/// (e^size + sign · e^-size) / 2.
+/// Computes (e^size + sign · e^-size) / 2, which is cosh for a sign of 1 and sinh for -1.
 #[inline(always)]
 fn half_sum<I: Isa>(size: Lanes<I>, sign: f64) -> Lanes<I> {
     let exponential = Exponential::of(size);
@@ -66,7 +66,7 @@ fn half_sum<I: Isa>(size: Lanes<I>, sign: f64) -> Lanes<I> {
     sum.rounded() * 0.5
 }
 
-/// ln(x + √(x² + 1)).
+/// The inverse hyperbolic sine, computed as ln(x + √(x² + 1)).
 #[inline(always)]
 pub(crate) fn asinh<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     needs_fma!(asinh(x), libm::asinh);
@@ -78,7 +78,7 @@ pub(crate) fn asinh<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     size.less(TINY).select(size, logarithm).with_sign_of(x)
 }
 
-/// ln(x + √(x² - 1)).
+/// The inverse hyperbolic cosine, computed as ln(x + √(x² - 1)).
 #[inline(always)]
 pub(crate) fn acosh<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     needs_fma!(acosh(x), (|x| if x < 1.0 { f64::NAN } else { libm::acosh(x) }));
@@ -87,7 +87,7 @@ pub(crate) fn acosh<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     ln_of_sum(x, Pair::sum(x, root.head).plus_small(root.tail)).nan_where(x.less(1.0))
 }
 
-/// ln((1 + x) / (1 - x)) / 2.
+/// The inverse hyperbolic tangent, computed as ln((1 + x) / (1 - x)) / 2.
 #[inline(always)]
 pub(crate) fn atanh<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     needs_fma!(atanh(x), libm::atanh);

@@ -5,7 +5,8 @@ use super::dispatch::needs_fma;
 use super::precise::{Pair, ROUNDER, polynomial, two_to};
 use crate::bytecode::lanes::{Isa, Lanes, rarely};
 
-/// Above 1/2 it is π/2 - 2 asin √((1 - x) / 2), as the series converges too slowly there.
+/// The arc sine. Above 1/2 the series converges too slowly, so the result is computed there as
+/// π/2 - 2 asin √((1 - x) / 2).
 #[inline(always)]
 pub(crate) fn asin<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     needs_fma!(asin(x), f64::asin);
@@ -17,7 +18,8 @@ pub(crate) fn asin<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     from_right_angles(is_large.truth(), is_large.select(-2.0, 1.0), angle).with_sign_of(x)
 }
 
-/// It is π/2 - asin x, which for a large x comes to 2 asin √((1 - |x|) / 2), or π less that.
+/// The arc cosine, computed as π/2 - asin x. For |x| above 1/2 this comes to
+/// 2 asin √((1 - |x|) / 2), or to π minus that angle if x is negative.
 #[inline(always)]
 pub(crate) fn acos<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     needs_fma!(acos(x), f64::acos);
@@ -42,8 +44,9 @@ fn small_arc_sine<I: Isa>(size: Lanes<I>) -> Pair<I> {
     Pair { tail: (sine.head * square).mul_add(polynomial(square, ASIN), sine.tail), ..sine }
 }
 
-/// 1 / x within 7%, and a finite number for 0. The bits of a double are nearly its logarithm, so this
-/// negates that logarithm. The constant is twice the bits of 1, less what centres the error.
+/// Approximates 1 / x within 7%, and gives a finite number for 0. The bits of a double are nearly
+/// its logarithm, so subtracting them from a constant negates the logarithm. The constant is twice
+/// the bits of 1, minus a correction that centres the error.
 #[inline(always)]
 fn rough_reciprocal<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     x.splat(f64::from_bits(2 * 1f64.to_bits() - (1 << 49))).subtract_bits(x)
@@ -64,7 +67,7 @@ pub(crate) fn atan<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     if I::WIDTH == 1 && !is_steep.any() {
         return arc_tangent(size, size, one).rounded().with_sign_of(x);
     }
-    // In this order, both give NaN for NaN.
+    // With `size` as the second operand, both `lesser` and `larger` pass a NaN on.
     let (short, long) = (one.lesser(size), one.larger(size));
     let angle = arc_tangent(short / long, short, long);
     from_right_angles(is_steep.truth(), is_steep.select(-1.0, 1.0), angle).with_sign_of(x)
@@ -75,7 +78,8 @@ pub(crate) fn atan<I: Isa>(x: Lanes<I>) -> Lanes<I> {
 pub(crate) fn atan2<I: Isa>(y: Lanes<I>, x: Lanes<I>) -> Lanes<I> {
     needs_fma!(atan2(y, x), f64::atan2);
     let is_steep = y.abs().greater(x.abs());
-    // If one is NaN, both take their second operand, so one of them is NaN.
+    // `lesser` and `larger` return their second operand if either is NaN. The operands are in
+    // opposite orders here, so a NaN in `x` or `y` reaches `short` or `long`.
     let (mut short, mut long) = (x.abs().lesser(y.abs()), y.abs().larger(x.abs()));
     let mut slope = short / long;
     let (is_tiny, is_huge) = (long.less(two_to(-900)), long.greater(two_to(900)));
@@ -103,7 +107,8 @@ fn arc_tangent<I: Isa>(slope: Lanes<I>, short: Lanes<I>, long: Lanes<I>) -> Pair
     let sixteenths = index - ROUNDER / 16.0;
     let dividend = Pair::from((-sixteenths).mul_add(long, short));
     let mut rest = dividend.over(Pair::product_plus(sixteenths, short, long));
-    // Such a slope is its own arc tangent, and the longer way might underflow or meet an infinity.
+    // A slope below 2^-30 is used as its own arc tangent, because the division above might
+    // underflow or meet an infinity.
     let is_tiny = slope.less(two_to(-30));
     if is_tiny.any() {
         rarely();

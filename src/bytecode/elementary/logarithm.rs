@@ -34,8 +34,8 @@ pub(crate) fn log10<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     decimal(Logarithm::of(x))
 }
 
-/// Whether a lane is negative, 0, subnormal or infinite. A single number counts if it is NaN too, as
-/// one comparison of integers then settles it.
+/// Whether any lane is negative, 0, subnormal or infinite. With a single lane NaN counts too,
+/// because one comparison of integers then covers all the cases.
 #[inline(always)]
 pub(super) fn has_special<I: Isa>(x: Lanes<I>) -> bool {
     if I::WIDTH == 1 {
@@ -44,26 +44,26 @@ pub(super) fn has_special<I: Isa>(x: Lanes<I>) -> bool {
     (x.less(f64::MIN_POSITIVE) | x.greater(f64::MAX)).any()
 }
 
-/// The logarithm that was computed, or the right one where `x` is negative, 0, infinite or NaN.
+/// Returns `logarithm`, corrected in the lanes where `x` is negative, 0, infinite or NaN.
 #[inline(always)]
 pub(super) fn unless_special<I: Isa>(x: Lanes<I>, logarithm: Lanes<I>) -> Lanes<I> {
     let logarithm = x.equal(f64::INFINITY).select(x, logarithm);
     x.equal(0.0).select(f64::NEG_INFINITY, logarithm).nan_where(!x.greater_equal(0.0))
 }
 
-/// A number that is taken apart for its logarithm.
+/// A number x, split into the parts of ln x = k ln 2 + ln(1/c) + ln(1 + r).
 #[derive(Clone, Copy)]
 pub(super) struct Logarithm<I: Isa> {
-    /// k.
+    /// The exponent k in x = 2^k · z.
     doublings: Lanes<I>,
-    /// The index of c.
+    /// The table index of c, which is an approximation of 1/z.
     index: Lanes<I>,
-    /// r.
+    /// The small remainder r = z · c - 1.
     rest: Lanes<I>,
 }
 
 impl<I: Isa> Logarithm<I> {
-    /// For lanes of which none is [special](has_special).
+    /// Splits `x` into the parts of its logarithm. No lane may be [special](has_special).
     #[inline(always)]
     pub fn of(x: Lanes<I>) -> Self {
         // Rounding to five bits of the fraction gives c = 1 to the numbers on both sides of 1. Their
@@ -72,13 +72,14 @@ impl<I: Isa> Logarithm<I> {
         let index = rounded.shift_right(47);
         let doublings = (rounded.shift_right(52) | TWO_TO_52) - (TWO_TO_52 + 1023.0);
         let fraction = x.subtract_bits(rounded & f64::INFINITY).add_bits(1.0);
-        // The work on bits has lost a NaN, and this brings it back.
+        // The integer operations above turn a NaN into an ordinary number. Computing -1 as
+        // `x * 0 - 1` brings the NaN back into the result.
         let minus_one = if I::WIDTH == 1 { x.splat(-1.0) } else { x.mul_add(0.0, -1.0) };
         let rest = fraction.mul_add(index.look_up(&RECIPROCALS), minus_one);
         Logarithm { doublings, index, rest }
     }
 
-    /// For a subnormal number too.
+    /// Like `of`, but also accepts subnormal numbers, which it first scales up by 2^54.
     #[inline(always)]
     pub fn of_any_size(x: Lanes<I>) -> Self {
         let is_subnormal = x.less(f64::MIN_POSITIVE);
@@ -86,13 +87,14 @@ impl<I: Isa> Logarithm<I> {
             .doubled(x.splat(-54.0).zero_unless(is_subnormal))
     }
 
-    /// That of the number times 2 to this whole power.
+    /// Returns the parts for the number multiplied by 2^`times`. `times` must be whole.
     #[inline(always)]
     pub fn doubled(self, times: Lanes<I>) -> Self {
         Logarithm { doublings: self.doublings + times, ..self }
     }
 
-    /// k ln 2 + ln(1/c) + r. The heads of the first two end after 42 places, so their sum is exact.
+    /// Computes k ln 2 + ln(1/c) + r. The heads of the first two terms end after 42 binary places,
+    /// so their sum is exact.
     #[inline(always)]
     fn leading_terms(self) -> Pair<I> {
         let head = self.doublings.mul_add(LN_2[0], self.index.look_up(&LOGARITHMS));
@@ -107,7 +109,8 @@ impl<I: Isa> Logarithm<I> {
         Pair { head, tail: (rest * rest).mul_add(polynomial(rest, LN), tail) }
     }
 
-    /// The logarithm to about 66 bits. A power needs those, as it magnifies the error up to 700 times.
+    /// The logarithm to about 66 bits. `pow` needs the extra bits, because it magnifies the
+    /// logarithm's error up to 700 times.
     #[inline(always)]
     pub fn long_pair(self) -> Pair<I> {
         let (leading, rest) = (self.leading_terms(), self.rest);

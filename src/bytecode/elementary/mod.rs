@@ -4,10 +4,11 @@
 //! These run in SIMD over columns, and give the same bits there as for a single row on any platform.
 //! `docs/numbers.md` states their accuracy.
 //!
-//! They all go the same way. A table of 32 entries reduces the argument to a small remainder, a short
-//! polynomial gives the function of that, and the large terms are summed without error, so that only
-//! the last addition rounds by much. NaN, which is a missing value and so common in columns, takes the
-//! ordinary path. Other special numbers take a branch, whose result for the ordinary lanes is the same.
+//! Most of the functions share one method. A table of 32 entries reduces the argument to a small
+//! remainder, a short polynomial gives the function of that, and the large terms are summed without
+//! error, so that only the last addition rounds by much. NaN, which is a missing value and so
+//! common in columns, takes the ordinary path. Other special numbers take a branch, whose result
+//! for the ordinary lanes is the same.
 
 mod circular;
 mod constants;

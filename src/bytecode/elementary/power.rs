@@ -16,7 +16,7 @@ pub(super) fn any_power<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> 
     } else {
         Exponential::of_pair(Logarithm::of(base).long_pair().times(exponent)).times(1.0)
     };
-    // These two give 1 even if the other operand is NaN or infinite.
+    // A base of 1 or an exponent of 0 gives 1, even if the other operand is NaN or infinite.
     let is_one = base.equal(1.0) | exponent.equal(0.0);
     if is_one.any() {
         rarely();
@@ -25,7 +25,7 @@ pub(super) fn any_power<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> 
     power
 }
 
-/// For a base that may be negative, 0, subnormal or infinite.
+/// Computes the power of a base that may be negative, 0, subnormal or infinite.
 #[inline(always)]
 fn of_special_base<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> {
     let size = base.abs();

@@ -11,9 +11,9 @@ pub(super) const fn two_to(exponent: i64) -> f64 {
     f64::from_bits(((exponent + 1023) as u64) << 52)
 }
 
-/// The polynomial with these coefficients, of which the first is the constant term.
+/// Evaluates a polynomial at `x`. The first coefficient is the constant term.
 ///
-/// The even and the odd terms are summed apart, so that the CPU can work on both chains at once.
+/// The even and the odd terms are summed separately, so that the CPU can work on both sums at once.
 #[inline(always)]
 pub(super) fn polynomial<I: Isa, const COUNT: usize>(
     x: Lanes<I>,
@@ -50,7 +50,8 @@ impl<I: Isa> Pair<I> {
         Pair { head, tail: a.mul_add(b, -head) }
     }
 
-    /// `a * b + large`, provided that this is between half and twice `large`, or that `large` is 0.
+    /// Computes `a * b + large` as a pair. The result must lie between half and twice `large`,
+    /// unless `large` is 0.
     #[inline(always)]
     pub fn product_plus(a: Lanes<I>, b: Lanes<I>, large: Lanes<I>) -> Self {
         let head = a.mul_add(b, large);
@@ -75,7 +76,7 @@ impl<I: Isa> Pair<I> {
         Pair { head, tail: self.tail.mul_add(factor, tail) }
     }
 
-    /// The divisor must be [normalised](Pair::normalised).
+    /// Divides this number by `divisor`, which must be [normalised](Pair::normalised).
     #[inline(always)]
     pub fn over(self, divisor: Self) -> Self {
         let reciprocal = self.head.splat(1.0) / divisor.head;
@@ -84,12 +85,12 @@ impl<I: Isa> Pair<I> {
         Pair { head, tail: (-head).mul_add(divisor.tail, remainder) * reciprocal }
     }
 
-    /// The number must be [normalised](Pair::normalised).
+    /// Takes the square root of this number, which must be [normalised](Pair::normalised).
     #[inline(always)]
     pub fn sqrt(self) -> Self {
         let head = self.head.sqrt();
         let remainder = (-head).mul_add(head, self.head) + self.tail;
-        // The least divisor keeps the tail of 0 from being NaN.
+        // The divisor is kept above 0, or the root of 0 would get the tail 0 / 0, which is NaN.
         Pair { head, tail: remainder / (head + head).larger(f64::MIN_POSITIVE) }
     }
 
@@ -102,7 +103,7 @@ impl<I: Isa> Pair<I> {
 impl<I: Isa> From<Lanes<I>> for Pair<I> {
     #[inline(always)]
     fn from(head: Lanes<I>) -> Self {
-        // The compiler may drop an addition of -0, but not one of 0.
+        // The tail is -0 because the compiler can optimise away an addition of -0, but not of 0.
         Pair { head, tail: head.splat(-0.0) }
     }
 }

@@ -9,7 +9,7 @@ struct Function {
     name: &'static str,
     of_numbers: fn(f64, f64) -> f64,
     of_tiles: fn(Simd, &Tile, &Tile) -> Tile,
-    /// Its counterpart in the C library, or in the `libm` crate.
+    /// The same function in the C library, or in the `libm` crate.
     library: fn(f64, f64) -> f64,
     /// The most error that `docs/numbers.md` allows, in units of the last place.
     most_error: f64,
@@ -99,7 +99,8 @@ fn mixed_pairs() -> Vec<(f64, f64)> {
 
 #[test]
 fn errors_against_the_exact_values_are_within_their_bounds() {
-    // The C library stands in there, and the bounds are not its own: glibc misses one cosine by 8 ulp.
+    // Without fused multiply-add the C library computes the results, and our error bounds do not
+    // apply to it: glibc misses one cosine by 8 ulp.
     if Fused::detect().is_none() {
         return;
     }
@@ -206,8 +207,9 @@ fn every_instruction_set_gives_the_bits_of_a_single_number() {
     }
 }
 
-/// The digest was taken on x86-64, and `.ci/platforms` runs this test elsewhere. A change of a method
-/// changes it. Without fused multiply-add, the results must be those of the library instead.
+/// Compares a digest of the results with one that was taken on x86-64. `.ci/platforms` runs this
+/// test on other platforms. Changing how a function is computed changes the digest. Without fused
+/// multiply-add, the results must be those of the library instead.
 #[test]
 fn every_platform_gives_the_same_bits() {
     if Fused::detect().is_none() {

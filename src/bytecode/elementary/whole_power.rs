@@ -38,8 +38,8 @@ fn by_quickest_way<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> {
     if I::WIDTH == 1 || !has_short_cut.any() {
         return power;
     }
-    // The exponents differ. All short cuts together share so much that they take less time than the
-    // branches would that pick among them.
+    // The lanes have different exponents, so every short cut is computed, and each lane selects its
+    // own. The short cuts share so much work that this is quicker than branching.
     let mut whole = exponent.equal(3.0).select(ordinary_power(base, 3), power);
     whole = exponent.equal(4.0).select(ordinary_power(base, 4), whole);
     whole = exponent.equal(5.0).select(ordinary_power(base, 5), whole);
@@ -60,7 +60,8 @@ fn by_quickest_way<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> {
 fn short_cut<I: Isa>(base: Lanes<I>, exponent: f64) -> Lanes<I> {
     match exponent as i32 {
         -1 => base.splat(1.0) / base,
-        // Unlike the square root, this power is positive for -0 and for minus infinity.
+        // This arm is for the exponent 0.5. Unlike the square root, that power is positive for -0
+        // and for minus infinity.
         0 => base.infinite_lanes().select(f64::INFINITY, base.sqrt().abs()),
         1 => base,
         2 => base * base,
@@ -68,14 +69,15 @@ fn short_cut<I: Isa>(base: Lanes<I>, exponent: f64) -> Lanes<I> {
     }
 }
 
-/// The lanes in which a product or its rounding error might not be a normal number.
+/// The lanes whose base is so large or so small that a power of it, or that power's rounding error,
+/// might not be a normal number.
 #[inline(always)]
 fn is_extreme<I: Isa>(base: Lanes<I>) -> Mask<I> {
     let size = base.abs();
     size.greater_equal(two_to(100)) | size.less(two_to(-101)) & size.greater(0.0)
 }
 
-/// The power for an exponent from 3 to 8.
+/// Raises `base` to a whole exponent from 3 to 8.
 #[inline(always)]
 pub(crate) fn whole_power<I: Isa>(base: Lanes<I>, exponent: u32) -> Lanes<I> {
     let (power, is_extreme) = (ordinary_power(base, exponent), is_extreme(base));
@@ -86,9 +88,10 @@ pub(crate) fn whole_power<I: Isa>(base: Lanes<I>, exponent: u32) -> Lanes<I> {
     power
 }
 
-/// A power from a product with bits to spare. Multiplying doubles would miss C's `pow` in up to half
-/// of all inputs; this misses it hardly anywhere but where `pow` itself rounds the wrong way. It needs
-/// no fused multiply-add, so a single row takes it in line.
+/// Raises `base` to an exponent from 3 to 8, by multiplying with extra precision. Plain products of
+/// doubles would differ from C's `pow` for up to half of all inputs. This function hardly ever
+/// differs, except where `pow` itself rounds the wrong way. It needs no fused multiply-add, so it
+/// can be inlined into the code for a single row.
 #[inline(always)]
 fn ordinary_power<I: Isa>(base: Lanes<I>, exponent: u32) -> Lanes<I> {
     let size = base.abs();
@@ -116,7 +119,8 @@ fn leading_bits<I: Isa>(number: Lanes<I>, count: u32) -> Lanes<I> {
     number & f64::from_bits(u64::MAX << (f64::MANTISSA_DIGITS - count))
 }
 
-/// A number of about 75 bits: the sum of a head of 26, so that two heads multiply exactly, and a tail.
+/// A number of about 75 bits, held as the sum of a head and a tail. The head has 26 bits, so that
+/// the product of two heads is exact.
 #[derive(Clone, Copy)]
 struct Extended<I: Isa> {
     head: Lanes<I>,

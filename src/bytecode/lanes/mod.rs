@@ -159,7 +159,7 @@ impl<I: Isa> Lanes<I> {
         Lanes { isa: self.isa, register }
     }
 
-    /// As many lanes, each with this number.
+    /// Makes lanes of the same width, each holding `number`.
     #[inline(always)]
     pub fn splat(self, number: f64) -> Self {
         Lanes::new(self.isa, number)
@@ -188,7 +188,7 @@ impl<I: Isa> Lanes<I> {
         less Less,
         less_equal LessEqual,
         equal Equal,
-        /// This one also holds for NaN.
+        /// Tests for inequality. Unlike the tests of order and equality, it holds for NaN.
         not_equal NotEqual,
         /// Whether either number is NaN.
         unordered Unordered,
@@ -367,13 +367,13 @@ impl<I: Isa> Mask<I> {
         self.0.with(isa.select(register, then.register(isa), otherwise.register(isa)))
     }
 
-    /// 1 or 0.
+    /// Gives 1 in the lanes where the mask holds, and 0 in the others.
     #[inline(always)]
     pub fn truth(self) -> Lanes<I> {
         self.0 & 1.0
     }
 
-    /// A bit for each lane.
+    /// Packs the mask into an integer, with one bit for each lane.
     #[inline(always)]
     pub fn bits(self) -> u64 {
         self.0.isa.sign_bits(self.0.register)

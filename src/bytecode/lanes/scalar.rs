@@ -8,11 +8,11 @@ use super::isa::{Comparison, Isa, Table};
 #[derive(Clone, Copy)]
 pub(crate) struct Scalar;
 
-/// For loops over rows, which the compiler is free to vectorise for the target.
+/// One lane, for loops over rows, which the compiler is free to vectorise for the target.
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
 
-/// For one number, on a CPU that has fused multiply-add. Code for it must be called through
+/// One lane, on a CPU that has fused multiply-add. Code for it must be called through
 /// [`Fused::run`], which compiles it with that instruction.
 #[derive(Clone, Copy)]
 pub(crate) struct Fused(#[cfg(target_arch = "x86_64")] Fma);
@@ -31,7 +31,8 @@ pulp::simd_type! {
 
 #[cfg(target_arch = "x86_64")]
 impl Fused {
-    /// This ignores `DIALEX_SIMD`, so that setting that variable never changes a result.
+    /// Asks whether the CPU has fused multiply-add. This ignores `DIALEX_SIMD`, so that setting
+    /// that variable never changes a result.
     #[inline(always)]
     pub fn detect() -> Option<Fused> {
         Fma::try_new().map(Fused)
@@ -99,7 +100,8 @@ impl OneLane for Portable {}
 impl OneLane for Fused {
     const IS_FUSED: bool = true;
 
-    /// In an unoptimised build, `f64::mul_add` would call the C library even here.
+    /// Uses the instruction directly, because in an unoptimised build `f64::mul_add` would call the
+    /// C library even here.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     fn fused(self, a: f64, b: f64, c: f64) -> f64 {

@@ -11,7 +11,7 @@ pub(crate) const ROWS: usize = Rows::BITS as usize;
 /// A number for each of [`ROWS`] rows.
 pub(crate) type Tile = [f64; ROWS];
 
-/// In bytes.
+/// The size of a cache line, in bytes.
 pub(crate) const CACHE_LINE: usize = 64;
 
 /// A bit for each row of a tile.

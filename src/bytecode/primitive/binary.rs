@@ -103,7 +103,7 @@ impl Binary {
         self.function()(a, b)
     }
 
-    /// A trap gives NaN.
+    /// Applies the primitive, and gives NaN if it traps.
     #[inline]
     pub fn apply_or_nan(self, a: f64, b: f64) -> f64 {
         self.apply(a, b).unwrap_or(f64::NAN)

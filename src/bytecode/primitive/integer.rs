@@ -151,7 +151,7 @@ pub(super) fn complement_u52<I: Isa>(number: Lanes<I>) -> Lanes<I> {
     number.splat(2.0 * TWO_TO_52 - 1.0) - biased_u52(number)
 }
 
-/// A count outside 0 to 63 gives 0.
+/// Shifts the bits of a number by `count` places. A count outside 0 to 63 gives 0.
 #[inline(always)]
 fn shifted(number: f64, count: f64, shift: fn(u64, u32) -> u64) -> f64 {
     match count as i32 {

@@ -62,7 +62,7 @@ impl Properties {
     /// The primitive is a form of `+`, `-`, `*` or `/`, which the executors can fuse with
     /// neighbouring operations.
     pub const ARITHMETIC: Properties = Properties(1 << 4);
-    /// It may trap. The table sets this for each row that names a trap.
+    /// The primitive may trap. The table sets this for each row that names a trap.
     pub const TRAPS: Properties = Properties(1 << 5);
 
     const fn of(columns: &[Properties], trap_count: usize) -> Properties {
@@ -88,7 +88,7 @@ pub(crate) trait Primitive {
 
     fn trapping_lanes<I: Isa>(a: Lanes<I>, b: Lanes<I>) -> Mask<I>;
 
-    /// For one number, compiled into the caller.
+    /// Applies the primitive to single numbers, and is inlined into the caller.
     fn apply_inline(a: f64, b: f64) -> Result<f64, Trap>;
 
     fn apply(a: f64, b: f64) -> Result<f64, Trap> {

@@ -4,7 +4,7 @@ use super::rarely;
 use crate::bytecode::elementary::{exp, pow};
 use crate::bytecode::lanes::{Isa, Lanes, Mask, Operand, TWO_TO_52};
 
-/// Six bits of fuzz: 2 to the power 6 - 53.
+/// The default tolerance of PSPP's rounding functions, which is six bits: 2 to the power 6 - 53.
 pub(crate) const DEFAULT_FUZZ: f64 = 32.0 * f64::EPSILON;
 
 #[inline]
@@ -24,14 +24,15 @@ pub(super) fn unless_non_finite<I: Isa>(a: Lanes<I>, b: Lanes<I>, result: Lanes<
     unless_nan(a.zero_if_finite(), b.zero_if_finite(), result)
 }
 
-/// A zero dividend gives 0 whatever the divisor is, and otherwise a zero divisor gives missing.
+/// Divides as PSPP does. A zero dividend gives 0 whatever the divisor is, and otherwise a zero
+/// divisor gives missing.
 #[inline(always)]
 pub(super) fn divide_missing<I: Isa>(a: Lanes<I>, b: Lanes<I>) -> Lanes<I> {
     let quotient = (a / b).nan_where(b.equal(0.0));
     quotient.zero_where(a.equal(0.0) & quotient.nan_lanes())
 }
 
-/// In three-valued logic, anything but 1 and missing is false.
+/// The lanes that are true (1) or missing. In three-valued logic, any other number is false.
 #[inline(always)]
 pub(super) fn is_not_false<I: Isa>(number: Lanes<I>) -> Mask<I> {
     number.equal(1.0) | number.nan_lanes()
@@ -86,8 +87,9 @@ pub(super) fn signed_power<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<
     pow(base.abs(), exponent) ^ base.splat(-0.0).zero_unless(base.less(0.0))
 }
 
-/// PSPP's power. Zero to a missing power is 0, and any other base to that power is missing. So is
-/// zero to a power that is not positive, and a negative number to a fractional one.
+/// PSPP's power. With a missing exponent, the result is 0 if the base is 0, and missing otherwise.
+/// The result is also missing for 0 raised to an exponent that is not positive, and for a negative
+/// base raised to a fractional exponent.
 #[inline(always)]
 pub(super) fn power_or_missing<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> {
     if I::WIDTH == 1 && base.lane(0) > 0.0 && !exponent.lane(0).is_nan() {

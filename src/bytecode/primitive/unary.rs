@@ -94,7 +94,7 @@ impl Unary {
         self.function()(a, a)
     }
 
-    /// A trap gives NaN.
+    /// Applies the primitive, and gives NaN if it traps.
     #[inline]
     pub fn apply_or_nan(self, a: f64) -> f64 {
         self.apply(a).unwrap_or(f64::NAN)

@@ -85,8 +85,8 @@ impl<'a> Operands<'a> for TileRow<'a> {
         }
     }
 
-    /// This reads eight bytes even of a shorter string and masks off the excess, so it needs no
-    /// branch on the lengths.
+    /// Compares two strings by their first eight bytes. It reads eight bytes even of a shorter
+    /// string and masks off the excess, so it needs no branch on the lengths.
     #[inline(always)]
     fn quick_order(self, [one, other]: [usize; 2], filler: u8) -> Option<Ordering> {
         let (one, other) = (self.prefix(one, filler)?, self.prefix(other, filler)?);

@@ -21,7 +21,8 @@ const NORMAL: u64 = 1 << 61;
 pub(crate) const CHUNK: usize = 32;
 
 impl View {
-    /// A longer string sends its row, or its batch, to the general executor.
+    /// The most bytes in a string that a view can describe. A longer string sends its row, or its
+    /// batch, to the general executor.
     pub const LONGEST: usize = u16::MAX as usize;
 
     pub const EMPTY: View = View(NORMAL);
@@ -31,7 +32,8 @@ impl View {
         (length <= View::LONGEST).then_some(View::unchecked(start, length))
     }
 
-    /// The view means nothing if the string is [too long](View::LONGEST).
+    /// Makes a view without checking the length. The view means nothing if the string is
+    /// [too long](View::LONGEST).
     #[inline(always)]
     pub fn unchecked(start: usize, length: usize) -> View {
         View(NORMAL | (start as u64) << LENGTH_BITS | length as u64)
@@ -61,7 +63,7 @@ impl View {
         buffer.get(start..start.wrapping_add(length))
     }
 
-    /// `None` for an undefined value.
+    /// Returns the bytes of the string, or `None` for an undefined value.
     #[inline(always)]
     pub fn text(self, buffer: &[u8]) -> Option<&[u8]> {
         self.bytes(buffer, self.len())

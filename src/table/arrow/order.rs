@@ -20,8 +20,9 @@ pub struct RowOrder {
 }
 
 impl RowOrder {
-    /// `operations` must be in running order. Each is assumed to take a whole batch at once, so the
-    /// caller must check for stages that go row by row.
+    /// Works out how the rows depend on each other. `operations` must be in running order. Each is
+    /// assumed to take a whole batch at once, so the caller must check for stages that go row by
+    /// row.
     pub(super) fn of<'a>(operations: impl Iterator<Item = &'a Operation>) -> RowOrder {
         let (mut order, mut has_dropped_rows) = (RowOrder::default(), false);
         for operation in operations {

@@ -63,8 +63,8 @@ struct Work<'a> {
     stage: usize,
     /// The bytes that the values computed for these rows take.
     bytes: usize,
-    /// If an error cut the batch short, the failing row's position in the reader's batch, and the
-    /// error.
+    /// The error that cut the batch short, if any. The number is the position of the failing row in
+    /// the batch as it was read, before any rows were filtered out.
     failure: Option<(u32, Error)>,
     /// Later rows of the reader's batch, which wait until these rows are done. This is a stack, so
     /// the rows that come next are at its end.
@@ -96,9 +96,10 @@ impl Work<'_> {
 pub(super) struct Engine {
     pipeline: Arc<Pipeline>,
     env: Env,
-    /// One for each operation.
+    /// The runner that evaluates each operation's program.
     runners: Vec<Runner>,
-    /// What each slot starts the next row with. It changes only for a column that is carried.
+    /// The value that each column has at the start of the next row. It changes only for a column
+    /// that keeps its value from one row to the next, as with SPSS's `LEAVE`.
     starts: Vec<Start>,
     /// The bytes that one operation's results may take before it postpones the remaining rows.
     share_of_bytes: usize,

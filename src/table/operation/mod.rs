@@ -50,7 +50,7 @@ pub(super) struct Stage {
     /// Positions in [`Pipeline::operations`]. There is only one, unless they go row by row.
     pub operations: Vec<usize>,
     pub pace: Pace,
-    /// The slots, and below the masks, that can be freed after this stage.
+    /// The slots that can be freed after this stage. `spent_masks` does the same for masks.
     pub spent_slots: Vec<usize>,
     pub spent_masks: Vec<usize>,
 }

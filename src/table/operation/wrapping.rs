@@ -30,7 +30,7 @@ struct Outcome {
 }
 
 impl WrapCheck {
-    /// Gives `None` for a step in which nothing can wrap.
+    /// Makes the check for a step's IR, or returns `None` if nothing in the step can wrap.
     pub fn new(nodes: Vec<Node>) -> Option<WrapCheck> {
         nodes.iter().any(|node| wrapping_primitive(node).is_some()).then_some(WrapCheck(nodes))
     }
@@ -142,7 +142,8 @@ impl WrapCheck {
                     |feed| {
                         match columns[feed.column].value(row) {
                             value if feed.missing.contains(&value) => Value::Undefined,
-                            // Arrow's wider integers arrive as floats.
+                            // Arrow's wider integers arrive as floats, so they are converted back
+                            // to ints.
                             Value::Float(number) if node.ty == Type::Int => {
                                 Value::Int(number as i32)
                             }

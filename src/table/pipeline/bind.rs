@@ -187,7 +187,8 @@ impl PipelineBuilder<'_, '_> {
         }
         let aliased =
             || (rules.aliases)(&variable.name).iter().find_map(|alias| self.columns.slot(alias));
-        // WRspice can quote a name, and so can refer to a title that is not a valid identifier.
+        // A name that is not a valid identifier, which WRspice can write in quotes, is also looked
+        // up among the columns' titles, that is, their headings in the input.
         let titled = || {
             self.columns.slot_for_option(&name).filter(|_| !is_name(self.compiler.dialect(), &name))
         };

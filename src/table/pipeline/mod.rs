@@ -193,7 +193,8 @@ impl<'a, 'w> PipelineBuilder<'a, 'w> {
         Ok(())
     }
 
-    /// Each condition after the first is tested only on the rows where the one before it is false.
+    /// Adds the steps of an `If`. Each condition after the first is tested only on the rows where
+    /// the one before it is false.
     fn add_branches(&mut self, branches: &[Branch], otherwise: &[Step]) -> Result<()> {
         let depth = self.branches.len();
         for (position, Branch { condition, steps }) in branches.iter().enumerate() {

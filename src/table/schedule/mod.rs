@@ -103,8 +103,8 @@ fn slots_read_in_the_row(operation: &Operation) -> Vec<usize> {
 
 /// Adds the edges for filters. Each operation comes after the filters before it, so that it never
 /// sees a dropped row. A filter waits only for earlier operations that remember the rows they see,
-/// through a carried column, `LAG` or `$CASENUM`. Other operations may run after the filter, since
-/// their results for a dropped row would be discarded anyway.
+/// through `LAG`, `$CASENUM` or a column that keeps its value from row to row. Other operations may
+/// run after the filter, since their results for a dropped row would be discarded anyway.
 fn add_filters(operations: &[Operation], counting: Counting, graph: &mut Graph) {
     let counts_rows = |operation: &Operation| {
         let mut inputs = operation.program.table_inputs();

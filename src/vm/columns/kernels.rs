@@ -54,8 +54,8 @@ fn primitive<P: Primitive, const MAPS: usize>(
     })
 }
 
-/// An elementary function. Without SIMD, or in a branch that few rows take, it is quicker to
-/// compute the active rows alone.
+/// The kernel of an elementary function, such as `exp`. Without SIMD, or in a branch that few rows
+/// take, it is quicker to compute the active rows alone.
 fn elementary<P: Primitive>(simd: Simd, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> Rows {
     let active = tiles.active[pass.depth as usize];
     if active.count_ones() as usize * simd.lanes() > ROWS {
@@ -153,7 +153,7 @@ pub(super) fn failing_rows<const GUARD: usize>(simd: Simd, tile: &Tile) -> Rows 
     })
 }
 
-/// For one of [`Guard::PLAIN`].
+/// Returns the kernel that tests a guard, which must be one of [`Guard::PLAIN`].
 pub(super) fn for_guard(kind: Guard) -> Kernel {
     fn guard<const GUARD: usize>(simd: Simd, tiles: &Tiles, pass: &Pass, _: &mut Tile) -> Rows {
         failing_rows::<GUARD>(simd, tiles.get(pass.sources[0]))

@@ -7,8 +7,8 @@ use super::pass::{Affine, Pass, Purpose, TileId, Work};
 use super::schedule::Schedule;
 use crate::vm::plan::{Missing, Names, Slot, Wanted, constant};
 
-/// One pass on a line, and then the tests of a condition. The temporary tiles are `t0`, `t1` and so
-/// on.
+/// Lists the passes, one on each line, and then the tests of a condition. The temporary tiles are
+/// `t0`, `t1` and so on.
 pub(in crate::vm) fn listing(names: &Names, wanted: Wanted) -> String {
     let schedule = Schedule::of(names.plan, wanted);
     let variables = (0..names.plan.first_node).map(|slot| names.of(slot).to_owned());

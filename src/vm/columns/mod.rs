@@ -95,9 +95,9 @@ impl Executor {
         Ok(Executor::new(&Plan::load(chunk, Interface::Columns { types, wanted })?, chunk, wanted))
     }
 
-    /// Returns `None` in three cases: the plan has impure calls, which must be made in the order of
-    /// the rows; its tiles would take too much memory; or typed values are wanted, and the result
-    /// may be an int in some rows and a float in others.
+    /// Makes the executor for a plan. Returns `None` in three cases: the plan has impure calls,
+    /// which must be made in the order of the rows; its tiles would take too much memory; or typed
+    /// values are wanted, and the result may be an int in some rows and a float in others.
     pub(super) fn new(plan: &Plan, chunk: &Chunk, wanted: Wanted) -> Option<Executor> {
         let result = match (wanted, plan.result_kind) {
             _ if plan.has_effects => return None,

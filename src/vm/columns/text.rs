@@ -13,7 +13,7 @@ use crate::limits::{Limits, Meter};
 use crate::value::{Value, ValueRef};
 use crate::vm::plan::{Operation, Plan, Target, TextCall};
 
-/// The most that the strings which are computed for one tile may take.
+/// The most bytes that the strings which are computed for one tile may take.
 const MOST_BYTES: usize = 64 << 20;
 
 pub(super) struct TextPasses {

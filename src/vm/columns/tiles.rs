@@ -56,7 +56,7 @@ pub(super) struct Place<'a> {
 }
 
 impl TileRunner {
-    /// None if the tiles would take too much memory.
+    /// Makes a runner for a plan, or returns `None` if its tiles would take too much memory.
     pub fn new(plan: &Plan, chunk: &Chunk, wanted: Wanted) -> Option<TileRunner> {
         let schedule = Schedule::of(plan, wanted);
         if schedule.tiles.len() * size_of::<Tile>() > chunk.limits.memory_bytes.min(MOST_TILE_BYTES)

@@ -57,7 +57,7 @@ impl Truths {
         self.len = 0;
     }
 
-    /// `None` for a missing row.
+    /// Returns the truth value of a row, or `None` if it is missing.
     #[inline]
     pub fn get(&self, row: usize) -> Option<bool> {
         let bit = |words: &[u64]| words[row / WORD] >> (row % WORD) & 1 == 1;

@@ -28,7 +28,7 @@ impl TileKernel {
         }
     }
 
-    /// Gives the rows that trap.
+    /// Applies the primitive to a tile, and returns the rows that trap.
     #[inline]
     pub fn run(&self, simd: Simd, left: &Tile, right: &Tile, out: &mut Tile) -> Rows {
         let columns = &[left, right].map(std::slice::from_ref);

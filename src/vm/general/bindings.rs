@@ -75,7 +75,8 @@ impl Bindings {
         self.known.len() - 1
     }
 
-    /// The latest chunk's specialiser.
+    /// Returns the state that decides when the chunk that was bound last moves to the numeric
+    /// executor, and that holds the code for running it there.
     #[inline]
     pub fn specialiser(&mut self) -> &mut Specialiser {
         &mut self.known[self.latest].specialiser

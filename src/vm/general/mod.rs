@@ -46,7 +46,7 @@ pub(crate) struct Machine {
     /// The specialised program of the `warm` chunk, while its inputs mirror the variables. Any
     /// change other than setting a variable through its port must call `stop_mirroring` first.
     mirror: Option<Box<Specialised>>,
-    /// Carries a result or an error from `go_on` to `eval`. A result from the numeric executor does
+    /// Passes a result or an error from `go_on` to `eval`. A result from the numeric executor does
     /// not pass through here, but is returned in registers.
     result: Result<Value>,
     /// The number of the next row. It counts the evaluations of programs that draw random numbers.

@@ -118,7 +118,7 @@ fn run<const START: usize, const A: usize, const B: usize, const C: usize, const
     end::<RETURN>(thread, context, acc)
 }
 
-/// The run must [have a handler](has_handler).
+/// Returns the handler for a run of operations. The run must [have a handler](has_handler).
 pub(super) fn handler(start: Start, [a, b, c]: [Operation; 3], returns: bool) -> Handler {
     type Handlers = [[Option<[Handler; 2]>; STARTS.len()]; Operation::ALL.len()];
 

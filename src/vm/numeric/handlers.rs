@@ -49,7 +49,8 @@ pub(super) fn deoptimise(context: &mut Context) -> f64 {
     STOPPED
 }
 
-/// This takes half the instructions of `f64::is_finite`, which works on the bits.
+/// Whether the number is finite. This takes half the instructions of `f64::is_finite`, which works
+/// on the bits.
 #[inline(always)]
 pub(super) fn is_finite(number: f64) -> bool {
     !scalar(number).zero_if_finite().get().is_nan()
@@ -343,7 +344,8 @@ pub(super) fn for_branch(relation: Relation, when: bool) -> Handler {
     select!(relation as usize => RELATION in [0, 1, 2, 3]; when => WHEN; branch::<RELATION, WHEN>)
 }
 
-/// For one of [`Guard::PLAIN`].
+/// Returns the handler that tests `count` slots against a guard, which must be one of
+/// [`Guard::PLAIN`].
 pub(super) fn for_guard(kind: Guard, count: usize) -> Handler {
     select!(kind.plain_index() => GUARD in [0, 1, 2, 3, 4]; count => COUNT in [1, 2, 3, MOST_GUARDED];
             guard::<GUARD, COUNT>)

@@ -40,7 +40,7 @@ impl<Context> Step<Context> {
         Step { handler, operands, skip: 0, immediate: Immediate::Number(0) }
     }
 
-    /// The last step of all code.
+    /// Makes the step that ends every program. It returns the accumulator.
     fn end() -> Self {
         Step::new(|_, _, acc| acc, [0; OPERANDS])
     }

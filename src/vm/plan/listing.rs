@@ -19,7 +19,8 @@ pub(in crate::vm) struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    /// `is_by_variable` tells whether each variable has a slot, or only the declared ones do.
+    /// Names the slots of a plan. `is_by_variable` tells whether each variable has a slot, or only
+    /// the declared ones do.
     pub fn new(plan: &'a Plan, chunk: &'a Chunk, is_by_variable: bool) -> Names<'a> {
         let mut names = vec!["(row)".to_owned(); plan.first_node as usize];
         for (index, variable) in chunk.variables.iter().enumerate() {

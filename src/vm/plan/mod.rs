@@ -84,7 +84,8 @@ pub(super) struct Plan {
     /// the number.
     pub row: Option<Slot>,
     pub result: Slot,
-    /// None if the result may be an int or a float, and the plan does not work out which.
+    /// The type of the result. It is `None` if the result may be an int or a float, and the plan
+    /// does not work out which.
     pub result_kind: Option<Kind>,
     /// Whether a result of NaN may be EDEN's `@` or a float.
     pub has_ambiguous_nan: bool,

@@ -4,9 +4,10 @@
 //! plan. Any other, such as `mean` or a subscript, runs the plans of its operands first. So
 //! `(x - mean(x)) / 2` reads `x` twice, and stores nothing but its result.
 //!
-//! Joined operations meet their errors in another order, and one element can make a whole root complex.
-//! So this executor reports no error. It gives up, and the general executor runs the program from the
-//! start, one operation at a time. It also gives up if that executor might reach a limit.
+//! Joined operations meet their errors in another order, and one negative element can make the
+//! square root of a whole vector complex. So this executor reports no error. It gives up, and the
+//! general executor runs the program from the start, one operation at a time. This executor also
+//! gives up if the general one might reach a limit.
 
 use super::operand::{Operand, Shape};
 use super::plan::Plan;
@@ -16,11 +17,13 @@ use crate::bytecode::{Callee, Chunk, Function, Instruction, Opcode, Source};
 use crate::limits::Meter;
 use crate::value::{HEADER_BYTES, Layout, Value};
 
-/// A plan with more nodes runs before it is extended, since its tiles would outgrow the cache.
+/// A plan with more nodes than this is run instead of being extended, since its tiles would outgrow
+/// the cache.
 const MOST_NODES: usize = 32;
 
-/// The result of an optimised program, if it reads a long vector and all goes well. `variable` gives
-/// the value in a slot, unless finding that takes a step of its own.
+/// Runs an optimised program that reads a long vector. Returns `None` for any other program, or if
+/// the run gives up. `variable` gives the value in a slot, or `None` if the value is not ready to
+/// be read.
 #[inline]
 pub(in crate::vm) fn try_fused<'a>(
     chunk: &Chunk,
@@ -35,7 +38,7 @@ pub(in crate::vm) fn try_fused<'a>(
 
 #[inline(never)]
 fn run<'a>(chunk: &Chunk, variable: &dyn Fn(usize) -> Option<&'a Value>) -> Option<Value> {
-    // A second run would repeat the effects.
+    // Impure calls are refused, because after giving up the general executor would repeat them.
     if chunk.has_impure_call() {
         return None;
     }
@@ -71,7 +74,7 @@ struct Run<'a, 'v> {
 
 struct Term {
     state: State,
-    /// The memory that it holds in this executor or in the general one, whichever is more.
+    /// The bytes that the term holds in this executor or in the general one, whichever is more.
     bytes: usize,
 }
 
@@ -82,7 +85,7 @@ enum State {
         length: usize,
         layout: Layout,
         is_real: bool,
-        /// The memory of those sources that only the plan keeps.
+        /// The bytes of the plan's input vectors that nothing but the plan keeps alive.
         source_bytes: usize,
     },
 }
@@ -125,7 +128,8 @@ impl Run<'_, '_> {
         }
     }
 
-    /// Does what the general executor does, except that a total takes the tiles of a plan as they come.
+    /// Runs an instruction as the general executor does. The exception is a sum or a mean of a
+    /// pending plan, which adds up the plan's tiles without storing the vector.
     fn compute(&mut self, instruction: Instruction, operands: Vec<Term>) -> Option<Term> {
         let (chunk, meter, operator) =
             (self.chunk, &mut self.meter, usize::from(instruction.operator));
@@ -147,7 +151,7 @@ impl Run<'_, '_> {
         result.ok().map(Term::computed)
     }
 
-    /// Adds an operation to the plans of its operands, and pays now for what it will cost.
+    /// Adds an operation to the plans of its operands, and charges the meter in advance for it.
     fn join(&mut self, operation: &'static Elementwise, operands: Vec<Term>) -> Option<Term> {
         let form = operation.form(operands.iter().all(Term::is_real))?;
         let (length, layout) =
@@ -169,14 +173,16 @@ impl Run<'_, '_> {
 /// Whether the operation gives a long vector, and has a formula for these operands.
 fn can_join(operation: &Elementwise, operands: &[Term]) -> Option<bool> {
     let (first, last) = (operands.first()?.shape()?.length, operands.last()?.shape()?.length);
-    // The elements that are cut from a longer second operand would never get to fail.
+    // An operation that cuts off a longer second operand is not joined. The elements that are cut
+    // off would never be computed, so an error in them would be missed.
     let is_cut = operation.follows_first && last > first;
     let has_form = operation.form(operands.iter().all(Term::is_real)).is_some();
     Some(first.max(last) >= FEWEST_FOR_TILES && !is_cut && has_form)
 }
 
 impl Term {
-    /// A value that a variable or the program holds too, and so takes no memory of its own.
+    /// Makes a term of a variable's value or of a constant. The term counts as 0 bytes, because it
+    /// shares the memory of that variable or constant.
     fn shared(value: &Value) -> Term {
         Term { state: State::Ready(value.clone()), bytes: 0 }
     }
@@ -206,7 +212,8 @@ impl Term {
         }
     }
 
-    /// A plan that can be extended, and the memory of the sources that only it keeps.
+    /// Turns the term into a plan that can be extended. Also returns the bytes of the input vectors
+    /// that nothing but the plan keeps alive.
     fn into_plan(self) -> Option<(Plan, usize)> {
         match self.state {
             State::Pending { plan, source_bytes, .. } if plan.node_count() <= MOST_NODES => {

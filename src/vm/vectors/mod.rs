@@ -20,7 +20,7 @@ use crate::value::{Layout, Numbers, Value};
 use operand::{Shape, pay_for};
 use plan::Plan;
 
-/// Fewer elements than this are quicker one by one than as a tile.
+/// With fewer elements than this, computing them one by one is quicker than computing a tile.
 const FEWEST_FOR_TILES: usize = 32;
 
 /// Applies an operation to one value or two.
@@ -78,7 +78,7 @@ fn result_shape(operation: &Elementwise, x: Shape, y: Option<Shape>) -> (usize, 
     }
 }
 
-/// Accounts for the memory and the work of a result.
+/// Charges the meter for the memory and the work of a result.
 fn pay(form: &Form, length: usize, meter: &mut Meter) -> Result<()> {
     pay_for(length, element_bytes(form), form.cost, meter)
 }

@@ -9,7 +9,7 @@ use crate::value::{Elements, Layout, Numbers, Value, Vector};
 
 static PLAIN: Layout = Layout { scale: None, dims: None };
 
-/// It has at least one element.
+/// A scalar or a vector, viewed as a slice of numbers. It has at least one element.
 #[derive(Clone, Copy)]
 pub(crate) struct Operand<'a> {
     pub numbers: Numbers<'a>,
@@ -35,7 +35,7 @@ impl<'a> Operand<'a> {
         Shape { length: self.len(), layout: self.layout }
     }
 
-    /// Whether it is one number, with neither a scale nor dimensions.
+    /// Whether the operand is one number, with neither a scale nor dimensions.
     #[inline]
     pub(super) fn is_scalar(self) -> bool {
         self.len() == 1 && self.layout.scale.is_none() && self.layout.dims.is_none()
@@ -45,7 +45,7 @@ impl<'a> Operand<'a> {
         matches!(self.numbers, Numbers::Real(_))
     }
 
-    /// The element at `index`, or past the end the last one.
+    /// The element at `index`, or the last element if `index` is past the end.
     #[inline]
     pub fn at(self, index: usize) -> Complex64 {
         match self.numbers {
@@ -54,7 +54,8 @@ impl<'a> Operand<'a> {
         }
     }
 
-    /// A result with this operand's length, scale and dimensions.
+    /// Builds a result with this operand's length, scale and dimensions, by calling `element` for
+    /// each index.
     pub fn like<T: Element>(
         self,
         cost: usize,
@@ -88,13 +89,13 @@ pub(super) struct Shape<'a> {
 }
 
 impl Shape<'_> {
-    /// See [`combined`].
+    /// Does what [`combined`] does, given only the shapes of the operands.
     pub fn combined(shapes: &[Shape]) -> (usize, Layout) {
         let length = shapes.iter().map(|shape| shape.length).max().unwrap_or(1);
         let rank = |shape: &&Shape| shape.layout.dims.as_ref().map_or(1, |dims| dims.len());
         let is_whole = |shape: &&Shape| shape.length == length;
         let scale = shapes.iter().filter(is_whole).find_map(|shape| shape.layout.scale.clone());
-        // Of equals, `max_by_key` takes the last.
+        // `max_by_key` returns the last of equal ranks, so reversing makes the first operand win.
         let shaped = shapes.iter().rev().max_by_key(rank).filter(is_whole);
         (length, Layout { scale, dims: shaped.and_then(|shape| shape.layout.dims.clone()) })
     }
@@ -106,7 +107,8 @@ pub(crate) fn combined(operands: &[Operand]) -> (usize, Layout) {
     Shape::combined(&shapes)
 }
 
-/// Accounts for a result of `length` elements, each of these bytes and of this much further work.
+/// Charges the meter for a result of `length` elements. Each element takes `bytes` of memory and
+/// `cost` further steps of work.
 pub(super) fn pay_for(length: usize, bytes: usize, cost: usize, meter: &mut Meter) -> Result<()> {
     meter.reserve(length.saturating_mul(bytes))?;
     meter.spend(length.saturating_mul(cost))
@@ -129,7 +131,8 @@ impl Element for Complex64 {
     }
 }
 
-/// A result of `length` elements that take `cost` steps each. A real scalar allocates nothing.
+/// Builds a result by calling `element` for each index below `length`, at `cost` steps each. A real
+/// scalar allocates nothing.
 #[inline]
 pub(crate) fn tabulate<T: Element>(
     length: usize,
@@ -141,7 +144,8 @@ pub(crate) fn tabulate<T: Element>(
     filled(length, layout, cost, meter, &mut filler(element))
 }
 
-/// Only this loop is compiled for each function, which keeps the build short.
+/// A loop that fills in the elements of a result. It is a trait object so that only the loop, and
+/// not the code around it, is compiled for each function, which keeps the build short.
 type Fill<'a, T> = dyn FnMut(&mut [T]) -> Result<()> + 'a;
 
 fn filler<T>(mut element: impl FnMut(usize) -> Result<T>) -> impl FnMut(&mut [T]) -> Result<()> {

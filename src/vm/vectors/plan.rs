@@ -21,7 +21,7 @@ pub(super) struct Plan {
 
 enum Node {
     Source(Value),
-    /// With the indices of its operands. One of a single operand has that twice.
+    /// An operation, with the indices of its operands' nodes. A unary one lists its operand twice.
     Operation(&'static Form, [usize; 2]),
 }
 
@@ -34,10 +34,11 @@ impl Plan {
         self.nodes.len()
     }
 
-    /// The plan that applies a form to the result of this one, and to that of another.
+    /// Extends the plan with an operation. Its operands are the result of this plan and, for a
+    /// binary operation, the result of `second`.
     pub fn then(mut self, form: &'static Form, second: Option<Plan>) -> Plan {
         let first = self.nodes.len() - 1;
-        // Where each node of the second plan now is.
+        // For each node of the second plan, this holds its index in the merged plan.
         let mut places: Vec<usize> = Vec::new();
         for node in second.into_iter().flat_map(|plan| plan.nodes) {
             let known = self.nodes.iter().position(|known| known.is_same_source(&node));
@@ -70,9 +71,9 @@ impl Plan {
         Ok(Vector::laid_out(elements, layout).into())
     }
 
-    /// The total of the vector that `run` would give, which is never stored.
+    /// Computes the sum or the mean of the vector that `run` would give, without storing it.
     pub fn total(&self, length: usize, total: Total) -> Result<Value> {
-        // Unlike 0, this changes no number that is added to it.
+        // The sum starts at -0, because starting at 0 would turn a sum of negative zeros into 0.
         let mut sum = Complex64::new(-0.0, -0.0);
         self.for_each_tile(length, &mut |re, im| {
             sum = re.iter().zip(im).fold(sum, |sum, (&re, &im)| sum + Complex64::new(re, im));
@@ -85,7 +86,7 @@ impl Plan {
         matches!(self.nodes.last(), Some(Node::Operation(Form { gives_complex: true, .. }, _)))
     }
 
-    /// Hands on the real and the imaginary parts of the result, a tile at a time.
+    /// Calls `take` with the real and the imaginary parts of the result, a tile at a time.
     fn for_each_tile(&self, length: usize, take: &mut dyn FnMut(&[f64], &[f64])) -> Result<()> {
         let (simd, mut stages) = (Simd::detect(), Vec::with_capacity(self.nodes.len()));
         for node in &self.nodes {
@@ -104,7 +105,8 @@ impl Plan {
 }
 
 impl Node {
-    /// The quicker primitive that a power comes to with this exponent, if there is one.
+    /// If `primitive` is a power and this node is its scalar exponent, returns the quicker unary
+    /// primitive for that exponent, if there is one.
     fn as_exponent_of(&self, primitive: Binary) -> Option<Unary> {
         match *self {
             Node::Source(Value::Float(exponent)) if primitive.is_power() => Unary::power(exponent),
@@ -112,7 +114,7 @@ impl Node {
         }
     }
 
-    /// Whether both are the very same vector, which then is read only once.
+    /// Whether both nodes read the very same vector, in which case the plan reads it only once.
     fn is_same_source(&self, other: &Node) -> bool {
         match (self, other) {
             (Node::Source(Value::Vector(one)), Node::Source(Value::Vector(other))) => one.is(other),
@@ -124,9 +126,10 @@ impl Node {
 /// A node while its plan runs.
 #[repr(C, align(64))]
 struct Stage<'a> {
-    /// The real and the imaginary parts of the current tile. Those of a real node stay 0.
+    /// The real and the imaginary parts of the current tile. A real node's imaginary parts stay 0.
     tiles: [Tile; 2],
-    /// Stands in for the real parts, which need no copy while a real source has whole tiles left.
+    /// The current tile, borrowed from a real source that still has a whole tile left. It is used
+    /// instead of `tiles[0]`, which saves a copy.
     in_source: Option<&'a Tile>,
     work: Work<'a>,
 }
@@ -202,7 +205,8 @@ impl<'a> Stage<'a> {
                 let tile = tile_at(all, first);
                 with_isa!(simd, |_isa| split(tile, re, im));
             }
-            // Past its end the tile repeats the last element, so it cannot fail where the vector does not.
+            // The last tile is padded with the vector's last element, so that the padding cannot
+            // cause an error that the vector itself would not.
             _ if first + 1 < source.len() => {
                 split(&std::array::from_fn(|row| source.at(first + row)), re, im);
             }
@@ -214,8 +218,8 @@ impl<'a> Stage<'a> {
     }
 }
 
-/// The tile that starts at the element `first`. Asking the CPU for a later one in advance was slower
-/// than leaving that to its own prefetcher.
+/// The tile that starts at the element `first`. No later tile is prefetched, because that was
+/// slower than relying on the CPU's own prefetcher.
 fn tile_at<T>(all: &[T], first: usize) -> &[T; ROWS] {
     &all[first..].as_chunks().0[0]
 }
@@ -227,13 +231,14 @@ fn split(elements: &[Complex64; ROWS], re: &mut Tile, im: &mut Tile) {
     }
 }
 
-/// Computes a tile by the meaning of the formula, which finds the first element that fails.
+/// Computes a tile one element at a time, without SIMD, and stops at the first element that fails.
 #[inline(never)]
 fn one_by_one(form: &Form, x: Parts, y: Parts, out: &mut [Tile; 2]) -> Result<()> {
     for row in 0..ROWS {
         let [x, y] = [x, y].map(|[re, im]| Complex64::new(re[row], im[row]));
         if matches!(form.formula, Formula::GoingComplex(_, is_outside) if is_outside(x.re)) {
-            // `apply` has looked for such an element, so only a fused program gets here, and gives up.
+            // `apply` picks the complex form if any result is complex. So only a fused run gets
+            // here, and this error makes it give up.
             fail!(NotReal, "the result is complex");
         }
         let result = form.formula.of_elements(x, y)?;

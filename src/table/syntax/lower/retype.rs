@@ -66,7 +66,8 @@ fn shrink(scope: Scope, name: &Phrase, field: &Field) -> Result<Vec<Step>> {
     Ok(vec![forget_width, refit(scope, name)])
 }
 
-/// Assigning a string to itself pads or cuts it to the width that it now has.
+/// Makes a step that assigns a string variable to itself, which pads or cuts its values to the
+/// variable's new width.
 fn refit(scope: Scope, name: &Phrase) -> Step {
     let column = scope.source(name);
     Step::Assign { value: column.clone().reading(&format!("RTRIM({})", name.text)), column }

@@ -9,7 +9,8 @@ use crate::table::syntax::file::fault;
 use crate::table::syntax::lower::Lowering;
 use crate::table::syntax::read::split::Statement;
 
-/// Steps are built and dropped by recursion, so their depth must be bounded.
+/// The deepest nesting of `DO IF`. Steps are built and dropped by recursion, so their depth must be
+/// bounded.
 const MOST_DEPTH: usize = 64;
 
 #[derive(Default)]

@@ -62,8 +62,8 @@ impl Script<'_> {
         Err(fault_with_help(statement.name, message, "put `EXECUTE` before `TEMPORARY`"))
     }
 
-    /// A `MISSING VALUES` takes effect at once, even if it is temporary. So it also applies to the
-    /// permanent transformations that are still waiting.
+    /// Applies a temporary `MISSING VALUES` to the permanent transformations that are still
+    /// waiting, because that command takes effect at once.
     pub(super) fn pass_missing_values_back(&mut self, groups: &Groups<Patterns>) {
         if let Some(Temporary { permanent, .. }) = &mut self.temporary
             && !permanent.is_empty()

@@ -69,7 +69,7 @@ impl Exit {
 #[derive(Default)]
 pub(super) struct Fuser {
     jumps: SmallVec<[Jump; 4]>,
-    /// One for each step, if a listing is wanted.
+    /// A record of what each step was made of, if a listing is wanted.
     traces: Option<Vec<Trace>>,
 }
 
@@ -88,7 +88,7 @@ struct Jump {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Accumulator {
-    /// No step has used it yet, so the run can start with any slot in it.
+    /// No step has used the accumulator yet, so the run can start with any slot in it.
     Free,
     Empty,
     /// The accumulator holds the value of this slot, which has not been written to the slot yet.

@@ -7,7 +7,8 @@ use crate::bytecode::primitive::Binary;
 use crate::vm::plan::{Kind, Node, Op};
 
 impl Loader<'_> {
-    /// `constants` has the value of each operand that is a finite constant.
+    /// Loads one of the four arithmetic operations. `constants` has the value of each operand that
+    /// is a finite constant.
     #[inline]
     pub(super) fn arithmetic(
         &mut self,

@@ -130,7 +130,7 @@ impl Loader<'_> {
         Term { ambiguity, sources, ..result }.truth_if(primitive.gives_truth())
     }
 
-    /// The result is a float, unless it is the left operand itself.
+    /// Applies a binary primitive. The result is a float, unless it is the left operand itself.
     #[inline]
     pub(super) fn binary(&mut self, primitive: Binary, left: Term, right: Term) -> Term {
         let (left, right) = (self.wrapped(left), self.wrapped(right));
