@@ -36,7 +36,8 @@ fn small_arc_sine<I: Isa>(size: Lanes<I>) -> Pair<I> {
     if is_large.any() {
         let half_rest = size.mul_add(-0.5, 0.5);
         let root = half_rest.sqrt();
-        // The tail of the root needs few digits, so a rough reciprocal saves a division.
+        // `tail` corrects the rounding error of `root`. Such a small correction need not be precise
+        // itself, so a rough reciprocal can take the place of a division.
         let tail = (-root).mul_add(root, half_rest) * rough_reciprocal(root + root);
         sine = Pair { head: is_large.select(root, size), tail: is_large.select(tail, sine.tail) };
         square = is_large.select(half_rest, square);

@@ -187,8 +187,8 @@ impl PipelineBuilder<'_, '_> {
         }
         let aliased =
             || (rules.aliases)(&variable.name).iter().find_map(|alias| self.columns.slot(alias));
-        // A name that is not a valid identifier, which WRspice can write in quotes, is also looked
-        // up among the columns' titles, that is, their headings in the input.
+        // A formula may name a column by its heading in the input, such as `"body weight"` in
+        // WRspice. That is tried only for a name that is no valid identifier.
         let titled = || {
             self.columns.slot_for_option(&name).filter(|_| !is_name(self.compiler.dialect(), &name))
         };

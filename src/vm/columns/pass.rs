@@ -24,8 +24,8 @@ pub(super) struct Pass {
     pub gives_result: bool,
     /// How many lazy branches enclose the pass.
     pub depth: u32,
-    /// The maps that an arithmetic pass applies to its left source, to its right source and to its
-    /// result.
+    /// A constant factor and a constant addend for each of the left operand, the right operand and
+    /// the result. They let one loop compute all of `(2 * x + 1) * (3 - y) * 4`.
     pub affine: [Affine; 3],
 }
 

@@ -47,7 +47,8 @@ struct Scheduler<'a> {
     last_arithmetic: Option<(Slot, Option<Binary>)>,
     /// For a condition, the test that gives each node's truth, once there is one.
     tests: Vec<Option<TestId>>,
-    /// The tiles of 0 and of 1, once a test has needed them.
+    /// A tile that is filled with 0 and a tile that is filled with 1, which stand for false and
+    /// true. Each is made when a comparison first needs it.
     truth_tiles: [Option<TileId>; 2],
 }
 

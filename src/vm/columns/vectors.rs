@@ -6,7 +6,8 @@ use crate::bytecode::lanes::{Rows, Simd, Tile};
 use crate::bytecode::primitive::{Binary, Unary};
 use crate::vm::plan::Guard;
 
-/// The kernel of a primitive, set up to run on tiles that the caller supplies, without a schedule.
+/// The SIMD loop of one operation, such as an addition, over 128 numbers that the caller supplies.
+/// It lets the code for vectors use the column executor's loops without loading a whole program.
 pub(in crate::vm) struct TileKernel {
     kernel: Kernel,
     pass: Pass,

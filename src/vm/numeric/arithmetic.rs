@@ -53,8 +53,8 @@ pub(super) enum Start {
 
 const STARTS: [Start; 3] = [Start::Carry, Start::Push, Start::Merge];
 
-/// Whether there is a handler for a run. Rare runs have none, because each handler adds to the
-/// crate's build time.
+/// Whether this sequence of operations has a handler, a function that does them all at once. Rare
+/// sequences have none, because each handler adds to the crate's build time.
 pub(super) const fn has_handler(start: Start, [a, b, c]: [Operation; 3]) -> bool {
     let unary_count = a.is_unary() as u8 + b.is_unary() as u8 + c.is_unary() as u8;
     let is_run = !b.is_nothing() || c.is_nothing();

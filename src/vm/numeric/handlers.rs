@@ -344,8 +344,8 @@ pub(super) fn for_branch(relation: Relation, when: bool) -> Handler {
     select!(relation as usize => RELATION in [0, 1, 2, 3]; when => WHEN; branch::<RELATION, WHEN>)
 }
 
-/// Returns the handler that tests `count` slots against a guard, which must be one of
-/// [`Guard::PLAIN`].
+/// Returns the handler that checks `count` values for one property, such as being finite, and
+/// gives the row up if one lacks it. The property must be among those in [`Guard::PLAIN`].
 pub(super) fn for_guard(kind: Guard, count: usize) -> Handler {
     select!(kind.plain_index() => GUARD in [0, 1, 2, 3, 4]; count => COUNT in [1, 2, 3, MOST_GUARDED];
             guard::<GUARD, COUNT>)
