@@ -187,8 +187,9 @@ impl PipelineBuilder<'_, '_> {
         }
         let aliased =
             || (rules.aliases)(&variable.name).iter().find_map(|alias| self.columns.slot(alias));
-        // A formula may name a column by its heading in the input, such as `"body weight"` in
-        // WRspice. That is tried only for a name that is no valid identifier.
+        // A formula may name a column by its heading in the input, since some of the formula
+        // languages allow quoted names such as `"body weight"`. The heading is tried only for a
+        // name that is not a valid identifier.
         let titled = || {
             self.columns.slot_for_option(&name).filter(|_| !is_name(self.compiler.dialect(), &name))
         };

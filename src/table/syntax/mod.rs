@@ -51,7 +51,7 @@ pub struct Syntax {
 }
 
 impl Syntax {
-    /// Takes syntax that is already decoded text. Messages refer to it as `name`.
+    /// Makes a script from a string of SPSS commands. Error messages call the script `name`.
     pub fn new(name: &str, text: &str) -> Syntax {
         Syntax { name: name.into(), decoded: Decoded::from_text(text), lines: Vec::new() }
     }

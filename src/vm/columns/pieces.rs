@@ -33,9 +33,9 @@ pub(super) struct Pieces<'a> {
 }
 
 impl<'a> Pieces<'a> {
-    /// `aligned` is an array with a number for each row. The pieces are cut so that its whole tiles
-    /// start at cache lines. Large arrays mostly start at the same offset within a cache line, so
-    /// this usually aligns the other columns too.
+    /// Cuts the rows into pieces of 128. If the array `aligned` is given, the first piece is made
+    /// shorter, so that each later piece of that array starts at a cache line. Large arrays mostly
+    /// start at the same offset within a cache line, so this usually aligns the other columns too.
     pub fn new(inputs: Inputs<'a>, aligned: Option<&[f64]>) -> Pieces<'a> {
         let to_align = |numbers: &[f64]| numbers.as_ptr().addr().wrapping_neg() % CACHE_LINE;
         let aligned = aligned.filter(|_| inputs.count >= FEWEST_TO_ALIGN);

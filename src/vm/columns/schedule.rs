@@ -14,7 +14,8 @@ pub(super) struct Schedule {
     pub arguments: Vec<TileId>,
     /// The number with which each tile is filled at the start.
     pub tiles: Vec<f64>,
-    /// The tiles of the plan's constants, each with its slot.
+    /// Each constant of the formula is repeated to fill a tile of 128 rows. A pair here has that tile,
+    /// and the index at which the constant is found among the program's values.
     pub constants: Vec<(TileId, Slot)>,
     pub most_depth: usize,
     /// Whether rows deoptimise unless their result is finite.

@@ -270,8 +270,9 @@ pub(super) fn forget_calls(thread: Thread, context: &mut Context, acc: f64) -> f
     thread.next(context, acc)
 }
 
-/// Returns to the executor's loop, which resumes at the step whose index this step holds. Stable
-/// Rust does not promise tail calls, so pausing bounds the native stack in builds that have none.
+/// Unwinds to the executor's loop, and tells it at which step to go on. Each handler calls the next
+/// one. If the compiler does not turn those calls into jumps, as in a debug build, the stack would
+/// overflow on a long program without such pauses.
 pub(super) fn pause(thread: Thread, context: &mut Context, acc: f64) -> f64 {
     context.stop = Some(Stop::Pause { step: number(&thread) as usize, acc });
     STOPPED
@@ -345,7 +346,8 @@ pub(super) fn for_branch(relation: Relation, when: bool) -> Handler {
 }
 
 /// Returns the handler that checks `count` values for one property, such as being finite, and
-/// gives the row up if one lacks it. The property must be among those in [`Guard::PLAIN`].
+/// sends the row to the slower general executor if one lacks it. The property must be among those
+/// in [`Guard::PLAIN`].
 pub(super) fn for_guard(kind: Guard, count: usize) -> Handler {
     select!(kind.plain_index() => GUARD in [0, 1, 2, 3, 4]; count => COUNT in [1, 2, 3, MOST_GUARDED];
             guard::<GUARD, COUNT>)

@@ -15,8 +15,8 @@ use crate::table::syntax::read::split::Statement;
 pub(super) struct Dataset {
     /// The active dataset's name, in lower case.
     name: Option<String>,
-    /// The name that the active dataset had before the `GET` command. `GET` opens our input as a
-    /// new dataset, so this name stands for other data, which we do not have.
+    /// The name that the script gave to a dataset before it opened the input with `GET`. It is kept
+    /// so that a later command which switches back to that dataset can be refused.
     other_name: Option<String>,
     is_opened: bool,
     is_changed: bool,

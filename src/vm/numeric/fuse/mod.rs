@@ -37,8 +37,9 @@ pub(super) fn most_steps(plan: &Plan) -> usize {
 pub(super) struct Exit {
     /// The value that the steps return.
     result: Slot,
-    /// Added to every result, which saves a branch. It is 0 if the exit hides overflow, since that
-    /// primitive also turns -0 into 0. Otherwise it is -0, because adding -0 changes no number.
+    /// A zero that is added to every result. PSPP's results must not be -0, and adding +0 turns -0
+    /// into +0. Where that is not wanted this is -0, since adding -0 changes no number. Always
+    /// adding is cheaper than testing which case applies.
     pub zero: f64,
     /// How many bit patterns of NaN, counted up from that of infinity, `accepts` rejects. It is
     /// either 0, or all of them if the result is speculative.
