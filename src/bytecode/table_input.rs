@@ -1,4 +1,5 @@
-//! Values that a program in table mode needs from outside its row.
+//! What a formula may ask of a table besides the cells of the current row, such as the row's number
+//! or a cell of the row before.
 
 /// A value that the host works out for each row; see
 /// [`Compiler::table_mode`](crate::Compiler::table_mode).

@@ -17,9 +17,9 @@ struct Groups {
 }
 
 impl Runner {
-    /// Evaluates by groups in the two cases where that is faster than the column executor: when all
-    /// input columns are `Series::Coded`, so that no string has to be hashed, and when the program
-    /// would call a slow text function in each row.
+    /// Evaluates the program only once for each group of rows with equal inputs, where that is faster
+    /// than evaluating all rows. It is faster if the program calls a slow text function, or if every
+    /// input column already numbers its distinct values, which makes the groups cheap to find.
     pub(super) fn values_by_few_groups(&mut self, rows: Rows, env: &mut Env) -> Option<Evaluated> {
         let mut series = self.bindings.iter().filter_map(|binding| match &binding.origin {
             Origin::Column(feed) => Some(&rows.columns[feed.column]),

@@ -83,7 +83,8 @@ impl Properties {
 pub(crate) trait Primitive {
     const PROPERTIES: Properties;
 
-    /// The result, which means nothing in a lane that traps.
+    /// Computes the operation on several numbers at once. Where an operand is invalid, such as a zero
+    /// divisor, the result is garbage; `trapping_lanes` tells which of them those are.
     fn value<I: Isa>(a: Lanes<I>, b: Lanes<I>) -> Lanes<I>;
 
     fn trapping_lanes<I: Isa>(a: Lanes<I>, b: Lanes<I>) -> Mask<I>;

@@ -24,8 +24,8 @@ pub(super) struct Pass {
     pub gives_result: bool,
     /// How many lazy branches enclose the pass.
     pub depth: u32,
-    /// A constant factor and a constant addend for each of the left operand, the right operand and
-    /// the result. They let one loop compute all of `(2 * x + 1) * (3 - y) * 4`.
+    /// The loop scales and shifts three things by constants: the left operand, the right operand and
+    /// the result, in this order. So `(2 * x + 1) * (5 * y + 3) * 4` takes only one loop.
     pub affine: [Affine; 3],
 }
 

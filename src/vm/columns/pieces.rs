@@ -26,9 +26,9 @@ pub(crate) struct Inputs<'a> {
 
 pub(super) struct Pieces<'a> {
     inputs: Inputs<'a>,
-    /// The rows before the first whole tile.
+    /// The rows before the first full tile.
     head: usize,
-    /// For each column, its whole tiles.
+    /// Each column, seen as tiles of 128 rows. The odd rows at either end are left out.
     tiles: SmallVec<[&'a [Tile]; 16]>,
 }
 

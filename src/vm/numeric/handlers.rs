@@ -270,9 +270,9 @@ pub(super) fn forget_calls(thread: Thread, context: &mut Context, acc: f64) -> f
     thread.next(context, acc)
 }
 
-/// Unwinds to the executor's loop, and tells it at which step to go on. Each handler calls the next
-/// one. If the compiler does not turn those calls into jumps, as in a debug build, the stack would
-/// overflow on a long program without such pauses.
+/// Each handler calls the next one, so in a debug build a long program would overflow the stack.
+/// This handler breaks the chain: it returns to the executor's loop, and tells that loop at which
+/// step to go on.
 pub(super) fn pause(thread: Thread, context: &mut Context, acc: f64) -> f64 {
     context.stop = Some(Stop::Pause { step: number(&thread) as usize, acc });
     STOPPED
