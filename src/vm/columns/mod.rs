@@ -11,7 +11,6 @@ mod listing;
 mod pass;
 mod pieces;
 mod schedule;
-mod speculate;
 mod text;
 mod tiles;
 mod truths;
@@ -75,10 +74,7 @@ impl From<f64> for Column<'_> {
 type Redo<'a, T> = &'a mut dyn FnMut(usize) -> Result<T>;
 
 pub(crate) struct Executor {
-    exact: TileRunner,
-    /// A runner for a cheaper, speculative plan. It is used instead of `exact` until a row fails on
-    /// it, and is then dropped for good.
-    speculative: Option<TileRunner>,
+    runner: TileRunner,
     /// A piece with fewer rows than this is left to the caller, who can compute it faster.
     fewest_in_tile: usize,
     result: Type,
@@ -106,12 +102,10 @@ impl Executor {
             (Wanted::Value, Some(Kind::Text)) => Type::Str,
             _ => Type::Float,
         };
-        let exact = TileRunner::new(plan, chunk, wanted)?;
-        let gives_numbers = result != Type::Str && wanted != Wanted::Truth;
+        let runner = TileRunner::new(plan, chunk, wanted)?;
         let is_slow_text = |target: &Target| matches!(target, Target::Text(call) if call.operation.on_tile().is_none());
         Some(Executor {
-            exact,
-            speculative: gives_numbers.then(|| TileRunner::speculative(plan, chunk)).flatten(),
+            runner,
             fewest_in_tile: 0,
             result,
             has_slow_text: plan.calls.iter().any(|call| is_slow_text(&call.target)),
@@ -131,7 +125,7 @@ impl Executor {
 
     /// Forgets the strings of the last batch.
     pub fn start_batch(&mut self) {
-        self.exact.texts().start_batch();
+        self.runner.texts().start_batch();
     }
 
     /// Copies string bytes of the next batch into the executor's buffer. Returns their offset
@@ -140,7 +134,7 @@ impl Executor {
     /// With all strings in one buffer, a view is no more than an offset and a length. That saves
     /// more in each pass than the copy costs.
     pub fn add_text(&mut self, bytes: &[u8]) -> usize {
-        self.exact.texts().add_input(bytes)
+        self.runner.texts().add_input(bytes)
     }
 
     pub(super) fn with_fewest_in_tile(self, fewest_in_tile: usize) -> Executor {
@@ -148,34 +142,24 @@ impl Executor {
     }
 
     pub(super) fn make_portable(&mut self) {
-        for runner in self.speculative.iter_mut().chain([&mut self.exact]) {
-            runner.simd = Simd::Portable;
-        }
+        self.runner.simd = Simd::Portable;
     }
 
     /// Writes a number for each row, and NaN for one that is not active. After an error, the rows
     /// before that one have their results.
     pub fn eval_numbers(&mut self, inputs: Inputs, out: &mut [f64], redo: Redo<f64>) -> Result<()> {
-        let Executor { exact, speculative, fewest_in_tile, .. } = self;
-        let pieces = Pieces::new(inputs, Some(out));
-        speculative.iter_mut().chain([&mut *exact]).for_each(|runner| pieces.set_scalars(runner));
+        let (runner, pieces) = (&mut self.runner, Pieces::new(inputs, Some(out)));
+        pieces.set_scalars(runner);
         let mut loose: Tile = [0.0; ROWS];
         for rows in pieces.ranges_from(0) {
             let (first, count) = (rows.start, rows.len());
             let out = &mut out[rows.clone()];
             let tile = out.first_chunk_mut().unwrap_or(&mut loose);
             prefetch(tile, TILES_AHEAD);
-            let (wanted, failed) = loop {
-                let runner = speculative.as_mut().unwrap_or(exact);
-                let place = pieces.place(&rows, runner);
-                if place.wanted == 0 || count < *fewest_in_tile {
-                    break (place.wanted, place.wanted);
-                }
-                let failed = runner.run(place, tile);
-                if failed == 0 || speculative.take().is_none() {
-                    break (place.wanted, failed);
-                }
-            };
+            let place = pieces.place(&rows, runner);
+            let wanted = place.wanted;
+            let is_skipped = wanted == 0 || count < self.fewest_in_tile;
+            let failed = if is_skipped { wanted } else { runner.run(place, tile) };
             if count < ROWS {
                 out.copy_from_slice(&loose[..count]);
             }
@@ -204,7 +188,7 @@ impl Executor {
         out: &mut Truths,
         redo: Redo<Option<bool>>,
     ) -> Result<()> {
-        let (runner, pieces) = (&mut self.exact, Pieces::new(inputs, None));
+        let (runner, pieces) = (&mut self.runner, Pieces::new(inputs, None));
         pieces.set_scalars(runner);
         let mut done = 0;
         // With nothing but tests, no row can fail and no tile is overwritten, so each test can take
@@ -244,7 +228,7 @@ impl Executor {
         most_bytes: usize,
         redo: Redo<Option<Text>>,
     ) -> Result<()> {
-        let (runner, pieces) = (&mut self.exact, Pieces::new(inputs, None));
+        let (runner, pieces) = (&mut self.runner, Pieces::new(inputs, None));
         pieces.set_scalars(runner);
         out.extents.reserve(inputs.count);
         let (bytes, mut views) = (out.bytes.to_mut(), [0.0; ROWS]);

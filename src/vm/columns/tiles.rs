@@ -5,7 +5,6 @@ use smallvec::SmallVec;
 use super::kernels;
 use super::pass::{AlignedTile, Pass, TileId, Tiles, Work};
 use super::schedule::Schedule;
-use super::speculate::speculative;
 use super::text::TextPasses;
 use super::truths::TileTruths;
 use crate::bytecode::Chunk;
@@ -77,18 +76,6 @@ impl TileRunner {
             },
             schedule,
         })
-    }
-
-    /// Makes a runner for a [cheaper plan](speculative), if there is one. That runner fails each
-    /// row whose result is not finite.
-    pub fn speculative(plan: &Plan, chunk: &Chunk) -> Option<TileRunner> {
-        // Plans that call the host do not speculate, because the host would see the wrong numbers
-        // of a failed guess. Nor do plans on text, where the gain would be small.
-        let is_opaque = |call: &Call| matches!(call.target, Target::Closure(_) | Target::Text(_));
-        let plan = speculative(plan).filter(|_| !plan.calls.iter().any(is_opaque))?;
-        let mut runner = TileRunner::new(&plan, chunk, Wanted::Real)?;
-        runner.schedule.checks_result = true;
-        Some(runner)
     }
 
     /// The runner's own tile for a variable. It is used when the variable's column has no whole
