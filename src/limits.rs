@@ -100,7 +100,11 @@ impl<'a> Meter<'a> {
     pub fn spend(&mut self, steps: usize) -> Result<()> {
         let left = self.work_left.checked_sub(steps as u64);
         self.work_left = left.unwrap_or(0);
-        if left.is_some() { Ok(()) } else { Err(out_of_work(self.limits)) }
+        // The largest limit means no limit, even for work that is counted as more than that.
+        if left.is_some() || self.limits.work == u64::MAX {
+            return Ok(());
+        }
+        Err(out_of_work(self.limits))
     }
 
     /// Accounts for `bytes` that are about to be allocated, and for the work of filling them.
