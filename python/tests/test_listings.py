@@ -16,5 +16,5 @@ def test_the_slow_part_is_named():
     explanation = dialex.compile("1 + MEDIAN(a, b)", "pspp").explain()
     assert explanation.rows == dialex.Execution("numeric")
     assert (explanation.columns.executor, explanation.columns.slow_part) == ("columns", "MEDIAN(a, b)")
-    text = dialex.compile("LENGTH(s) + x", "pspp", types={"s": "str"}).explain()
+    text = dialex.compile("LENGTH(s) + x", "pspp", types={"s": str}).explain()
     assert (text.rows.executor, text.columns.executor) == ("general", "columns")
