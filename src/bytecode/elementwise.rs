@@ -50,6 +50,8 @@ pub(crate) type Parts<'a> = [&'a Tile; 2];
 
 #[derive(Clone, Copy)]
 pub(crate) enum Formula {
+    /// One part of the operand, as a real number.
+    Part(Part),
     /// A primitive, on the real parts.
     Unary(Unary),
     Binary(Binary),
@@ -68,6 +70,12 @@ pub(crate) enum Formula {
     OnLanes(OfElements, fn(Simd, Parts, Parts, &mut [Tile; 2]) -> bool),
 }
 
+#[derive(Clone, Copy)]
+pub(crate) enum Part {
+    Real,
+    Imaginary,
+}
+
 impl Formula {
     pub const fn giving_real(self, cost: usize) -> Form {
         Form { formula: self, gives_complex: false, cost }
@@ -84,7 +92,8 @@ impl Formula {
             | Formula::WhereFinite(primitive, _)
             | Formula::GoingComplex(primitive, _) => Some(Kernel::Unary(primitive)),
             Formula::Binary(primitive) => Some(Kernel::Binary(primitive)),
-            Formula::ByElement(_) | Formula::OnLanes(..) => None,
+            Formula::Part(Part::Real) => Some(Kernel::Unary(Unary::Identity)),
+            Formula::Part(Part::Imaginary) | Formula::ByElement(_) | Formula::OnLanes(..) => None,
         }
     }
 
@@ -92,6 +101,8 @@ impl Formula {
     #[inline]
     pub fn of_elements(self, x: Complex64, y: Complex64) -> Result<Complex64> {
         let real = match self {
+            Formula::Part(Part::Real) => x.re,
+            Formula::Part(Part::Imaginary) => x.im,
             Formula::Unary(primitive) | Formula::GoingComplex(primitive, _) => {
                 primitive.apply(x.re)?
             }
@@ -106,8 +117,8 @@ impl Formula {
     }
 }
 
-/// A function of all the elements of a vector, which adds them up one after another. Sums in SIMD
-/// would be quicker, but would round differently from the original.
+/// A function of all the elements of a vector, which adds them up one after another. Any other
+/// order would round differently from the original.
 #[derive(Clone, Copy)]
 pub(crate) enum Total {
     Sum,

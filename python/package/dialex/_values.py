@@ -195,7 +195,7 @@ def make_vector(elements: Any, scale: Any, dims: list[int] | None) -> Any:
         return elements.tolist()
     import numpy
 
-    values = numpy.asarray(elements).reshape(dims or -1)
+    values = numpy.asarray(elements).reshape(dims) if dims else numpy.asarray(elements)
     return values if scale is None else vector(values, numpy.asarray(scale))
 
 

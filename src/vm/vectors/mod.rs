@@ -7,11 +7,10 @@
 mod fused;
 mod operand;
 mod plan;
+mod sum;
 
 pub(super) use fused::try_fused;
 pub(crate) use operand::{Operand, combined, tabulate};
-
-use std::ops::Add;
 
 use crate::bytecode::elementwise::{Elementwise, Form, Formula, Total};
 use crate::error::{Result, fail};
@@ -19,6 +18,7 @@ use crate::limits::Meter;
 use crate::value::{Layout, Numbers, Value};
 use operand::{Shape, pay_for};
 use plan::Plan;
+use sum::Sum;
 
 /// With fewer elements than this, computing them one by one is quicker than computing a tile.
 const FEWEST_FOR_TILES: usize = 32;
@@ -60,14 +60,18 @@ pub(crate) fn apply(
 
 /// Adds up the elements of a value.
 pub(crate) fn add_up(total: Total, x: &Value, meter: &mut Meter) -> Result<Value> {
-    fn sum<T: Copy + Add<Output = T>>(all: &[T]) -> T {
-        all[1..].iter().fold(all[0], |sum, &element| sum + element)
-    }
     let x = Operand::of(x)?;
     meter.spend(x.len())?;
     Ok(match x.numbers {
-        Numbers::Real(elements) => (sum(elements) / total.divisor(x.len())).into(),
-        Numbers::Complex(elements) => (sum(elements) / total.divisor(x.len())).into(),
+        Numbers::Real(elements) => {
+            let mut sum = Sum::new();
+            sum.add(elements);
+            (sum.total / total.divisor(x.len())).into()
+        }
+        Numbers::Complex(elements) => {
+            let sum = elements[1..].iter().fold(elements[0], |sum, element| sum + element);
+            (sum / total.divisor(x.len())).into()
+        }
     })
 }
 

@@ -7,6 +7,7 @@
 use num_complex::Complex64;
 
 use super::operand::Operand;
+use super::sum::Sum;
 use crate::bytecode::elementwise::{Form, Formula, Parts, Total};
 use crate::bytecode::lanes::{ROWS, Simd, Tile, with_isa};
 use crate::bytecode::primitive::{Binary, Unary};
@@ -73,13 +74,15 @@ impl Plan {
 
     /// Computes the sum or the mean of the vector that `run` would give, without storing it.
     pub fn total(&self, length: usize, total: Total) -> Result<Value> {
-        // The sum starts at -0, because starting at 0 would turn a sum of negative zeros into 0.
-        let mut sum = Complex64::new(-0.0, -0.0);
+        let (mut sums, is_complex) = ([Sum::new(), Sum::new()], self.gives_complex());
         self.for_each_tile(length, &mut |re, im| {
-            sum = re.iter().zip(im).fold(sum, |sum, (&re, &im)| sum + Complex64::new(re, im));
+            sums[0].add(re);
+            if is_complex {
+                sums[1].add(im);
+            }
         })?;
-        let result = sum / total.divisor(length);
-        Ok(if self.gives_complex() { result.into() } else { result.re.into() })
+        let [re, im] = sums.map(|sum| sum.total / total.divisor(length));
+        Ok(if is_complex { Complex64::new(re, im).into() } else { re.into() })
     }
 
     fn gives_complex(&self) -> bool {
@@ -90,14 +93,15 @@ impl Plan {
     fn for_each_tile(&self, length: usize, take: &mut dyn FnMut(&[f64], &[f64])) -> Result<()> {
         let (simd, mut stages) = (Simd::detect(), Vec::with_capacity(self.nodes.len()));
         for node in &self.nodes {
-            stages.push(Stage::new(node, &self.nodes)?);
+            stages.push(Stage::new(node, &self.nodes, &stages)?);
         }
         for first in (0..length).step_by(ROWS) {
             for index in 0..stages.len() {
                 let (earlier, rest) = stages.split_at_mut(index);
                 rest[0].run(simd, first, earlier)?;
             }
-            let ([re, im], count) = (stages[stages.len() - 1].parts(), ROWS.min(length - first));
+            let ([re, im], count) =
+                (parts_at(&stages, stages[stages.len() - 1].homes), ROWS.min(length - first));
             take(&re[..count], &im[..count]);
         }
         Ok(())
@@ -131,20 +135,39 @@ struct Stage<'a> {
     /// The current tile, borrowed from a real source that still has a whole tile left. It is used
     /// instead of `tiles[0]`, which saves a copy.
     in_source: Option<&'a Tile>,
+    /// Where the node's real and imaginary parts are. A node such as `im(z)` computes nothing, and
+    /// refers to a tile of its operand.
+    homes: [Home; 2],
     work: Work<'a>,
+}
+
+/// The index of a stage, and then 0 for its tile of real parts or 1 for that of imaginary ones.
+type Home = (usize, usize);
+
+#[inline]
+fn parts_at<'a>(stages: &'a [Stage], homes: [Home; 2]) -> Parts<'a> {
+    homes.map(|(stage, part)| match (&stages[stage], part) {
+        (Stage { in_source: Some(tile), .. }, 0) => *tile,
+        (stage, part) => &stage.tiles[part % 2],
+    })
 }
 
 enum Work<'a> {
     Read(Operand<'a>),
-    /// The source has ended, and the tiles repeat its last element from now on.
+    /// The tiles stay as they are, as for a source that has ended and repeats its last element.
     Nothing,
-    Compute(&'static Form, [usize; 2], Option<TileKernel>),
+    Compute(&'static Form, [[Home; 2]; 2], Option<TileKernel>),
 }
 
 impl<'a> Stage<'a> {
-    fn new(node: &'a Node, nodes: &[Node]) -> Result<Stage<'a>> {
+    fn new(node: &'a Node, nodes: &[Node], earlier: &[Stage]) -> Result<Stage<'a>> {
+        let mut homes = [(earlier.len(), 0), (earlier.len(), 1)];
         let work = match *node {
             Node::Source(ref value) => Work::Read(Operand::of(value)?),
+            Node::Operation(&Form { formula: Formula::Part(part), .. }, [operand, _]) => {
+                homes[0] = earlier[operand].homes[part as usize];
+                Work::Nothing
+            }
             Node::Operation(form, operands) => {
                 let kernel = match form.formula {
                     Formula::Unary(primitive)
@@ -155,17 +178,12 @@ impl<'a> Stage<'a> {
                             .as_exponent_of(primitive)
                             .map_or_else(|| TileKernel::binary(primitive), TileKernel::unary),
                     ),
-                    Formula::ByElement(_) | Formula::OnLanes(..) => None,
+                    Formula::Part(_) | Formula::ByElement(_) | Formula::OnLanes(..) => None,
                 };
-                Work::Compute(form, operands, kernel)
+                Work::Compute(form, operands.map(|operand| earlier[operand].homes), kernel)
             }
         };
-        Ok(Stage { tiles: [[0.0; ROWS]; 2], in_source: None, work })
-    }
-
-    #[inline]
-    fn parts(&self) -> Parts<'_> {
-        [self.in_source.unwrap_or(&self.tiles[0]), &self.tiles[1]]
+        Ok(Stage { tiles: [[0.0; ROWS]; 2], in_source: None, homes, work })
     }
 
     /// Makes the tile that starts at the element `first`.
@@ -178,7 +196,7 @@ impl<'a> Stage<'a> {
                 return Ok(());
             }
             Work::Compute(form, [x, y], ref kernel) => {
-                (form, [earlier[x].parts(), earlier[y].parts()], kernel)
+                (form, [parts_at(earlier, x), parts_at(earlier, y)], kernel)
             }
         };
         let out = &mut self.tiles;
