@@ -1,5 +1,5 @@
-//! The shortcut for a dict of short NumPy arrays, on which a call into Python would take longer than
-//! the formula.
+//! The shortcut for a dict of NumPy arrays that take so little time that the package's Python code
+//! would add a good part to it.
 //!
 //! It decides nothing. The first such dict goes the usual way, which binds the expression and leaves
 //! that here. Whatever is unusual about a later dict, an error or a warning too, sends it that way again.
@@ -29,6 +29,9 @@ pub struct ArrayShortcut {
     /// That of the first dict which the shortcut served.
     schema: Option<SchemaRef>,
     as_mask: bool,
+    /// The rows of the call that left the shortcut here. That call was quick, so one with no more
+    /// rows will be over before a user can miss Ctrl-C.
+    quick_rows: usize,
 }
 
 struct Entry {
@@ -53,6 +56,7 @@ impl ArrayShortcut {
         reads: &[usize],
         variables: &[(usize, String)],
         as_mask: bool,
+        quick_rows: usize,
     ) -> Option<ArrayShortcut> {
         (as_mask || matches!(expression.get().kind(), "float" | "int")).then_some(())?;
         let (mut batches, mut entries) = (expression.get().bound.batches(), Vec::new());
@@ -71,7 +75,7 @@ impl ArrayShortcut {
                 role.map(|role| Entry { class: value.get_type().unbind(), role }),
             ));
         }
-        Some(ArrayShortcut { expression, batches, entries, schema: None, as_mask })
+        Some(ArrayShortcut { expression, batches, entries, schema: None, as_mask, quick_rows })
     }
 
     /// Gives `None` if the dict must go the usual way.
@@ -79,11 +83,13 @@ impl ArrayShortcut {
         &mut self,
         dict: &Bound<'py, PyDict>,
         as_mask: bool,
+        has_one_thread: bool,
     ) -> Option<Bound<'py, PyAny>> {
         if as_mask != self.as_mask || dict.len() != self.entries.len() {
             return None;
         }
-        let batch = self.batch_of(dict)?;
+        let most_rows = LEAST_NUMERIC_ROWS.max(if has_one_thread { self.quick_rows } else { 0 });
+        let batch = self.batch_of(dict, most_rows)?;
         let result = self.results(dict.py(), &batch).ok().flatten();
         if result.is_none() || self.batches.take_warning().is_some() {
             // After an error or a warning, a run does not behave as a fresh one would.
@@ -95,7 +101,7 @@ impl ArrayShortcut {
         result
     }
 
-    fn batch_of(&mut self, dict: &Bound<PyDict>) -> Option<RecordBatch> {
+    fn batch_of(&mut self, dict: &Bound<PyDict>, most_rows: usize) -> Option<RecordBatch> {
         let (mut arrays, mut repeated, mut rows) = (Vec::new(), Vec::new(), None);
         for ((key, value), (known, entry)) in dict.iter().zip(&self.entries) {
             if !key.is(known) && !key.eq(known).ok()? {
@@ -118,7 +124,7 @@ impl ArrayShortcut {
                 }
             }
         }
-        let rows = rows.filter(|&rows| rows <= LEAST_NUMERIC_ROWS)?;
+        let rows = rows.filter(|&rows| rows <= most_rows)?;
         for (position, number) in repeated {
             let array: ArrayRef = match number {
                 Value::Int(number) => Arc::new(Int32Array::from_value(number, rows)),

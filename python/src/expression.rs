@@ -3,9 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use arrow_array::cast::AsArray;
-use arrow_array::{ArrayRef, RecordBatch, StringViewArray};
-use arrow_buffer::{NullBuffer, NullBufferBuilder};
+use arrow_array::{BooleanArray, RecordBatch};
+use arrow_buffer::{BooleanBufferBuilder, NullBuffer, NullBufferBuilder};
 use dialex::table::{self, BoundExpression};
 use dialex::{Batches, Type, Value};
 use pyo3::prelude::*;
@@ -57,7 +56,7 @@ pub struct Expression {
 pub struct Rows<'py> {
     /// Those that the expression reads.
     columns: Vec<Py<Column>>,
-    count: usize,
+    pub count: usize,
     variables: Vec<(String, Bound<'py, PyAny>)>,
     /// Keeps what the program assigns. With one there must be one thread.
     env: Option<Py<Env>>,
@@ -123,19 +122,28 @@ impl Expression {
     fn column(&self, py: Python, rows: Rows, as_views: bool) -> PyResult<(Column, Warnings)> {
         match self.kind() {
             "int" => self.numbers(py, &rows, &Batches::eval_ints_into),
-            "string" => self.chunks(py, &rows, |batches, batch| {
-                let strings = batches.eval(batch)?;
-                let views =
-                    strings.as_string_opt::<i32>().filter(|_| as_views).map(StringViewArray::from);
-                Ok(views.map_or(strings, |views| Arc::new(views)))
-            }),
+            "string" if as_views && cfg!(target_endian = "little") => self.string_views(py, &rows),
+            "string" => {
+                let (chunks, warnings) =
+                    self.spread(py, &rows, &mut vec![(); rows.count], &|batches, batch, _| {
+                        batches.eval(batch)
+                    })?;
+                Ok((Column::of_chunks(chunks), warnings))
+            }
             _ => self.numbers(py, &rows, &Batches::eval_into),
         }
     }
 
     /// Whether each result is true.
     fn mask(&self, py: Python, rows: Rows) -> PyResult<(Column, Warnings)> {
-        self.chunks(py, &rows, |batches, batch| Ok(Arc::new(batches.eval_mask(batch)?)))
+        let (slices, warnings) =
+            self.spread(py, &rows, &mut vec![(); rows.count], &|batches, batch, _| {
+                batches.eval_mask(batch)
+            })?;
+        // Joining the bits takes less time than a library needs to import one more chunk.
+        let mut mask = BooleanBufferBuilder::new(rows.count);
+        slices.iter().for_each(|slice| mask.append_buffer(slice.values()));
+        Ok((Column::of_chunks(vec![Arc::new(BooleanArray::from(mask.finish()))]), warnings))
     }
 
     /// The results as objects of any type.
@@ -179,21 +187,8 @@ impl Expression {
         Ok((Column::of_result(array, T::DTYPE, nulls.finish())?, warnings))
     }
 
-    fn chunks(
-        &self,
-        py: Python,
-        rows: &Rows,
-        evaluate: impl Fn(&mut Batches, &RecordBatch) -> dialex::Result<ArrayRef> + Sync,
-    ) -> PyResult<(Column, Warnings)> {
-        let (chunks, warnings) =
-            self.spread(py, rows, &mut vec![(); rows.count], &|batches, batch, _| {
-                evaluate(batches, batch)
-            })?;
-        Ok((Column::of_chunks(chunks), warnings))
-    }
-
     /// Gives what each slice gave, in order. There is at least one.
-    fn spread<T: Send, R: Send>(
+    pub fn spread<T: Send, R: Send>(
         &self,
         py: Python,
         rows: &Rows,

@@ -1,6 +1,6 @@
 //! Memory that other libraries own: Python's buffers, and Arrow's C interface.
 //!
-//! This is the package's only `unsafe` code. Without it every column would be copied, which takes
+//! Apart from one call in `string_views.rs`, this is the package's only `unsafe` code. Without it every column would be copied, which takes
 //! longer than most formulas do.
 
 #![allow(unsafe_code)]

@@ -17,6 +17,7 @@ mod plan;
 mod schedule;
 mod shortcut;
 mod spelling;
+mod string_views;
 mod values;
 mod vector_shortcut;
 mod vectors;

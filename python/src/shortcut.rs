@@ -133,8 +133,10 @@ impl Evaluator {
         reads: Vec<usize>,
         variables: Vec<(usize, String)>,
         as_mask: bool,
+        rows: usize,
     ) {
-        if let Some(shortcut) = ArrayShortcut::new(expression, dict, &reads, &variables, as_mask)
+        if let Some(shortcut) =
+            ArrayShortcut::new(expression, dict, &reads, &variables, as_mask, rows)
             && let Ok(mut shortcuts) = self.array_shortcuts.try_lock()
         {
             shortcuts.retain(|old| !old.is_like(&shortcut));
@@ -162,15 +164,15 @@ fn evaluate<'py>(
             }
         }
     }
-    // So few rows take one thread, however many are allowed. So does a vector.
-    let allows_one_thread = || {
-        options[1].is_none_or(|threads| threads.extract::<u32>().is_ok_and(|threads| threads > 0))
-    };
+    // These shortcuts use one thread. The usual way reports a count of threads that is not valid.
+    let threads = || options[1].map(|threads| threads.extract::<u32>().unwrap_or(0));
+    let allows_one_thread = || threads() != Some(0);
     if let (Some(dict), [None, _, None, None]) = (dict, options)
         && allows_one_thread()
         && let Ok(mut shortcuts) = this.get().array_shortcuts.try_lock()
-        && let Some(result) =
-            guarded(|| Ok(shortcuts.iter_mut().find_map(|each| each.eval(dict, as_mask))))?
+        && let Some(result) = guarded(|| {
+            Ok(shortcuts.iter_mut().find_map(|each| each.eval(dict, as_mask, threads() == Some(1))))
+        })?
     {
         return Ok(result);
     }

@@ -56,12 +56,16 @@ pub(super) fn blend(numbers: &mut [f64], new: &[f64], is_new: &[bool]) {
 /// Returns the largest absolute value among the numbers, ignoring NaN.
 pub(crate) fn largest_magnitude(numbers: &[f64]) -> f64 {
     with_isa!(Simd::detect(), |_isa| {
-        // Non-negative floats sort in the same order as their bit patterns. Comparing those as
-        // integers lets the compiler vectorise the loop.
-        let mut largest = 0;
-        for number in numbers {
-            largest = largest.max(if number.is_nan() { 0 } else { number.abs().to_bits() as i64 });
+        // With many running maxima, no comparison has to wait for the one before it.
+        let mut maxima = [0.0; 16];
+        let larger =
+            |most: f64, number: &f64| if number.abs() > most { number.abs() } else { most };
+        let (groups, rest) = numbers.as_chunks::<16>();
+        for group in groups {
+            for (most, number) in maxima.iter_mut().zip(group) {
+                *most = larger(*most, number);
+            }
         }
-        f64::from_bits(largest as u64)
+        maxima.iter().chain(rest).fold(0.0, larger)
     })
 }

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+#[cfg(feature = "arrow")]
+use super::arrow::ArrowViews;
 use super::bulk::blend;
 use crate::value::{Texts, Value};
 
@@ -11,6 +13,9 @@ use crate::value::{Texts, Value};
 pub(crate) enum Series<'a> {
     Numbers(Numbers<'a>),
     Texts(Texts<'a>),
+    /// Strings that are still in the host's memory, in Arrow's view layout.
+    #[cfg(feature = "arrow")]
+    Views(ArrowViews<'a>),
     /// Values of any types. A null is [`Value::Undefined`].
     Values(Vec<Value>),
     /// Values of any types, stored once each because they repeat. Row `i` holds `values[codes[i]]`.
@@ -39,6 +44,10 @@ pub(crate) enum Nulls {
     /// The rows marked `true` are null, whatever number they hold. In the other rows, NaN is an
     /// ordinary float.
     Marked(Vec<bool>),
+    /// The rows that hold NaN are null, and so are those whose bit is not set in this bitmap, which
+    /// has Arrow's layout.
+    #[cfg_attr(not(feature = "arrow"), expect(dead_code))]
+    NanOrInvalid(Vec<u64>),
 }
 
 impl Numbers<'_> {
@@ -48,7 +57,19 @@ impl Numbers<'_> {
             Nulls::None => false,
             Nulls::Nan => self.values[row].is_nan(),
             Nulls::Marked(nulls) => nulls[row],
+            Nulls::NanOrInvalid(valid) => {
+                valid[row / 64] >> (row % 64) & 1 == 0 || self.values[row].is_nan()
+            }
         }
+    }
+
+    /// The same numbers, with NaN in each null row.
+    pub fn with_nan_for_null(&self) -> Cow<'_, [f64]> {
+        if matches!(self.nulls, Nulls::None | Nulls::Nan) {
+            return Cow::Borrowed(&self.values);
+        }
+        let number = |(row, &number)| if self.is_null(row) { f64::NAN } else { number };
+        self.values.iter().enumerate().map(number).collect()
     }
 
     #[inline]
@@ -98,6 +119,8 @@ impl<'a> Series<'a> {
         match self {
             Series::Numbers(numbers) => numbers.values.len(),
             Series::Texts(texts) => texts.len(),
+            #[cfg(feature = "arrow")]
+            Series::Views(views) => views.len(),
             Series::Values(values) => values.len(),
             Series::Coded { codes, .. } => codes.len(),
         }
@@ -110,6 +133,10 @@ impl<'a> Series<'a> {
             Series::Numbers(numbers) => numbers.value(row),
             Series::Texts(texts) => {
                 texts.get(row).map_or(Value::Undefined, |text| Value::Str(text.into()))
+            }
+            #[cfg(feature = "arrow")]
+            Series::Views(views) => {
+                views.get(row).map_or(Value::Undefined, |text| Value::Str(text.into()))
             }
             Series::Values(values) => values[row].clone(),
             Series::Coded { codes, values } => values[codes[row] as usize].clone(),
@@ -136,12 +163,28 @@ impl<'a> Series<'a> {
         match self {
             Series::Numbers(_) => None,
             Series::Texts(texts) => Some(Cow::Borrowed(texts)),
+            #[cfg(feature = "arrow")]
+            Series::Views(views) => Some(Cow::Owned(views.to_texts())),
             Series::Values(values) => joined(values).map(Cow::Owned),
             Series::Coded { codes, values } => {
                 let Texts { bytes, extents } = joined(values)?;
                 let extents = codes.iter().map(|&code| extents[code as usize]).collect();
                 Some(Cow::Owned(Texts { bytes, extents }))
             }
+        }
+    }
+
+    /// Converts a series that is still in one of Arrow's layouts, so that rows can be moved or
+    /// changed. Any other series stays as it is.
+    pub fn unpack(&mut self) {
+        match self {
+            #[cfg(feature = "arrow")]
+            Series::Views(views) => *self = Series::Texts(views.to_texts()),
+            Series::Numbers(numbers) if matches!(numbers.nulls, Nulls::NanOrInvalid(_)) => {
+                numbers.values = numbers.with_nan_for_null().into_owned().into();
+                numbers.nulls = Nulls::Nan;
+            }
+            _ => {}
         }
     }
 
@@ -153,13 +196,15 @@ impl<'a> Series<'a> {
                 Series::Numbers(Numbers { values: values.into_owned().into(), is_int, nulls })
             }
             Series::Texts(texts) => Series::Texts(texts.into_owned()),
+            Series::Views(views) => Series::Texts(views.to_texts()),
             Series::Values(values) => Series::Values(values),
             Series::Coded { codes, values } => Series::Coded { codes, values },
         }
     }
 
     /// Returns a series whose row `i` holds this series' value in row `codes[i]`.
-    pub fn gather(self, codes: Vec<u32>) -> Self {
+    pub fn gather(mut self, codes: Vec<u32>) -> Self {
+        self.unpack();
         let rows = codes.iter().map(|&code| code as usize);
         match self {
             Series::Numbers(Numbers { values, is_int, nulls }) => Series::Numbers(Numbers {
@@ -192,6 +237,8 @@ impl<'a> Series<'a> {
         match self {
             Series::Numbers(_) => 0,
             Series::Texts(texts) => texts.bytes.len(),
+            #[cfg(feature = "arrow")]
+            Series::Views(_) => 0,
             Series::Values(values) => values.iter().map(Value::weight).sum(),
             Series::Coded { values, .. } => values.iter().map(Value::weight).sum(),
         }
@@ -230,6 +277,7 @@ impl<'a> Series<'a> {
 
     /// Keeps the rows that are marked.
     pub fn retain(&mut self, is_kept: &[bool]) {
+        self.unpack();
         match self {
             Series::Numbers(Numbers { values, nulls, .. }) => {
                 retain(values.to_mut(), is_kept);
@@ -242,6 +290,8 @@ impl<'a> Series<'a> {
                 values.retain(|_| is_kept.next() == Some(&true));
             }
             Series::Texts(texts) => retain(&mut texts.extents, is_kept),
+            #[cfg(feature = "arrow")]
+            Series::Views(_) => unreachable!("the series was unpacked"),
             Series::Coded { codes, .. } => retain(codes, is_kept),
         }
     }
@@ -250,6 +300,7 @@ impl<'a> Series<'a> {
     /// the end.
     pub fn split_off(&mut self, first: usize) -> Self {
         let first = first.min(self.len());
+        self.unpack();
         match self {
             Series::Numbers(Numbers { values, is_int, nulls }) => Series::Numbers(Numbers {
                 values: values.to_mut().split_off(first).into(),
@@ -260,6 +311,8 @@ impl<'a> Series<'a> {
                 },
             }),
             Series::Texts(texts) => Series::Texts(texts.split_off(first)),
+            #[cfg(feature = "arrow")]
+            Series::Views(_) => unreachable!("the series was unpacked"),
             Series::Values(values) => Series::Values(values.split_off(first)),
             Series::Coded { codes, values } => {
                 Series::Coded { codes: codes.split_off(first), values: Arc::clone(values) }

@@ -59,7 +59,8 @@ impl DeclaredColumns {
         };
         match columns.as_mut().filter(|_| out.len() >= FEWEST_IN_TILE) {
             Some(columns) => {
-                let inputs = Inputs { columns: &by_variable, count: out.len(), active: None };
+                let inputs =
+                    Inputs { columns: &by_variable, count: out.len(), validity: &[], active: None };
                 columns.eval_numbers(inputs, out, &mut eval_row)
             }
             None => (out.iter_mut().enumerate())

@@ -11,7 +11,7 @@ mod select;
 pub(crate) mod vectors;
 
 pub use columns::Column;
-pub(crate) use columns::{Executor as ColumnExecutor, Inputs, Truths};
+pub(crate) use columns::{Executor as ColumnExecutor, Inputs, TextSink, Truths};
 pub(crate) use declared::{Declared as NumericExecutor, as_real, input_value};
 pub(crate) use declared_columns::DeclaredColumns;
 pub(crate) use general::Machine;

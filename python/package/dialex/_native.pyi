@@ -146,6 +146,7 @@ class Evaluator:
         reads: Sequence[int],
         variables: Sequence[tuple[int, str]],
         as_mask: bool,
+        rows: int,
     ) -> None: ...
 
 @final

@@ -99,7 +99,7 @@ def eval_rows(compilations: Compilations, frame: Frame, outline: Outline, select
         has_history = keeps_order or not order.is_by_row or outline.compiled.draws or outline.compiled.reads_clock
         if not (has_history or doubts or warnings or any(map(outline.dictionary.has_missing_values, values))):
             variables = [(position, outline.names[position]) for position in values]
-            call.program._add_array_shortcut(expression, mapping, reads, variables, call.as_mask)
+            call.program._add_array_shortcut(expression, mapping, reads, variables, call.as_mask, selection.rows)
     return result
 
 

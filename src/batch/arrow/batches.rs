@@ -5,17 +5,20 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, BooleanArray, Float64Array, Int32Array, RecordBatch};
-use arrow_buffer::NullBuffer;
+use arrow_buffer::{Buffer, NullBuffer};
 
 use super::binding::{Binding, Prepared};
+use super::convert::fill_ints;
 use super::find::find_name;
 use super::select;
-use super::tiles::fill_ints;
+use super::text::{Strings, too_many_bytes};
 use super::write::{self, ArrayWriter, Bits};
+use super::write_views::ViewWriter;
 use crate::batch::{MissingValues, Rows, Runner, Series, Truths, Want, fill_mask};
 use crate::bytecode::Variable;
 use crate::error::fail;
 use crate::value::names::Names;
+use crate::vm::TextSink;
 use crate::{Env, Program, Result, Type, Value};
 
 /// A program that runs over one batch after another, made by [`Program::batches`].
@@ -234,9 +237,7 @@ impl Batches {
         out: &mut [i32],
     ) -> Result<Option<NullBuffer>> {
         check_length(batch, out.len())?;
-        if self.program.result_type() != Type::Int {
-            fail!(Type, "the program's type is {}, not int", self.program.result_type());
-        }
+        self.check_type(Type::Int)?;
         let mut valid = Bits::default();
         let mut buffer = Vec::new();
         self.run(batch, Want::Reals, &mut |runner, rows, env, start| {
@@ -247,6 +248,54 @@ impl Batches {
             filled.error.map_or(Ok(()), Err)
         })?;
         Ok(valid.into_nulls())
+    }
+
+    /// Like [`Batches::eval_into`], for a program of [`Type::Str`]. It writes the views of a `Utf8View`
+    /// array, and returns that array's data buffers and nulls. Together they are valid, with U+FFFD
+    /// for a byte that is not UTF-8.
+    ///
+    /// ```
+    /// use std::sync::Arc;
+    ///
+    /// use arrow_array::{ArrayRef, RecordBatch, StringViewArray};
+    /// use dialex::{Compiler, Dialect};
+    ///
+    /// let codes: ArrayRef = Arc::new(StringViewArray::from(vec!["AB-12", "XY-9"]));
+    /// let batch = RecordBatch::try_from_iter([("code", codes)])?;
+    /// let program = Compiler::new(Dialect::Pspp).schema(&batch.schema()).compile("SUBSTR(code, 1, 2)")?;
+    /// let mut views = vec![0; batch.num_rows()];
+    /// let (buffers, nulls) = program.batches().eval_views_into(&batch, &mut views)?;
+    /// assert_eq!(StringViewArray::try_new(views.into(), buffers, nulls)?, vec!["AB", "XY"].into());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn eval_views_into(
+        &mut self,
+        batch: &RecordBatch,
+        views: &mut [u128],
+    ) -> Result<(Vec<Buffer>, Option<NullBuffer>)> {
+        check_length(batch, views.len())?;
+        self.check_type(Type::Str)?;
+        let (limits, mut writer) = (self.program.chunk.limits, ViewWriter::new(views));
+        let most_bytes = limits.retained_bytes.min(Strings::MOST_BYTES);
+        self.run(batch, Want::Values, &mut |runner, rows, env, start| {
+            let outcome = runner.eval_texts(Rows { most_bytes, ..rows }, &mut writer, env);
+            let written = writer.rows() - start;
+            // The runner stops early, with no error, once the results outweigh the limit.
+            if writer.bytes() > most_bytes || outcome.is_ok() && written < rows.count {
+                let error =
+                    limits.check_retained(most_bytes + 1).err().unwrap_or_else(too_many_bytes);
+                return Err(error.in_row(written.saturating_sub(1)));
+            }
+            outcome
+        })?;
+        Ok(writer.finish())
+    }
+
+    fn check_type(&self, wanted: Type) -> Result<()> {
+        if self.program.result_type() != wanted {
+            fail!(Type, "the program's type is {}, not {wanted}", self.program.result_type());
+        }
+        Ok(())
     }
 
     /// The results of the next batch as values of any type. A null is [`Value::Undefined`].
@@ -322,9 +371,10 @@ impl Batches {
         binding.follow(program, batch)?;
         binding.runner.want = want;
         let inspect = prepared.as_ref().and_then(|prepared| prepared.inspect.as_ref());
-        let block_rows = binding.block_rows(batch);
-        for start in (0..batch.num_rows()).step_by(block_rows) {
-            let rows = start..batch.num_rows().min(start + block_rows);
+        let mut start = 0;
+        while start < batch.num_rows() {
+            binding.reader.keeps_validity = binding.runner.prefers_validity();
+            let rows = start..batch.num_rows().min(start + binding.block_rows(batch));
             let arrays = binding.positions.iter().map(|&position| batch.column(position));
             let block = binding.reader.read(arrays, rows.clone(), *nan_is_null)?;
             let readable = Rows::all(&block.columns, block.count);
@@ -337,6 +387,7 @@ impl Batches {
                 .map_err(|error| error.after_rows(*next_row))?;
             binding.reader.recycle(block.columns);
             *next_row += rows.len();
+            start = rows.end;
         }
         Ok(())
     }

@@ -81,7 +81,7 @@ impl Binding {
         let positions = (0..wanted.len()).collect();
         Ok(Binding {
             runner,
-            reader: BlockReader::new(wanted, !program.dialect.has_missing()),
+            reader: BlockReader::new(wanted, !program.dialect.has_missing()).keeping_views(),
             positions,
             by_name: None,
         })
@@ -182,12 +182,18 @@ impl Binding {
         Ok(())
     }
 
-    /// Returns how many rows to evaluate at a time. `Float64` columns without nulls are read in
-    /// place, so their blocks need not fit the cache and can be larger.
+    /// Returns how many rows to evaluate at a time. `Float64` columns that are read in place need not
+    /// fit the cache, so their blocks can be larger. A mask has no column of results to fit either.
     pub fn block_rows(&self, batch: &RecordBatch) -> usize {
-        let mut columns = self.positions.iter().map(|&position| batch.column(position));
-        let is_in_place = columns
-            .all(|column| *column.data_type() == DataType::Float64 && column.null_count() == 0);
-        if is_in_place { 4 * BLOCK_ROWS } else { BLOCK_ROWS }
+        let is_in_place = |&position: &usize| {
+            let column = batch.column(position);
+            *column.data_type() == DataType::Float64
+                && (self.reader.keeps_validity || column.null_count() == 0)
+        };
+        match self.runner.want {
+            _ if !self.positions.iter().all(is_in_place) => BLOCK_ROWS,
+            Want::Truth => 16 * BLOCK_ROWS,
+            _ => 4 * BLOCK_ROWS,
+        }
     }
 }

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use arrow_array::{ArrayRef, RecordBatch};
 
-use super::read::{self, Part};
-use super::tiles::Buffers;
+use super::convert::Buffers;
+use super::read::{self, NullsAs, Part};
 use crate::batch::{MissingValues, Series};
 use crate::error::{Span, fail, quoted};
 use crate::value::exact_float;
@@ -30,6 +30,10 @@ pub(crate) struct BlockReader {
     /// Whether the runner skips each row that has a null input. An inexact integer in a skipped row
     /// is not an error.
     skips_gaps: bool,
+    /// Whether the columns go straight to a runner, which reads Arrow's string views as they lie.
+    keeps_views: bool,
+    /// Whether nulls that would become NaN are left as a bitmap.
+    pub(super) keeps_validity: bool,
     buffers: Buffers,
 }
 
@@ -44,7 +48,17 @@ pub(crate) struct Block<'a> {
 
 impl BlockReader {
     pub fn new(columns: Vec<WantedColumn>, skips_gaps: bool) -> BlockReader {
-        BlockReader { columns, skips_gaps, buffers: Buffers::default() }
+        BlockReader {
+            columns,
+            skips_gaps,
+            keeps_views: false,
+            keeps_validity: false,
+            buffers: Buffers::default(),
+        }
+    }
+
+    pub fn keeping_views(self) -> BlockReader {
+        BlockReader { keeps_views: true, ..self }
     }
 
     /// Fails unless the batch has exactly as many columns as are wanted, all of readable types.
@@ -77,11 +91,19 @@ impl BlockReader {
         nan_is_null: bool,
     ) -> Result<Block<'a>> {
         let (mut columns, mut inexact) = (Vec::with_capacity(self.columns.len()), Vec::new());
+        let nulls_as = match nan_is_null {
+            true if self.keeps_validity => NullsAs::NanOrInvalid,
+            true => NullsAs::Nan,
+            false => NullsAs::Marks,
+        };
         for (position, (array, wanted)) in arrays.into_iter().zip(&self.columns).enumerate() {
-            let part = read::read(&**array, rows.clone(), nan_is_null, &mut self.buffers)?;
-            let Part { series, inexact: integers } =
+            let part = read::read(&**array, rows.clone(), nulls_as, &mut self.buffers)?;
+            let Part { mut series, inexact: integers } =
                 if wanted.is_optional { part.without_inexact() } else { part };
             inexact.extend(Some((position, integers)).filter(|(_, integers)| !integers.is_empty()));
+            if wanted.is_trimmed || !self.keeps_views {
+                series.unpack();
+            }
             columns.push(if wanted.is_trimmed { trimmed(series) } else { series });
         }
         let error = self.first_inexact(&columns, &inexact);

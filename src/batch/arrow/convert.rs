@@ -3,24 +3,24 @@
 
 use std::borrow::Cow;
 
-use crate::bytecode::lanes::{Lanes, Simd, prefetch, with_isa, word_where};
+use crate::bytecode::lanes::{Lanes, Simd, with_isa, word_where};
 
-/// The rows in a tile of these loops: one for each bit in a word of a bitmap.
-const ROWS: usize = u64::BITS as usize;
+/// These loops take as many rows at a time as a word of a bitmap has bits.
+const GROUP: usize = u64::BITS as usize;
 
-/// How many tiles ahead of the current one a column is prefetched.
-const TILES_AHEAD: usize = 8;
+/// Adding this to an integer of up to 51 bits gives a float whose low bits are that integer.
+pub(super) const SHIFT: f64 = (3u64 << 51) as f64;
 
 /// Appends a bit for each number to `words`. The bit is set unless the number is NaN.
 pub(super) fn extend_bits(numbers: &[f64], words: &mut Vec<u64>) {
-    let (tiles, rest) = numbers.as_chunks::<ROWS>();
+    let (groups, rest) = numbers.as_chunks::<GROUP>();
     let last = (!rest.is_empty()).then(|| padded(rest, f64::NAN));
     with_isa!(Simd::detect(), |isa| {
-        for tile in tiles.iter().chain(&last) {
+        for group in groups.iter().chain(&last) {
             words.push(word_where(
                 isa,
                 #[inline(always)]
-                |row| Lanes::load(isa, tile, row).number_lanes(),
+                |row| Lanes::load(isa, group, row).number_lanes(),
             ));
         }
     });
@@ -54,7 +54,7 @@ impl Buffers {
             #[inline(always)]
             |from, to| {
                 let is_null = !valid.next().unwrap_or(0);
-                for row in 0..ROWS {
+                for row in 0..GROUP {
                     let nan = if is_null & 1 << row == 0 { 0 } else { f64::NAN.to_bits() };
                     to[row] = f64::from_bits(from[row].to_bits() | nan);
                 }
@@ -62,21 +62,20 @@ impl Buffers {
         )
     }
 
-    /// Makes a float of each item, a tile at a time. `fill` must be `#[inline(always)]`.
+    /// Makes a float of each item, 64 at a time. `fill` must be `#[inline(always)]`.
     #[inline(always)]
     pub fn convert<T: Copy + Default>(
         &mut self,
         items: &[T],
-        mut fill: impl FnMut(&[T; ROWS], &mut [f64; ROWS]),
+        mut fill: impl FnMut(&[T; GROUP], &mut [f64; GROUP]),
     ) -> Vec<f64> {
-        let (tiles, rest) = items.as_chunks();
+        let (groups, rest) = items.as_chunks();
         let last = (!rest.is_empty()).then(|| padded(rest, T::default()));
         let mut floats = self.0.pop().unwrap_or_default();
-        floats.resize(items.len().next_multiple_of(ROWS), 0.0);
+        floats.resize(items.len().next_multiple_of(GROUP), 0.0);
         let (targets, _) = floats.as_chunks_mut();
         with_isa!(Simd::detect(), |_isa| {
-            for (from, to) in tiles.iter().chain(&last).zip(targets) {
-                prefetch(from, TILES_AHEAD);
+            for (from, to) in groups.iter().chain(&last).zip(targets) {
                 fill(from, to);
             }
         });
@@ -87,9 +86,7 @@ impl Buffers {
 
 /// Converts floats that hold 32-bit integers to ints. NaN gives an unspecified int.
 pub(super) fn fill_ints(numbers: &[f64], ints: &mut [i32]) {
-    // Adding this constant leaves the integer in the float's low bits. That is quicker than
-    // `as i32`, which checks the range.
-    const SHIFT: f64 = (3u64 << 51) as f64;
+    // This is quicker than `as i32`, which checks the range.
     with_isa!(Simd::detect(), |_isa| {
         for (int, number) in ints.iter_mut().zip(numbers) {
             *int = (number + SHIFT).to_bits() as i32;
@@ -97,6 +94,6 @@ pub(super) fn fill_ints(numbers: &[f64], ints: &mut [i32]) {
     });
 }
 
-fn padded<T: Copy>(items: &[T], filler: T) -> [T; ROWS] {
+fn padded<T: Copy>(items: &[T], filler: T) -> [T; GROUP] {
     std::array::from_fn(|row| items.get(row).copied().unwrap_or(filler))
 }

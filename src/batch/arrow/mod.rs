@@ -3,14 +3,17 @@
 mod batches;
 mod binding;
 mod blocks;
+mod convert;
 mod find;
 mod read;
 mod select;
 mod text;
-mod tiles;
+mod views;
 mod write;
+mod write_views;
 
 pub use batches::Batches;
+pub(super) use views::ArrowViews;
 
 // What table jobs need to read and write Arrow.
 #[cfg(feature = "data")]

@@ -8,9 +8,10 @@ use arrow_array::types::*;
 use arrow_array::{Array, ArrowPrimitiveType};
 use arrow_schema::{DataType, TimeUnit};
 
+use super::convert::{Buffers, SHIFT};
 use super::select::gather;
 use super::text;
-use super::tiles::Buffers;
+use super::views::ArrowViews;
 use crate::batch::{Nulls, Numbers, Series};
 use crate::value::exact_float;
 use crate::{Complex64, Result, Type, Value};
@@ -78,25 +79,36 @@ impl<'a> Part<'a> {
     }
 }
 
-/// Reads rows of a column that has a [type](type_of). A null becomes NaN if `nan_is_null`.
+/// The form in which a column of numbers gets its nulls.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum NullsAs {
+    /// [`Nulls::Marked`], so that NaN stays an ordinary float.
+    Marks,
+    /// [`Nulls::Nan`], for which a column with nulls is copied.
+    Nan,
+    /// [`Nulls::NanOrInvalid`], which means the same as `Nan` and needs no copy.
+    NanOrInvalid,
+}
+
+/// Reads rows of a column that has a [type](type_of).
 pub(super) fn read<'a>(
     column: &'a dyn Array,
     rows: Range<usize>,
-    nan_is_null: bool,
+    nulls_as: NullsAs,
     buffers: &mut Buffers,
 ) -> Result<Part<'a>> {
     let nulls = column.nulls().map(|nulls| nulls.slice(rows.start, rows.len()));
     let nulls = nulls.filter(|nulls| nulls.null_count() > 0);
     let series = match column.data_type() {
-        DataType::Dictionary(..) => return read_dictionary(column, rows, nan_is_null, buffers),
+        DataType::Dictionary(..) => return read_dictionary(column, rows, nulls_as, buffers),
         DataType::Null => Series::floats(vec![f64::NAN; rows.len()]),
         DataType::Utf8 => Series::Texts(text::read(column.as_string::<i32>(), rows, nulls)),
         DataType::LargeUtf8 => Series::Texts(text::read(column.as_string::<i64>(), rows, nulls)),
-        DataType::Utf8View => Series::Texts(text::read_views(column.as_string_view(), rows, nulls)),
+        DataType::Utf8View => Series::Views(ArrowViews::new(column.as_string_view(), rows, nulls)),
         DataType::Binary => Series::Texts(text::read(column.as_binary::<i32>(), rows, nulls)),
         DataType::LargeBinary => Series::Texts(text::read(column.as_binary::<i64>(), rows, nulls)),
         DataType::BinaryView => {
-            Series::Texts(text::read_views(column.as_binary_view(), rows, nulls))
+            Series::Views(ArrowViews::new(column.as_binary_view(), rows, nulls))
         }
         DataType::Struct(_) => {
             let [re, im] =
@@ -109,13 +121,16 @@ pub(super) fn read<'a>(
             let mut inexact = Vec::new();
             let mut values = numbers(column, rows, &mut inexact, buffers);
             inexact.retain(|&(row, _)| nulls.as_ref().is_none_or(|nulls| nulls.is_valid(row)));
-            let nulls = match nulls {
-                None if !nan_is_null => Nulls::None,
-                Some(nulls) if !nan_is_null => {
+            let nulls = match (nulls, nulls_as) {
+                (None, NullsAs::Marks) => Nulls::None,
+                (Some(nulls), NullsAs::Marks) => {
                     Nulls::Marked(nulls.iter().map(|valid| !valid).collect())
                 }
-                None => Nulls::Nan,
-                Some(nulls) => {
+                (None, _) => Nulls::Nan,
+                (Some(nulls), NullsAs::NanOrInvalid) => {
+                    Nulls::NanOrInvalid(nulls.inner().bit_chunks().iter_padded().collect())
+                }
+                (Some(nulls), NullsAs::Nan) => {
                     let marked = buffers
                         .with_nan_for_null(&values, nulls.inner().bit_chunks().iter_padded());
                     buffers.recycle(std::mem::replace(&mut values, marked.into()));
@@ -135,16 +150,18 @@ pub(super) fn read<'a>(
 fn read_dictionary(
     column: &dyn Array,
     rows: Range<usize>,
-    nan_is_null: bool,
+    nulls_as: NullsAs,
     buffers: &mut Buffers,
 ) -> Result<Part<'static>> {
     let dictionary = column.as_any_dictionary();
     let entries = dictionary.values();
     // A null key is read as NaN, which `min` turns into the position after the last entry.
-    let keys = read(dictionary.keys(), rows.clone(), true, buffers)?.series.into_numbers().values;
+    let keys =
+        read(dictionary.keys(), rows.clone(), NullsAs::Nan, buffers)?.series.into_numbers().values;
     let positions = keys.iter().map(|key| key.min(entries.len() as f64) as usize);
     if type_of(entries.data_type()) == Some(Type::Str) && entries.len() <= rows.len() {
-        let mut values = read(entries, 0..entries.len(), true, buffers)?.series.into_values();
+        let mut values =
+            read(entries, 0..entries.len(), NullsAs::Nan, buffers)?.series.into_values();
         values.push(Value::Undefined);
         let codes = positions.map(|position| position as u32).collect();
         return Ok(Part {
@@ -155,7 +172,7 @@ fn read_dictionary(
     let mut runs =
         positions.map(|position| (position < entries.len()).then(|| position..position + 1));
     let plain = gather(entries, rows.len(), true, &mut runs)?;
-    let Part { series, inexact } = read(&plain, 0..rows.len(), nan_is_null, buffers)?;
+    let Part { series, inexact } = read(&plain, 0..rows.len(), nulls_as, buffers)?;
     Ok(Part { series: series.into_owned(), inexact })
 }
 
@@ -245,7 +262,8 @@ fn integers<T: Copy + Default + Into<i128>>(
     inexact: &mut Vec<(usize, i128)>,
     buffers: &mut Buffers,
 ) -> Vec<f64> {
-    // Try 32 bits first: most columns fit, and that conversion has SIMD instructions.
+    // Nearly all integers are within 2^51 of 0. Added to the bits of `SHIFT`, such a one gives a
+    // float that is larger by just that integer. Unlike a conversion, any CPU does this in SIMD.
     let mut lost_bits = 0;
     let narrow = buffers.convert(
         numbers,
@@ -254,11 +272,11 @@ fn integers<T: Copy + Default + Into<i128>>(
             let mut lost = 0;
             for (to, &number) in to.iter_mut().zip(from) {
                 let number: i128 = number.into();
-                lost |= (number ^ i128::from(number as i32)) as u64
-                    | u64::from(number > i64::MAX.into());
-                *to = (number as i32).into();
+                let bits = SHIFT.to_bits().wrapping_add(number as u64);
+                lost |= bits ^ SHIFT.to_bits() | u64::from(number > i64::MAX.into()) << 63;
+                *to = f64::from_bits(bits) - SHIFT;
             }
-            lost_bits |= lost;
+            lost_bits |= lost >> (f64::MANTISSA_DIGITS - 1);
         },
     );
     if lost_bits == 0 {

@@ -4,13 +4,12 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use arrow_array::types::{ByteArrayType, ByteViewType};
-use arrow_array::{ArrayRef, GenericByteArray, GenericByteViewArray, StringArray};
+use arrow_array::types::ByteArrayType;
+use arrow_array::{ArrayRef, GenericByteArray, StringArray};
 use arrow_buffer::{ArrowNativeType, NullBuffer, NullBufferBuilder, OffsetBuffer};
-use arrow_data::{ByteView, MAX_INLINE_VIEW_LEN};
 
-use crate::bytecode::lanes::{Simd, with_isa};
-use crate::error::fail;
+use crate::batch::runner::text_of;
+use crate::error::{Error, ErrorKind};
 use crate::value::{Extent, Texts};
 use crate::{Result, Value};
 
@@ -26,71 +25,15 @@ pub(super) fn read<Kind: ByteArrayType>(
         start: start.as_usize() - first,
         end: end.as_usize() - first,
     };
-    let extents = offsets.iter().zip(&offsets[1..]).map(extent).collect();
-    with_nulls(Cow::Borrowed(&array.value_data()[first..last]), extents, nulls)
-}
-
-/// Like [`read`], for the view layout that Polars uses. There a short string is stored inside its
-/// 16-byte view, and a longer one in one of several buffers. The bytes are borrowed if all strings
-/// are short, and copied otherwise.
-pub(super) fn read_views<Kind: ByteViewType>(
-    array: &GenericByteViewArray<Kind>,
-    rows: Range<usize>,
-    nulls: Option<NullBuffer>,
-) -> Texts<'_> {
-    const VIEW: usize = size_of::<u128>();
-    const LENGTH: usize = size_of::<u32>();
-    let views = &array.views()[rows.clone()];
-    let mut bytes = Cow::Borrowed(&array.views().inner()[VIEW * rows.start..VIEW * rows.end]);
-    let mut extents = vec![Extent { start: 0, end: 0 }; views.len()];
-    let inline = &mut extents;
-    let longest = with_isa!(Simd::detect(), |_isa| {
-        let mut longest = 0;
-        for (row, (extent, &view)) in inline.iter_mut().zip(views).enumerate() {
-            longest = longest.max(view as u32);
-            let start = VIEW * row + LENGTH;
-            *extent = Extent { start, end: start + view as u32 as usize };
-        }
-        longest
-    });
-    if longest <= MAX_INLINE_VIEW_LEN {
-        return with_nulls(bytes, extents, nulls);
-    }
-
-    // The rows of the long strings, found without a branch that the data would make unpredictable.
-    let (mut long_rows, mut count) = (vec![0; views.len() + 1], 0);
-    for (row, &view) in views.iter().enumerate() {
-        long_rows[count] = row;
-        let is_valid = nulls.as_ref().is_none_or(|nulls| nulls.is_valid(row));
-        count += usize::from((view as u32 > MAX_INLINE_VIEW_LEN) & is_valid);
-    }
-    // Long strings usually follow one another in their buffer, so each such run is copied in one
-    // piece.
-    let (copy, mut run) = (bytes.to_mut(), (0, 0..0));
-    let flush = |copy: &mut Vec<u8>, (buffer, range): (u32, Range<usize>)| {
-        if !range.is_empty() {
-            copy.extend_from_slice(&array.data_buffers()[buffer as usize][range]);
-        }
-    };
-    for &row in &long_rows[..count] {
-        let ByteView { length, buffer_index, offset, .. } = views[row].into();
-        let (length, offset) = (length as usize, offset as usize);
-        if (buffer_index, offset) != (run.0, run.1.end) {
-            flush(copy, std::mem::replace(&mut run, (buffer_index, offset..offset)));
-        }
-        let start = copy.len() + run.1.len();
-        extents[row] = Extent { start, end: start + length };
-        run.1.end += length;
-    }
-    flush(copy, run);
-    with_nulls(bytes, extents, nulls)
-}
-
-fn with_nulls(bytes: Cow<[u8]>, mut extents: Vec<Extent>, nulls: Option<NullBuffer>) -> Texts {
+    let mut extents: Vec<Extent> = offsets.iter().zip(&offsets[1..]).map(extent).collect();
     if let Some(nulls) = nulls {
         (!nulls.inner()).set_indices().for_each(|row| extents[row] = Extent::NULL);
     }
-    Texts { bytes, extents }
+    Texts { bytes: Cow::Borrowed(&array.value_data()[first..last]), extents }
+}
+
+pub(super) fn too_many_bytes() -> Error {
+    ErrorKind::MemoryLimit.error("the strings of one batch would take more than 2 GiB")
 }
 
 /// Builds a `Utf8` array, with U+FFFD for each byte that is not UTF-8.
@@ -101,7 +44,7 @@ pub(crate) struct Strings {
 }
 
 impl Strings {
-    const MOST_BYTES: usize = i32::MAX as usize;
+    pub(super) const MOST_BYTES: usize = i32::MAX as usize;
 
     pub fn with_capacity(rows: usize) -> Strings {
         let mut offsets = Vec::with_capacity(rows + 1);
@@ -144,17 +87,12 @@ impl Strings {
     }
 
     pub fn push(&mut self, value: &Value) -> Result<()> {
-        self.push_bytes(match value {
-            Value::Undefined => None,
-            Value::Str(text) => Some(text),
-            Value::Char(code) => Some(std::slice::from_ref(code)),
-            _ => fail!(Type, "the result is {}, but another row's is a string", value.kind()),
-        })
+        self.push_bytes(text_of(value.clone())?.as_deref())
     }
 
     fn push_bytes(&mut self, text: Option<&[u8]>) -> Result<()> {
         if self.bytes.len() + text.map_or(0, <[u8]>::len) > Self::MOST_BYTES {
-            fail!(MemoryLimit, "the strings of one batch would take more than 2 GiB");
+            return Err(too_many_bytes());
         }
         self.bytes.extend_from_slice(text.unwrap_or_default());
         self.offsets.push(self.bytes.len() as i32);

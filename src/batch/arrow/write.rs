@@ -6,8 +6,8 @@ use arrow_array::types::Int32Type;
 use arrow_array::{ArrayRef, BooleanArray, Float64Array};
 use arrow_buffer::{BooleanBuffer, NullBuffer};
 
+use super::convert::extend_bits;
 use super::text::Strings;
-use super::tiles::extend_bits;
 use crate::batch::{Nulls, Series, Truths};
 use crate::vm::as_real;
 use crate::{Program, Result, Type, Value};
@@ -27,6 +27,7 @@ impl Bits {
         match nulls {
             Nulls::None => self.words.resize(self.rows.div_ceil(64), u64::MAX),
             Nulls::Nan => extend_bits(results, &mut self.words),
+            Nulls::NanOrInvalid(_) => unreachable!("only an input has a bitmap"),
             Nulls::Marked(nulls) => {
                 let word = |nulls: &[bool]| {
                     nulls.iter().rfold(0, |word, &is_null| word << 1 | u64::from(!is_null))

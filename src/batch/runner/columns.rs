@@ -52,15 +52,24 @@ impl Runner {
         Ok(())
     }
 
-    /// Prepares the inputs and the executor, and passes them to `work`. Returns `None`, with
-    /// nothing evaluated, if the batch must go row by row.
-    fn run<T>(
-        &mut self,
-        rows: Rows,
-        want: Want,
-        env: &mut Env,
-        work: impl FnOnce(&mut ColumnExecutor, Inputs, Redo) -> (T, Result<()>),
-    ) -> Option<Run<T>> {
+    /// Whether the next batch is quickest if its nulls come as [`Nulls::NanOrInvalid`]. The runner
+    /// judges by the batch before, so it says no until it has had one.
+    #[cfg(feature = "arrow")]
+    pub fn prefers_validity(&self) -> bool {
+        let needs_copy = |binding: &super::Binding| match &binding.origin {
+            super::Origin::Column(feed) => feed.missing.has_numbers(),
+            origin => matches!(origin, super::Origin::Lag(..)),
+        };
+        let loaded = self.loaded.as_ref().filter(|loaded| loaded.want == self.want);
+        self.program.chunk.rules.has_missing()
+            && loaded
+                .and_then(|loaded| loaded.executor.as_ref())
+                .is_some_and(ColumnExecutor::takes_validity)
+            && !self.bindings.iter().any(needs_copy)
+    }
+
+    /// Loads the column executor for the types of a batch, if the program can run on it.
+    fn executor_for(&mut self, rows: Rows, want: Want) -> Option<&ColumnExecutor> {
         // A runner that carries a variable from row to row is never loaded.
         self.loaded.as_ref()?;
         // A binding without a slot is a column that is reached through a computed name. Only the
@@ -70,6 +79,19 @@ impl Runner {
             .iter()
             .map(|binding| binding.slot.map(|_| self.input_type(binding, rows.columns)));
         self.load(types.collect::<Option<_>>()?, want).ok()?;
+        self.loaded.as_ref()?.executor.as_ref()
+    }
+
+    /// Prepares the inputs and the executor, and passes them to `work`. Returns `None`, with
+    /// nothing evaluated, if the batch must go row by row.
+    fn run<T>(
+        &mut self,
+        rows: Rows,
+        want: Want,
+        env: &mut Env,
+        work: impl FnOnce(&mut ColumnExecutor, Inputs, Redo) -> (T, Result<()>),
+    ) -> Option<Run<T>> {
+        self.executor_for(rows, want)?;
         let mut executor = self.loaded.as_mut()?.executor.take()?;
         let run = self.run_on(&mut executor, rows, want, env, work);
         self.loaded.as_mut()?.executor = Some(executor);
@@ -99,7 +121,17 @@ impl Runner {
         let columns = inputs.iter().map(Input::column);
         let columns: SmallVec<[Column; 16]> =
             columns.chain(row_numbers.as_deref().map(Column::Values)).collect();
-        let inputs = Inputs { columns: &columns, count: rows.count, active: active.as_deref() };
+        let validity = inputs.iter().enumerate().filter_map(|(slot, input)| match *input {
+            Input::ValidRows(_, valid) => Some((slot, valid)),
+            _ => None,
+        });
+        let validity: SmallVec<[_; 4]> = validity.collect();
+        let inputs = Inputs {
+            columns: &columns,
+            count: rows.count,
+            validity: &validity,
+            active: active.as_deref(),
+        };
         let (made, outcome) = work(executor, inputs, &mut |row| {
             let result = self.eval_row_ahead(rows.columns, row, row, want, env);
             result.map(Option::unwrap_or_default).map_err(|error| error.in_row(row))
@@ -154,6 +186,24 @@ impl Runner {
         Some(self.finish(&mut run, rows, rows.count))
     }
 
+    #[cfg(feature = "arrow")]
+    pub(super) fn texts_by_columns(
+        &mut self,
+        rows: Rows,
+        out: &mut dyn crate::vm::TextSink,
+        env: &mut Env,
+    ) -> Option<Outcome> {
+        let (span, rows_before) = (self.program.span(), out.rows());
+        self.executor_for(rows, Want::Values)
+            .filter(|executor| executor.result_type() == Type::Str)?;
+        let mut run = self.run(rows, Want::Values, env, |executor, inputs, redo| {
+            let redo =
+                &mut |row| super::text_of(redo(row)?).map_err(|error| error.at(span).in_row(row));
+            ((), executor.eval_texts(inputs, out, rows.most_bytes, redo))
+        })?;
+        Some(self.finish(&mut run, rows, out.rows() - rows_before))
+    }
+
     pub(super) fn values_by_columns(&mut self, rows: Rows, env: &mut Env) -> Option<Evaluated> {
         let nan = self.program.chunk.rules.nan;
         // A row that deoptimises may give a result that does not fit the column's type, such as a
@@ -162,7 +212,8 @@ impl Runner {
         let mut run = self.run(rows, Want::Values, env, |executor, inputs, redo| {
             let ty = executor.result_type();
             if ty == Type::Str {
-                let mut texts = Texts::default();
+                let mut texts =
+                    Texts { extents: Vec::with_capacity(rows.count), ..Texts::default() };
                 let outcome =
                     executor.eval_texts(inputs, &mut texts, rows.most_bytes, &mut |row| {
                         Ok(match redo(row)? {

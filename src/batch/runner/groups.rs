@@ -105,6 +105,8 @@ fn codes<'a>(series: &'a Series, most: usize) -> Option<(Cow<'a, [u32]>, usize)>
             number_keys((0..series.len()).map(|row| Some(key(row))), most)
         }
         Series::Texts(texts) => number_keys(texts.iter().map(Some), most),
+        #[cfg(feature = "arrow")]
+        Series::Views(views) => number_keys((0..views.len()).map(|row| Some(views.get(row))), most),
         Series::Values(values) => {
             let key = |value: &'a Value| match value {
                 Value::Str(text) => Some(Some(text)),

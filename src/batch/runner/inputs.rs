@@ -15,6 +15,8 @@ use crate::{Column, Env, Type, Value};
 /// What one variable holds in all rows of a batch.
 pub(super) enum Input<'a> {
     EachRow(Cow<'a, [f64]>),
+    /// A number for each row, and a bitmap that tells which of them are not null.
+    ValidRows(&'a [f64], &'a [u64]),
     AllRows(f64),
 }
 
@@ -22,6 +24,7 @@ impl Input<'_> {
     pub fn column(&self) -> Column<'_> {
         match self {
             Input::EachRow(lanes) => Column::Values(lanes),
+            Input::ValidRows(lanes, _) => Column::Values(lanes),
             Input::AllRows(lane) => Column::Scalar(*lane),
         }
     }
@@ -72,7 +75,8 @@ impl Runner {
             Origin::Env => {
                 return Some(Input::AllRows(match (env.get_at(binding.handle)?, ty) {
                     (Value::Str(text), Type::Str) => {
-                        View::new(executor.add_text(text), text.len())?.lane()
+                        View::new(executor.add_text(|buffer| append(buffer, text)), text.len())?
+                            .lane()
                     }
                     (value, _) => as_input(value, ty, chunk)?,
                 }));
@@ -80,20 +84,26 @@ impl Runner {
         };
         let series = &rows.columns[feed.column];
         if ty == Type::Str {
-            let mut texts = series.as_texts()?;
-            if let Some(history) = history {
-                let earlier = (0..history.rows).map(|ahead| match history.lagged(ahead) {
-                    Value::Str(text) => Some(text.as_bytes()),
-                    _ => None,
-                });
-                texts = Cow::Owned(earlier.chain(texts.iter()).take(rows.count).collect());
-            }
-            return text_input(&texts, executor, feed, rules, is_gap);
+            let Some(history) = history else {
+                return text_input(series, executor, feed, rules, is_gap);
+            };
+            let earlier = (0..history.rows).map(|ahead| match history.lagged(ahead) {
+                Value::Str(text) => Some(text.as_bytes()),
+                _ => None,
+            });
+            let lagged = earlier.chain(series.as_texts()?.iter()).take(rows.count).collect();
+            return text_input(&Series::Texts(lagged), executor, feed, rules, is_gap);
         }
         let Series::Numbers(numbers) = series else { return None };
         if !rules.has_missing() {
             mark_missing(numbers, feed, is_gap);
             return Some(Input::EachRow(Cow::Borrowed(&numbers.values)));
+        }
+        if let (Nulls::NanOrInvalid(valid), None) = (&numbers.nulls, history)
+            && executor.takes_validity()
+            && !feed.missing.has_numbers()
+        {
+            return Some(Input::ValidRows(&numbers.values, valid));
         }
         let mut lanes = with_nan_for_missing(numbers, feed, rules.nan)?;
         if let Some(history) = history {
@@ -110,58 +120,75 @@ impl Runner {
 /// Copies a column's strings into the executor, and returns a view of each row's string, packed
 /// into an `f64`. Returns `None` if a string is too long for a view.
 fn text_input(
-    texts: &Texts,
+    series: &Series,
     executor: &mut ColumnExecutor,
     feed: &Feed,
     rules: &Rules,
     is_gap: &mut Vec<bool>,
 ) -> Option<Input<'static>> {
     let null = if rules.has_missing_text() { f64::NAN } else { View::EMPTY.lane() };
-    let (mut lanes, offset) = (vec![0.0; texts.len()], executor.add_text(&texts.bytes));
-    let (extents, views) = (&texts.extents, &mut lanes);
-    let all_lengths = with_isa!(Simd::detect(), |_isa| {
-        let mut all_lengths = 0;
-        for (lane, extent) in views.iter_mut().zip(extents) {
-            let length = extent.end.saturating_sub(extent.start);
-            all_lengths |= length;
-            *lane = if extent.is_null() {
-                null
-            } else {
-                View::unchecked(offset + extent.start, length).lane()
-            };
-        }
-        all_lengths
-    });
-    if rules.has_missing_text() && !feed.missing.texts.is_empty() {
-        for (lane, text) in lanes.iter_mut().zip(texts.iter()) {
-            if text.is_some_and(|text| feed.missing.has(ValueRef::Str(text))) {
-                *lane = null;
+    let mut lanes = vec![0.0; series.len()];
+    executor.add_text(|buffer| {
+        let longest = match series {
+            #[cfg(feature = "arrow")]
+            Series::Views(views) => {
+                let lane = |start, length| View::unchecked(start, length).lane();
+                views.copy_to(buffer, &mut lanes, null, lane)
+            }
+            _ => copy_texts(&*series.as_texts()?, buffer, &mut lanes, null),
+        };
+        if rules.has_missing_text() && !feed.missing.texts.is_empty() {
+            for lane in &mut lanes {
+                let text = View::of_lane(*lane).text(buffer);
+                if text.is_some_and(|text| feed.missing.has(ValueRef::Str(text))) {
+                    *lane = null;
+                }
             }
         }
-    }
+        (longest <= View::LONGEST).then_some(())
+    })?;
     if !rules.has_missing() && has_nan(&lanes) {
         is_gap.resize(lanes.len(), false);
         is_gap.iter_mut().zip(&lanes).for_each(|(is_gap, lane)| *is_gap |= lane.is_nan());
     }
-    (all_lengths <= View::LONGEST).then_some(Input::EachRow(lanes.into()))
+    Some(Input::EachRow(lanes.into()))
+}
+
+/// Appends the strings to the buffer, and writes a view of each to `lanes`, or else `null`. Returns
+/// the greatest length.
+fn copy_texts(texts: &Texts, buffer: &mut Vec<u8>, lanes: &mut [f64], null: f64) -> usize {
+    let offset = append(buffer, &texts.bytes);
+    with_isa!(Simd::detect(), |_isa| {
+        let mut longest = 0;
+        for (lane, extent) in lanes.iter_mut().zip(&texts.extents) {
+            let length = extent.end.saturating_sub(extent.start);
+            longest = longest.max(length);
+            let view = View::unchecked(offset + extent.start, length);
+            *lane = if extent.is_null() { null } else { view.lane() };
+        }
+        longest
+    })
+}
+
+/// Appends bytes to a buffer, and returns their offset there.
+fn append(buffer: &mut Vec<u8>, bytes: &[u8]) -> usize {
+    buffer.extend_from_slice(bytes);
+    buffer.len() - bytes.len()
 }
 
 /// Returns the numbers with NaN for each null and user-missing value, as the `f64` interface
 /// expects in a dialect that has a missing value. Returns `None` if the column also holds a genuine
 /// NaN, which would be mistaken for the missing value.
 fn with_nan_for_missing<'a>(numbers: &'a Numbers, feed: &Feed, nan: Nan) -> Option<Cow<'a, [f64]>> {
-    let mut values = Cow::Borrowed(&numbers.values[..]);
+    let is_genuine_nan = |row: usize| numbers.values[row].is_nan() && !numbers.is_null(row);
     if nan == Nan::Undefined
-        && !matches!(numbers.nulls, Nulls::Nan)
-        && has_nan(&values)
-        && (0..values.len()).any(|row| values[row].is_nan() && !numbers.is_null(row))
+        && matches!(numbers.nulls, Nulls::None | Nulls::Marked(_))
+        && has_nan(&numbers.values)
+        && (0..numbers.values.len()).any(is_genuine_nan)
     {
         return None;
     }
-    if let Nulls::Marked(nulls) = &numbers.nulls {
-        let hide = |(&number, &is_null)| if is_null { f64::NAN } else { number };
-        values = values.iter().zip(nulls).map(hide).collect();
-    }
+    let mut values = numbers.with_nan_for_null();
     let codes = feed.missing.numbers.iter().map(|&code| code..=code);
     for range in codes.chain(feed.missing.ranges.iter().cloned()) {
         hide_between(values.to_mut(), *range.start(), *range.end());
@@ -176,6 +203,7 @@ fn mark_missing(numbers: &Numbers, feed: &Feed, marks: &mut Vec<bool>) {
         Nulls::None => false,
         Nulls::Nan => has_nan(&numbers.values),
         Nulls::Marked(nulls) => nulls.contains(&true),
+        Nulls::NanOrInvalid(_) => true,
     };
     if has_nulls || feed.missing.has_numbers() {
         marks.resize(numbers.values.len(), false);

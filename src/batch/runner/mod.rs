@@ -286,6 +286,34 @@ impl Runner {
         })
     }
 
+    /// Like [`Runner::eval`] with [`Want::Values`], but appends the results to a column of strings.
+    /// Any other result is an error. The limit `most_bytes` applies to the whole of that column.
+    #[cfg(feature = "arrow")]
+    pub fn eval_texts(
+        &mut self,
+        rows: Rows,
+        out: &mut dyn crate::vm::TextSink,
+        env: &mut Env,
+    ) -> Result<()> {
+        self.number_next_rows(rows.count);
+        let block = Rows { most_bytes: rows.most_bytes.saturating_sub(out.bytes()), ..rows };
+        let Evaluated { results, error, .. } = match self.values_by_few_groups(block, env) {
+            Some(evaluated) => evaluated,
+            None => match self.texts_by_columns(rows, out, env) {
+                Some(outcome) => return outcome.error.map_or(Ok(()), Err),
+                None => self.eval_apart(block, Want::Values, env),
+            },
+        };
+        for row in 0..results.len() {
+            let text = text_of(results.value(row));
+            out.add(text.map_err(|error| error.at(self.program.span()).in_row(row))?.as_deref());
+            if out.bytes() > rows.most_bytes {
+                return Ok(());
+            }
+        }
+        error.map_or(Ok(()), Err)
+    }
+
     /// Numbers the next `count` rows if the program draws random numbers, unless the host supplies
     /// the row numbers itself.
     fn number_next_rows(&mut self, count: usize) {
@@ -419,6 +447,17 @@ impl Runner {
 /// Converts a result of `Want::Truth`, which is 1, 0 or undefined, to a `bool` or `None`.
 fn truth_of(result: &Value) -> Option<bool> {
     result.as_f64().map(|truth| truth == 1.0)
+}
+
+/// Converts a result for a column of strings, in which `None` is a null.
+#[cfg(feature = "arrow")]
+pub(super) fn text_of(result: Value) -> Result<Option<crate::Text>> {
+    Ok(match result {
+        Value::Undefined => None,
+        Value::Str(text) => Some(text),
+        Value::Char(code) => Some([code][..].into()),
+        _ => fail!(Type, "the result is {}, but another row's is a string", result.kind()),
+    })
 }
 
 impl Numbering {

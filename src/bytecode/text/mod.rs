@@ -5,55 +5,26 @@
 //! that answer. The column executor runs the same code in a loop over a tile, where a string is a
 //! [`View`] into a buffer, and so allocates nothing for a row.
 
+mod operands;
+mod order;
 pub(crate) mod search;
+mod short;
 mod tile;
 mod view;
 
+pub(crate) use operands::Operands;
+pub(crate) use order::Padding;
 pub(crate) use tile::{Argument, TileCall, TileRow};
 pub(crate) use view::{CHUNK, View};
 
-use std::cmp::Ordering;
 use std::slice::SliceIndex;
 
 use super::kernel::Body;
 use super::lanes::{Rows, Tile};
-use super::primitive::Binary;
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::value::cformat::Spelling;
-use crate::value::{Text, TextBytes, Value, ValueRef};
-
-/// The arguments of a text kernel.
-pub(crate) trait Operands<'a>: Copy {
-    fn count(self) -> usize;
-    fn at(self, position: usize) -> ValueRef<'a>;
-
-    /// An argument that may be left out.
-    #[inline(always)]
-    fn optional(self, position: usize) -> Option<ValueRef<'a>> {
-        if position < self.count() { Some(self.at(position)) } else { None }
-    }
-
-    /// A short cut for comparing two arguments. Returns their order if both are strings and their
-    /// first few bytes decide it, and otherwise `None`. A string shorter than that counts as padded
-    /// with `filler`.
-    #[inline(always)]
-    fn quick_order(self, _positions: [usize; 2], _filler: u8) -> Option<Ordering> {
-        None
-    }
-}
-
-impl<'a> Operands<'a> for &'a [Value] {
-    #[inline(always)]
-    fn count(self) -> usize {
-        self.len()
-    }
-
-    #[inline(always)]
-    fn at(self, position: usize) -> ValueRef<'a> {
-        (&self[position]).into()
-    }
-}
+use crate::value::{Text, TextBytes, Value};
 
 /// What a text kernel gives.
 #[derive(Clone, Copy)]
@@ -173,8 +144,17 @@ pub(crate) trait OnText {
     ) -> Result<Answer<'a>>;
 }
 
-/// Computes the rows of a tile, and gives those that must deoptimise.
-pub(crate) type OnTile = fn(&TileCall, &mut Vec<u8>, &mut Tile) -> Rows;
+/// Computes most rows of a tile at once, and writes NaN in the rows that it leaves to the kernel.
+/// It returns `None`, having written nothing of use, if it cannot take arguments of these types.
+pub(crate) type Shortcut = fn(&TileCall, &mut Tile) -> Option<()>;
+
+/// The code of a text kernel for a tile.
+#[derive(Clone, Copy)]
+pub(crate) struct OnTile {
+    pub shortcut: Option<Shortcut>,
+    /// Computes the call's rows one by one, and returns those that must deoptimise.
+    pub by_row: fn(&TileCall, &mut Vec<u8>, &mut Tile) -> Rows,
+}
 
 /// An [`OnText`] function, compiled for values and for a tile.
 #[derive(Clone, Copy)]
@@ -185,7 +165,14 @@ pub(crate) struct TextKernel {
 
 impl TextKernel {
     pub const fn of<F: OnText>() -> TextKernel {
-        TextKernel { on_values: on_values::<F>, on_tile: on_tile::<F> }
+        TextKernel {
+            on_values: on_values::<F>,
+            on_tile: OnTile { shortcut: None, by_row: by_row::<F> },
+        }
+    }
+
+    pub const fn with_shortcut(self, shortcut: Shortcut) -> TextKernel {
+        TextKernel { on_tile: OnTile { shortcut: Some(shortcut), ..self.on_tile }, ..self }
     }
 }
 
@@ -201,7 +188,7 @@ fn on_values<F: OnText>(arguments: &[Value], meter: &mut Meter) -> Result<Value>
     })
 }
 
-fn on_tile<F: OnText>(call: &TileCall, written: &mut Vec<u8>, results: &mut Tile) -> Rows {
+fn by_row<F: OnText>(call: &TileCall, written: &mut Vec<u8>, results: &mut Tile) -> Rows {
     let mut memo = F::Memo::default();
     call.run(
         written,
@@ -238,15 +225,3 @@ macro_rules! text_kernel {
     }};
 }
 pub(crate) use text_kernel;
-
-impl Binary {
-    /// A short cut for comparing two strings by their bytes. Returns `None` if this primitive is
-    /// not a comparison, or if the [first bytes](Operands::quick_order) do not decide the order.
-    #[inline(always)]
-    pub(crate) fn holds_quickly<'a>(self, operands: impl Operands<'a>) -> Option<bool> {
-        let is_comparison = self.holds_for(Ordering::Less)
-            | self.holds_for(Ordering::Equal)
-            | self.holds_for(Ordering::Greater);
-        if is_comparison { Some(self.holds_for(operands.quick_order([0, 1], 0)?)) } else { None }
-    }
-}

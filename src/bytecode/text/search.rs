@@ -35,7 +35,7 @@ fn first_word(text: &[u8]) -> u64 {
 }
 
 #[inline(always)]
-pub(crate) fn is_ascii(text: &[u8]) -> bool {
+pub(super) fn is_ascii(text: &[u8]) -> bool {
     let Some(&last) = text.last_chunk() else { return first_word(text) & ONES << 7 == 0 };
     let mut all = u64::from_le_bytes(last);
     for &word in text.as_chunks().0 {
@@ -58,7 +58,7 @@ pub(crate) fn trim_start(mut text: &[u8], byte: u8) -> &[u8] {
 }
 
 #[inline(always)]
-pub(crate) fn trim_end(mut text: &[u8], byte: u8) -> &[u8] {
+pub(super) fn trim_end(mut text: &[u8], byte: u8) -> &[u8] {
     while let Some(&last) = text.last_chunk() {
         let differences = u64::from_be_bytes(last) ^ (ONES * u64::from(byte));
         text = &text[..text.len() - differences.trailing_zeros() as usize / 8];
@@ -109,7 +109,7 @@ fn find_byte(text: &[u8], byte: u8) -> Option<usize> {
 
 /// The offset of the first occurrence of `needle`. An empty one occurs at 0.
 #[inline(always)]
-pub(crate) fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
+pub(super) fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
     match *needle {
         [byte] => find_byte(text, byte),
         [first, ..] if text.len() <= SHORT => {
@@ -126,11 +126,9 @@ pub(crate) fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
     }
 }
 
-/// Calls `found` with the offset of each occurrence of `needle` that does not overlap the one
-/// before, until `found` returns false. An empty needle is found at offset 0 again and again, so
-/// only `found` can end that search.
+/// See [`Operands::find_all`](super::Operands::find_all).
 #[inline(always)]
-pub(crate) fn find_all<E>(
+pub(super) fn find_all<E>(
     text: &[u8],
     needle: &[u8],
     mut found: impl FnMut(usize) -> Result<bool, E>,

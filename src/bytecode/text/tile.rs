@@ -1,10 +1,9 @@
 //! Runs a function on text over the rows of a tile.
 
-use std::cmp::Ordering;
-
+use super::short::{Short, offset_in};
 use super::view::{CHUNK, add_start_of};
 use super::{Answer, Growing, Operands, Output, View};
-use crate::bytecode::lanes::{ROWS, Rows, Tile, each_row};
+use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, each_row};
 use crate::bytecode::{Nan, Type};
 use crate::error::Result;
 use crate::limits::{Limits, Meter};
@@ -16,7 +15,7 @@ pub(crate) type Argument<'a> = (&'a Tile, Type);
 /// One call of a function, for some rows of a tile.
 pub(crate) struct TileCall<'a> {
     pub arguments: &'a [Argument<'a>],
-    /// What the views refer to.
+    /// The bytes that the views refer to, followed by at least [`CHUNK`] spare ones.
     pub buffer: &'a [u8],
     pub rows: Rows,
     /// A row whose answer has another type deoptimises.
@@ -25,6 +24,7 @@ pub(crate) struct TileCall<'a> {
     /// The limits for all the rows together. Once a limit is used up, the rows that need more
     /// deoptimise, and the general executor applies the program's own limits to each of them.
     pub limits: &'a Limits,
+    pub simd: Simd,
 }
 
 /// The arguments in one row of a [`TileCall`].
@@ -33,6 +33,8 @@ pub(crate) struct TileRow<'a> {
     call: &'a TileCall<'a>,
     /// A copy of the first two arguments, which the compiler can keep in registers from row to row.
     first: [Argument<'a>; 2],
+    buffer: &'a [u8],
+    has_fixed_options: bool,
     row: usize,
 }
 
@@ -46,25 +48,6 @@ impl TileRow<'_> {
         };
         (tile[self.row], ty)
     }
-
-    /// The first eight bytes of a string as a big-endian word, padded with `filler` if the string
-    /// is shorter.
-    #[inline(always)]
-    fn prefix(self, position: usize, filler: u8) -> Option<u64> {
-        /// For each length, the bytes of a word that belong to the string.
-        const MASKS: [u64; 9] = {
-            let (mut masks, mut length) = ([u64::MAX; 9], 0);
-            while length < 8 {
-                (masks[length], length) = (!(u64::MAX >> (8 * length)), length + 1);
-            }
-            masks
-        };
-        let (lane, Type::Str) = self.lane(position) else { return None };
-        let view = View::of_lane(lane);
-        let word = u64::from_be_bytes(view.bytes(self.call.buffer, 8)?.try_into().ok()?);
-        let filling = u64::from_be_bytes([filler; 8]);
-        Some((word ^ filling) & MASKS[view.len().min(8)] ^ filling)
-    }
 }
 
 impl<'a> Operands<'a> for TileRow<'a> {
@@ -76,22 +59,31 @@ impl<'a> Operands<'a> for TileRow<'a> {
     #[inline(always)]
     fn at(self, position: usize) -> ValueRef<'a> {
         match self.lane(position) {
-            (lane, Type::Str) => View::of_lane(lane)
-                .text(self.call.buffer)
-                .map_or(ValueRef::Undefined, ValueRef::Str),
+            (lane, Type::Str) => {
+                View::of_lane(lane).text(self.buffer).map_or(ValueRef::Undefined, ValueRef::Str)
+            }
             (lane, _) if lane.is_nan() && self.call.nan != Nan::Itself => ValueRef::Undefined,
             (lane, Type::Int) => ValueRef::Int(lane as i32),
             (lane, _) => ValueRef::Float(lane),
         }
     }
 
-    /// Compares two strings by their first eight bytes. It reads eight bytes even of a shorter
-    /// string and masks off the excess, so it needs no branch on the lengths.
     #[inline(always)]
-    fn quick_order(self, [one, other]: [usize; 2], filler: u8) -> Option<Ordering> {
-        let (one, other) = (self.prefix(one, filler)?, self.prefix(other, filler)?);
-        (one != other).then_some(if one < other { Ordering::Less } else { Ordering::Greater })
+    fn has_fixed_options(self) -> bool {
+        self.has_fixed_options
     }
+
+    #[inline(always)]
+    fn short(self, text: &[u8]) -> Option<Short<'a>> {
+        Short::within(self.buffer, text)
+    }
+}
+
+/// Whether all rows of a tile have the same value.
+pub(super) fn is_uniform(tile: &Tile) -> bool {
+    let differences = |lane: &f64| lane.to_bits() ^ tile[0].to_bits();
+    differences(&tile[ROWS - 1]) == 0
+        && tile.iter().fold(0, |all, lane| all | differences(lane)) == 0
 }
 
 /// The new strings of one pass.
@@ -102,13 +94,6 @@ pub(crate) struct Written<'a> {
     buffer: &'a [u8],
 }
 
-/// The offset of a string in a buffer, worked out from their addresses. If the string lies
-/// elsewhere, the offset is beyond the end of the buffer.
-#[inline(always)]
-fn offset_in(buffer: &[u8], text: &[u8]) -> usize {
-    text.as_ptr().addr().wrapping_sub(buffer.as_ptr().addr())
-}
-
 impl Growing for Written<'_> {
     #[inline(always)]
     fn bytes(&mut self) -> &mut [u8] {
@@ -117,9 +102,8 @@ impl Growing for Written<'_> {
 
     #[inline(always)]
     fn add(&mut self, text: &[u8], change: impl Fn(u8) -> u8) {
-        let rest = self.buffer.get(offset_in(self.buffer, text)..);
-        match rest.and_then(<[u8]>::first_chunk::<CHUNK>).filter(|_| text.len() <= CHUNK) {
-            Some(&(mut chunk)) => {
+        match Short::within(self.buffer, text).map(Short::chunk) {
+            Some(mut chunk) => {
                 chunk.iter_mut().for_each(|byte| *byte = change(*byte));
                 add_start_of(chunk, text.len(), &mut self.bytes);
             }
@@ -150,8 +134,9 @@ impl<'a> TileCall<'a> {
     ) -> Rows {
         const ABSENT: Argument = (&[0.0; ROWS], Type::Float);
         let first = [0, 1].map(|position| self.arguments.get(position).copied().unwrap_or(ABSENT));
-        let mut meter = Meter::new(self.limits);
-        let mut own = Written { bytes: std::mem::take(written), buffer: self.buffer };
+        let has_fixed_options = self.arguments.iter().skip(1).all(|(tile, _)| is_uniform(tile));
+        let (buffer, result, mut meter) = (self.buffer, self.result, Meter::new(self.limits));
+        let mut own = Written { bytes: std::mem::take(written), buffer };
         let failed = each_row(
             self.rows,
             results,
@@ -159,8 +144,8 @@ impl<'a> TileCall<'a> {
             |row| {
                 let out =
                     &mut Output { meter: &mut meter, start: own.bytes.len(), buffer: &mut own };
-                let answer = function(TileRow { call: self, first, row }, out).ok()?;
-                self.lane_of(answer, out)
+                let operands = TileRow { call: self, first, buffer, has_fixed_options, row };
+                self.lane_of(function(operands, out).ok()?, result, out)
             },
         );
         *written = own.bytes;
@@ -168,16 +153,17 @@ impl<'a> TileCall<'a> {
     }
 
     #[inline(always)]
-    fn lane_of(&self, answer: Answer, out: &mut Output<Written>) -> Option<f64> {
-        match (answer, self.result) {
+    fn lane_of(&self, answer: Answer, result: Type, out: &mut Output<Written>) -> Option<f64> {
+        let buffer = out.buffer.buffer;
+        match (answer, result) {
             (Answer::Undefined, _) => (self.nan != Nan::Itself).then_some(f64::NAN),
             (Answer::Int(number), Type::Int) => Some(number.into()),
             // Where NaN in a lane stands for an undefined value, it cannot also be a float.
             (Answer::Float(number), Type::Float) => {
                 (!number.is_nan() || self.nan != Nan::Undefined).then_some(number)
             }
-            (Answer::Part(part), Type::Str) => match offset_in(self.buffer, part) {
-                start if start < self.buffer.len() => View::new(start, part.len()).map(View::lane),
+            (Answer::Part(part), Type::Str) => match offset_in(buffer, part) {
+                start if start < buffer.len() => View::new(start, part.len()).map(View::lane),
                 _ if part.is_empty() => Some(View::EMPTY.lane()),
                 _ => out.write(part).ok().and_then(|()| self.written_lane(out)),
             },

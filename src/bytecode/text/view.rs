@@ -54,6 +54,12 @@ impl View {
         usize::from(self.0 as u16)
     }
 
+    /// Enough bytes for the strings of all these lanes. It is exact unless some lane is NaN.
+    #[inline]
+    pub fn room_for(lanes: &[f64]) -> usize {
+        lanes.iter().map(|&lane| View::of_lane(lane).len()).sum()
+    }
+
     /// Returns `length` bytes from the start of the string, which may run past the string's end.
     /// The bits of NaN give an offset beyond any buffer, so one bounds check catches both an
     /// undefined value and the end of the buffer.

@@ -174,6 +174,10 @@ impl TextWriter {
                         (_, Series::Values(values)) => {
                             out.value(&values[row], temporal, is_guarded)
                         }
+                        #[cfg(feature = "arrow")]
+                        (_, Series::Views(_)) => {
+                            out.value(&series.value(row), temporal, is_guarded)
+                        }
                         (_, Series::Texts(texts)) => {
                             out.string(texts.get(row).unwrap_or_default(), is_guarded)
                         }

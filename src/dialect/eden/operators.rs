@@ -4,7 +4,7 @@ use super::convert::{bytes, integral, number};
 use super::parts;
 use crate::bytecode::function::Takes;
 use crate::bytecode::primitive::{Binary, Unary, truncated, wrapped};
-use crate::bytecode::text::{TextKernel, search, text_kernel};
+use crate::bytecode::text::{Padding, TextKernel, search, text_kernel};
 use crate::bytecode::{BinaryOperator, Function, OnUndefined, Type, UnaryOperator};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
@@ -169,12 +169,10 @@ macro_rules! integral {
 macro_rules! by_order {
     ($primitive:ident) => {
         text_kernel!(|x, out| {
-            let truth = match Binary::$primitive.holds_quickly(x) {
-                None => is_related(Binary::$primitive, x.at(0), x.at(1), out.meter)?,
-                truth => truth,
-            };
+            let truth = is_related(Binary::$primitive, x.at(0), x.at(1), out.meter)?;
             Ok(truth.map_or(Answer::Undefined, |holds| Answer::Int(holds.into())))
         })
+        .with_shortcut(|call, results| call.compare(Binary::$primitive, Padding::None, results))
     };
 }
 

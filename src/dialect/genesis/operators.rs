@@ -2,7 +2,7 @@
 
 use super::convert::{float, integral, text};
 use crate::bytecode::primitive::{Binary, Unary, wrapped};
-use crate::bytecode::text::{search, text_kernel};
+use crate::bytecode::text::{Padding, search, text_kernel};
 use crate::bytecode::{BinaryOperator, Type, UnaryOperator};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
@@ -66,11 +66,8 @@ macro_rules! giving_ints {
         })
         .floats(Binary::$primitive, Type::Int)
         .on_text(text_kernel!(|x, out| {
-            match Binary::$primitive.holds_quickly(x) {
-                Some(holds) => Ok(Answer::Int(holds.into())),
-                None => $meaning(Binary::$primitive, x.at(0), x.at(1), out.meter).map(Answer::Int),
-            }
-        }));
+            $meaning(Binary::$primitive, x.at(0), x.at(1), out.meter).map(Answer::Int)
+        }).with_shortcut(|call, results| call.compare(Binary::$primitive, Padding::None, results)));
     )*};
 }
 

@@ -45,6 +45,7 @@ pub(super) fn index(command: &str, word: ValueRef, meter: &mut Meter) -> Result<
 }
 
 /// Where the words of a command that has options lie.
+#[derive(Clone, Copy)]
 pub(super) struct Options {
     /// How many words come before the first option.
     pub positional: usize,

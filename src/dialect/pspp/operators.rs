@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use crate::bytecode::primitive::{Binary, Unary, truth};
 use crate::bytecode::text::search::{compare_equally_long, trim_start};
-use crate::bytecode::text::{Operands, text_kernel};
+use crate::bytecode::text::{Operands, Padding, text_kernel};
 use crate::bytecode::{BinaryOperator, Type, UnaryOperator};
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::limits::Meter;
@@ -60,10 +60,7 @@ pub(super) fn order_of<'a>(
     pair: [usize; 2],
     meter: &mut Meter,
 ) -> Result<Ordering> {
-    match x.quick_order(pair, b' ') {
-        Some(order) => Ok(order),
-        None => compare_padded(string(x.at(pair[0]))?, string(x.at(pair[1]))?, meter),
-    }
+    compare_padded(string(x.at(pair[0]))?, string(x.at(pair[1]))?, meter)
 }
 
 fn arithmetic(primitive: Binary, left: &Value, right: &Value) -> Result<Value> {
@@ -99,7 +96,7 @@ macro_rules! comparisons {
                 .on_text(text_kernel!(|x, out| {
                     let order = order_of(x, [0, 1], out.meter)?;
                     Ok(Answer::Float(truth(Binary::$primitive.holds_for(order))))
-                }))
+                }).with_shortcut(|call, results| call.compare(Binary::$primitive, Padding::Spaces, results)))
                 .giving_truth();
     )*};
 }

@@ -2,7 +2,7 @@
 
 use super::convert::{number, text, truth};
 use crate::bytecode::primitive::{Binary, Unary};
-use crate::bytecode::text::{search, text_kernel};
+use crate::bytecode::text::{Padding, search, text_kernel};
 use crate::bytecode::{BinaryOperator, Type, UnaryOperator};
 use crate::error::Result;
 use crate::limits::Meter;
@@ -39,11 +39,8 @@ macro_rules! binary {
         })
         .floats(Binary::$primitive, Type::Float)
         .on_text(text_kernel!(|x, out| {
-            match Binary::$primitive.holds_quickly(x) {
-                Some(holds) => Ok(Answer::Float(holds.into())),
-                None => $meaning(Binary::$primitive, x.at(0), x.at(1), out.meter).map(Answer::Float),
-            }
-        }))
+            $meaning(Binary::$primitive, x.at(0), x.at(1), out.meter).map(Answer::Float)
+        }).with_shortcut(|call, results| call.compare(Binary::$primitive, Padding::None, results)))
         $(.$quality())?;
     )*};
 }

@@ -5,16 +5,13 @@
 //! become *tests* in place of passes. A comparison then writes two bits for a row and not a float,
 //! and `AND` takes a few instructions for a whole tile.
 
+use std::ops::Range;
+
 use super::pass::{TileId, Tiles};
-use super::truths::{TileTruths, rows_of};
-use crate::bytecode::lanes::{Isa, Lanes, Mask, ROWS, Rows, Simd, Tile, with_isa};
+use super::truths::{StripTruths, WordTruths};
+use crate::bytecode::lanes::{ROWS, Simd, with_isa};
 use crate::bytecode::primitive::{Binary, Unary};
 use crate::vm::plan::{Comparison, Missing, Node, Op, Plan, Relation, Slot};
-use crate::vm::select::select;
-
-/// The most tiles that a test takes at once. The numbers of this many tiles fit in the L1 cache,
-/// where the next test finds them.
-pub(super) const MOST_TILES: usize = 24;
 
 /// The position of a test in its [`Condition`].
 pub(super) type TestId = usize;
@@ -32,7 +29,7 @@ pub(super) enum Test {
     /// indexes 0, 1 and 2 stand for an operand that is false, true and missing.
     Logic {
         name: &'static str,
-        table: Box<[[TileTruths; 3]; 3]>,
+        table: Box<[[WordTruths; 3]; 3]>,
         operands: [TestId; 2],
     },
     /// The second test where the first holds, and otherwise the third.
@@ -139,130 +136,104 @@ impl Test {
             _ => unreachable!("only a primitive has the form of logic"),
         };
         let truths = [0.0, 1.0, f64::NAN];
-        let row = |left| truths.map(|right| TileTruths::all(truth_of(apply(left, right))));
+        let row = |left| truths.map(|right| WordTruths::all(truth_of(apply(left, right))));
         Test::Logic { name, table: Box::new(truths.map(row)), operands }
     }
 }
 
 impl Condition {
-    /// The result for `count` tiles. `results` is working space.
-    pub fn run<'a>(
+    /// Makes all comparisons for some consecutive tiles, starting with the current one of `tiles`.
+    /// `in_strip` says which tiles of the strip these are. `results` has an item for each test.
+    pub fn compare(
         &self,
         simd: Simd,
         tiles: &Tiles,
-        count: usize,
-        results: &'a mut Vec<TileTruths>,
-    ) -> &'a [TileTruths] {
-        results.resize(results.len().max(self.tests.len() * count), TileTruths::default());
-        for (id, test) in self.tests.iter().enumerate() {
-            let (earlier, rest) = results.split_at_mut(id * count);
-            let (of, out) = (|id: TestId| &earlier[id * count..][..count], &mut rest[..count]);
-            match *test {
-                Test::Constant(truth) => out.fill(TileTruths::all(truth)),
-                Test::Compare(comparison, [left, right]) => {
-                    comparison.run(
-                        simd,
-                        [tiles.run_of(left, count), tiles.run_of(right, count)],
-                        out,
-                    );
-                }
-                Test::Logic { ref table, operands: [left, right], .. } => {
-                    let [if_false, if_true, if_missing] = &**table;
-                    for ((out, &left), &right) in out.iter_mut().zip(of(left)).zip(of(right)) {
-                        let rows = [
-                            look_up(right, if_false),
-                            look_up(right, if_true),
-                            look_up(right, if_missing),
-                        ];
-                        *out = look_up(left, &rows);
-                    }
-                }
-                Test::Select([condition, then, otherwise]) => {
-                    let arms = of(then).iter().zip(of(otherwise));
-                    for ((out, condition), (then, &otherwise)) in
-                        out.iter_mut().zip(of(condition)).zip(arms)
-                    {
-                        *out = then.merge(condition.holds, otherwise);
-                    }
+        in_strip: Range<usize>,
+        results: &mut [StripTruths],
+    ) {
+        let bytes = in_strip.start * ROWS / 8..in_strip.end * ROWS / 8;
+        for (test, StripTruths { holds, known }) in self.tests.iter().zip(results) {
+            if let Test::Compare(comparison, operands) = test {
+                let operands = operands.map(|operand| tiles.run_of(operand, in_strip.len()));
+                let out = [holds, known].map(|bits| &mut bits.as_flattened_mut()[bytes.clone()]);
+                comparison.run(simd, operands, out);
+            }
+        }
+    }
+
+    /// Whether each comparison is missing if one of its operands is.
+    pub fn propagates_missing(&self) -> bool {
+        let never =
+            |test: &Test| matches!(test, Test::Compare(how, _) if how.missing == Missing::Never);
+        !self.tests.iter().any(never)
+    }
+
+    /// Makes the comparisons of `operand` missing in each row whose bit in `valid` is not set.
+    pub fn hide_nulls(&self, operand: TileId, valid: &[u64], results: &mut [StripTruths]) {
+        for (test, StripTruths { known, .. }) in self.tests.iter().zip(results) {
+            if matches!(test, Test::Compare(_, operands) if operands.contains(&operand)) {
+                for (known, valid) in known.iter_mut().zip(valid) {
+                    *known = (u64::from_le_bytes(*known) & valid).to_le_bytes();
                 }
             }
         }
-        &results[(self.tests.len() - 1) * count..][..count]
+    }
+
+    /// Works out the other tests from the [comparisons](Condition::compare), for the first `words`
+    /// times 64 rows of the strip.
+    pub fn combine(&self, simd: Simd, words: usize, results: &mut [StripTruths]) {
+        with_isa!(simd, |_isa| {
+            let words = words.min(StripTruths::WORDS);
+            for (id, test) in self.tests.iter().enumerate() {
+                let (earlier, rest) = results.split_at_mut(id);
+                test.combine(earlier, words, &mut rest[0]);
+            }
+        });
+    }
+}
+
+impl Test {
+    #[inline(always)]
+    fn combine(&self, earlier: &[StripTruths], words: usize, out: &mut StripTruths) {
+        match *self {
+            Test::Constant(truth) => {
+                (0..words).for_each(|word| out.set_word(word, WordTruths::all(truth)));
+            }
+            Test::Compare(Comparison { missing, is_negated, .. }, _) => {
+                let negation = if is_negated { u64::MAX } else { 0 };
+                let always_known = if missing == Missing::Never { u64::MAX } else { 0 };
+                for word in 0..words {
+                    let compared = out.word(word);
+                    let known = compared.known | always_known;
+                    let holds = (compared.holds ^ negation) & known;
+                    out.set_word(word, WordTruths { holds, known });
+                }
+            }
+            Test::Logic { ref table, operands: [left, right], .. } => {
+                let [if_false, if_true, if_missing] = **table;
+                let (left, right) = (&earlier[left], &earlier[right]);
+                for word in 0..words {
+                    let (left, right) = (left.word(word), right.word(word));
+                    let row = [
+                        look_up(right, if_false),
+                        look_up(right, if_true),
+                        look_up(right, if_missing),
+                    ];
+                    out.set_word(word, look_up(left, row));
+                }
+            }
+            Test::Select(operands) => {
+                let [condition, then, otherwise] = operands.map(|id| &earlier[id]);
+                for word in 0..words {
+                    let holds = condition.word(word).holds;
+                    out.set_word(word, then.word(word).merge(holds, otherwise.word(word)));
+                }
+            }
+        }
     }
 }
 
 #[inline(always)]
-fn look_up(operand: TileTruths, [if_false, if_true, if_missing]: &[TileTruths; 3]) -> TileTruths {
-    if_true.merge(operand.holds, if_false.merge(operand.known, *if_missing))
-}
-
-impl Comparison {
-    #[inline]
-    fn run(self, simd: Simd, operands: [&[Tile]; 2], out: &mut [TileTruths]) {
-        let negation = if self.is_negated { Rows::MAX } else { 0 };
-        select!(self.relation as usize => RELATION in [0, 1, 2, 3];
-            self.missing as usize => MISSING in [0, 1, 2];
-            compare::<RELATION, MISSING>(simd, operands, negation, out));
-    }
-}
-
-/// Compares two operands, tile by tile. Each operand has either one tile for each element of `out`,
-/// or a single tile that serves for all.
-#[inline(never)]
-fn compare<const RELATION: usize, const MISSING: usize>(
-    simd: Simd,
-    [left, right]: [&[Tile]; 2],
-    negation: Rows,
-    out: &mut [TileTruths],
-) {
-    with_isa!(simd, |isa| for (tile, out) in out.iter_mut().enumerate() {
-        let (left, right) = (&left[tile.min(left.len() - 1)], &right[tile.min(right.len() - 1)]);
-        let [related, known] = bits_of(
-            isa,
-            #[inline(always)]
-            |row| {
-                let (left, right) = (Lanes::load(isa, left, row), Lanes::load(isa, right, row));
-                let known = match MISSING == Missing::ForNan as usize {
-                    true => left.ordered(right),
-                    false => left.zero_if_finite().ordered(right.zero_if_finite()),
-                };
-                [Relation::ALL[RELATION].holds(left, right), known]
-            },
-        );
-        let known = if MISSING == Missing::Never as usize { Rows::MAX } else { known };
-        *out = TileTruths { holds: (related ^ negation) & known, known };
-    });
-}
-
-/// Collects two masks over a whole tile, each as one bit for each row. `masks` is called with the
-/// first row of each SIMD register.
-#[inline(always)]
-fn bits_of<I: Isa>(_: I, masks: impl Fn(usize) -> [Mask<I>; 2]) -> [Rows; 2] {
-    if I::WIDTH == 1 {
-        // The compiler can vectorise a loop that writes bytes, but not one that gathers bits.
-        let mut flags = [[false; ROWS]; 2];
-        let [firsts, seconds] = &mut flags;
-        for (row, (first, second)) in firsts.iter_mut().zip(seconds).enumerate() {
-            let masks = masks(row);
-            (*first, *second) = (masks[0].any(), masks[1].any());
-        }
-        return [rows_of(&flags[0]), rows_of(&flags[1])];
-    }
-    let mut bytes = [[0; ROWS / 8]; 2];
-    // If the compiler sees where the bytes go, it gathers them in registers and reads the tile out
-    // of order, which the CPU cannot prefetch. A column that is not in the cache then takes several
-    // times as long.
-    let [firsts, seconds] = std::hint::black_box(&mut bytes);
-    let count = std::hint::black_box(ROWS / 8);
-    for (byte, (first, second)) in firsts.iter_mut().zip(seconds).enumerate().take(count) {
-        let mut bits = [0; 2];
-        for register in 0..8 / I::WIDTH {
-            let lane = register * I::WIDTH;
-            let masks = masks(8 * byte + lane);
-            bits[0] |= (masks[0].bits() as u8) << lane;
-            bits[1] |= (masks[1].bits() as u8) << lane;
-        }
-        [*first, *second] = bits;
-    }
-    [Rows::from_le_bytes(bytes[0]), Rows::from_le_bytes(bytes[1])]
+fn look_up(operand: WordTruths, [if_false, if_true, if_missing]: [WordTruths; 3]) -> WordTruths {
+    if_true.merge(operand.holds, if_false.merge(operand.known, if_missing))
 }

@@ -5,12 +5,14 @@
 //! numbers, bits or strings. A row that deoptimises is handed back to the caller, who evaluates
 //! that row by itself.
 
+mod compare;
 mod condition;
 mod kernels;
 mod listing;
 mod pass;
 mod pieces;
 mod schedule;
+mod sink;
 mod text;
 mod tiles;
 mod truths;
@@ -18,18 +20,18 @@ mod vectors;
 
 pub(super) use listing::listing;
 pub(crate) use pieces::Inputs;
+pub(crate) use sink::TextSink;
 pub(crate) use truths::Truths;
 pub(super) use vectors::{TileKernel, non_finite_rows};
 
 use super::plan::{Interface, Kind, Plan, Target, Wanted};
 use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, prefetch, set_rows};
-use crate::bytecode::text::{CHUNK, View};
 use crate::bytecode::{Chunk, Type};
 use crate::error::Result;
-use crate::value::{Extent, Text, Texts};
+use crate::value::Text;
 use pieces::Pieces;
 use tiles::{TILES_AHEAD, TileRunner};
-use truths::{TileTruths, first_rows};
+use truths::{StripTruths, WORD, first_rows};
 
 /// One input of a program that runs over many rows.
 #[derive(Clone, Copy, Debug)]
@@ -123,18 +125,24 @@ impl Executor {
         self.has_slow_text
     }
 
+    /// Whether the nulls of a column may be given as a [bitmap](Inputs::validity). That is so if the
+    /// plan only compares its inputs, and each comparison is missing for a missing operand.
+    pub fn takes_validity(&self) -> bool {
+        self.runner.takes_validity()
+    }
+
     /// Forgets the strings of the last batch.
     pub fn start_batch(&mut self) {
         self.runner.texts().start_batch();
     }
 
-    /// Copies string bytes of the next batch into the executor's buffer. Returns their offset
-    /// there, which the caller must add when it makes views of them.
+    /// Lets `append` add strings of the next batch to the end of the executor's buffer. Views of
+    /// them are made from their offsets in that buffer.
     ///
     /// With all strings in one buffer, a view is no more than an offset and a length. That saves
     /// more in each pass than the copy costs.
-    pub fn add_text(&mut self, bytes: &[u8]) -> usize {
-        self.runner.texts().add_input(bytes)
+    pub fn add_text<R>(&mut self, append: impl FnOnce(&mut Vec<u8>) -> R) -> R {
+        self.runner.texts().add_input(append)
     }
 
     pub(super) fn with_fewest_in_tile(self, fewest_in_tile: usize) -> Executor {
@@ -190,30 +198,36 @@ impl Executor {
     ) -> Result<()> {
         let (runner, pieces) = (&mut self.runner, Pieces::new(inputs, None));
         pieces.set_scalars(runner);
-        let mut done = 0;
-        // With nothing but tests, no row can fail and no tile is overwritten, so each test can take
-        // many tiles.
-        while !runner.has_passes() && inputs.active.is_none() && inputs.count - done >= ROWS {
-            let tiles = ((inputs.count - done) / ROWS).min(condition::MOST_TILES);
-            let place = pieces.place(&(done..done + ROWS), runner);
-            out.push_tiles(runner.test(place, tiles));
-            done += tiles * ROWS;
-        }
         let mut unused: Tile = [0.0; ROWS];
-        for rows in pieces.ranges_from(done) {
-            let place = pieces.place(&rows, runner);
-            let failed = runner.run(place, &mut unused);
-            let mut truths = runner.test(place, 1)[0].merge(place.wanted, TileTruths::all(None));
-            for row in set_rows(failed) {
-                match redo(rows.start + row) {
-                    Ok(truth) => truths = TileTruths::all(truth).merge(1 << row, truths),
-                    Err(error) => {
-                        out.push_tile(truths, row);
-                        return Err(error);
-                    }
-                }
+        for start in (0..inputs.count).step_by(StripTruths::ROWS) {
+            let count = StripTruths::ROWS.min(inputs.count - start);
+            // Without passes no row can fail and no tile is overwritten, so a comparison can take
+            // all whole tiles at once.
+            let at_once = if runner.has_passes() { 0 } else { count / ROWS };
+            if at_once > 0 {
+                let place = pieces.place(&(start..start + ROWS), runner);
+                runner.compare(place, 0..at_once);
             }
-            out.push_tile(truths, rows.len());
+            let mut failed = Vec::new();
+            let others = pieces.ranges_from(start + at_once * ROWS);
+            for (tile, rows) in (at_once..StripTruths::TILES).zip(others) {
+                let place = pieces.place(&rows, runner);
+                failed
+                    .extend(set_rows(runner.run(place, &mut unused)).map(|row| tile * ROWS + row));
+                runner.compare(place, tile..tile + 1);
+            }
+            for &(slot, valid) in inputs.validity {
+                runner.hide_nulls(slot, &valid[start / WORD..(start + count).div_ceil(WORD)]);
+            }
+            let truths = runner.truths(count);
+            if let Some(active) = inputs.active {
+                truths.keep(&active[start..][..count]);
+            }
+            for row in failed {
+                let truth = redo(start + row).inspect_err(|_| out.push_strip(truths, row))?;
+                truths.set(row, truth);
+            }
+            out.push_strip(truths, count);
         }
         Ok(())
     }
@@ -224,51 +238,30 @@ impl Executor {
     pub fn eval_texts(
         &mut self,
         inputs: Inputs,
-        out: &mut Texts,
+        out: &mut dyn TextSink,
         most_bytes: usize,
         redo: Redo<Option<Text>>,
     ) -> Result<()> {
         let (runner, pieces) = (&mut self.runner, Pieces::new(inputs, None));
         pieces.set_scalars(runner);
-        out.extents.reserve(inputs.count);
-        let (bytes, mut views) = (out.bytes.to_mut(), [0.0; ROWS]);
+        let mut views = [0.0; ROWS];
         for rows in pieces.ranges_from(0) {
             let place = pieces.place(&rows, runner);
             let failed = runner.run(place, &mut views);
-            let (buffer, views) = (&runner.texts().buffer[..], &mut views[..rows.len()]);
+            let (buffer, views) = (runner.texts().padded_buffer(), &mut views[..rows.len()]);
             set_rows(!place.wanted & first_rows(rows.len())).for_each(|row| views[row] = f64::NAN);
             let mut next = 0;
             for row in set_rows(failed).chain([rows.len()]) {
-                copy_texts(&views[next..row], buffer, bytes, &mut out.extents);
-                if bytes.len() > most_bytes {
+                out.add_tile(&views[next..row], buffer);
+                if out.bytes() > most_bytes {
                     return Ok(());
                 }
                 if row < rows.len() {
-                    let (text, start) = (redo(rows.start + row)?, bytes.len());
-                    bytes.extend_from_slice(text.as_deref().unwrap_or_default());
-                    out.extents
-                        .push(text.map_or(Extent::NULL, |_| Extent { start, end: bytes.len() }));
+                    out.add(redo(rows.start + row)?.as_deref());
                 }
                 next = row + 1;
             }
         }
         Ok(())
     }
-}
-
-/// Adds the strings to the bytes of a column, one after the other.
-fn copy_texts(views: &[f64], buffer: &[u8], bytes: &mut Vec<u8>, extents: &mut Vec<Extent>) {
-    let length = |&lane: &f64| if lane.is_nan() { 0 } else { View::of_lane(lane).len() };
-    let (first, mut end) = (extents.len(), bytes.len());
-    bytes.resize(end + views.iter().map(length).sum::<usize>() + CHUNK, 0);
-    extents.resize(first + views.len(), Extent::NULL);
-    let out = &mut bytes[..];
-    for (extent, &lane) in extents[first..].iter_mut().zip(views) {
-        let view = View::of_lane(lane);
-        if view.copy(buffer, &mut out[end..]).is_some() {
-            *extent = Extent { start: end, end: end + view.len() };
-            end = extent.end;
-        }
-    }
-    bytes.truncate(end);
 }

@@ -20,6 +20,10 @@ pub(crate) struct Inputs<'a> {
     /// the bytes that were [added](super::Executor::add_text) to the executor.
     pub columns: &'a [Column<'a>],
     pub count: usize,
+    /// The slots of some columns, each with a bitmap in which the bit of a null row is not set. This
+    /// saves copying a column to put NaN in those rows. It must be empty unless the executor
+    /// [takes it](super::Executor::takes_validity).
+    pub validity: &'a [(usize, &'a [u64])],
     /// A row that is not active is not computed, and its result is missing.
     pub active: Option<&'a [bool]>,
 }

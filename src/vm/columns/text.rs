@@ -5,8 +5,9 @@ use std::hash::{BuildHasher, Hasher};
 use ahash::RandomState;
 use smallvec::SmallVec;
 
-use crate::bytecode::lanes::{Rows, Tile};
-use crate::bytecode::text::{Answer, Argument, Operands, TileCall, TileRow};
+use super::kernels::nan_rows;
+use crate::bytecode::lanes::{Rows, Simd, Tile};
+use crate::bytecode::text::{Answer, Argument, CHUNK, Operands, TileCall, TileRow};
 use crate::bytecode::{Chunk, Rules};
 use crate::error::{Result, fail};
 use crate::limits::{Limits, Meter};
@@ -19,7 +20,7 @@ const MOST_BYTES: usize = 64 << 20;
 pub(super) struct TextPasses {
     /// The buffer that all views refer to. It holds the plan's literals, then the strings of the
     /// current batch, and then the strings computed for the current tile.
-    pub buffer: Vec<u8>,
+    buffer: Vec<u8>,
     /// Where the literals end, and where the strings of the batch end.
     literals_end: usize,
     batch_end: usize,
@@ -49,11 +50,12 @@ impl TextPasses {
         self.batch_end = self.literals_end;
     }
 
-    /// Copies strings of the batch into the buffer, and gives their offset there.
-    pub fn add_input(&mut self, bytes: &[u8]) -> usize {
+    /// Lets `append` add strings of the batch to the buffer.
+    pub fn add_input<R>(&mut self, append: impl FnOnce(&mut Vec<u8>) -> R) -> R {
         self.start_tile();
-        self.buffer.extend_from_slice(bytes);
-        std::mem::replace(&mut self.batch_end, self.buffer.len())
+        let appended = append(&mut self.buffer);
+        self.batch_end = self.buffer.len();
+        appended
     }
 
     #[inline(always)]
@@ -61,21 +63,34 @@ impl TextPasses {
         self.buffer.truncate(self.batch_end);
     }
 
+    /// Adds spare bytes to the buffer, so that a whole chunk can be read at the start of any string.
+    pub fn padded_buffer(&mut self) -> &[u8] {
+        self.buffer.extend_from_slice(&[0; CHUNK]);
+        &self.buffer
+    }
+
     /// Makes a call on text for the given rows of a tile. Returns the rows that deoptimise.
     pub fn run<'a>(
         &mut self,
+        simd: Simd,
         call: &TextCall,
         sources: impl Iterator<Item = &'a Tile>,
         rows: Rows,
         out: &mut Tile,
     ) -> Rows {
+        self.padded_buffer();
         let TextPasses { buffer, written, rules, limits, recent, .. } = self;
         let arguments: SmallVec<[Argument; 8]> =
             sources.zip(call.arguments.iter().copied()).collect();
         let (result, nan) = (call.result, rules.nan);
-        let tile = TileCall { arguments: &arguments, buffer, rows, result, nan, limits };
+        let mut tile = TileCall { arguments: &arguments, buffer, rows, result, nan, limits, simd };
         let failed = match call.operation.on_tile() {
-            Some(kernel) => kernel(&tile, written, out),
+            Some(kernel) => {
+                if kernel.shortcut.and_then(|shortcut| shortcut(&tile, out)).is_some() {
+                    tile.rows &= nan_rows(simd, out);
+                }
+                (kernel.by_row)(&tile, written, out)
+            }
             None => tile.run(written, out, |row, out| {
                 Ok(match recent.call(&call.operation, row, rules, out.meter)? {
                     Value::Undefined => Answer::Undefined,

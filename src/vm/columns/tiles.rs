@@ -1,12 +1,14 @@
 //! Runs the passes of a schedule over one tile.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::kernels;
 use super::pass::{AlignedTile, Pass, TileId, Tiles, Work};
 use super::schedule::Schedule;
 use super::text::TextPasses;
-use super::truths::TileTruths;
+use super::truths::{StripTruths, WORD};
 use crate::bytecode::Chunk;
 use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, each_row, prefetch, set_bits};
 use crate::vm::plan::{Call, Caller, Guard, Plan, Target, Wanted};
@@ -32,7 +34,7 @@ pub(super) struct TileRunner {
     /// See [`Tiles::active`].
     active: Vec<Rows>,
     /// The result of each test of the schedule's condition.
-    tested: Vec<TileTruths>,
+    tested: Vec<StripTruths>,
     calls: Calls,
 }
 
@@ -68,7 +70,7 @@ impl TileRunner {
             tiles: schedule.tiles.iter().map(filled).collect(),
             spare: filled(&0.0),
             active: vec![0; schedule.most_depth + 1],
-            tested: Vec::new(),
+            tested: vec![StripTruths::MISSING; schedule.condition.tests.len()],
             calls: Calls {
                 calls: plan.calls.clone(),
                 caller: Caller::new(&plan.calls, chunk.rules.nan, chunk.limits),
@@ -89,7 +91,7 @@ impl TileRunner {
     }
 
     /// Computes a tile, and returns the rows that deoptimise. The result is in `out`, except for a
-    /// condition, which the caller must still have [tested](TileRunner::test).
+    /// condition, for which the caller must go on to [`TileRunner::compare`].
     #[inline(always)]
     pub fn run(&mut self, place: Place, out: &mut Tile) -> Rows {
         let TileRunner { simd, schedule, spare, calls, .. } = self;
@@ -143,12 +145,27 @@ impl TileRunner {
         !self.schedule.passes.is_empty()
     }
 
-    /// The truth of the result in `count` tiles, starting at the given place. If the schedule has
-    /// passes, this must be only the one tile on which they have just [run](TileRunner::run).
+    /// Makes the condition's comparisons for some tiles of a strip, of which `place` is the first.
+    /// If the schedule has passes, that must be the only one, and they must have just run on it.
     #[inline]
-    pub fn test(&mut self, Place { columns, position, .. }: Place, count: usize) -> &[TileTruths] {
+    pub fn compare(&mut self, Place { columns, position, .. }: Place, in_strip: Range<usize>) {
         let tiles = Tiles { columns, position, owned: &mut self.tiles, active: &mut self.active };
-        self.schedule.condition.run(self.simd, &tiles, count, &mut self.tested)
+        self.schedule.condition.compare(self.simd, &tiles, in_strip, &mut self.tested);
+    }
+
+    pub fn takes_validity(&self) -> bool {
+        !self.has_passes() && self.schedule.condition.propagates_missing()
+    }
+
+    /// Makes the comparisons of a variable missing in each row of the strip whose bit is not set.
+    pub fn hide_nulls(&mut self, slot: usize, valid: &[u64]) {
+        self.schedule.condition.hide_nulls(slot as TileId, valid, &mut self.tested);
+    }
+
+    /// The truth of the result in the first `count` rows of a strip, all of which were compared.
+    pub fn truths(&mut self, count: usize) -> &mut StripTruths {
+        self.schedule.condition.combine(self.simd, count.div_ceil(WORD), &mut self.tested);
+        self.tested.last_mut().expect("a condition has a test")
     }
 }
 
@@ -195,7 +212,7 @@ impl Calls {
                 let call = &self.calls[call];
                 let sources = || arguments[range.clone()].iter().map(|&id| tiles.get(id));
                 match &call.target {
-                    Target::Text(text) => self.texts.run(text, sources(), rows, out),
+                    Target::Text(text) => self.texts.run(simd, text, sources(), rows, out),
                     _ => each_row(rows, out, |row| {
                         self.caller.call(call, sources().map(|tile| tile[row]))
                     }),

@@ -2,29 +2,73 @@
 
 use crate::bytecode::lanes::{ROWS, Rows};
 
-const WORD: usize = u64::BITS as usize;
+pub(super) const WORD: usize = u64::BITS as usize;
 
-/// The truth values of the rows of a tile: true, false or missing.
+/// The truth values of 64 rows: true, false or missing.
 #[derive(Clone, Copy, Default)]
-pub(super) struct TileTruths {
-    pub holds: Rows,
+pub(super) struct WordTruths {
+    pub holds: u64,
     /// The rows that are not missing. Every row in `holds` is also in here.
-    pub known: Rows,
+    pub known: u64,
 }
 
-impl TileTruths {
-    pub fn all(truth: Option<bool>) -> TileTruths {
-        let rows = |is_set: bool| if is_set { Rows::MAX } else { 0 };
-        TileTruths { holds: rows(truth == Some(true)), known: rows(truth.is_some()) }
+impl WordTruths {
+    pub fn all(truth: Option<bool>) -> WordTruths {
+        let rows = |is_set: bool| if is_set { u64::MAX } else { 0 };
+        WordTruths { holds: rows(truth == Some(true)), known: rows(truth.is_some()) }
     }
 
     /// Takes the truth values of the given rows from `self`, and those of the remaining rows from
     /// `others`.
     #[inline(always)]
-    pub fn merge(self, rows: Rows, others: TileTruths) -> TileTruths {
-        TileTruths {
+    pub fn merge(self, rows: u64, others: WordTruths) -> WordTruths {
+        WordTruths {
             holds: self.holds & rows | others.holds & !rows,
             known: self.known & rows | others.known & !rows,
+        }
+    }
+}
+
+/// The truth values of a *strip*, which is up to 24 consecutive tiles. The numbers of so many rows
+/// of a column fit in the L1 cache, where a second comparison of that column finds them.
+///
+/// The bits are stored as bytes, because a comparison gives eight rows at a time, and storing each
+/// byte at once is twice as fast as collecting a word.
+#[derive(Clone)]
+pub(super) struct StripTruths {
+    pub holds: [[u8; 8]; StripTruths::WORDS],
+    pub known: [[u8; 8]; StripTruths::WORDS],
+}
+
+impl StripTruths {
+    pub const TILES: usize = 24;
+    pub const ROWS: usize = Self::TILES * ROWS;
+    pub const WORDS: usize = Self::ROWS / WORD;
+    pub const MISSING: StripTruths =
+        StripTruths { holds: [[0; 8]; Self::WORDS], known: [[0; 8]; Self::WORDS] };
+
+    #[inline(always)]
+    pub fn word(&self, index: usize) -> WordTruths {
+        let [holds, known] = [self.holds[index], self.known[index]].map(u64::from_le_bytes);
+        WordTruths { holds, known }
+    }
+
+    #[inline(always)]
+    pub fn set_word(&mut self, index: usize, truths: WordTruths) {
+        self.holds[index] = truths.holds.to_le_bytes();
+        self.known[index] = truths.known.to_le_bytes();
+    }
+
+    pub fn set(&mut self, row: usize, truth: Option<bool>) {
+        let (index, bit) = (row / WORD, 1 << (row % WORD));
+        self.set_word(index, WordTruths::all(truth).merge(bit, self.word(index)));
+    }
+
+    /// Makes each row missing that is not active.
+    pub fn keep(&mut self, active: &[bool]) {
+        for (index, flags) in active.chunks(WORD).enumerate() {
+            let kept = self.word(index).merge(rows_of(flags) as u64, WordTruths::all(None));
+            self.set_word(index, kept);
         }
     }
 }
@@ -42,7 +86,7 @@ pub(crate) struct Truths {
 
 impl Truths {
     pub fn with_capacity(rows: usize) -> Truths {
-        let words = || Vec::with_capacity((rows + ROWS).div_ceil(WORD));
+        let words = || Vec::with_capacity(rows.div_ceil(WORD));
         Truths { holds: words(), known: words(), len: 0 }
     }
 
@@ -66,31 +110,33 @@ impl Truths {
 
     #[inline]
     pub fn push(&mut self, truth: Option<bool>) {
-        self.push_tile(TileTruths::all(truth), 1);
+        self.push_word(WordTruths::all(truth), 1);
     }
 
-    pub(super) fn push_tiles(&mut self, tiles: &[TileTruths]) {
-        if !self.len.is_multiple_of(WORD) {
-            return tiles.iter().for_each(|&tile| self.push_tile(tile, ROWS));
+    /// Appends the first `count` rows of a strip.
+    pub(super) fn push_strip(&mut self, strip: &StripTruths, count: usize) {
+        let whole_words = if self.len.is_multiple_of(WORD) { count / WORD } else { 0 };
+        self.holds.extend(strip.holds[..whole_words].iter().copied().map(u64::from_le_bytes));
+        self.known.extend(strip.known[..whole_words].iter().copied().map(u64::from_le_bytes));
+        self.len += whole_words * WORD;
+        for index in whole_words..count.div_ceil(WORD) {
+            self.push_word(strip.word(index), WORD.min(count - index * WORD));
         }
-        let words = |bits: Rows| [bits as u64, (bits >> WORD) as u64];
-        self.holds.extend(tiles.iter().flat_map(|tile| words(tile.holds)));
-        self.known.extend(tiles.iter().flat_map(|tile| words(tile.known)));
-        self.len += tiles.len() * ROWS;
     }
 
-    /// Adds the first `count` rows of a tile.
+    /// Appends the first `count` rows of a word, of which there must be at least one.
     #[inline(always)]
-    pub(super) fn push_tile(&mut self, tile: TileTruths, count: usize) {
-        let (used, words) = (self.len % WORD, (self.len + count).div_ceil(WORD));
-        for (column, bits) in [(&mut self.holds, tile.holds), (&mut self.known, tile.known)] {
-            let mut bits = bits & first_rows(count);
-            if let (1.., Some(last)) = (used, column.last_mut()) {
-                *last |= (bits as u64) << used;
-                bits >>= WORD - used;
+    fn push_word(&mut self, truths: WordTruths, count: usize) {
+        let used = self.len % WORD;
+        for (column, bits) in [(&mut self.holds, truths.holds), (&mut self.known, truths.known)] {
+            let bits = bits & u64::MAX >> (WORD - count);
+            match column.last_mut() {
+                Some(last) if used > 0 => {
+                    *last |= bits << used;
+                    column.extend((used + count > WORD).then(|| bits >> (WORD - used)));
+                }
+                _ => column.push(bits),
             }
-            column.extend([bits as u64, (bits >> WORD) as u64]);
-            column.truncate(words);
         }
         self.len += count;
     }

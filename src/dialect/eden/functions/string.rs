@@ -4,7 +4,7 @@ use super::number::rounded;
 use super::{FROM, TO, as_bytes, as_number, section, wrong_type};
 use crate::bytecode::function::{Parameter, Takes};
 use crate::bytecode::primitive::truncated;
-use crate::bytecode::text::{TextKernel, search, text_kernel};
+use crate::bytecode::text::{TextKernel, text_kernel};
 use crate::bytecode::{Function, Type};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
@@ -46,17 +46,15 @@ const STRCAT: TextKernel = text_kernel!(|x, out| {
 const INDEXOF: TextKernel = text_kernel!(|x, out| {
     let (text, wanted) = (as_bytes("indexof", x.at(0))?, as_bytes("indexof", x.at(1))?);
     out.meter.spend(text.len() + wanted.len())?;
-    let found = search::find(text, wanted);
+    let found = x.find(text, wanted);
     Ok(Answer::Int(found.map_or(Ok(-1), |position| truncated(position as f64))?))
 });
 
 const TRIMSTR: TextKernel = text_kernel!(|x, out| {
-    let is_blank = |byte| matches!(byte, b' ' | b'\t' | 0x0b | 0x0c);
+    const BLANKS: &[u8] = b" \t\x0b\x0c";
     let text = as_bytes("trimstr", x.at(0))?;
     out.meter.spend(text.len())?;
-    let text = &text[scan::run_of(text, is_blank)..];
-    let length = text.iter().rposition(|&byte| !is_blank(byte)).map_or(0, |last| last + 1);
-    Ok(Answer::Part(&text[..length]))
+    Ok(Answer::Part(x.trim_start(x.trim_end(text, BLANKS), BLANKS)))
 });
 
 fn expand(arguments: &[Value], meter: &mut Meter) -> Result<Value> {

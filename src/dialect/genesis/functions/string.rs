@@ -5,7 +5,7 @@ use crate::bytecode::primitive::truncated;
 use crate::bytecode::text::{Answer, Operands, TextKernel, search, text_kernel};
 use crate::bytecode::{Function, Type};
 use crate::dialect::genesis::convert;
-use crate::dialect::genesis::words::{Options, index, text};
+use crate::dialect::genesis::words::{Options, index, is_option, text};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
 
@@ -49,11 +49,14 @@ fn compare<'a>(command: &str, x: impl Operands<'a>, meter: &mut Meter) -> Result
     Ok(Answer::Int(search::compare(left, right) as i32))
 }
 
-const SUBSTRING: TextKernel = text_kernel!(|x, out| {
+const SUBSTRING: TextKernel = text_kernel!(|x, out, memo: Option<(i64, Option<i64>)>| {
     let whole = text("substring", x.at(0))?;
+    let (from, to) = x.options(memo, || {
+        let mut position = |word| index("substring", word, out.meter);
+        Ok((position(x.at(1))?, x.optional(2).map(position).transpose()?))
+    })?;
     let length = whole.len() as i64;
-    let from = index("substring", x.at(1), out.meter)?;
-    let to = x.optional(2).map_or(Ok(length - 1), |word| index("substring", word, out.meter))?;
+    let to = to.unwrap_or(length - 1);
     if !(0..length).contains(&from) || !(from - 1..length).contains(&to) {
         fail!(Index, "a string of length {length} has no bytes {from} to {to}");
     }
@@ -64,7 +67,7 @@ const FINDCHAR: TextKernel = text_kernel!(|x, out| {
     let whole = text("findchar", x.at(0))?;
     out.meter.spend(whole.len() / 8)?;
     match text("findchar", x.at(1))?.get(..1) {
-        Some(byte) => search::find(&whole, byte).map_or(Ok(Answer::Int(-1)), count),
+        Some(byte) => x.find(&whole, byte).map_or(Ok(Answer::Int(-1)), count),
         None => count(whole.len()),
     }
 });
@@ -78,8 +81,12 @@ const COUNTCHAR: TextKernel = text_kernel!(|x, out| {
     }
 });
 
-const STRSUB: TextKernel = text_kernel!(|x, out| {
-    let Options { positional, last } = Options::read("strsub", x, &[("-all", 0)])?;
+const STRSUB: TextKernel = text_kernel!(|x, out, memo: Option<Options>| {
+    let read_options = || Options::read("strsub", x, &[("-all", 0)]);
+    // Even the first word, which differs from row to row, may look like an option.
+    let starts_with_option = is_option(&convert::text(x.at(0)));
+    let Options { positional, last } =
+        if starts_with_option { read_options()? } else { x.options(memo, read_options)? };
     if positional != 3 {
         fail!(Arity, "`{{strsub s old new [-all]}}` takes 3 words, but got {positional}");
     }
@@ -90,7 +97,7 @@ const STRSUB: TextKernel = text_kernel!(|x, out| {
     }
     out.meter.spend(2 * (whole.len() + old.len()))?;
     let mut copied = 0;
-    search::find_all(
+    x.find_all(
         &whole,
         &old,
         #[inline(always)]

@@ -1,11 +1,14 @@
 //! `ANY` and `RANGE`, on numbers and on strings.
 
+use std::cmp::Ordering;
+
 use smallvec::SmallVec;
 
 use crate::bytecode::function::{Parameter, Takes};
 use crate::bytecode::kernel::{Reduction, lanewise};
+use crate::bytecode::lanes::{ROWS, Tile};
 use crate::bytecode::primitive::truth;
-use crate::bytecode::text::{TextKernel, text_kernel};
+use crate::bytecode::text::{Padding, TextKernel, TileCall, text_kernel};
 use crate::bytecode::{Function, Kernel, Type};
 use crate::dialect::pspp::operators::{from_number, number, order_of};
 use crate::error::Result;
@@ -45,7 +48,8 @@ const ANY_STRING: TextKernel = text_kernel!(|x, out| {
         is_found |= order_of(x, [0, position], out.meter)?.is_eq();
     }
     Ok(Answer::Float(truth(is_found)))
-});
+})
+.with_shortcut(any_by_keys);
 
 const RANGE_OF_STRINGS: TextKernel = text_kernel!(|x, out| {
     let mut is_found = false;
@@ -58,7 +62,42 @@ const RANGE_OF_STRINGS: TextKernel = text_kernel!(|x, out| {
             order_of(x, [low, 0], out.meter)?.is_le() & order_of(x, [0, high], out.meter)?.is_le();
     }
     Ok(Answer::Float(truth(is_found)))
-});
+})
+.with_shortcut(range_by_keys);
+
+fn any_by_keys(call: &TileCall, results: &mut Tile) -> Option<()> {
+    let keys = |position| call.sort_keys(position, Padding::Spaces);
+    let (x, mut is_equal) = (keys(0)?, [0.0; ROWS]);
+    results.fill(0.0);
+    for position in 1..call.arguments.len() {
+        x.compare(&keys(position)?, &Ordering::is_eq, &mut is_equal);
+        (0..ROWS).for_each(|row| results[row] = either(results[row], is_equal[row]));
+    }
+    Some(())
+}
+
+fn range_by_keys(call: &TileCall, results: &mut Tile) -> Option<()> {
+    let keys = |position| call.sort_keys(position, Padding::Spaces);
+    let (x, [mut is_above, mut is_below, mut is_range]) = (keys(0)?, [[0.0; ROWS]; 3]);
+    results.fill(0.0);
+    for pair in 0..(call.arguments.len() - 1) / 2 {
+        let (low, high) = (keys(2 * pair + 1)?, keys(2 * pair + 2)?);
+        low.compare(&x, &Ordering::is_le, &mut is_above);
+        x.compare(&high, &Ordering::is_le, &mut is_below);
+        low.compare(&high, &Ordering::is_le, &mut is_range);
+        for row in 0..ROWS {
+            let is_found = either(results[row], is_above[row] * is_below[row]);
+            results[row] = if is_range[row] == 1.0 { is_found } else { f64::NAN };
+        }
+    }
+    Some(())
+}
+
+/// The `OR` of two truth values that are 1 or 0. It is NaN if either is.
+#[inline(always)]
+fn either(one: f64, other: f64) -> f64 {
+    one + other - one * other
+}
 
 /// Applies `on_strings` to strings, or else `on_numbers`, so a mixture fails as it does in the form for numbers.
 pub(super) fn by_type(

@@ -1,11 +1,15 @@
 //! Functions on strings. Positions and lengths are in bytes, and the first position is 1.
 
+use std::hint::select_unpredictable;
+
 use ahash::AHashSet;
-use memchr::memmem;
 
 use super::int;
 use crate::bytecode::function::{Parameter, Takes};
-use crate::bytecode::text::{Answer, Growing, Operands, Output, search, text_kernel};
+use crate::bytecode::lanes::Tile;
+use crate::bytecode::text::{
+    Answer, Growing, Operands, Output, TextKernel, TileCall, View, text_kernel,
+};
 use crate::bytecode::{Function, Type};
 use crate::dialect::pspp::operators::{number, string};
 use crate::error::Result;
@@ -84,9 +88,9 @@ fn recase<'a>(
 fn index<'a>(from: End, x: impl Operands<'a>, meter: &mut Meter) -> Result<Answer<'a>> {
     let (text, needles) = (string(x.at(0))?, string(x.at(1))?);
     let found = match x.optional(2).map(count).transpose()? {
-        None => find(from, text, needles, meter)?,
+        None => find(from, x, text, needles, meter)?,
         Some(Some(length @ 1..)) if needles.len().is_multiple_of(length) => {
-            find_piece(from, text, needles, length, meter)?
+            find_piece(from, x, text, needles, length, meter)?
         }
         Some(_) => return Ok(Answer::Undefined),
     };
@@ -94,23 +98,21 @@ fn index<'a>(from: End, x: impl Operands<'a>, meter: &mut Meter) -> Result<Answe
 }
 
 #[inline(always)]
-pub(super) fn find(
+pub(super) fn find<'a>(
     from: End,
+    x: impl Operands<'a>,
     text: &[u8],
     needle: &[u8],
     meter: &mut Meter,
 ) -> Result<Option<usize>> {
     meter.spend(20 + 2 * (text.len() + needle.len()))?;
-    Ok(match (from, needle) {
-        (End::Left, _) => search::find(text, needle),
-        (End::Right, &[byte]) => text.iter().rposition(|&each| each == byte),
-        (End::Right, _) => memmem::rfind(text, needle),
-    })
+    Ok(if from == End::Left { x.find(text, needle) } else { x.rfind(text, needle) })
 }
 
 /// Where the outermost of the pieces of `length` bytes occurs.
-fn find_piece(
+fn find_piece<'a>(
     from: End,
+    x: impl Operands<'a>,
     text: &[u8],
     needles: &[u8],
     length: usize,
@@ -121,7 +123,7 @@ fn find_piece(
     if pieces.len() <= length.max(16) {
         let mut best = None;
         for piece in pieces {
-            let found = find(from, text, piece, meter)?.into_iter().chain(best);
+            let found = find(from, x, text, piece, meter)?.into_iter().chain(best);
             best = if from == End::Left { found.min() } else { found.max() };
         }
         return Ok(best);
@@ -133,12 +135,22 @@ fn find_piece(
     Ok(if from == End::Left { windows.position(is_piece) } else { windows.rposition(is_piece) })
 }
 
+/// How much of a string `SUBSTR` skips, and the most that it then takes.
+pub(super) type Section = (usize, usize);
+
 #[inline(always)]
-fn substring<'a>(x: impl Operands<'a>) -> Result<Answer<'a>> {
-    let (text, start, most) = (string(x.at(0))?, count(x.at(1))?, limit(x.optional(2))?);
-    let tail = start.and_then(|start| text.get(start.checked_sub(1)?..)).unwrap_or_default();
-    part(&tail[..tail.len().min(most)])
+pub(super) fn section<'a>(x: impl Operands<'a>, memo: &mut Option<Section>) -> Result<Section> {
+    x.options(memo, || {
+        let (start, most) = (count(x.at(1))?, limit(x.optional(2))?);
+        Ok(start.and_then(|start| start.checked_sub(1)).map_or((0, 0), |skipped| (skipped, most)))
+    })
 }
+
+const SUBSTR: TextKernel = text_kernel!(|x, _, memo: Option<Section>| {
+    let (text, (skipped, most)) = (string(x.at(0))?, section(x, memo)?);
+    let tail = &text[skipped.min(text.len())..];
+    part(&tail[..tail.len().min(most)])
+});
 
 /// `length` measures a string in the unit of the width.
 #[inline(always)]
@@ -174,6 +186,7 @@ pub(super) fn pad<'a>(
 #[inline(always)]
 pub(super) fn trimmed<'a>(
     end: End,
+    x: impl Operands<'a>,
     text: &'a [u8],
     pad: &[u8],
     meter: &mut Meter,
@@ -181,8 +194,8 @@ pub(super) fn trimmed<'a>(
     let mut rest = text;
     match (end, pad) {
         (_, []) => {}
-        (End::Left, &[byte]) => rest = search::trim_start(text, byte),
-        (End::Right, &[byte]) => rest = search::trim_end(text, byte),
+        (End::Left, &[byte]) => rest = x.trim_start(text, &[byte]),
+        (End::Right, &[byte]) => rest = x.trim_end(text, &[byte]),
         _ => {
             while let Some(shorter) =
                 if end == End::Left { rest.strip_prefix(pad) } else { rest.strip_suffix(pad) }
@@ -196,14 +209,29 @@ pub(super) fn trimmed<'a>(
 
 #[inline(always)]
 fn trim<'a>(end: End, x: impl Operands<'a>, meter: &mut Meter) -> Result<Answer<'a>> {
-    part(trimmed(end, string(x.at(0))?, padding(x.optional(1))?, meter)?)
+    part(trimmed(end, x, string(x.at(0))?, padding(x.optional(1))?, meter)?)
+}
+
+/// A shortcut for the strings that have no space to trim. Most have none, and each `CHAR.` function
+/// trims a variable before it reads it.
+#[inline(always)]
+fn keep_untrimmed(end: End, call: &TileCall, results: &mut Tile) -> Option<()> {
+    let &[(views, Type::Str)] = call.arguments else { return None };
+    for (result, &lane) in results.iter_mut().zip(views) {
+        let is_kept = View::of_lane(lane).text(call.buffer).is_some_and(|text| {
+            let outermost = if end == End::Left { text.first() } else { text.last() };
+            (text.len() <= LONGEST) & (outermost != Some(&b' '))
+        });
+        *result = f64::from_bits(select_unpredictable(is_kept, lane.to_bits(), f64::NAN.to_bits()));
+    }
+    Some(())
 }
 
 #[inline(always)]
 fn truncate<'a>(x: impl Operands<'a>, meter: &mut Meter) -> Result<Answer<'a>> {
     let text = string(x.at(0))?;
     part(match count(x.at(1))? {
-        Some(most) => trimmed(End::Right, &text[..text.len().min(most)], b" ", meter)?,
+        Some(most) => trimmed(End::Right, x, &text[..text.len().min(most)], b" ", meter)?,
         None => text,
     })
 }
@@ -217,7 +245,7 @@ fn replace<'a>(x: impl Operands<'a>, out: &mut Output<impl Growing>) -> Result<A
     }
     out.meter.spend(2 * (text.len() + old.len()))?;
     let mut copied = 0;
-    search::find_all(
+    x.find_all(
         text,
         old,
         #[inline(always)]
@@ -249,11 +277,11 @@ pub(super) static FUNCTIONS: &[Function] = &[
     Function::textual("LOWER", &[S], Type::Str, text_kernel!(|x, out| recase(u8::to_ascii_lowercase, x, out)), "s with its ASCII letters in lower case"),
     Function::textual("INDEX", SEARCH, Type::Float, text_kernel!(|x, out| index(End::Left, x, out.meter)), "The first position of t, or of any of its pieces of k bytes, in s; else 0"),
     Function::textual("RINDEX", SEARCH, Type::Float, text_kernel!(|x, out| index(End::Right, x, out.meter)), "The last position of t, or of any of its pieces of k bytes, in s; else 0"),
-    Function::textual("SUBSTR", &[S, Takes::Int.named("p"), N.optional()], Type::Str, text_kernel!(|x, _| substring(x)), "At most n bytes of s, from position p"),
+    Function::textual("SUBSTR", &[S, Takes::Int.named("p"), N.optional()], Type::Str, SUBSTR, "At most n bytes of s, from position p"),
     Function::textual("LPAD", &[S, N, PAD], Type::Str, text_kernel!(|x, out| pad(End::Left, <[u8]>::len, x, out)), "s with spaces, or copies of pad, on the left up to n bytes"),
     Function::textual("RPAD", &[S, N, PAD], Type::Str, text_kernel!(|x, out| pad(End::Right, <[u8]>::len, x, out)), "s with spaces, or copies of pad, on the right up to n bytes"),
-    Function::textual("LTRIM", &[S, PAD], Type::Str, text_kernel!(|x, out| trim(End::Left, x, out.meter)), "s without leading spaces, or copies of pad"),
-    Function::textual("RTRIM", &[S, PAD], Type::Str, text_kernel!(|x, out| trim(End::Right, x, out.meter)), "s without trailing spaces, or copies of pad"),
+    Function::textual("LTRIM", &[S, PAD], Type::Str, text_kernel!(|x, out| trim(End::Left, x, out.meter)).with_shortcut(|call, results| keep_untrimmed(End::Left, call, results)), "s without leading spaces, or copies of pad"),
+    Function::textual("RTRIM", &[S, PAD], Type::Str, text_kernel!(|x, out| trim(End::Right, x, out.meter)).with_shortcut(|call, results| keep_untrimmed(End::Right, call, results)), "s without trailing spaces, or copies of pad"),
     Function::textual("REPLACE", &[S, Takes::Str.named("old"), Takes::Str.named("new"), N.optional()], Type::Str, text_kernel!(|x, out| replace(x, out)), "s with new in place of old, at most n times"),
     Function::textual("STRUNC", &[S, N], Type::Str, text_kernel!(|x, out| truncate(x, out.meter)), "The first n bytes of s, less trailing spaces"),
     Function::textual("MBLEN.BYTE", &[S, Takes::Number.named("i")], Type::Float, text_kernel!(|x, _| character_length(x)), "1 if s has a byte at offset i, from 0; otherwise missing"),

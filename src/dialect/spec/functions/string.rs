@@ -4,7 +4,7 @@ use memchr::memmem;
 
 use super::{ARRAY, Pieces, S};
 use crate::bytecode::function::{Parameter, Takes};
-use crate::bytecode::text::{Answer, Growing, Operands, Output, TextKernel, search, text_kernel};
+use crate::bytecode::text::{Answer, Growing, Operands, Output, TextKernel, text_kernel};
 use crate::bytecode::{Function, Type};
 use crate::dialect::spec::convert::{integer, text};
 use crate::error::Result;
@@ -37,14 +37,17 @@ const LENGTH: TextKernel = text_kernel!(|x, _| Ok(Answer::Float(text(x.at(0))?.l
 const INDEX: TextKernel = text_kernel!(|x, out| {
     let (whole, part) = (text(x.at(0))?, text(x.at(1))?);
     out.meter.spend(2 * (whole.len() + part.len()))?;
-    let found = search::find(&whole, &part).filter(|_| !part.is_empty());
+    let found = x.find(&whole, &part).filter(|_| !part.is_empty());
     Ok(Answer::Float(found.map_or(0, |offset| offset + 1) as f64))
 });
 
-const SUBSTR: TextKernel = text_kernel!(|x, out| {
+const SUBSTR: TextKernel = text_kernel!(|x, out, memo: Option<(usize, usize)>| {
     let whole = text(x.at(0))?;
-    let start = size_or(1, x.optional(1), out.meter)?.saturating_sub(1).min(whole.len());
-    let count = size_or(usize::MAX, x.optional(2), out.meter)?.min(whole.len() - start);
+    let (start, count) = x.options(memo, || {
+        Ok((size_or(1, x.optional(1), out.meter)?, size_or(usize::MAX, x.optional(2), out.meter)?))
+    })?;
+    let start = start.saturating_sub(1).min(whole.len());
+    let count = count.min(whole.len() - start);
     out.part_of(&whole, start..start + count)
 });
 

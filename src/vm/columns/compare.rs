@@ -1,0 +1,107 @@
+//! The loops that compare numbers, and give a bit for each row.
+
+use super::truths::rows_of;
+use crate::bytecode::lanes::{Isa, Lanes, Mask, ROWS, Simd, Tile, with_isa};
+use crate::vm::plan::{Comparison, Missing, Relation};
+use crate::vm::select::select;
+
+/// Where a comparison writes its two bits for each row. The first says whether the relation holds,
+/// and the second whether the operands are such that the comparison is not missing.
+pub(super) type Bitmaps<'a> = [&'a mut [u8]; 2];
+
+impl Comparison {
+    /// Compares two operands for as many rows as the bitmaps have. An operand with a single tile,
+    /// where the bitmaps have several, stands for a constant.
+    ///
+    /// The negation is not applied here, and the second bitmap is left alone if the comparison is
+    /// never missing. The caller sees to both, at a sixty-fourth of the cost.
+    #[inline]
+    pub(super) fn run(self, simd: Simd, operands: [&[Tile]; 2], out: Bitmaps) {
+        select!(self.relation as usize => RELATION in [0, 1, 2, 3];
+            self.missing as usize => MISSING in [0, 1, 2];
+            compare::<RELATION, MISSING>(simd, operands, out));
+    }
+}
+
+#[inline(never)]
+fn compare<const RELATION: usize, const MISSING: usize>(
+    simd: Simd,
+    [left, right]: [&[Tile]; 2],
+    [related, known]: Bitmaps,
+) {
+    let count = 8 * related.len();
+    let [left, right] = [left, right].map(<[Tile]>::as_flattened);
+    with_isa!(simd, |isa| {
+        // A constant stays in a register, so each combination has a loop of its own.
+        macro_rules! for_each_row {
+            (|$row:pat_param| $left:expr, $right:expr) => {
+                fill::<_, MISSING>(
+                    isa,
+                    [related, known],
+                    #[inline(always)]
+                    |$row| masks::<_, RELATION, MISSING>($left, $right),
+                )
+            };
+        }
+        let constants = [Lanes::new(isa, left[0]), Lanes::new(isa, right[0])];
+        match (left.get(..count), right.get(..count)) {
+            (Some(left), Some(right)) => {
+                for_each_row!(|row| Lanes::load(isa, left, row), Lanes::load(isa, right, row))
+            }
+            (Some(left), None) => for_each_row!(|row| Lanes::load(isa, left, row), constants[1]),
+            (None, Some(right)) => for_each_row!(|row| constants[0], Lanes::load(isa, right, row)),
+            (None, None) => for_each_row!(|_| constants[0], constants[1]),
+        }
+    });
+}
+
+#[inline(always)]
+fn masks<I: Isa, const RELATION: usize, const MISSING: usize>(
+    left: Lanes<I>,
+    right: Lanes<I>,
+) -> [Mask<I>; 2] {
+    let known = match MISSING == Missing::ForNan as usize {
+        true => left.ordered(right),
+        false => left.zero_if_finite().ordered(right.zero_if_finite()),
+    };
+    [Relation::ALL[RELATION].holds(left, right), known]
+}
+
+/// Fills the bitmaps. `masks` is called with the first row of each SIMD register.
+#[inline(always)]
+fn fill<I: Isa, const MISSING: usize>(
+    _: I,
+    [related, known]: Bitmaps,
+    masks: impl Fn(usize) -> [Mask<I>; 2],
+) {
+    let can_be_missing = MISSING != Missing::Never as usize;
+    if I::WIDTH == 1 {
+        let tiles = related.as_chunks_mut().0.iter_mut().zip(known.as_chunks_mut().0);
+        for (tile, (related, known)) in tiles.enumerate() {
+            // The compiler can vectorise a loop that writes bytes, but not one that gathers bits.
+            let [mut firsts, mut seconds] = [[false; ROWS]; 2];
+            for (row, (first, second)) in firsts.iter_mut().zip(&mut seconds).enumerate() {
+                let masks = masks(tile * ROWS + row);
+                (*first, *second) = (masks[0].any(), masks[1].any());
+            }
+            *related = rows_of(&firsts).to_le_bytes();
+            if can_be_missing {
+                *known = rows_of(&seconds).to_le_bytes();
+            }
+        }
+        return;
+    }
+    for (byte, (related, known)) in related.iter_mut().zip(known).enumerate() {
+        let mut bits = [0; 2];
+        for register in 0..8 / I::WIDTH {
+            let lane = register * I::WIDTH;
+            let masks = masks(8 * byte + lane);
+            bits[0] |= (masks[0].bits() as u8) << lane;
+            bits[1] |= (masks[1].bits() as u8) << lane;
+        }
+        *related = bits[0];
+        if can_be_missing {
+            *known = bits[1];
+        }
+    }
+}
