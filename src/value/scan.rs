@@ -45,12 +45,68 @@ fn exponent_length(text: &[u8], mark: u8) -> usize {
     }
 }
 
+/// The first eight bytes of a text as a little-endian word, padded with zeros if the text is
+/// shorter.
+#[inline(always)]
+pub(crate) fn first_word(text: &[u8]) -> u64 {
+    if let Some(&word) = text.first_chunk() {
+        return u64::from_le_bytes(word);
+    }
+    let length = text.len();
+    // Two or three reads that overlap cover any length without a loop.
+    match (text.first_chunk(), text.last_chunk()) {
+        (Some(&low), Some(&high)) => {
+            let [low, high] = [low, high].map(|half| u64::from(u32::from_le_bytes(half)));
+            low | high << (8 * (length - 4))
+        }
+        _ if length == 0 => 0,
+        _ => {
+            let byte = |offset: usize| u64::from(text[offset]) << (8 * offset);
+            byte(0) | byte(length / 2) | byte(length - 1)
+        }
+    }
+}
+
+const ONES: u64 = u64::from_le_bytes([1; 8]);
+
+/// The offset of the first copy of `byte` in a little-endian word, or 8 if it has none.
+#[inline(always)]
+pub(crate) fn first_place_of(byte: u8, word: u64) -> usize {
+    // A byte of `differences` is 0 where the word matches. The expression below sets the high bit
+    // of the lowest such byte, and of no byte below it.
+    let differences = word ^ (ONES * u64::from(byte));
+    (differences.wrapping_sub(ONES) & !differences & ONES << 7).trailing_zeros() as usize / 8
+}
+
+/// Reads a text of up to eight bytes that has only digits and at most one point, without a loop
+/// whose end the CPU would mispredict. Returns the digits as an integer, and how many follow the point.
+#[inline(always)]
+fn digits_in_word(text: &[u8]) -> Option<(u64, usize)> {
+    let word = (text.len() <= 8).then(|| first_word(text))?;
+    let point = first_place_of(b'.', word);
+    let from_point = u64::MAX.checked_shl(8 * point as u32).unwrap_or(0);
+    let count = text.len() - usize::from(point < 8);
+    // The point is taken out. Then the digits move to the end of the word, with zeros before them.
+    let digits = (word & !from_point | word >> 8 & from_point) ^ (ONES * u64::from(b'0'));
+    let digits = digits.checked_shl(8 * (8 - count) as u32)?;
+    if (digits.wrapping_add(ONES * (0x80 - 10)) | digits) & ONES << 7 != 0 {
+        return None;
+    }
+    // Each step joins neighbouring numbers: of one digit, of two, and then of four.
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+    Some(((fours * 10_000 + (fours >> 32)) & 0xffff_ffff, count.saturating_sub(point)))
+}
+
 /// Reads `12`, `1.`, `1.5` or `.5`, if it is as short as most are. Its digits and the power of ten
 /// are then both exact in a float, so that their quotient is correctly rounded.
 #[inline]
 pub(crate) fn short_decimal(text: &[u8]) -> Option<(f64, usize)> {
     const POWERS: [f64; 16] =
         [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    if let Some((digits, decimals)) = digits_in_word(text) {
+        return Some((f64::from(digits as u32) / POWERS[decimals], text.len()));
+    }
     let (mut digits, mut point, mut length) = (0, None, 0);
     for &byte in text.iter().take(POWERS.len()) {
         match byte {
@@ -188,5 +244,11 @@ fn short_decimals_are_correctly_rounded() {
             decimal(format!("{text},").as_bytes()),
             Some((text.parse().unwrap(), text.len()))
         );
+        assert_eq!(decimal(text.as_bytes()), Some((text.parse().unwrap(), text.len())));
+        // Whatever follows the number, the text is read as it is when a comma ends it.
+        let mut bytes = text.into_bytes();
+        let changed = rng.usize(..bytes.len());
+        bytes[changed] = [b'.', b'/', b':', 0, 0xb5, rng.u8(..)][rng.usize(..6)];
+        assert_eq!(short_decimal(&bytes), short_decimal(&[&bytes[..], b",,,,,,,,"].concat()));
     }
 }

@@ -12,7 +12,7 @@ use arrow_array::types::ByteViewType;
 use arrow_buffer::{Buffer, NullBuffer, ToByteSlice};
 use arrow_data::{ByteView, MAX_INLINE_VIEW_LEN};
 
-use crate::bytecode::lanes::{Simd, with_isa};
+use crate::bytecode::lanes::{CACHE_LINE, Simd, prefetch, with_isa};
 use crate::value::{Extent, Texts};
 
 const ROW_BYTES: usize = size_of::<u128>();
@@ -81,6 +81,7 @@ impl<'a> ArrowViews<'a> {
             let rows = self.rows[first..][..out.len()].to_byte_slice();
             // Copying first brings the rows into the cache faster than any other loop would.
             bytes.extend_from_slice(rows);
+            prefetch_after(rows);
             let rows = rows.as_chunks().0;
             let survey = Survey::of(rows);
             let long_strings = survey.long_strings(self.buffers);
@@ -98,6 +99,7 @@ impl<'a> ArrowViews<'a> {
             longest = longest.max(survey.longest as usize);
             let shift = bytes.len().wrapping_sub(survey.first as u32 as usize);
             bytes.extend_from_slice(long_strings);
+            prefetch_after(long_strings);
             with_isa!(Simd::detect(), |_isa| {
                 for (row, (out, view)) in out.iter_mut().zip(rows).enumerate() {
                     let (length, place) = length_and_place(view);
@@ -114,6 +116,15 @@ impl<'a> ArrowViews<'a> {
         }
         longest
     }
+}
+
+/// Starts to fetch the bytes that the next rows will probably need, so that waiting for memory
+/// overlaps with the work on these rows.
+#[inline(always)]
+fn prefetch_after(bytes: &[u8]) {
+    const MOST_LINES: usize = 64;
+    let (lines, _) = bytes.as_chunks::<CACHE_LINE>();
+    lines.iter().take(MOST_LINES).for_each(|line| prefetch(line, lines.len() + 1));
 }
 
 /// The length of a row's string, and its place if it is long. The upper half of a place is the index

@@ -21,6 +21,7 @@ use std::slice::SliceIndex;
 
 use super::kernel::Body;
 use super::lanes::{Rows, Tile};
+use super::primitive::truncated;
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::value::cformat::Spelling;
@@ -36,6 +37,14 @@ pub(crate) enum Answer<'a> {
     Part(&'a [u8]),
     /// The string that the kernel has put in its [`Output`].
     Written,
+}
+
+impl Answer<'_> {
+    /// A length or a position as an int. It fails if the number does not fit.
+    #[inline(always)]
+    pub fn int(count: usize) -> Result<Self> {
+        Ok(Answer::Int(i32::try_from(count).or_else(|_| truncated(count as f64))?))
+    }
 }
 
 impl From<Option<f64>> for Answer<'_> {

@@ -7,32 +7,12 @@ use std::cmp::Ordering;
 
 use memchr::memmem;
 
+use crate::value::scan::{first_place_of, first_word};
+
 /// Up to this length, a search tries each place where the needle's first byte occurs.
 const SHORT: usize = 64;
 const WORD: usize = size_of::<u64>();
 const ONES: u64 = u64::MAX / 0xff;
-
-/// The first eight bytes of a text as a little-endian word, padded with zeros if the text is
-/// shorter.
-#[inline(always)]
-fn first_word(text: &[u8]) -> u64 {
-    if let Some(&word) = text.first_chunk() {
-        return u64::from_le_bytes(word);
-    }
-    let length = text.len();
-    // Two or three reads that overlap cover any length without a loop.
-    match (text.first_chunk(), text.last_chunk()) {
-        (Some(&low), Some(&high)) => {
-            let [low, high] = [low, high].map(|half| u64::from(u32::from_le_bytes(half)));
-            low | high << (8 * (length - 4))
-        }
-        _ if length == 0 => 0,
-        _ => {
-            let byte = |offset: usize| u64::from(text[offset]) << (8 * offset);
-            byte(0) | byte(length / 2) | byte(length - 1)
-        }
-    }
-}
 
 #[inline(always)]
 pub(super) fn is_ascii(text: &[u8]) -> bool {
@@ -89,12 +69,7 @@ pub(crate) fn compare_equally_long(left: &[u8], right: &[u8]) -> Ordering {
 /// The offset of the first copy of a byte.
 #[inline(always)]
 fn find_byte(text: &[u8], byte: u8) -> Option<usize> {
-    // A byte of `differences` is 0 where the text matches. The expression below sets the high bit
-    // of the lowest such byte, and of no byte below it.
-    let first_in = |word: u64| {
-        let differences = word ^ (ONES * u64::from(byte));
-        (differences.wrapping_sub(ONES) & !differences & ONES << 7).trailing_zeros() as usize / 8
-    };
+    let first_in = |word: u64| first_place_of(byte, word);
     let offset = match (text.first_chunk(), text.last_chunk()) {
         _ if text.len() >= 2 * WORD => return memchr::memchr(byte, text),
         (Some(&first), Some(&last)) => {

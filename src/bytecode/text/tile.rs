@@ -3,7 +3,7 @@
 use super::short::{Short, offset_in};
 use super::view::{CHUNK, add_start_of};
 use super::{Answer, Growing, Operands, Output, View};
-use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, each_row};
+use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, each_row, with_isa};
 use crate::bytecode::{Nan, Type};
 use crate::error::Result;
 use crate::limits::{Limits, Meter};
@@ -121,6 +121,16 @@ impl Growing for Written<'_> {
 }
 
 impl<'a> TileCall<'a> {
+    /// The [shortcut](super::Shortcut) of a function that gives the length of a string in bytes.
+    pub fn lengths(&self, results: &mut Tile) -> Option<()> {
+        let &[(views, Type::Str)] = self.arguments else { return None };
+        with_isa!(self.simd, |_isa| for (result, &lane) in results.iter_mut().zip(views) {
+            *result =
+                if lane.is_nan() { lane } else { f64::from(View::of_lane(lane).len() as i32) };
+        });
+        Some(())
+    }
+
     /// Puts the function's answer for each row in `results`, and gives the rows that have none.
     ///
     /// New strings go in `written`, which the caller is to add to the end of the buffer. They

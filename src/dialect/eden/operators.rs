@@ -3,7 +3,7 @@
 use super::convert::{bytes, integral, number};
 use super::parts;
 use crate::bytecode::function::Takes;
-use crate::bytecode::primitive::{Binary, Unary, truncated, wrapped};
+use crate::bytecode::primitive::{Binary, Unary, wrapped};
 use crate::bytecode::text::{Padding, TextKernel, search, text_kernel};
 use crate::bytecode::{BinaryOperator, Function, OnUndefined, Type, UnaryOperator};
 use crate::error::{Result, fail};
@@ -272,8 +272,9 @@ const LENGTH_KERNEL: TextKernel = text_kernel!(|x, _| {
         ValueRef::Other(Value::Char(_)) => 1,
         _ => return Ok(Answer::Undefined),
     };
-    Ok(Answer::Int(truncated(length as f64)?))
-});
+    Answer::int(length)
+})
+.with_shortcut(|call, results| call.lengths(results));
 
 pub(super) static LENGTH: UnaryOperator = UnaryOperator::new("eden.length", |operand, meter| {
     (LENGTH_KERNEL.on_values)(&[operand], meter)

@@ -89,7 +89,7 @@ impl TextPasses {
                 if kernel.shortcut.and_then(|shortcut| shortcut(&tile, out)).is_some() {
                     tile.rows &= nan_rows(simd, out);
                 }
-                (kernel.by_row)(&tile, written, out)
+                if tile.rows == 0 { 0 } else { (kernel.by_row)(&tile, written, out) }
             }
             None => tile.run(written, out, |row, out| {
                 Ok(match recent.call(&call.operation, row, rules, out.meter)? {

@@ -61,20 +61,21 @@ fn as_list<'a>(function: &str, argument: &'a Value) -> Result<&'a List> {
     }
 }
 
-/// The positions from the second argument to the third, which count from 1: those that exist among
-/// `length`, and how many lie past the end.
+/// Reads the second and third arguments, which are positions that count from 1. Returns the offset of
+/// the first, and the offset after the last.
 #[inline(always)]
-fn section<'a>(
-    function: &str,
-    length: usize,
-    arguments: impl Operands<'a>,
-) -> Result<(Range<usize>, usize)> {
+fn offsets<'a>(function: &str, arguments: impl Operands<'a>) -> Result<(usize, usize)> {
     let (from, to) =
         (as_integral(function, arguments.at(1))?, as_integral(function, arguments.at(2))?);
     if from < 1 {
         fail!(Index, "`{function}` counts from 1, and cannot start at {from}");
     }
-    let (start, end) = ((from - 1) as usize, to.max(from - 1) as usize);
+    Ok(((from - 1) as usize, to.max(from - 1) as usize))
+}
+
+/// Of these offsets, the range that exists among `length` items, and how many lie past the end.
+#[inline(always)]
+fn section(length: usize, (start, end): (usize, usize)) -> (Range<usize>, usize) {
     let present = start.min(length)..end.min(length);
-    Ok((present.clone(), end - start - present.len()))
+    (present.clone(), end - start - present.len())
 }

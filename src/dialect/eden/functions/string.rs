@@ -1,9 +1,8 @@
 //! Functions of strings. A character counts as a string of one byte.
 
 use super::number::rounded;
-use super::{FROM, TO, as_bytes, as_number, section, wrong_type};
+use super::{FROM, TO, as_bytes, as_number, offsets, section, wrong_type};
 use crate::bytecode::function::{Parameter, Takes};
-use crate::bytecode::primitive::truncated;
 use crate::bytecode::text::{TextKernel, text_kernel};
 use crate::bytecode::{Function, Type};
 use crate::error::{Result, fail};
@@ -26,9 +25,9 @@ pub(super) static FUNCTIONS: &[Function] = &[
     Function::general("rgb2colour", RGB, Type::Str, colour, "A colour as #rrggbb, from three numbers up to 255"),
 ];
 
-const SUBSTR: TextKernel = text_kernel!(|x, out| {
+const SUBSTR: TextKernel = text_kernel!(|x, out, memo: Option<(usize, usize)>| {
     let whole = as_bytes("substr", x.at(0))?;
-    let (present, past_end) = section("substr", whole.len(), x)?;
+    let (present, past_end) = section(whole.len(), x.options(memo, || offsets("substr", x))?);
     if past_end == 0 {
         return Ok(Answer::Part(&whole[present]));
     }
@@ -47,7 +46,7 @@ const INDEXOF: TextKernel = text_kernel!(|x, out| {
     let (text, wanted) = (as_bytes("indexof", x.at(0))?, as_bytes("indexof", x.at(1))?);
     out.meter.spend(text.len() + wanted.len())?;
     let found = x.find(text, wanted);
-    Ok(Answer::Int(found.map_or(Ok(-1), |position| truncated(position as f64))?))
+    found.map_or(Ok(Answer::Int(-1)), Answer::int)
 });
 
 const TRIMSTR: TextKernel = text_kernel!(|x, out| {

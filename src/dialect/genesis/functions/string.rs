@@ -1,7 +1,6 @@
 //! The commands on strings. Positions count bytes from 0.
 
 use crate::bytecode::function::{Parameter, Takes};
-use crate::bytecode::primitive::truncated;
 use crate::bytecode::text::{Answer, Operands, TextKernel, search, text_kernel};
 use crate::bytecode::{Function, Type};
 use crate::dialect::genesis::convert;
@@ -29,12 +28,7 @@ pub(super) static FUNCTIONS: &[Function] = &[
     Function::textual("chr", &[Takes::Int.named("code")], Type::Str, CHR, "The byte with this code, modulo 256; nothing for 0"),
 ];
 
-#[inline(always)]
-fn count(count: usize) -> Result<Answer<'static>> {
-    Ok(Answer::Int(truncated(count as f64)?))
-}
-
-const STRLEN: TextKernel = text_kernel!(|x, _| count(text("strlen", x.at(0))?.len()));
+const STRLEN: TextKernel = text_kernel!(|x, _| Answer::int(text("strlen", x.at(0))?.len()));
 
 const STRCAT: TextKernel =
     text_kernel!(|x, out| out.joined([&text("strcat", x.at(0))?, &text("strcat", x.at(1))?]));
@@ -67,8 +61,8 @@ const FINDCHAR: TextKernel = text_kernel!(|x, out| {
     let whole = text("findchar", x.at(0))?;
     out.meter.spend(whole.len() / 8)?;
     match text("findchar", x.at(1))?.get(..1) {
-        Some(byte) => x.find(&whole, byte).map_or(Ok(Answer::Int(-1)), count),
-        None => count(whole.len()),
+        Some(byte) => x.find(&whole, byte).map_or(Ok(Answer::Int(-1)), Answer::int),
+        None => Answer::int(whole.len()),
     }
 });
 
@@ -76,7 +70,7 @@ const COUNTCHAR: TextKernel = text_kernel!(|x, out| {
     let whole = text("countchar", x.at(0))?;
     out.meter.spend(whole.len() / 8)?;
     match text("countchar", x.at(1))?.first() {
-        Some(&byte) => count(memchr::memchr_iter(byte, &whole).count()),
+        Some(&byte) => Answer::int(memchr::memchr_iter(byte, &whole).count()),
         None => fail!(Domain, "`countchar` needs a character to count"),
     }
 });

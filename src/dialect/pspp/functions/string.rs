@@ -272,7 +272,7 @@ pub(super) const SEARCH: &[Parameter] =
 #[rustfmt::skip]
 pub(super) static FUNCTIONS: &[Function] = &[
     Function::textual("CONCAT", &[S.repeated()], Type::Str, text_kernel!(|x, out| concat(x, out)), "The strings in a row"),
-    Function::textual("LENGTH", &[S], Type::Float, text_kernel!(|x, _| counted(string(x.at(0))?.len())), "The number of bytes, trailing spaces included"),
+    Function::textual("LENGTH", &[S], Type::Float, text_kernel!(|x, _| counted(string(x.at(0))?.len())).with_shortcut(|call, results| call.lengths(results)), "The number of bytes, trailing spaces included"),
     Function::textual("UPCASE", &[S], Type::Str, text_kernel!(|x, out| recase(u8::to_ascii_uppercase, x, out)), "s with its ASCII letters in upper case"),
     Function::textual("LOWER", &[S], Type::Str, text_kernel!(|x, out| recase(u8::to_ascii_lowercase, x, out)), "s with its ASCII letters in lower case"),
     Function::textual("INDEX", SEARCH, Type::Float, text_kernel!(|x, out| index(End::Left, x, out.meter)), "The first position of t, or of any of its pieces of k bytes, in s; else 0"),

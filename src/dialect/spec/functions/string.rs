@@ -32,7 +32,8 @@ fn size_or(default: usize, argument: Option<ValueRef>, meter: &mut Meter) -> Res
     Ok(integer(argument, meter)?.max(0).try_into().unwrap_or(usize::MAX))
 }
 
-const LENGTH: TextKernel = text_kernel!(|x, _| Ok(Answer::Float(text(x.at(0))?.len() as f64)));
+const LENGTH: TextKernel = text_kernel!(|x, _| Ok(Answer::Float(text(x.at(0))?.len() as f64)))
+    .with_shortcut(|call, results| call.lengths(results));
 
 const INDEX: TextKernel = text_kernel!(|x, out| {
     let (whole, part) = (text(x.at(0))?, text(x.at(1))?);
