@@ -249,3 +249,70 @@ fn a_column_that_the_program_assigns_is_set_anew_for_each_row() {
     let batch = of(Float64Array::from(vec![1.0; 100]));
     assert_eq!(eval(Dialect::Spec, "x += 1; x * 2", &batch).unwrap(), [Some(4.0); 100]);
 }
+
+/// From its second block on, a condition takes nulls as a bitmap and reads the numbers in place.
+#[test]
+fn a_long_condition_is_missing_just_where_its_numbers_are() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut column = || -> ArrayRef {
+        let mut number = || [0.0, 1.0, 2.0, 3.0, f64::NAN, f64::INFINITY][rng.usize(..6)];
+        let numbers = (0..12_000).map(|_| number()).collect();
+        Arc::new(Float64Array::new(numbers, Some((0..12_000).map(|_| rng.u8(..5) > 0).collect())))
+    };
+    let whole = RecordBatch::try_from_iter([("x", column()), ("y", column())]).unwrap();
+    for (dialect, source) in [
+        (Dialect::Pspp, "x > 1"),
+        (Dialect::Pspp, "x <> y"),
+        (Dialect::Pspp, "NOT (x >= 1 AND x < 3) OR 2 = y"),
+        (Dialect::Pspp, "ANY(x, 1, 3) AND RANGE(y, 0, 2)"),
+        (Dialect::Pspp, "MISSING(x) OR y > 1"),
+        (Dialect::Pspp, "x + y > 2"),
+        (Dialect::Eden, "x < y"),
+        (Dialect::Eden, "x > 1 && y != 2"),
+        (Dialect::Eden, "x > 1 or y == 2"),
+    ] {
+        let program = compile(dialect, source, &whole);
+        let reference = Compiler::new(dialect).optimize(false).compile(source).unwrap();
+        for codes in [&[][..], &[3.0]] {
+            let start = |program: &Program| program.batches().missing("y", codes.iter().copied());
+            let (mut batches, mut by_row) = (start(&program), start(&reference));
+            for (first, count) in [(0, 3), (3, 200), (203, 11_797)] {
+                let batch = whole.slice(first, count);
+                let truth = |value: Value| value.as_f64().map(|number| number == 1.0);
+                let expected = by_row.eval_values(&batch).unwrap().into_iter().map(truth);
+                assert!(batches.eval(&batch).unwrap().as_boolean().iter().eq(expected), "{source}");
+            }
+        }
+    }
+}
+
+#[test]
+fn integers_on_either_side_of_51_bits_are_exact() {
+    for edge in [1 << 31, 1 << 51, 1 << 52, (1 << 53) - 1] {
+        for number in [edge - 1, edge, edge + 1].into_iter().flat_map(|size: i64| [size, -size]) {
+            let read = |batch| eval(Dialect::Spec, "x", &batch).unwrap();
+            assert_eq!(read(of(Int64Array::from(vec![number]))), [Some(number as f64)]);
+            // A negative number becomes one near 2^64 here, which is exact only if its low bits are 0.
+            let unsigned = number as u64 & !0x7ff;
+            assert_eq!(read(of(UInt64Array::from(vec![unsigned]))), [Some(unsigned as f64)]);
+        }
+    }
+}
+
+#[test]
+fn string_views_are_held_to_the_type_and_the_limit() {
+    let batch = of(StringViewArray::from_iter_values((0..9000).map(|row| format!("row {row}"))));
+    let mut views = vec![0; 9000];
+    let error =
+        compile(Dialect::Pspp, "LENGTH(x)", &batch).batches().eval_views_into(&batch, &mut views);
+    assert_eq!(error.unwrap_err().kind(), ErrorKind::Type);
+    let mut limits = dialex::Limits::default();
+    limits.retained_bytes = 500_000;
+    for is_optimized in [true, false] {
+        let compiler = Compiler::new(Dialect::Pspp).schema(&batch.schema()).limits(limits);
+        let program = compiler.optimize(is_optimized).compile("RPAD(x, 100)").unwrap();
+        let error = program.batches().eval_views_into(&batch, &mut views).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::MemoryLimit);
+        assert!((4096..5200).contains(&error.row().unwrap()), "{error}");
+    }
+}

@@ -134,6 +134,10 @@ pub(crate) struct Function {
 }
 
 impl Function {
+    /// The name of a function that builds a list or takes a subscript, which a formula writes with
+    /// brackets and never calls by name.
+    pub const BRACKETS: &str = "[]";
+
     /// A row for a function from numbers to a float.
     pub const fn numeric(
         name: &'static str,

@@ -61,15 +61,13 @@ impl Spelling<'_> {
     /// `%d`. Keys and labels are made of these, so it goes without the cost of `format_args!`.
     #[inline]
     pub fn whole(number: i64) -> Self {
-        let (mut text, mut rest) = (SmallVec::new(), number.unsigned_abs());
-        while rest > 0 || text.is_empty() {
-            text.push(b'0' + (rest % 10) as u8);
-            rest /= 10;
+        let (mut bytes, mut rest) = ([b'-'; _], number.unsigned_abs());
+        let sign = usize::from(number < 0);
+        let length = sign + 1 + rest.checked_ilog10().unwrap_or(0) as usize;
+        for digit in bytes[sign..length].iter_mut().rev() {
+            (*digit, rest) = (b'0' + (rest % 10) as u8, rest / 10);
         }
-        if number < 0 {
-            text.push(b'-');
-        }
-        text.reverse();
+        let text = SmallVec::from_buf_and_len(bytes, length);
         Spelling::Number(text)
     }
 

@@ -67,6 +67,9 @@ pub(crate) fn first_word(text: &[u8]) -> u64 {
     }
 }
 
+const POWERS: [f64; 16] =
+    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+
 const ONES: u64 = u64::from_le_bytes([1; 8]);
 
 /// The offset of the first copy of `byte` in a little-endian word, or 8 if it has none.
@@ -79,9 +82,9 @@ pub(crate) fn first_place_of(byte: u8, word: u64) -> usize {
 }
 
 /// Reads a text of up to eight bytes that has only digits and at most one point, without a loop
-/// whose end the CPU would mispredict. Returns the digits as an integer, and how many follow the point.
+/// whose end the CPU would mispredict.
 #[inline(always)]
-fn digits_in_word(text: &[u8]) -> Option<(u64, usize)> {
+fn decimal_in_word(text: &[u8]) -> Option<f64> {
     let word = (text.len() <= 8).then(|| first_word(text))?;
     let point = first_place_of(b'.', word);
     let from_point = u64::MAX.checked_shl(8 * point as u32).unwrap_or(0);
@@ -95,17 +98,16 @@ fn digits_in_word(text: &[u8]) -> Option<(u64, usize)> {
     // Each step joins neighbouring numbers: of one digit, of two, and then of four.
     let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-    Some(((fours * 10_000 + (fours >> 32)) & 0xffff_ffff, count.saturating_sub(point)))
+    let whole = (fours * 10_000 + (fours >> 32)) as u32;
+    Some(f64::from(whole) / POWERS[count.saturating_sub(point)])
 }
 
 /// Reads `12`, `1.`, `1.5` or `.5`, if it is as short as most are. Its digits and the power of ten
 /// are then both exact in a float, so that their quotient is correctly rounded.
 #[inline]
 pub(crate) fn short_decimal(text: &[u8]) -> Option<(f64, usize)> {
-    const POWERS: [f64; 16] =
-        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    if let Some((digits, decimals)) = digits_in_word(text) {
-        return Some((f64::from(digits as u32) / POWERS[decimals], text.len()));
+    if let Some(number) = decimal_in_word(text) {
+        return Some((number, text.len()));
     }
     let (mut digits, mut point, mut length) = (0, None, 0);
     for &byte in text.iter().take(POWERS.len()) {
@@ -179,7 +181,16 @@ pub(crate) fn whole_in_radix(text: &[u8], radix: Option<u32>) -> Option<(f64, us
 }
 
 /// C's `strtod`: white space, a sign, then a decimal or hexadecimal number, `inf`, `infinity` or `nan`.
+#[inline]
 pub(crate) fn strtod(text: &[u8]) -> Option<(f64, usize)> {
+    // Most texts are a few digits and nothing else.
+    match decimal_in_word(text) {
+        Some(number) => Some((number, text.len())),
+        None => any_float(text),
+    }
+}
+
+fn any_float(text: &[u8]) -> Option<(f64, usize)> {
     let spaces = run_of(text, is_space);
     let (negative, sign_length) = sign(&text[spaces..]);
     let rest = &text[spaces + sign_length..];

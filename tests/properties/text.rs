@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use arrow_array::builder::StringViewBuilder;
 use arrow_array::cast::AsArray;
 use arrow_array::types::Int32Type;
 use arrow_array::{
@@ -19,6 +20,9 @@ const TEXTS: [&str; 2] = ["s", "t"];
 const CELLS: &[&str] = &[
     "", " ", "a", "a  ", "ab", "  b a", "12", "-3.50", " 1e3", "0", "0x10", "-all", "héllo wörld", "é",
     "north-east", "a string of more than twelve bytes", "2020-02-29", "aaaaaaaaaaaaaaaaab", "months",
+    // Comparisons look at seven bytes first, and searches at 32.
+    "north-e", "north-e ", "north-ea", "north-e\t", "north-", "a\0", "a       ", "a       b", "1234.567", "12345678.",
+    " exactly thirty-two bytes long: a", "exactly thirty-two bytes long: a", "not ASCII only at the very end: é",
 ];
 
 /// The forms that give text, and those that give a number. `$` is any text, and `_` any number.
@@ -27,12 +31,12 @@ fn forms(dialect: Dialect) -> [&'static [&'static str]; 2] {
     match dialect {
         Dialect::Pspp => [
             &[
-                "CONCAT($, $)", "CONCAT($, '-', $)", "UPCASE($)", "LOWER($)", "SUBSTR($, _)", "SUBSTR($, _, _)", "LPAD($, _)",
+                "CONCAT($, $)", "CONCAT($, '-', $)", "UPCASE($)", "LOWER($)", "SUBSTR($, _)", "SUBSTR($, _, _)", "SUBSTR($, 2, 7)", "LPAD($, _)",
                 "RPAD($, _, $)", "LTRIM($)", "RTRIM($)", "RTRIM($, $)", "REPLACE($, $, $)", "REPLACE($, 'a', $, _)", "STRUNC($, _)",
                 "CHAR.SUBSTR($, _, _)", "CHAR.LPAD($, _, $)", "STRING(_, F8.2)", "STRING(_, N4)", "STRING(_, DATE11)", "MAX($, $)",
             ],
             &[
-                "$ = $", "$ < $", "$ >= $", "$ <> $", "ANY($, $, $)", "RANGE($, $, $)", "LENGTH($)", "INDEX($, $)", "RINDEX($, $)",
+                "$ = $", "$ < $", "$ >= $", "$ <> $", "ANY($, $, $)", "RANGE($, $, $)", "RANGE($, 'a', 'north-e', $, $)", "LENGTH($)", "INDEX($, $)", "RINDEX($, $)",
                 "INDEX($, $, _ + 0)", "CHAR.INDEX($, $)", "CHAR.LENGTH($)", "NUMBER($, F8.2)", "NUMBER($, SDATE10)", "_ AND _", "_ OR _",
                 "NOT _", "DATESUM(_, 1, $)",
             ],
@@ -46,7 +50,7 @@ fn forms(dialect: Dialect) -> [&'static [&'static str]; 2] {
             &["$ == $", "$ != $", "$ <= $", "$#", "indexof($, $)", "int($)", "float($)", "_ && _", "_ || _", "not _", "_ ? _ : _"],
         ],
         _ => [
-            &["$ $", "$ _", "substr($, _)", "substr($, _, _)", "substr(_, 2)", "toupper($)", "tolower($, _, _)", "sprintf(\"%s_%03d\", $, _)", "_ ? $ : $", "$ ? $ : $", "w = $"],
+            &["$ $", "$ _", "substr($, _)", "substr($, _, _)", "substr($, 2, 7)", "substr(_, 2)", "toupper($)", "tolower($, _, _)", "sprintf(\"%s_%03d\", $, _)", "_ ? $ : $", "$ ? $ : $", "w = $"],
             &["$ == $", "$ < $", "$ >= _", "$ + _", "- $", "! $", "length($)", "index($, $)", "asc($, _)", "match($, \"[a-c]+\")", "_ && _", "$ || _", "_ ? _ : _"],
         ],
     }
@@ -102,10 +106,11 @@ fn table(rng: &mut Rng, dialect: Dialect) -> (Vec<Vec<Value>>, RecordBatch) {
         // PSPP has no missing string.
         let value = |&cell: &Option<&str>| cell.or((dialect == Dialect::Pspp).then_some("")).into();
         let values = cells.iter().map(value).collect();
-        let array: ArrayRef = match rng.u8(..4) {
+        let array: ArrayRef = match rng.u8(..5) {
             0 => Arc::new(StringArray::from(cells)),
             1 => Arc::new(LargeStringArray::from(cells)),
             2 => Arc::new(StringViewArray::from(cells)),
+            3 => Arc::new(scattered(rng, &cells)),
             _ => Arc::new(DictionaryArray::<Int32Type>::from_iter(cells)),
         };
         columns.push((name, values, array));
@@ -117,6 +122,20 @@ fn table(rng: &mut Rng, dialect: Dialect) -> (Vec<Vec<Value>>, RecordBatch) {
         RecordBatch::try_from_iter(columns.into_iter().map(|(name, _, array)| (name, array)))
             .unwrap(),
     )
+}
+
+/// Views whose long strings lie out of order, in one buffer or in several, as after a sort.
+fn scattered(rng: &mut Rng, cells: &[Option<&str>]) -> StringViewArray {
+    let mut builder = StringViewBuilder::new().with_fixed_block_size(pick(rng, &[64, 1 << 16]));
+    let padding = pick(rng, &["", &"x".repeat(200)]).to_owned();
+    for cell in cells.iter().rev() {
+        builder.append_value(&padding);
+        builder.append_value(cell.unwrap_or("whatever may lie under a null"));
+    }
+    let array = builder.finish();
+    let views = array.views().iter().rev().step_by(2).copied().collect();
+    let nulls = cells.iter().map(Option::is_some).collect();
+    StringViewArray::new(views, array.data_buffers().to_vec(), Some(nulls))
 }
 
 type Failure = (ErrorKind, Option<usize>);
@@ -199,9 +218,20 @@ fn columns_agree(dialect: Dialect) {
             let array = array.unwrap();
             let actual = array.as_string::<i32>().iter().map(|text| text.map(str::to_owned));
             assert!(actual.eq(expected.iter().map(text)), "{dialect}: {source}");
+            if program.result_type() == dialex::Type::Str {
+                let mut views = vec![u128::MAX; batch.num_rows()];
+                let (buffers, nulls) =
+                    program.batches().eval_views_into(&batch, &mut views).unwrap();
+                let views = StringViewArray::try_new(views.into(), buffers, nulls).unwrap();
+                assert!(views.iter().eq(array.as_string::<i32>()), "{dialect}: {source}");
+            }
         }
     }
-    assert!(whole > count / 2, "only {whole} of {count} programs of {dialect} ran on all rows");
+    // A few cases prove nothing about the generator.
+    assert!(
+        count < 100 || whole > count / 2,
+        "only {whole} of {count} programs of {dialect} ran on all rows"
+    );
 }
 
 #[test]

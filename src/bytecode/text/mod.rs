@@ -8,12 +8,14 @@
 mod operands;
 mod order;
 pub(crate) mod search;
+mod section;
 mod short;
 mod tile;
 mod view;
 
 pub(crate) use operands::Operands;
 pub(crate) use order::Padding;
+pub(crate) use section::Section;
 pub(crate) use tile::{Argument, TileCall, TileRow};
 pub(crate) use view::{CHUNK, View};
 

@@ -32,7 +32,7 @@ pub(crate) trait Operands<'a>: Copy {
         if position < self.count() { Some(self.at(position)) } else { None }
     }
 
-    /// Calls `read`, which may look at any argument but the first. For `SUBSTR(code, 1, 2)` over a
+    /// Calls `read`, which may look at any argument but the first. For `CHAR.SUBSTR(code, 1, 2)` over a
     /// column, `memo` keeps the result, so that 1 and 2 are converted and checked once for a tile.
     #[inline(always)]
     fn options<T: Copy>(self, memo: &mut Option<T>, read: impl FnOnce() -> Result<T>) -> Result<T> {

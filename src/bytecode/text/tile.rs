@@ -2,7 +2,7 @@
 
 use super::short::{Short, offset_in};
 use super::view::{CHUNK, add_start_of};
-use super::{Answer, Growing, Operands, Output, View};
+use super::{Answer, Growing, Operands, Output, Section, View};
 use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, each_row, with_isa};
 use crate::bytecode::{Nan, Type};
 use crate::error::Result;
@@ -39,6 +39,11 @@ pub(crate) struct TileRow<'a> {
 }
 
 impl TileRow<'_> {
+    #[inline(always)]
+    fn moved_to(self, row: usize) -> Self {
+        TileRow { row, ..self }
+    }
+
     #[inline(always)]
     fn lane(self, position: usize) -> (f64, Type) {
         let (tile, ty) = match position {
@@ -131,6 +136,32 @@ impl<'a> TileCall<'a> {
         Some(())
     }
 
+    /// The [shortcut](super::Shortcut) of a function that gives a part of its first argument, if the
+    /// other arguments are the same in all rows. `section` reads them.
+    #[inline(always)]
+    pub fn sections(
+        &'a self,
+        results: &mut Tile,
+        section: impl FnOnce(TileRow<'a>) -> Result<Section>,
+    ) -> Option<()> {
+        let row = self.first_row();
+        let ((views, Type::Str), true) = (row.first[0], row.has_fixed_options) else { return None };
+        section(row).ok()?.cut(self.simd, views, results);
+        Some(())
+    }
+
+    #[inline(always)]
+    fn first_row(&'a self) -> TileRow<'a> {
+        const ABSENT: Argument = (&[0.0; ROWS], Type::Float);
+        TileRow {
+            call: self,
+            first: [0, 1].map(|position| self.arguments.get(position).copied().unwrap_or(ABSENT)),
+            buffer: self.buffer,
+            has_fixed_options: self.arguments.iter().skip(1).all(|(tile, _)| is_uniform(tile)),
+            row: 0,
+        }
+    }
+
     /// Puts the function's answer for each row in `results`, and gives the rows that have none.
     ///
     /// New strings go in `written`, which the caller is to add to the end of the buffer. They
@@ -142,9 +173,7 @@ impl<'a> TileCall<'a> {
         results: &mut Tile,
         mut function: impl FnMut(TileRow<'a>, &mut Output<Written<'a>>) -> Result<Answer<'a>>,
     ) -> Rows {
-        const ABSENT: Argument = (&[0.0; ROWS], Type::Float);
-        let first = [0, 1].map(|position| self.arguments.get(position).copied().unwrap_or(ABSENT));
-        let has_fixed_options = self.arguments.iter().skip(1).all(|(tile, _)| is_uniform(tile));
+        let first_row = self.first_row();
         let (buffer, result, mut meter) = (self.buffer, self.result, Meter::new(self.limits));
         let mut own = Written { bytes: std::mem::take(written), buffer };
         let failed = each_row(
@@ -154,7 +183,7 @@ impl<'a> TileCall<'a> {
             |row| {
                 let out =
                     &mut Output { meter: &mut meter, start: own.bytes.len(), buffer: &mut own };
-                let operands = TileRow { call: self, first, buffer, has_fixed_options, row };
+                let operands = first_row.moved_to(row);
                 self.lane_of(function(operands, out).ok()?, result, out)
             },
         );

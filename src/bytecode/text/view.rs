@@ -54,6 +54,15 @@ impl View {
         usize::from(self.0 as u16)
     }
 
+    /// A view of some bytes of this string, all of which it must have.
+    #[inline(always)]
+    pub fn part(self, bytes: std::ops::Range<usize>) -> View {
+        View(
+            ((self.0 >> LENGTH_BITS) + bytes.start as u64) << LENGTH_BITS
+                | (bytes.end - bytes.start) as u64,
+        )
+    }
+
     /// Enough bytes for the strings of all these lanes. It is exact unless some lane is NaN.
     #[inline]
     pub fn room_for(lanes: &[f64]) -> usize {

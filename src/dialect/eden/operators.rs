@@ -306,7 +306,7 @@ pub(super) static EVAL: UnaryOperator =
     });
 
 pub(super) static LIST: Function = Function::general(
-    "[]",
+    Function::BRACKETS,
     &[Takes::Any.named("item").optional().repeated()],
     Type::Any,
     |items, meter| Ok(List::joined(&[items], meter)?.into()),

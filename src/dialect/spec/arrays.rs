@@ -118,7 +118,7 @@ pub(super) static IN: BinaryOperator =
         .giving_truth();
 
 pub(super) static INITIALIZER: Function = Function::general(
-    "[]",
+    Function::BRACKETS,
     &[Takes::Any.named("key and value").repeated()],
     Type::Any,
     |entries, meter| {

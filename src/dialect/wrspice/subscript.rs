@@ -11,7 +11,7 @@ use crate::limits::Meter;
 use crate::value::{Layout, Value};
 
 pub(super) static SUBSCRIPTS: Function = Function::general(
-    "[]",
+    Function::BRACKETS,
     &[X, Takes::Vector.named("index").repeated()],
     Type::Any,
     subscripts,

@@ -24,7 +24,7 @@ pub(crate) use sink::TextSink;
 pub(crate) use truths::Truths;
 pub(super) use vectors::{TileKernel, non_finite_rows};
 
-use super::plan::{Interface, Kind, Plan, Target, Wanted};
+use super::plan::{Interface, Kind, Plan, Wanted};
 use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, prefetch, set_rows};
 use crate::bytecode::{Chunk, Type};
 use crate::error::Result;
@@ -105,12 +105,11 @@ impl Executor {
             _ => Type::Float,
         };
         let runner = TileRunner::new(plan, chunk, wanted)?;
-        let is_slow_text = |target: &Target| matches!(target, Target::Text(call) if call.operation.on_tile().is_none());
         Some(Executor {
             runner,
             fewest_in_tile: 0,
             result,
-            has_slow_text: plan.calls.iter().any(|call| is_slow_text(&call.target)),
+            has_slow_text: plan.calls.iter().any(|call| call.target.is_slow_text()),
         })
     }
 

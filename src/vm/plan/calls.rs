@@ -48,7 +48,7 @@ impl Plan {
     pub fn is_called_by_row(&self, node: &Node) -> bool {
         match self.target_of(node) {
             Some(Target::Kernel(Kernel::Lanewise(_))) => false,
-            Some(Target::Text(call)) => call.operation.on_tile().is_none(),
+            Some(target @ Target::Text(_)) => target.is_slow_text(),
             Some(_) => true,
             None => matches!(node.op, Op::Function(_) | Op::FunctionOfTwo(_)),
         }
@@ -56,6 +56,12 @@ impl Plan {
 }
 
 impl Target {
+    /// Whether this is an operation on text that has no text kernel, and so needs its arguments built
+    /// as `Value`s for each row.
+    pub fn is_slow_text(&self) -> bool {
+        matches!(self, Target::Text(call) if call.operation.on_tile().is_none())
+    }
+
     pub fn is_pure(&self) -> bool {
         match self {
             Target::Closure(closure) => closure.pure,

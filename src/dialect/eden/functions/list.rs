@@ -5,7 +5,7 @@ use std::iter::repeat_n;
 
 use smallvec::SmallVec;
 
-use super::{FROM, L, TO, V, as_integral, as_list, offsets, section, wrong_type};
+use super::{FROM, L, TO, V, as_integral, as_list, section, wrong_type};
 use crate::bytecode::function::Takes;
 use crate::bytecode::{Function, Type};
 use crate::dialect::eden::convert::number;
@@ -37,7 +37,9 @@ fn filled(head: &[Value], count: usize, item: &Value, meter: &mut Meter) -> Resu
 
 fn sublist(arguments: &[Value], meter: &mut Meter) -> Result<Value> {
     let whole = as_list("sublist", &arguments[0])?;
-    let (present, past_end) = section(whole.len(), offsets("sublist", arguments)?);
+    let section = section("sublist", arguments)?;
+    let present = section.within(whole.len());
+    let past_end = section.most - present.len();
     filled(&whole[present], past_end, &Value::Undefined, meter)
 }
 

@@ -10,11 +10,9 @@ mod string;
 mod system;
 mod types;
 
-use std::ops::Range;
-
 use super::convert::{bytes, integral};
 use crate::bytecode::function::{Parameter, Takes};
-use crate::bytecode::text::Operands;
+use crate::bytecode::text::{Operands, Section};
 use crate::dialect::Family;
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::value::{List, Value, ValueRef};
@@ -61,21 +59,14 @@ fn as_list<'a>(function: &str, argument: &'a Value) -> Result<&'a List> {
     }
 }
 
-/// Reads the second and third arguments, which are positions that count from 1. Returns the offset of
-/// the first, and the offset after the last.
+/// The positions from the second argument to the third, which count from 1.
 #[inline(always)]
-fn offsets<'a>(function: &str, arguments: impl Operands<'a>) -> Result<(usize, usize)> {
+fn section<'a>(function: &str, arguments: impl Operands<'a>) -> Result<Section> {
     let (from, to) =
         (as_integral(function, arguments.at(1))?, as_integral(function, arguments.at(2))?);
     if from < 1 {
         fail!(Index, "`{function}` counts from 1, and cannot start at {from}");
     }
-    Ok(((from - 1) as usize, to.max(from - 1) as usize))
-}
-
-/// Of these offsets, the range that exists among `length` items, and how many lie past the end.
-#[inline(always)]
-fn section(length: usize, (start, end): (usize, usize)) -> (Range<usize>, usize) {
-    let present = start.min(length)..end.min(length);
-    (present.clone(), end - start - present.len())
+    let skipped = (from - 1) as usize;
+    Ok(Section { skipped, most: to.max(from - 1) as usize - skipped, needs_all: true })
 }

@@ -1,7 +1,7 @@
 //! Functions of strings. A character counts as a string of one byte.
 
 use super::number::rounded;
-use super::{FROM, TO, as_bytes, as_number, offsets, section, wrong_type};
+use super::{FROM, TO, as_bytes, as_number, section, wrong_type};
 use crate::bytecode::function::{Parameter, Takes};
 use crate::bytecode::text::{TextKernel, text_kernel};
 use crate::bytecode::{Function, Type};
@@ -25,15 +25,18 @@ pub(super) static FUNCTIONS: &[Function] = &[
     Function::general("rgb2colour", RGB, Type::Str, colour, "A colour as #rrggbb, from three numbers up to 255"),
 ];
 
-const SUBSTR: TextKernel = text_kernel!(|x, out, memo: Option<(usize, usize)>| {
+const SUBSTR: TextKernel = text_kernel!(|x, out| {
     let whole = as_bytes("substr", x.at(0))?;
-    let (present, past_end) = section(whole.len(), x.options(memo, || offsets("substr", x))?);
+    let section = section("substr", x)?;
+    let present = section.within(whole.len());
+    let past_end = section.most - present.len();
     if past_end == 0 {
         return Ok(Answer::Part(&whole[present]));
     }
     out.write(&whole[present])?;
     out.write_copies(b' ', past_end).map(|()| Answer::Written)
-});
+})
+.with_shortcut(|call, results| call.sections(results, |x| section("substr", x)));
 
 const STRCAT: TextKernel = text_kernel!(|x, out| {
     for position in 0..x.count() {

@@ -1,11 +1,9 @@
 //! SPSS's `CHAR.` functions, which PSPP lacks. They count the characters of UTF-8, where the
 //! functions without the prefix count bytes.
 
-use super::string::{
-    End, N, PAD, S, SEARCH, Section, count, counted, find, pad, part, section, trimmed,
-};
+use super::string::{End, N, PAD, S, SEARCH, count, counted, find, pad, part, section, trimmed};
 use crate::bytecode::function::Takes;
-use crate::bytecode::text::{Answer, Operands, text_kernel};
+use crate::bytecode::text::{Answer, Operands, Section, text_kernel};
 use crate::bytecode::{Function, Type};
 use crate::dialect::pspp::operators::string;
 use crate::error::Result;
@@ -49,7 +47,8 @@ fn substring<'a>(
     meter: &mut Meter,
     memo: &mut Option<Section>,
 ) -> Result<Answer<'a>> {
-    let (text, (skipped, most)) = (scanned(x.at(0), meter)?, section(x, memo)?);
+    let (text, Section { skipped, most, .. }) =
+        (scanned(x.at(0), meter)?, x.options(memo, || section(x))?);
     part(split(x, split(x, text, skipped).1, most).0)
 }
 

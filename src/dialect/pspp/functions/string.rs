@@ -8,7 +8,7 @@ use super::int;
 use crate::bytecode::function::{Parameter, Takes};
 use crate::bytecode::lanes::Tile;
 use crate::bytecode::text::{
-    Answer, Growing, Operands, Output, TextKernel, TileCall, View, text_kernel,
+    Answer, Growing, Operands, Output, Section, TextKernel, TileCall, View, text_kernel,
 };
 use crate::bytecode::{Function, Type};
 use crate::dialect::pspp::operators::{number, string};
@@ -135,22 +135,21 @@ fn find_piece<'a>(
     Ok(if from == End::Left { windows.position(is_piece) } else { windows.rposition(is_piece) })
 }
 
-/// How much of a string `SUBSTR` skips, and the most that it then takes.
-pub(super) type Section = (usize, usize);
-
+/// Reads the position and the count of a `SUBSTR`.
 #[inline(always)]
-pub(super) fn section<'a>(x: impl Operands<'a>, memo: &mut Option<Section>) -> Result<Section> {
-    x.options(memo, || {
-        let (start, most) = (count(x.at(1))?, limit(x.optional(2))?);
-        Ok(start.and_then(|start| start.checked_sub(1)).map_or((0, 0), |skipped| (skipped, most)))
+pub(super) fn section<'a>(x: impl Operands<'a>) -> Result<Section> {
+    let (start, most) = (count(x.at(1))?, limit(x.optional(2))?);
+    Ok(match start {
+        Some(start @ 1..) => Section::up_to(start - 1, most.min(LONGEST)),
+        _ => Section::up_to(0, 0),
     })
 }
 
-const SUBSTR: TextKernel = text_kernel!(|x, _, memo: Option<Section>| {
-    let (text, (skipped, most)) = (string(x.at(0))?, section(x, memo)?);
-    let tail = &text[skipped.min(text.len())..];
-    part(&tail[..tail.len().min(most)])
-});
+const SUBSTR: TextKernel = text_kernel!(|x, _| {
+    let text = string(x.at(0))?;
+    Ok(Answer::Part(&text[section(x)?.within(text.len())]))
+})
+.with_shortcut(|call, results| call.sections(results, section));
 
 /// `length` measures a string in the unit of the width.
 #[inline(always)]

@@ -4,7 +4,7 @@ use memchr::memmem;
 
 use super::{ARRAY, Pieces, S};
 use crate::bytecode::function::{Parameter, Takes};
-use crate::bytecode::text::{Answer, Growing, Operands, Output, TextKernel, text_kernel};
+use crate::bytecode::text::{Answer, Growing, Operands, Output, Section, TextKernel, text_kernel};
 use crate::bytecode::{Function, Type};
 use crate::dialect::spec::convert::{integer, text};
 use crate::error::Result;
@@ -42,14 +42,19 @@ const INDEX: TextKernel = text_kernel!(|x, out| {
     Ok(Answer::Float(found.map_or(0, |offset| offset + 1) as f64))
 });
 
-const SUBSTR: TextKernel = text_kernel!(|x, out, memo: Option<(usize, usize)>| {
+#[inline(always)]
+fn section<'a>(x: impl Operands<'a>, meter: &mut Meter) -> Result<Section> {
+    let skipped = size_or(1, x.optional(1), meter)?.saturating_sub(1);
+    Ok(Section::up_to(skipped, size_or(usize::MAX, x.optional(2), meter)?))
+}
+
+const SUBSTR: TextKernel = text_kernel!(|x, out| {
     let whole = text(x.at(0))?;
-    let (start, count) = x.options(memo, || {
-        Ok((size_or(1, x.optional(1), out.meter)?, size_or(usize::MAX, x.optional(2), out.meter)?))
-    })?;
-    let start = start.saturating_sub(1).min(whole.len());
-    let count = count.min(whole.len() - start);
-    out.part_of(&whole, start..start + count)
+    let bytes = section(x, out.meter)?.within(whole.len());
+    out.part_of(&whole, bytes)
+})
+.with_shortcut(|call, results| {
+    call.sections(results, |x| section(x, &mut Meter::new(call.limits)))
 });
 
 const ASC: TextKernel = text_kernel!(|x, out| {

@@ -43,7 +43,9 @@ impl Loader<'_> {
         let name = site.callee.name();
         match result {
             Some(result) => Ok(result),
-            None if name == "[]" => fail!(NotNumeric, "lists and subscripts are not plain numbers"),
+            None if name == Function::BRACKETS => {
+                fail!(NotNumeric, "lists and subscripts are not plain numbers")
+            }
             None => fail!(NotNumeric, "`{name}` is not a function from numbers to a number here"),
         }
     }
