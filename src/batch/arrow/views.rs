@@ -64,8 +64,8 @@ impl<'a> ArrowViews<'a> {
     }
 
     /// Appends the strings to `bytes`, with gaps between them. Each item of `out` gets what `locate`
-    /// makes of the start and the length of that row's string there, or else `null`. Returns the
-    /// greatest length.
+    /// makes of the start and the length of that row's string there, or else `null`. Returns a
+    /// length that no string exceeds.
     #[inline]
     pub fn copy_to<T: Copy>(
         &self,
@@ -83,7 +83,8 @@ impl<'a> ArrowViews<'a> {
             bytes.extend_from_slice(rows);
             prefetch_after(rows);
             let rows = rows.as_chunks().0;
-            let survey = Survey::of(rows);
+            let survey =
+                if self.buffers.is_empty() { Survey::ALL_INLINE } else { Survey::of(rows) };
             let long_strings = survey.long_strings(self.buffers);
             if survey.shortest > MAX_INLINE_VIEW_LEN.into() || long_strings.is_none() {
                 bytes.truncate(inline_start);
@@ -150,6 +151,15 @@ struct Survey {
 }
 
 impl Survey {
+    /// What is known without a look at the rows, if their array has no data buffer.
+    const ALL_INLINE: Survey = Survey {
+        shortest: 0,
+        longest: MAX_INLINE_VIEW_LEN as i64,
+        long_bytes: 0,
+        first: 0,
+        end: 0,
+    };
+
     fn of(rows: &[[u8; ROW_BYTES]]) -> Survey {
         with_isa!(Simd::detect(), |_isa| {
             let (mut shortest, mut longest, mut long_bytes) = (i64::MAX, 0, 0);

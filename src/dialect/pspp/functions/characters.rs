@@ -38,7 +38,12 @@ fn scanned<'a>(argument: ValueRef<'a>, meter: &mut Meter) -> Result<&'a [u8]> {
 
 #[inline(always)]
 fn length<'a>(x: impl Operands<'a>, meter: &mut Meter) -> Result<Answer<'a>> {
-    counted(characters(x, trimmed(End::Right, x, scanned(x.at(0), meter)?, b" ", meter)?))
+    let mut text = scanned(x.at(0), meter)?;
+    // A variable has been trimmed already, so the CPU predicts this test.
+    if text.ends_with(b" ") {
+        text = trimmed(End::Right, x, text, b" ", meter)?;
+    }
+    counted(characters(x, text))
 }
 
 #[inline(always)]
