@@ -19,7 +19,7 @@ mod slices;
 pub use arrow::Batches;
 pub(crate) use bulk::{fill_mask, largest_magnitude};
 pub use missing::MissingValues;
-pub(crate) use runner::{Evaluated, Feed, Outcome, Rows, Runner, Want};
+pub(crate) use runner::{Evaluated, Feed, Progress, Rows, Runner, Want};
 pub(crate) use series::{Nulls, Numbers, Series, retain};
 pub use slices::Columns;
 

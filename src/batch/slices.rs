@@ -14,7 +14,7 @@ use crate::{Column, Env, Error, ErrorKind, Program, Result, Type};
 
 /// A callback that evaluates a block of rows and returns the error, if any. Its last argument is
 /// the index of the block's first row.
-type EvaluateBlock<'a> = dyn FnMut(&mut Runner, Rows, &mut Env, usize) -> Option<Error> + 'a;
+type EvaluateSlice<'a> = dyn FnMut(&mut Runner, Rows, &mut Env, usize) -> Option<Error> + 'a;
 
 /// A program loaded to run over columns, made by [`Program::columns`]. Keep it to run on many
 /// batches.
@@ -129,7 +129,7 @@ impl Program {
         first_row: u64,
         count: usize,
         want: Want,
-        evaluate: &mut EvaluateBlock,
+        evaluate: &mut EvaluateSlice,
     ) -> Result<()> {
         let chunk = &self.chunk;
         let feed =

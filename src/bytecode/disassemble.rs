@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::opcode::Argument;
-use super::{Chunk, Instruction, Opcode, Root, Source};
+use super::{Chunk, Instruction, Opcode, RightOperand, Root};
 use crate::value::display::Style;
 
 impl Chunk {
@@ -43,11 +43,11 @@ impl Chunk {
     fn argument(&self, instruction: Instruction) -> String {
         let index = instruction.index();
         match (instruction.opcode.argument(), instruction.source) {
-            (Argument::None, _) | (Argument::Operand, Source::Stack) => String::new(),
-            (Argument::Constant, _) | (Argument::Operand, Source::Constant) => {
+            (Argument::None, _) | (Argument::IntoLanes, RightOperand::Stack) => String::new(),
+            (Argument::Constant, _) | (Argument::IntoLanes, RightOperand::Constant) => {
                 Style::NEUTRAL.literal(&self.constants[index]).to_string()
             }
-            (Argument::Variable, _) | (Argument::Operand, Source::Variable) => {
+            (Argument::Variable, _) | (Argument::IntoLanes, RightOperand::Variable) => {
                 self.variable_name(instruction.argument)
             }
             (Argument::Count, _) => index.to_string(),

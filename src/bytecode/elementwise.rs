@@ -46,12 +46,12 @@ pub(crate) struct Form {
 pub(crate) type OfElements = fn(Complex64, Complex64) -> Result<Complex64>;
 
 /// The real and the imaginary parts of a tile of elements.
-pub(crate) type Parts<'a> = [&'a Tile; 2];
+pub(crate) type Components<'a> = [&'a Tile; 2];
 
 #[derive(Clone, Copy)]
 pub(crate) enum Formula {
     /// One part of the operand, as a real number.
-    Part(Part),
+    Component(Component),
     /// A primitive, on the real parts.
     Unary(Unary),
     Binary(Binary),
@@ -67,11 +67,11 @@ pub(crate) enum Formula {
     /// A function for each element, together with a SIMD version for a tile; see [`on_lanes!`]. The
     /// SIMD version returns false if the tile has a special element, one that only the first
     /// function computes correctly.
-    OnLanes(OfElements, fn(Simd, Parts, Parts, &mut [Tile; 2]) -> bool),
+    OnLanes(OfElements, fn(Simd, Components, Components, &mut [Tile; 2]) -> bool),
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Part {
+pub(crate) enum Component {
     Real,
     Imaginary,
 }
@@ -92,8 +92,10 @@ impl Formula {
             | Formula::WhereFinite(primitive, _)
             | Formula::GoingComplex(primitive, _) => Some(Kernel::Unary(primitive)),
             Formula::Binary(primitive) => Some(Kernel::Binary(primitive)),
-            Formula::Part(Part::Real) => Some(Kernel::Unary(Unary::Identity)),
-            Formula::Part(Part::Imaginary) | Formula::ByElement(_) | Formula::OnLanes(..) => None,
+            Formula::Component(Component::Real) => Some(Kernel::Unary(Unary::Identity)),
+            Formula::Component(Component::Imaginary)
+            | Formula::ByElement(_)
+            | Formula::OnLanes(..) => None,
         }
     }
 
@@ -101,8 +103,8 @@ impl Formula {
     #[inline]
     pub fn of_elements(self, x: Complex64, y: Complex64) -> Result<Complex64> {
         let real = match self {
-            Formula::Part(Part::Real) => x.re,
-            Formula::Part(Part::Imaginary) => x.im,
+            Formula::Component(Component::Real) => x.re,
+            Formula::Component(Component::Imaginary) => x.im,
             Formula::Unary(primitive) | Formula::GoingComplex(primitive, _) => {
                 primitive.apply(x.re)?
             }
@@ -179,7 +181,7 @@ fn of_elements<F: OnLanes>(x: Complex64, y: Complex64) -> Result<Complex64> {
     Ok(Complex64::new(re.get(), im.get()))
 }
 
-fn of_tiles<F: OnLanes>(simd: Simd, x: Parts, y: Parts, out: &mut [Tile; 2]) -> bool {
+fn of_tiles<F: OnLanes>(simd: Simd, x: Components, y: Components, out: &mut [Tile; 2]) -> bool {
     with_isa!(simd, |isa| {
         let mut special = Lanes::new(isa, 0.0).no_lanes();
         for row in positions(isa) {

@@ -26,7 +26,7 @@ pub(crate) use draws::Draws;
 pub(crate) use function::{Callee, Closure, ClosureBody, Function};
 pub(crate) use kernel::Kernel;
 pub(crate) use nan::Nan;
-pub(crate) use opcode::{Instruction, Opcode, Source};
+pub(crate) use opcode::{Instruction, Opcode, RightOperand};
 pub(crate) use operator::{BinaryOperator, OnUndefined, Operator, Typing, UnaryOperator};
 pub(crate) use rules::{DEFAULT_SCALE, Lifted, Parts, Rules};
 pub use table_input::TableInput;

@@ -14,7 +14,7 @@ pub(crate) enum Argument {
     Count,
     Target,
     /// The right operand, if [`Instruction::source`] says that it is not on the stack.
-    Operand,
+    IntoLanes,
     Call,
     Place,
     Definition,
@@ -52,7 +52,7 @@ opcodes! {
     Nip         "nip"         Count      "a1 … an b → b",
 
     Unary       "unary"       None       "a → op a",
-    Binary      "binary"      Operand    "a b → a op b",
+    Binary      "binary"      IntoLanes    "a b → a op b",
     Call        "call"        Call       "a1 … an → f(a1, …, an)",
 
     Jump        "jump"        Target     "→",
@@ -75,7 +75,7 @@ opcodes! {
 
 /// Where a binary instruction finds its right operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Source {
+pub(crate) enum RightOperand {
     Stack,
     Variable,
     Constant,
@@ -85,7 +85,7 @@ pub(crate) enum Source {
 #[repr(align(8))]
 pub(crate) struct Instruction {
     pub opcode: Opcode,
-    pub source: Source,
+    pub source: RightOperand,
     /// An index into the chunk's unary or binary operators.
     pub operator: u8,
     pub typing: Typing,
@@ -96,7 +96,7 @@ impl Instruction {
     pub fn new(opcode: Opcode, argument: u32) -> Instruction {
         Instruction {
             opcode,
-            source: Source::Stack,
+            source: RightOperand::Stack,
             operator: 0,
             typing: Typing::Dynamic,
             argument,

@@ -55,7 +55,7 @@ pub(crate) struct Rules {
     pub parts: Parts,
 }
 
-type Store = fn(&mut Value, &[Value], Value, &mut Meter) -> Result<Value>;
+type StorePart = fn(&mut Value, &[Value], Value, &mut Meter) -> Result<Value>;
 
 /// How a dialect with assignment reads and writes the parts of a variable.
 pub(crate) struct Parts {
@@ -65,7 +65,7 @@ pub(crate) struct Parts {
     pub index: fn(&Value, &Value) -> Result<Value>,
     /// Writes the part at a path of indexes, or the whole value if the path is empty. Returns what
     /// is now stored there.
-    pub store: Store,
+    pub store: StorePart,
 }
 
 impl Rules {

@@ -10,8 +10,8 @@ use smallvec::{SmallVec, smallvec};
 use super::builder::Builder;
 use super::ir::{Access, Ir, IrId, Node, Op};
 use crate::bytecode::{
-    BinaryOperator, CallSite, Chunk, Definition, Draws, Instruction, Opcode, Place, Root, Source,
-    Typing,
+    BinaryOperator, CallSite, Chunk, Definition, Draws, Instruction, Opcode, Place, RightOperand,
+    Root, Typing,
 };
 use crate::error::Span;
 use crate::value::Value;
@@ -167,10 +167,12 @@ impl<'a> Emitter<'a> {
                 let typing = operator.typing(ty(0), ty(1));
                 let (source, argument) = match &self.ir.node(operands[1]).op {
                     Op::Constant(value) if visit.started == 1 => {
-                        (Source::Constant, self.constant(value))
+                        (RightOperand::Constant, self.constant(value))
                     }
-                    Op::Load(slot) if visit.started == 1 => (Source::Variable, self.read(*slot)),
-                    _ => (Source::Stack, 0),
+                    Op::Load(slot) if visit.started == 1 => {
+                        (RightOperand::Variable, self.read(*slot))
+                    }
+                    _ => (RightOperand::Stack, 0),
                 };
                 let instruction = self.with_operator(Opcode::Binary, operator, argument);
                 return self.append(Instruction { source, typing, ..instruction }, span);

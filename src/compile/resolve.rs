@@ -20,7 +20,7 @@ pub(crate) fn resolve_names(builder: &mut Builder, root: IrId) -> Result<()> {
 
 /// Lowering treats a constant as a variable. This takes its slot away, and renumbers the others.
 fn inline_constants(builder: &mut Builder) -> Result<()> {
-    enum Slot {
+    enum Replacement {
         Constant(Value),
         Variable(u32),
     }
@@ -30,22 +30,22 @@ fn inline_constants(builder: &mut Builder) -> Result<()> {
     let mut slots = Vec::with_capacity(named.len());
     for variable in &named {
         slots.push(match settings.constant(&variable.name) {
-            Some(value) => Slot::Constant(value.map_err(|error| error.at(variable.span))?),
+            Some(value) => Replacement::Constant(value.map_err(|error| error.at(variable.span))?),
             None => {
                 variables.push(variable.clone());
-                Slot::Variable(variables.len() as u32 - 1)
+                Replacement::Variable(variables.len() as u32 - 1)
             }
         });
     }
     let renumbered = |slot: u32| match slots[slot as usize] {
-        Slot::Variable(slot) => Some(slot),
-        Slot::Constant(_) => None,
+        Replacement::Variable(slot) => Some(slot),
+        Replacement::Constant(_) => None,
     };
     for node in &mut ir.nodes {
         match &mut node.op {
             Op::Load(slot) => match &slots[*slot as usize] {
-                Slot::Constant(value) => node.op = Op::Constant(value.clone()),
-                Slot::Variable(new) => *slot = *new,
+                Replacement::Constant(value) => node.op = Op::Constant(value.clone()),
+                Replacement::Variable(new) => *slot = *new,
             },
             Op::Access(_, Root::Variable(slot)) => {
                 *slot = renumbered(*slot).ok_or_else(|| {

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::general::Fallback;
-use super::numeric::Executor;
+use super::numeric::StepRunner;
 use super::plan::{Interface, Plan};
 use crate::bytecode::draws::row_number;
 use crate::bytecode::primitive::as_int;
@@ -16,8 +16,8 @@ const FEW_INPUTS: usize = 8;
 
 /// A program whose variables are declared as numbers.
 #[derive(Clone)]
-pub(crate) struct Declared {
-    executor: Executor,
+pub(crate) struct NumericExecutor {
+    executor: StepRunner,
     chunk: Arc<Chunk>,
     /// Whether the inputs are in the order of the chunk's variables, and not of their declaration.
     is_by_variable: bool,
@@ -27,16 +27,16 @@ pub(crate) struct Declared {
     fallback: Fallback,
 }
 
-impl Declared {
-    pub fn new(chunk: &Arc<Chunk>) -> Result<Declared> {
-        let mut declared = Declared::with_interface(chunk, Interface::Inputs)?;
+impl NumericExecutor {
+    pub fn new(chunk: &Arc<Chunk>) -> Result<NumericExecutor> {
+        let mut declared = NumericExecutor::with_interface(chunk, Interface::Inputs)?;
         declared.set_next_row(0);
         Ok(declared)
     }
 
     /// Makes a copy that draws different random numbers from the original, unless the program has a
     /// seed.
-    pub fn duplicate(&self) -> Declared {
+    pub fn duplicate(&self) -> NumericExecutor {
         let mut copy = self.clone();
         if self.chunk.draws.is_some_and(|draws| draws.seed.is_none()) {
             copy.set_next_row(0);
@@ -51,17 +51,20 @@ impl Declared {
         }
     }
 
-    /// Like [`Declared::set_next_row`], with the offset already added.
+    /// Like [`NumericExecutor::set_next_row`], with the offset already added.
     #[inline]
     pub fn give_row(&mut self, row: f64) {
         self.executor.row_mut().into_iter().for_each(|slot| *slot = row);
     }
 
     #[inline]
-    pub(super) fn with_interface(chunk: &Arc<Chunk>, interface: Interface) -> Result<Declared> {
+    pub(super) fn with_interface(
+        chunk: &Arc<Chunk>,
+        interface: Interface,
+    ) -> Result<NumericExecutor> {
         let inputs = chunk.variables.iter().filter_map(|variable| variable.input);
-        Ok(Declared {
-            executor: Executor::new(Plan::load(chunk, interface)?, chunk),
+        Ok(NumericExecutor {
+            executor: StepRunner::new(Plan::load(chunk, interface)?, chunk),
             chunk: Arc::clone(chunk),
             is_by_variable: matches!(interface, Interface::Columns { .. }),
             later_inputs: inputs.filter(|&input| input as usize >= FEW_INPUTS).collect(),
@@ -149,7 +152,7 @@ impl Declared {
     /// Runs the program on the general executor. Its assignments are written back to the inputs,
     /// even if an error follows them.
     fn deoptimise(&mut self) -> Result<Value> {
-        let Declared { executor, chunk, fallback, is_by_variable, .. } = self;
+        let NumericExecutor { executor, chunk, fallback, is_by_variable, .. } = self;
         let row = executor.row_mut().map_or(0.0, |row| std::mem::replace(row, *row + 1.0));
         let inputs = || {
             chunk.variables.iter().enumerate().filter_map(|(slot, variable)| {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::columns::{Column, Executor, Inputs};
-use super::declared::Declared;
+use super::columns::{Column, ColumnExecutor, Inputs};
+use super::declared::NumericExecutor;
 use super::plan::{Interface, Wanted};
 use crate::bytecode::{Chunk, Variable};
 use crate::error::Result;
@@ -18,8 +18,8 @@ const FEWEST_IN_TILE: usize = 16;
 pub(crate) struct DeclaredColumns {
     chunk: Arc<Chunk>,
     /// `None` if all rows must go one by one.
-    columns: Option<Executor>,
-    rows: Declared,
+    columns: Option<ColumnExecutor>,
+    rows: NumericExecutor,
 }
 
 impl DeclaredColumns {
@@ -27,15 +27,15 @@ impl DeclaredColumns {
         let types: SmallVec<[_; 16]> =
             chunk.variables.iter().map(Variable::declared_type).collect();
         let interface = Interface::Columns { types: &types, wanted: Wanted::Number };
-        let rows = Declared::with_interface(chunk, interface)?;
-        let columns = Executor::new(rows.plan(), chunk, Wanted::Number);
+        let rows = NumericExecutor::with_interface(chunk, interface)?;
+        let columns = ColumnExecutor::new(rows.plan(), chunk, Wanted::Number);
         let columns = columns.map(|columns| columns.with_fewest_in_tile(FEWEST_IN_TILE));
         Ok(DeclaredColumns { chunk: Arc::clone(chunk), columns, rows })
     }
 
     /// Uses only the instructions that every CPU of the target has.
     pub fn make_portable(&mut self) {
-        self.columns.iter_mut().for_each(Executor::make_portable);
+        self.columns.iter_mut().for_each(ColumnExecutor::make_portable);
     }
 
     /// Evaluates all rows into `out`. There must be one column for each input of the program, each

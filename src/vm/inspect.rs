@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::columns::{self, Executor};
+use super::columns::{self, ColumnExecutor};
 use super::numeric;
-use super::plan::{Interface, Kind, Names, Node, Plan, Target, Wanted};
+use super::plan::{Interface, Kind, ListedNames, Node, Plan, Target, Wanted};
 use crate::bytecode::{Chunk, Type, Variable};
 use crate::error::{Error, ErrorKind, Result, Span};
 
@@ -31,7 +31,7 @@ pub(crate) fn plan_listing(chunk: &Chunk) -> Result<String> {
         Ok(plan) => (plan, false),
         Err(_) => (plan_for_columns(chunk, Wanted::Value)?, true),
     };
-    Ok(Names::new(&plan, chunk, is_by_variable).listing())
+    Ok(ListedNames::new(&plan, chunk, is_by_variable).listing())
 }
 
 pub(crate) fn step_listing(chunk: &Chunk) -> Result<String> {
@@ -40,13 +40,13 @@ pub(crate) fn step_listing(chunk: &Chunk) -> Result<String> {
 
 pub(crate) fn pass_listing(chunk: &Chunk, wanted: Wanted) -> Result<String> {
     let plan = plan_for_passes(chunk, wanted)?;
-    Ok(columns::listing(&Names::new(&plan, chunk, true), wanted))
+    Ok(columns::listing(&ListedNames::new(&plan, chunk, true), wanted))
 }
 
 /// Fails unless the column executor can run the chunk.
 fn plan_for_passes(chunk: &Chunk, wanted: Wanted) -> Result<Plan> {
     let plan = plan_for_columns(chunk, wanted)?;
-    if Executor::new(&plan, chunk, wanted).is_some() {
+    if ColumnExecutor::new(&plan, chunk, wanted).is_some() {
         return Ok(plan);
     }
     let has_effect = |node: &&Node| plan.target_of(node).is_some_and(|target| !target.is_pure());

@@ -5,14 +5,14 @@ mod declared;
 mod declared_columns;
 mod general;
 pub(crate) mod inspect;
+mod instance;
 mod numeric;
 mod plan;
-mod select;
 pub(crate) mod vectors;
 
 pub use columns::Column;
-pub(crate) use columns::{Executor as ColumnExecutor, Inputs, TextSink, Truths};
-pub(crate) use declared::{Declared as NumericExecutor, as_real, input_value};
+pub(crate) use columns::{ColumnExecutor, Inputs, TextSink, Truths};
+pub(crate) use declared::{NumericExecutor, as_real, input_value};
 pub(crate) use declared_columns::DeclaredColumns;
 pub(crate) use general::Machine;
 pub(crate) use plan::Wanted;

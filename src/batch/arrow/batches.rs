@@ -7,7 +7,7 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, BooleanArray, Float64Array, Int32Array, RecordBatch};
 use arrow_buffer::{Buffer, NullBuffer};
 
-use super::binding::{Binding, Prepared};
+use super::binding::{BatchBinding, Prepared};
 use super::convert::fill_ints;
 use super::find::find_name;
 use super::select;
@@ -64,13 +64,13 @@ pub struct Batches {
     /// The number of the next row, from 0.
     next_row: usize,
     /// Ties the variables to columns. It is created when the first batch arrives.
-    binding: Option<Binding>,
+    binding: Option<BatchBinding>,
     /// `None` unless a table job has bound the program.
     prepared: Option<Arc<Prepared>>,
-    /// The warning that the table job's `Inspect` callback gave, if any. `is_inspected` says
+    /// The warning that the table job's `Inspect` callback gave, if any. `still_inspects` says
     /// whether blocks are still passed to that callback, which stops after the first warning.
     warning: Option<String>,
-    is_inspected: bool,
+    still_inspects: bool,
 }
 
 impl Program {
@@ -85,7 +85,7 @@ impl Program {
             binding: None,
             prepared: None,
             warning: None,
-            is_inspected: true,
+            still_inspects: true,
         }
     }
 }
@@ -361,8 +361,8 @@ impl Batches {
             Some(binding) => binding,
             None => {
                 let binding = binding.insert(match prepared {
-                    Some(prepared) => Binding::prepared(program, prepared, missing, env)?,
-                    None => Binding::by_name(program, batch.schema(), missing, env)?,
+                    Some(prepared) => BatchBinding::prepared(program, prepared, missing, env)?,
+                    None => BatchBinding::by_name(program, batch.schema(), missing, env)?,
                 });
                 binding.runner.start_at(*next_row as u64);
                 binding
@@ -378,9 +378,9 @@ impl Batches {
             let arrays = binding.positions.iter().map(|&position| batch.column(position));
             let block = binding.reader.read(arrays, rows.clone(), *nan_is_null)?;
             let readable = Rows::all(&block.columns, block.count);
-            if let Some(inspect) = inspect.filter(|_| self.is_inspected) {
+            if let Some(inspect) = inspect.filter(|_| self.still_inspects) {
                 self.warning = inspect(readable, *next_row, env);
-                self.is_inspected = self.warning.is_none();
+                self.still_inspects = self.warning.is_none();
             }
             evaluate(&mut binding.runner, readable, env, start)
                 .and_then(|()| block.error.map_or(Ok(()), Err))

@@ -35,7 +35,7 @@ pub(crate) struct Prepared {
     pub inspect: Option<Box<Inspect>>,
 }
 
-pub(super) struct Binding {
+pub(super) struct BatchBinding {
     pub runner: Runner,
     pub reader: BlockReader,
     /// The position in the batch of each wanted column.
@@ -53,7 +53,7 @@ struct ByName {
     variables: Vec<usize>,
 }
 
-impl Binding {
+impl BatchBinding {
     /// Binds a program whose columns are already chosen. `missing` has, for each variable,
     /// user-missing values to add to those of its column.
     pub fn prepared(
@@ -61,7 +61,7 @@ impl Binding {
         prepared: &Prepared,
         missing: &[MissingValues],
         env: &mut Env,
-    ) -> Result<Binding> {
+    ) -> Result<BatchBinding> {
         program.check_environment(env)?;
         for (name, value) in &prepared.variables {
             if env.get(name).is_none() {
@@ -79,7 +79,7 @@ impl Binding {
         let mut runner = Runner::new(program, &feeds, Want::Values, env)?;
         prepared.exposed.iter().for_each(|(name, feed)| runner.expose(name, feed.clone(), env));
         let positions = (0..wanted.len()).collect();
-        Ok(Binding {
+        Ok(BatchBinding {
             runner,
             reader: BlockReader::new(wanted, !program.dialect.has_missing()).keeping_views(),
             positions,
@@ -92,7 +92,7 @@ impl Binding {
         schema: SchemaRef,
         missing: &[MissingValues],
         env: &mut Env,
-    ) -> Result<Binding> {
+    ) -> Result<BatchBinding> {
         let chunk = &program.chunk;
         program.check_environment(env)?;
         let found = find_columns(program, &schema)?;
@@ -152,8 +152,8 @@ impl Binding {
             });
             positions.push(position);
         }
-        let binding = Binding::prepared(program, &prepared, missing, env)?;
-        Ok(Binding { positions, by_name: Some(ByName { schema, variables }), ..binding })
+        let binding = BatchBinding::prepared(program, &prepared, missing, env)?;
+        Ok(BatchBinding { positions, by_name: Some(ByName { schema, variables }), ..binding })
     }
 
     /// Updates the column positions for the next batch, whose columns may be in another order. For

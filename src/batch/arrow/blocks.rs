@@ -5,7 +5,7 @@ use std::ops::Range;
 use arrow_array::{ArrayRef, RecordBatch};
 
 use super::convert::Buffers;
-use super::read::{self, NullsAs, Part};
+use super::read::{self, Converted, NullsAs};
 use crate::batch::{MissingValues, Series};
 use crate::error::{Span, fail, quoted};
 use crate::value::exact_float;
@@ -98,7 +98,7 @@ impl BlockReader {
         };
         for (position, (array, wanted)) in arrays.into_iter().zip(&self.columns).enumerate() {
             let part = read::read(&**array, rows.clone(), nulls_as, &mut self.buffers)?;
-            let Part { mut series, inexact: integers } =
+            let Converted { mut series, inexact: integers } =
                 if wanted.is_optional { part.without_inexact() } else { part };
             inexact.extend(Some((position, integers)).filter(|(_, integers)| !integers.is_empty()));
             if wanted.is_trimmed || !self.keeps_views {

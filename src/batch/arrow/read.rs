@@ -60,22 +60,22 @@ pub(crate) fn complex_fields() -> arrow_schema::Fields {
 
 /// Some rows of a column.
 #[derive(Default)]
-pub(super) struct Part<'a> {
+pub(super) struct Converted<'a> {
     pub series: Series<'a>,
     /// The rows that hold an integer that no `f64` represents exactly, each with its integer.
     pub inexact: Vec<(usize, i128)>,
 }
 
-impl<'a> Part<'a> {
+impl<'a> Converted<'a> {
     /// Replaces each inexact integer with a null. This is for a column that the program may never
     /// read, whose contents should therefore not cause an error.
-    pub fn without_inexact(self) -> Part<'a> {
+    pub fn without_inexact(self) -> Converted<'a> {
         if self.inexact.is_empty() {
             return self;
         }
         let mut values = self.series.into_values();
         self.inexact.iter().for_each(|&(row, _)| values[row] = Value::Undefined);
-        Part { series: Series::Values(values), inexact: Vec::new() }
+        Converted { series: Series::Values(values), inexact: Vec::new() }
     }
 }
 
@@ -96,7 +96,7 @@ pub(super) fn read<'a>(
     rows: Range<usize>,
     nulls_as: NullsAs,
     buffers: &mut Buffers,
-) -> Result<Part<'a>> {
+) -> Result<Converted<'a>> {
     let nulls = column.nulls().map(|nulls| nulls.slice(rows.start, rows.len()));
     let nulls = nulls.filter(|nulls| nulls.null_count() > 0);
     let series = match column.data_type() {
@@ -138,13 +138,13 @@ pub(super) fn read<'a>(
                 }
             };
             let is_int = type_of(data_type) == Some(Type::Int);
-            return Ok(Part {
+            return Ok(Converted {
                 series: Series::Numbers(Numbers { values, is_int, nulls }),
                 inexact,
             });
         }
     };
-    Ok(Part { series, inexact: Vec::new() })
+    Ok(Converted { series, inexact: Vec::new() })
 }
 
 fn read_dictionary(
@@ -152,7 +152,7 @@ fn read_dictionary(
     rows: Range<usize>,
     nulls_as: NullsAs,
     buffers: &mut Buffers,
-) -> Result<Part<'static>> {
+) -> Result<Converted<'static>> {
     let dictionary = column.as_any_dictionary();
     let entries = dictionary.values();
     // A null key is read as NaN, which `min` turns into the position after the last entry.
@@ -164,7 +164,7 @@ fn read_dictionary(
             read(entries, 0..entries.len(), NullsAs::Nan, buffers)?.series.into_values();
         values.push(Value::Undefined);
         let codes = positions.map(|position| position as u32).collect();
-        return Ok(Part {
+        return Ok(Converted {
             series: Series::Coded { codes, values: values.into() },
             inexact: Vec::new(),
         });
@@ -172,8 +172,8 @@ fn read_dictionary(
     let mut runs =
         positions.map(|position| (position < entries.len()).then(|| position..position + 1));
     let plain = gather(entries, rows.len(), true, &mut runs)?;
-    let Part { series, inexact } = read(&plain, 0..rows.len(), nulls_as, buffers)?;
-    Ok(Part { series: series.into_owned(), inexact })
+    let Converted { series, inexact } = read(&plain, 0..rows.len(), nulls_as, buffers)?;
+    Ok(Converted { series: series.into_owned(), inexact })
 }
 
 /// Converts the rows to floats without regard to nulls, so a null row gets an arbitrary number. A

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::inputs::Input;
-use super::{Evaluated, Filled, Outcome, Rows, Runner, Want};
+use super::{Evaluated, Filled, Progress, Rows, Runner, Want};
 use crate::batch::{Nulls, Numbers, Series, Truths};
 use crate::bytecode::Nan;
 use crate::error::{Error, ErrorKind, Result};
@@ -21,10 +21,10 @@ pub(super) struct Loaded {
 }
 
 /// A callback that evaluates one row of the current batch on its own, for a row that deoptimises.
-type Redo<'a> = &'a mut dyn FnMut(usize) -> Result<Value>;
+type RedoValue<'a> = &'a mut dyn FnMut(usize) -> Result<Value>;
 
 /// The outcome of running a batch on the column executor.
-struct Run<T> {
+struct ColumnRun<T> {
     /// The value that the `work` callback returned, without its error.
     made: T,
     active: Option<Vec<bool>>,
@@ -57,8 +57,8 @@ impl Runner {
     #[cfg(feature = "arrow")]
     pub fn prefers_validity(&self) -> bool {
         let needs_copy = |binding: &super::Binding| match &binding.origin {
-            super::Origin::Column(feed) => feed.missing.has_numbers(),
-            origin => matches!(origin, super::Origin::Lag(..)),
+            super::Supply::Column(feed) => feed.missing.has_numbers(),
+            origin => matches!(origin, super::Supply::Lag(..)),
         };
         let loaded = self.loaded.as_ref().filter(|loaded| loaded.want == self.want);
         self.program.chunk.rules.has_missing()
@@ -89,8 +89,8 @@ impl Runner {
         rows: Rows,
         want: Want,
         env: &mut Env,
-        work: impl FnOnce(&mut ColumnExecutor, Inputs, Redo) -> (T, Result<()>),
-    ) -> Option<Run<T>> {
+        work: impl FnOnce(&mut ColumnExecutor, Inputs, RedoValue) -> (T, Result<()>),
+    ) -> Option<ColumnRun<T>> {
         self.executor_for(rows, want)?;
         let mut executor = self.loaded.as_mut()?.executor.take()?;
         let run = self.run_on(&mut executor, rows, want, env, work);
@@ -104,8 +104,8 @@ impl Runner {
         rows: Rows,
         want: Want,
         env: &mut Env,
-        work: impl FnOnce(&mut ColumnExecutor, Inputs, Redo) -> (T, Result<()>),
-    ) -> Option<Run<T>> {
+        work: impl FnOnce(&mut ColumnExecutor, Inputs, RedoValue) -> (T, Result<()>),
+    ) -> Option<ColumnRun<T>> {
         executor.start_batch();
         let mut is_gap = Vec::new();
         let inputs =
@@ -136,16 +136,16 @@ impl Runner {
             let result = self.eval_row_ahead(rows.columns, row, row, want, env);
             result.map(Option::unwrap_or_default).map_err(|error| error.in_row(row))
         });
-        Some(Run { made, active, gaps, error: outcome.err() })
+        Some(ColumnRun { made, active, gaps, error: outcome.err() })
     }
 
     /// Finishes the rows that have results, which advances the row count and the history for `LAG`.
     /// They are the rows before the error or, if there is no error, the first `most`.
-    fn finish<T>(&mut self, run: &mut Run<T>, rows: Rows, most: usize) -> Outcome {
+    fn finish<T>(&mut self, run: &mut ColumnRun<T>, rows: Rows, most: usize) -> Progress {
         let count = run.error.as_ref().map_or(most, |error| error.row().unwrap_or(0));
         run.gaps.retain(|&row| row < count);
         self.finish_rows(rows.columns, 0..count);
-        Outcome { count, gaps: std::mem::take(&mut run.gaps), error: run.error.take() }
+        Progress { count, gaps: std::mem::take(&mut run.gaps), error: run.error.take() }
     }
 
     /// Which of the first `count` numbers that the executor wrote are nulls.
@@ -169,7 +169,7 @@ impl Runner {
             let redo = &mut |row| redo(row).map(|value| value.as_f64().unwrap_or(f64::NAN));
             ((), executor.eval_numbers(inputs, out, redo))
         })?;
-        let Outcome { count, gaps, error } = self.finish(&mut run, rows, rows.count);
+        let Progress { count, gaps, error } = self.finish(&mut run, rows, rows.count);
         Some(Filled { count, nulls: self.nulls(run.active, count), gaps, error })
     }
 
@@ -178,7 +178,7 @@ impl Runner {
         rows: Rows,
         out: &mut Truths,
         env: &mut Env,
-    ) -> Option<Outcome> {
+    ) -> Option<Progress> {
         let mut run = self.run(rows, Want::Truth, env, |executor, inputs, redo| {
             let redo = &mut |row| redo(row).map(|value| super::truth_of(&value));
             ((), executor.eval_truths(inputs, out, redo))
@@ -192,7 +192,7 @@ impl Runner {
         rows: Rows,
         out: &mut dyn crate::vm::TextSink,
         env: &mut Env,
-    ) -> Option<Outcome> {
+    ) -> Option<Progress> {
         let (span, rows_before) = (self.program.span(), out.rows());
         self.executor_for(rows, Want::Values)
             .filter(|executor| executor.result_type() == Type::Str)?;
@@ -247,7 +247,7 @@ impl Runner {
             (Series::Numbers(Numbers { values, is_int, nulls: Nulls::None }), outcome)
         })?;
         let computed = run.made.len();
-        let Outcome { count, gaps, error } = self.finish(&mut run, rows, computed);
+        let Progress { count, gaps, error } = self.finish(&mut run, rows, computed);
         let mut results = run.made;
         if let Series::Numbers(numbers) = &mut results {
             numbers.values.to_mut().truncate(count);

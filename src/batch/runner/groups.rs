@@ -6,7 +6,7 @@ use std::hash::Hash;
 
 use ahash::AHashMap;
 
-use super::{Evaluated, Origin, Rows, Runner, Want};
+use super::{Evaluated, Rows, Runner, Supply, Want};
 use crate::batch::Series;
 use crate::{Env, Value};
 
@@ -22,7 +22,7 @@ impl Runner {
     /// input column already numbers its distinct values, which makes the groups cheap to find.
     pub(super) fn values_by_few_groups(&mut self, rows: Rows, env: &mut Env) -> Option<Evaluated> {
         let mut series = self.bindings.iter().filter_map(|binding| match &binding.origin {
-            Origin::Column(feed) => Some(&rows.columns[feed.column]),
+            Supply::Column(feed) => Some(&rows.columns[feed.column]),
             _ => None,
         });
         let is_coded = |series: &Series| matches!(series, Series::Coded { .. });
@@ -66,7 +66,7 @@ impl Runner {
             groups.refine(&codes, 2, most)?;
         }
         for binding in &self.bindings {
-            if let Origin::Column(feed) = &binding.origin {
+            if let Supply::Column(feed) = &binding.origin {
                 let (codes, count) = codes(&rows.columns[feed.column], most)?;
                 groups.refine(&codes, count, most)?;
             }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Binding, Feed, Origin, Rows, Runner, as_input};
+use super::{Binding, Feed, Rows, Runner, Supply, as_input};
 use crate::batch::bulk::{has_nan, hide_between};
 use crate::batch::{Nulls, Numbers, Series};
 use crate::bytecode::lanes::{Simd, with_isa};
@@ -37,7 +37,7 @@ impl Runner {
     pub(super) fn input_type(&self, binding: &Binding, columns: &[Series]) -> Option<Type> {
         let chunk = &*self.program.chunk;
         let declared = binding.declaration(chunk).map(|(_, ty)| ty);
-        let (Origin::Column(feed) | Origin::Lag(feed, _)) = &binding.origin else {
+        let (Supply::Column(feed) | Supply::Lag(feed, _)) = &binding.origin else {
             return declared;
         };
         Some(match (declared, columns.get(feed.column)) {
@@ -66,13 +66,13 @@ impl Runner {
             return Some(Input::AllRows(0.0));
         };
         let (feed, history) = match &binding.origin {
-            Origin::Column(feed) => (feed, None),
-            Origin::Lag(feed, history) => (feed, Some(history)),
-            Origin::RowNumber => {
+            Supply::Column(feed) => (feed, None),
+            Supply::Lag(feed, history) => (feed, Some(history)),
+            Supply::RowNumber => {
                 let numbers = (self.rows_seen + 1..).take(rows.count).map(|row| row as f64);
                 return Some(Input::EachRow(numbers.collect()));
             }
-            Origin::Env => {
+            Supply::Env => {
                 return Some(Input::AllRows(match (env.get_at(binding.handle)?, ty) {
                     (Value::Str(text), Type::Str) => {
                         View::new(executor.add_text(|buffer| append(buffer, text)), text.len())?

@@ -81,7 +81,7 @@ pub(crate) struct Filled {
 }
 
 /// The outcome of a batch whose results are stored separately.
-pub(crate) struct Outcome {
+pub(crate) struct Progress {
     /// The number of rows that have results: all of them, or those before the error.
     pub count: usize,
     pub gaps: Vec<usize>,
@@ -89,7 +89,7 @@ pub(crate) struct Outcome {
 }
 
 /// Where a variable's value comes from.
-enum Origin {
+enum Supply {
     Column(Feed),
     /// An earlier row of a column.
     Lag(Feed, History),
@@ -99,7 +99,7 @@ enum Origin {
 }
 
 struct Binding {
-    origin: Origin,
+    origin: Supply,
     /// The variable's index in the chunk. It is `None` for a column that the program does not
     /// mention, but may reach through a name that it computes at run time.
     slot: Option<usize>,
@@ -146,11 +146,11 @@ impl Runner {
         for &(slot, input) in &chunk.table_inputs {
             let slot = slot as usize;
             bindings[slot].origin = match (input, feeds[slot].clone()) {
-                (TableInput::RowNumber, _) => Origin::RowNumber,
+                (TableInput::RowNumber, _) => Supply::RowNumber,
                 (TableInput::Stored { .. }, Some(feed)) => {
-                    Origin::Column(Feed { missing: MissingValues::default(), ..feed })
+                    Supply::Column(Feed { missing: MissingValues::default(), ..feed })
                 }
-                (TableInput::Lag { rows, .. }, Some(feed)) => Origin::Lag(feed, History::new(rows)),
+                (TableInput::Lag { rows, .. }, Some(feed)) => Supply::Lag(feed, History::new(rows)),
                 (_, None) => {
                     fail!(UnknownName, "{} needs a column", quoted(&chunk.variables[slot].name))
                 }
@@ -169,7 +169,7 @@ impl Runner {
         let chunk = &program.chunk;
         let mut bindings = Vec::new();
         for (slot, (variable, feed)) in chunk.variables.iter().zip(feeds).enumerate() {
-            let origin = feed.clone().map_or(Origin::Env, Origin::Column);
+            let origin = feed.clone().map_or(Supply::Env, Supply::Column);
             bindings.push(Binding { origin, slot: Some(slot), handle: env.handle(&variable.name) });
         }
         // If the program assigns to a declared variable that no column feeds, the next row must see
@@ -212,14 +212,14 @@ impl Runner {
     /// Binds a column to a variable that the program does not mention, but may reach through a name
     /// that it computes at run time.
     pub fn expose(&mut self, name: &str, feed: Feed, env: &mut Env) {
-        let (origin, handle) = (Origin::Column(feed), env.handle(name));
+        let (origin, handle) = (Supply::Column(feed), env.handle(name));
         self.bindings.push(Binding { origin, slot: None, handle });
     }
 
     /// Whether no result depends on the rows before.
     pub fn is_stateless(&self) -> bool {
         let is_of_row =
-            |binding: &Binding| matches!(binding.origin, Origin::Column(_) | Origin::Env);
+            |binding: &Binding| matches!(binding.origin, Supply::Column(_) | Supply::Env);
         let chunk = &self.program.chunk;
         self.bindings.iter().all(is_of_row)
             && !chunk.has_impure_call()
@@ -230,7 +230,7 @@ impl Runner {
     /// The bytes of earlier rows that the runner keeps for `LAG`.
     pub fn history_bytes(&self) -> usize {
         let bytes = |binding: &Binding| match &binding.origin {
-            Origin::Lag(_, history) => history.bytes,
+            Supply::Lag(_, history) => history.bytes,
             _ => 0,
         };
         self.bindings.iter().map(bytes).sum()
@@ -240,7 +240,7 @@ impl Runner {
     /// there is no guarantee that `env` holds the value afterwards. Use [`Runner::eval_row`] when
     /// the value is needed there.
     pub fn eval(&mut self, rows: Rows, env: &mut Env) -> Evaluated {
-        let (results, Outcome { gaps, error, .. }) = match self.want {
+        let (results, Progress { gaps, error, .. }) = match self.want {
             Want::Values => {
                 self.number_next_rows(rows.count);
                 let evaluated = self.values_by_few_groups(rows, env);
@@ -252,7 +252,7 @@ impl Runner {
                 let Filled { count, nulls, gaps, error } = self.eval_into(rows, &mut values, env);
                 values.truncate(count);
                 let numbers = Numbers { values: values.into(), is_int: false, nulls };
-                (Series::Numbers(numbers), Outcome { count, gaps, error })
+                (Series::Numbers(numbers), Progress { count, gaps, error })
             }
             Want::Truth => {
                 let mut truths = Truths::with_capacity(rows.count);
@@ -277,12 +277,12 @@ impl Runner {
 
     /// Like [`Runner::eval`] with [`Want::Truth`], but appends the results to a column of bits.
     /// Gaps and inactive rows are appended as missing.
-    pub fn eval_truths(&mut self, rows: Rows, out: &mut Truths, env: &mut Env) -> Outcome {
+    pub fn eval_truths(&mut self, rows: Rows, out: &mut Truths, env: &mut Env) -> Progress {
         self.number_next_rows(rows.count);
         self.truths_by_columns(rows, out, env).unwrap_or_else(|| {
             let Evaluated { results, gaps, error } = self.eval_apart(rows, Want::Truth, env);
             (0..results.len()).for_each(|row| out.push(truth_of(&results.value(row))));
-            Outcome { count: results.len(), gaps, error }
+            Progress { count: results.len(), gaps, error }
         })
     }
 
@@ -435,7 +435,7 @@ impl Runner {
     fn finish_rows(&mut self, columns: &[Series], rows: Range<usize>) {
         self.rows_seen = self.rows_seen.wrapping_add(rows.len() as u64);
         for binding in &mut self.bindings {
-            if let Origin::Lag(feed, history) = &mut binding.origin {
+            if let Supply::Lag(feed, history) = &mut binding.origin {
                 for row in rows.start.max(rows.end.saturating_sub(history.rows))..rows.end {
                     history.push(columns[feed.column].value(row));
                 }
@@ -494,15 +494,15 @@ impl Binding {
         rows_seen: u64,
     ) -> Result<Option<Value>> {
         let (feed, value) = match &self.origin {
-            Origin::Column(feed) => (feed, columns[feed.column].value(row)),
-            Origin::Lag(feed, history) if ahead < history.rows => {
+            Supply::Column(feed) => (feed, columns[feed.column].value(row)),
+            Supply::Lag(feed, history) if ahead < history.rows => {
                 (feed, history.lagged(ahead).clone())
             }
-            Origin::Lag(feed, history) => (feed, columns[feed.column].value(row - history.rows)),
-            Origin::RowNumber => {
+            Supply::Lag(feed, history) => (feed, columns[feed.column].value(row - history.rows)),
+            Supply::RowNumber => {
                 return Ok(Some(Value::Float((rows_seen + ahead as u64 + 1) as f64)));
             }
-            Origin::Env => return Ok(None),
+            Supply::Env => return Ok(None),
         };
         let declared = self.slot.map(|slot| (slot, chunk.variables[slot].ty));
         Ok(Some(match (value, declared) {

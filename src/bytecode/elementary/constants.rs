@@ -4,7 +4,7 @@
 
 #![allow(clippy::approx_constant)]
 
-use crate::bytecode::lanes::Table;
+use crate::bytecode::lanes::LaneTable;
 
 /// ln 2 / 32, and its tail.
 #[rustfmt::skip]
@@ -21,7 +21,7 @@ pub(super) const LN_10: [f64; 2] = [
 /// 2^(j/32), with j << 47 taken from its bits. Adding k << 47 to them, for any k that leaves
 /// j when divided by 32, gives 2^(k/32).
 #[rustfmt::skip]
-pub(super) static POWERS_OF_TWO: Table = Table([
+pub(super) static POWERS_OF_TWO: LaneTable = LaneTable([
     1.0, 0.9953235743270583, 0.9908868912137069, 0.9866952003384118,
     0.9827538663326288, 0.9790683712979462, 0.9756443173783458, 0.9724874293887887,
     0.9696035575013605, 0.9669986799902345, 0.964678906036742, 0.9626504785958666,
@@ -34,7 +34,7 @@ pub(super) static POWERS_OF_TWO: Table = Table([
 
 /// The tail of 2^(j/32), as a fraction of it.
 #[rustfmt::skip]
-pub(super) static POWER_TAILS: Table = Table([
+pub(super) static POWER_TAILS: LaneTable = LaneTable([
     0.0, 4.9997448722726326e-17, 8.189317638195515e-17, -7.402825309426177e-17,
     -2.7939114859515733e-17, 9.341710609905046e-17, 7.826573258636076e-17, 3.2904726646008416e-17,
     3.3484623336251524e-17, -6.346552106729483e-17, 3.750854201303127e-17, 2.1023049675215714e-18,
@@ -66,7 +66,7 @@ pub(super) const LOG10_E: [f64; 2] = [
 
 /// A number c near 1 / (1 + j/32), with so few bits that z * c - 1 is exact near 1 + j/32.
 #[rustfmt::skip]
-pub(super) static RECIPROCALS: Table = Table([
+pub(super) static RECIPROCALS: LaneTable = LaneTable([
     1.0, 0.96875, 0.9375, 0.9140625,
     0.890625, 0.859375, 0.84375, 0.8203125,
     0.796875, 0.78125, 0.765625, 0.7421875,
@@ -79,7 +79,7 @@ pub(super) static RECIPROCALS: Table = Table([
 
 /// ln(1/c), to 42 binary places.
 #[rustfmt::skip]
-pub(super) static LOGARITHMS: Table = Table([
+pub(super) static LOGARITHMS: LaneTable = LaneTable([
     0.0, 0.03174869831468641, 0.0645385211375924, 0.08985632912185793,
     0.11583181552509814, 0.151549898127314, 0.16989903679541385, 0.19806991376208316,
     0.22705745063535687, 0.2468600779316148, 0.2670627852489815, 0.29815337231912054,
@@ -92,7 +92,7 @@ pub(super) static LOGARITHMS: Table = Table([
 
 /// The tail of ln(1/c).
 #[rustfmt::skip]
-pub(super) static LOGARITHM_TAILS: Table = Table([
+pub(super) static LOGARITHM_TAILS: LaneTable = LaneTable([
     0.0, -1.0610652735224087e-13, -2.1225608044809997e-14, 3.1218748807418837e-15,
     2.3568822182038756e-14, -1.1307104809870373e-13, -1.6376276414097503e-14, 1.0634128304268335e-14,
     -1.078736749871691e-14, -8.899851356560444e-14, 6.371947269815667e-14, -4.4204083338755686e-14,
@@ -125,7 +125,7 @@ pub(super) const ANGLE_STEP: [f64; 3] = [
 
 /// sin(jπ/16).
 #[rustfmt::skip]
-pub(super) static SINES: Table = Table([
+pub(super) static SINES: LaneTable = LaneTable([
     0.0, 0.19509032201612828, 0.3826834323650898, 0.5555702330196022,
     0.7071067811865476, 0.8314696123025452, 0.9238795325112867, 0.9807852804032304,
     1.0, 0.9807852804032304, 0.9238795325112867, 0.8314696123025452,
@@ -138,7 +138,7 @@ pub(super) static SINES: Table = Table([
 
 /// The tail of sin(jπ/16).
 #[rustfmt::skip]
-pub(super) static SINE_TAILS: Table = Table([
+pub(super) static SINE_TAILS: LaneTable = LaneTable([
     0.0, -7.991079068461731e-18, -1.0050772696461588e-17, 4.709410940561677e-17,
     -4.833646656726457e-17, 1.4073856984728024e-18, 1.7645047084336677e-17, 1.8546939997825006e-17,
     0.0, 1.8546939997825006e-17, 1.7645047084336677e-17, 1.4073856984728024e-18,
@@ -193,7 +193,7 @@ pub(super) const RIGHT_ANGLE: [f64; 2] = [
 
 /// atan(j/16), to 50 binary places.
 #[rustfmt::skip]
-pub(super) static ARC_TANGENTS: Table = Table([
+pub(super) static ARC_TANGENTS: LaneTable = LaneTable([
     0.0, 0.0624188099959575, 0.12435499454676169, 0.1853479499956947,
     0.24497866312686423, 0.30288486837497164, 0.3587706702705722, 0.4124104415973875,
     0.46364760900080615, 0.5123894603107377, 0.558599315343562, 0.6022873461349638,
@@ -206,7 +206,7 @@ pub(super) static ARC_TANGENTS: Table = Table([
 
 /// The tail of atan(j/16).
 #[rustfmt::skip]
-pub(super) static ARC_TANGENT_TAILS: Table = Table([
+pub(super) static ARC_TANGENT_TAILS: LaneTable = LaneTable([
     0.0, -1.5420474151678852e-16, -2.5292550468311415e-16, 5.969184350010091e-17,
     -7.256797122815228e-17, -2.330554328280327e-16, 3.088733564861919e-17, -1.8240997597148038e-16,
     -3.281237377829614e-17, -2.5462781472855804e-17, 4.38633579301471e-16, 3.6257121475983097e-16,

@@ -12,7 +12,7 @@ macro_rules! needs_fma {
         if const { !I::HAS_FMA } {
             #[inline(never)]
             fn of_numbers($x: f64 $(, $y: f64)?) -> f64 {
-                match $crate::bytecode::lanes::Fused::detect() {
+                match $crate::bytecode::lanes::WithFma::detect() {
                     Some(isa) => isa.run(
                         #[inline(always)]
                         move || $function(Lanes::new(isa, $x) $(, Lanes::new(isa, $y))?).get(),

@@ -1,6 +1,6 @@
 //! Arithmetic with more than 53 bits, and polynomials. All of it needs fused multiply-add.
 
-use crate::bytecode::lanes::{Isa, Lanes, Operand, TWO_TO_52};
+use crate::bytecode::lanes::{IntoLanes, Isa, Lanes, TWO_TO_52};
 
 /// Adding this rounds a number to a whole one, which is then in the lowest bits of the sum, ready to be
 /// the index of a table. Subtracting it again gives the whole number as a double.
@@ -45,7 +45,7 @@ impl<I: Isa> Pair<I> {
 
     /// The exact product.
     #[inline(always)]
-    pub fn product(a: Lanes<I>, b: impl Operand<I>) -> Self {
+    pub fn product(a: Lanes<I>, b: impl IntoLanes<I>) -> Self {
         let head = a * b;
         Pair { head, tail: a.mul_add(b, -head) }
     }

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
 use super::*;
-use crate::bytecode::lanes::{Fused, Lanes, ROWS, Simd, Tile, positions, scalar, with_isa};
+use crate::bytecode::lanes::{Lanes, ROWS, Simd, Tile, WithFma, positions, scalar, with_isa};
 
 struct Function {
     name: &'static str,
@@ -101,7 +101,7 @@ fn mixed_pairs() -> Vec<(f64, f64)> {
 fn errors_against_the_exact_values_are_within_their_bounds() {
     // Without fused multiply-add the C library computes the results, and our error bounds do not
     // apply to it: glibc misses one cosine by 8 ulp.
-    if Fused::detect().is_none() {
+    if WithFma::detect().is_none() {
         return;
     }
     let mut count = 0;
@@ -212,7 +212,7 @@ fn every_instruction_set_gives_the_bits_of_a_single_number() {
 /// multiply-add, the results must be those of the library instead.
 #[test]
 fn every_platform_gives_the_same_bits() {
-    if Fused::detect().is_none() {
+    if WithFma::detect().is_none() {
         for function in FUNCTIONS.iter().filter(|function| function.name != "pow") {
             let agrees =
                 |(x, y)| bits((function.of_numbers)(x, y)) == bits((function.library)(x, y));

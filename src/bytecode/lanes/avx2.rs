@@ -8,7 +8,7 @@ use std::arch::x86_64::{
 use pulp::bytemuck::cast;
 use pulp::x86::V3;
 
-use super::isa::{Comparison, Isa, Table, zip_lanes};
+use super::isa::{Isa, LaneTable, Predicate, zip_lanes};
 
 macro_rules! of_two {
     ($($operation:ident $intrinsic:ident,)*) => {$(
@@ -98,21 +98,21 @@ impl Isa for V3 {
     }
 
     #[inline(always)]
-    fn look_up(self, table: &Table, index: __m256d) -> __m256d {
+    fn look_up(self, table: &LaneTable, index: __m256d) -> __m256d {
         let [a, b, c, d]: [u64; 4] = cast(index);
         cast([table.at(a), table.at(b), table.at(c), table.at(d)])
     }
 
     #[inline(always)]
-    fn compare(self, how: Comparison, a: __m256d, b: __m256d) -> __m256d {
+    fn compare(self, how: Predicate, a: __m256d, b: __m256d) -> __m256d {
         match how {
-            Comparison::Less => self.avx._mm256_cmp_pd::<_CMP_LT_OQ>(a, b),
-            Comparison::LessEqual => self.avx._mm256_cmp_pd::<_CMP_LE_OQ>(a, b),
-            Comparison::Equal => self.avx._mm256_cmp_pd::<_CMP_EQ_OQ>(a, b),
-            Comparison::NotEqual => self.avx._mm256_cmp_pd::<_CMP_NEQ_UQ>(a, b),
-            Comparison::Unordered => self.avx._mm256_cmp_pd::<_CMP_UNORD_Q>(a, b),
-            Comparison::Ordered => self.avx._mm256_cmp_pd::<_CMP_ORD_Q>(a, b),
-            Comparison::SameBits => cast(self.avx2._mm256_cmpeq_epi64(cast(a), cast(b))),
+            Predicate::Less => self.avx._mm256_cmp_pd::<_CMP_LT_OQ>(a, b),
+            Predicate::LessEqual => self.avx._mm256_cmp_pd::<_CMP_LE_OQ>(a, b),
+            Predicate::Equal => self.avx._mm256_cmp_pd::<_CMP_EQ_OQ>(a, b),
+            Predicate::NotEqual => self.avx._mm256_cmp_pd::<_CMP_NEQ_UQ>(a, b),
+            Predicate::Unordered => self.avx._mm256_cmp_pd::<_CMP_UNORD_Q>(a, b),
+            Predicate::Ordered => self.avx._mm256_cmp_pd::<_CMP_ORD_Q>(a, b),
+            Predicate::SameBits => cast(self.avx2._mm256_cmpeq_epi64(cast(a), cast(b))),
         }
     }
 

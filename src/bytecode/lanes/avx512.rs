@@ -8,7 +8,7 @@ use std::arch::x86_64::{
 use pulp::bytemuck::cast;
 use pulp::x86::V4;
 
-use super::isa::{Comparison, Isa, Table, zip_lanes};
+use super::isa::{Isa, LaneTable, Predicate, zip_lanes};
 
 macro_rules! of_two {
     ($($operation:ident $set:ident.$intrinsic:ident,)*) => {$(
@@ -98,7 +98,7 @@ impl Isa for V4 {
     }
 
     #[inline(always)]
-    fn look_up(self, table: &Table, index: __m512d) -> __m512d {
+    fn look_up(self, table: &LaneTable, index: __m512d) -> __m512d {
         let quarters = table.0.as_chunks::<8>().0;
         let (set, index) = (self.avx512f, cast(index));
         let low = set._mm512_permutex2var_pd(cast(quarters[0]), index, cast(quarters[1]));
@@ -107,16 +107,16 @@ impl Isa for V4 {
     }
 
     #[inline(always)]
-    fn compare(self, how: Comparison, a: __m512d, b: __m512d) -> __m512d {
+    fn compare(self, how: Predicate, a: __m512d, b: __m512d) -> __m512d {
         // The compiler takes the mask back into a mask register wherever that is quicker.
         cast(self.avx512dq._mm512_movm_epi64(match how {
-            Comparison::Less => self.avx512f._mm512_cmp_pd_mask::<_CMP_LT_OQ>(a, b),
-            Comparison::LessEqual => self.avx512f._mm512_cmp_pd_mask::<_CMP_LE_OQ>(a, b),
-            Comparison::Equal => self.avx512f._mm512_cmp_pd_mask::<_CMP_EQ_OQ>(a, b),
-            Comparison::NotEqual => self.avx512f._mm512_cmp_pd_mask::<_CMP_NEQ_UQ>(a, b),
-            Comparison::Unordered => self.avx512f._mm512_cmp_pd_mask::<_CMP_UNORD_Q>(a, b),
-            Comparison::Ordered => self.avx512f._mm512_cmp_pd_mask::<_CMP_ORD_Q>(a, b),
-            Comparison::SameBits => self.avx512f._mm512_cmpeq_epi64_mask(cast(a), cast(b)),
+            Predicate::Less => self.avx512f._mm512_cmp_pd_mask::<_CMP_LT_OQ>(a, b),
+            Predicate::LessEqual => self.avx512f._mm512_cmp_pd_mask::<_CMP_LE_OQ>(a, b),
+            Predicate::Equal => self.avx512f._mm512_cmp_pd_mask::<_CMP_EQ_OQ>(a, b),
+            Predicate::NotEqual => self.avx512f._mm512_cmp_pd_mask::<_CMP_NEQ_UQ>(a, b),
+            Predicate::Unordered => self.avx512f._mm512_cmp_pd_mask::<_CMP_UNORD_Q>(a, b),
+            Predicate::Ordered => self.avx512f._mm512_cmp_pd_mask::<_CMP_ORD_Q>(a, b),
+            Predicate::SameBits => self.avx512f._mm512_cmpeq_epi64_mask(cast(a), cast(b)),
         }))
     }
 

@@ -6,7 +6,7 @@
 //! not aligned. `clippy.toml` forbids that function.
 
 #[derive(Clone, Copy)]
-pub(crate) enum Comparison {
+pub(crate) enum Predicate {
     Less,
     LessEqual,
     Equal,
@@ -19,15 +19,15 @@ pub(crate) enum Comparison {
 /// Numbers for [`Lanes::look_up`](super::Lanes::look_up). They are so few that AVX-512 holds them
 /// in four registers and picks from those, which is much quicker than a load for each lane.
 #[repr(align(64))]
-pub(crate) struct Table(pub [f64; Table::LENGTH]);
+pub(crate) struct LaneTable(pub [f64; LaneTable::LENGTH]);
 
-impl Table {
+impl LaneTable {
     pub const LENGTH: usize = 32;
 
     /// The entry that the lowest bits of the index name.
     #[inline(always)]
     pub(super) fn at(&self, index: u64) -> f64 {
-        self.0[index as usize % Table::LENGTH]
+        self.0[index as usize % LaneTable::LENGTH]
     }
 }
 
@@ -67,9 +67,9 @@ pub(crate) trait Isa: Copy {
     fn subtract_bits(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn shift_left(self, a: Self::Register, places: u64) -> Self::Register;
     fn shift_right(self, a: Self::Register, places: u64) -> Self::Register;
-    fn look_up(self, table: &Table, index: Self::Register) -> Self::Register;
+    fn look_up(self, table: &LaneTable, index: Self::Register) -> Self::Register;
 
-    fn compare(self, how: Comparison, a: Self::Register, b: Self::Register) -> Self::Register;
+    fn compare(self, how: Predicate, a: Self::Register, b: Self::Register) -> Self::Register;
     fn select(self, mask: Self::Register, a: Self::Register, b: Self::Register) -> Self::Register;
     fn sign_bits(self, a: Self::Register) -> u64;
 

@@ -16,18 +16,18 @@ mod tile;
 
 use std::ops::{Add, BitAnd, BitOr, BitOrAssign, BitXor, Div, Mul, Neg, Not, Sub};
 
-pub(crate) use isa::{Isa, Table};
+pub(crate) use isa::{Isa, LaneTable};
 pub(crate) use rows::{each_row, set_bits, set_rows};
-pub(crate) use scalar::{Fused, Portable, Scalar};
+pub(crate) use scalar::{Portable, Scalar, WithFma};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use tile::once;
 #[cfg(feature = "arrow")]
 pub(crate) use tile::word_where;
 pub(crate) use tile::{
-    CACHE_LINE, ROWS, Rows, Simd, Tile, out_of_line, positions, prefetch, rows_where, with_isa,
+    CACHE_LINE, ROWS, RowMask, Simd, Tile, out_of_line, positions, prefetch, rows_where, with_isa,
 };
 
-use isa::Comparison;
+use isa::Predicate;
 
 /// Every double of at least this magnitude is a whole number.
 pub(crate) const TWO_TO_52: f64 = (1u64 << 52) as f64;
@@ -53,18 +53,18 @@ pub(crate) struct Lanes<I: Isa> {
 pub(crate) struct Mask<I: Isa>(Lanes<I>);
 
 /// Lanes, or one number for all of them.
-pub(crate) trait Operand<I: Isa>: Copy {
+pub(crate) trait IntoLanes<I: Isa>: Copy {
     fn register(self, isa: I) -> I::Register;
 }
 
-impl<I: Isa> Operand<I> for f64 {
+impl<I: Isa> IntoLanes<I> for f64 {
     #[inline(always)]
     fn register(self, isa: I) -> I::Register {
         isa.splat(self)
     }
 }
 
-impl<I: Isa> Operand<I> for Lanes<I> {
+impl<I: Isa> IntoLanes<I> for Lanes<I> {
     #[inline(always)]
     fn register(self, _: I) -> I::Register {
         self.register
@@ -73,7 +73,7 @@ impl<I: Isa> Operand<I> for Lanes<I> {
 
 macro_rules! operators {
     ($($operator:ident $method:ident $operation:ident,)*) => {$(
-        impl<I: Isa, Right: Operand<I>> $operator<Right> for Lanes<I> {
+        impl<I: Isa, Right: IntoLanes<I>> $operator<Right> for Lanes<I> {
             type Output = Self;
 
             #[inline(always)]
@@ -118,9 +118,9 @@ macro_rules! comparisons {
     ($($(#[$doc:meta])* $method:ident $comparison:ident,)*) => {$(
         $(#[$doc])*
         #[inline(always)]
-        pub fn $method(self, right: impl Operand<I>) -> Mask<I> {
+        pub fn $method(self, right: impl IntoLanes<I>) -> Mask<I> {
             let right = right.register(self.isa);
-            Mask(self.with(self.isa.compare(Comparison::$comparison, self.register, right)))
+            Mask(self.with(self.isa.compare(Predicate::$comparison, self.register, right)))
         }
     )*};
 }
@@ -197,44 +197,44 @@ impl<I: Isa> Lanes<I> {
     }
 
     #[inline(always)]
-    pub fn greater(self, right: impl Operand<I>) -> Mask<I> {
+    pub fn greater(self, right: impl IntoLanes<I>) -> Mask<I> {
         self.with(right.register(self.isa)).less(self)
     }
 
     #[inline(always)]
-    pub fn greater_equal(self, right: impl Operand<I>) -> Mask<I> {
+    pub fn greater_equal(self, right: impl IntoLanes<I>) -> Mask<I> {
         self.with(right.register(self.isa)).less_equal(self)
     }
 
     /// `if self < other { self } else { other }`.
     #[inline(always)]
-    pub fn lesser(self, other: impl Operand<I>) -> Self {
+    pub fn lesser(self, other: impl IntoLanes<I>) -> Self {
         self.with(self.isa.lesser(self.register, other.register(self.isa)))
     }
 
     /// `if self > other { self } else { other }`.
     #[inline(always)]
-    pub fn larger(self, other: impl Operand<I>) -> Self {
+    pub fn larger(self, other: impl IntoLanes<I>) -> Self {
         self.with(self.isa.larger(self.register, other.register(self.isa)))
     }
 
     /// `self * factor + addend`, rounded once. It is only for the insides of the elementary
     /// functions, and only where [`Isa::HAS_FMA`] holds: a user's arithmetic is never fused.
     #[inline(always)]
-    pub fn mul_add(self, factor: impl Operand<I>, addend: impl Operand<I>) -> Self {
+    pub fn mul_add(self, factor: impl IntoLanes<I>, addend: impl IntoLanes<I>) -> Self {
         let isa = self.isa;
         self.with(isa.mul_add(self.register, factor.register(isa), addend.register(isa)))
     }
 
     /// Adds the bits of the doubles as integers, which wrap.
     #[inline(always)]
-    pub fn add_bits(self, other: impl Operand<I>) -> Self {
+    pub fn add_bits(self, other: impl IntoLanes<I>) -> Self {
         self.with(self.isa.add_bits(self.register, other.register(self.isa)))
     }
 
     /// Subtracts the bits of the doubles as integers, which wrap.
     #[inline(always)]
-    pub fn subtract_bits(self, other: impl Operand<I>) -> Self {
+    pub fn subtract_bits(self, other: impl IntoLanes<I>) -> Self {
         self.with(self.isa.subtract_bits(self.register, other.register(self.isa)))
     }
 
@@ -252,7 +252,7 @@ impl<I: Isa> Lanes<I> {
 
     /// For each lane, the entry of the table whose index is in the lane's lowest five bits.
     #[inline(always)]
-    pub fn look_up(self, table: &Table) -> Self {
+    pub fn look_up(self, table: &LaneTable) -> Self {
         self.with(self.isa.look_up(table, self.register))
     }
 
@@ -362,7 +362,7 @@ impl<I: Isa> Lanes<I> {
 
 impl<I: Isa> Mask<I> {
     #[inline(always)]
-    pub fn select(self, then: impl Operand<I>, otherwise: impl Operand<I>) -> Lanes<I> {
+    pub fn select(self, then: impl IntoLanes<I>, otherwise: impl IntoLanes<I>) -> Lanes<I> {
         let Lanes { isa, register } = self.0;
         self.0.with(isa.select(register, then.register(isa), otherwise.register(isa)))
     }

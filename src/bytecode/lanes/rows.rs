@@ -1,14 +1,14 @@
 //! Loops over the rows of a tile that a set of bits picks.
 
-use super::{ROWS, Rows, Tile};
+use super::{ROWS, RowMask, Tile};
 
 /// Computes the given rows one by one. Returns the rows for which `result` gave `None`.
 #[inline(always)]
 pub(crate) fn each_row(
-    rows: Rows,
+    rows: RowMask,
     out: &mut Tile,
     mut result: impl FnMut(usize) -> Option<f64>,
-) -> Rows {
+) -> RowMask {
     let mut failed = 0;
     for (half, bits) in [rows as u64, (rows >> u64::BITS) as u64].into_iter().enumerate() {
         for row in set_bits(bits).map(|bit| (half * u64::BITS as usize + bit) % ROWS) {
@@ -33,7 +33,7 @@ pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
 
 /// The rows of a tile whose bits are set, in order.
 #[inline(always)]
-pub(crate) fn set_rows(rows: Rows) -> impl Iterator<Item = usize> {
+pub(crate) fn set_rows(rows: RowMask) -> impl Iterator<Item = usize> {
     let later = set_bits((rows >> u64::BITS) as u64).map(|bit| bit + u64::BITS as usize);
     set_bits(rows as u64).chain(later)
 }

@@ -1,7 +1,7 @@
 //! One lane, on any CPU.
 
 use super::TWO_TO_52;
-use super::isa::{Comparison, Isa, Table};
+use super::isa::{Isa, LaneTable, Predicate};
 
 /// One lane, for evaluating one row at a time. Where it can, it hides its comparisons from the
 /// compiler, which would otherwise turn some selects into branches that the CPU cannot predict.
@@ -13,9 +13,9 @@ pub(crate) struct Scalar;
 pub(crate) struct Portable;
 
 /// One lane, on a CPU that has fused multiply-add. Code for it must be called through
-/// [`Fused::run`], which compiles it with that instruction.
+/// [`WithFma::run`], which compiles it with that instruction.
 #[derive(Clone, Copy)]
-pub(crate) struct Fused(#[cfg(target_arch = "x86_64")] Fma);
+pub(crate) struct WithFma(#[cfg(target_arch = "x86_64")] Fma);
 
 // Only AVX and FMA are enabled, not the other extensions that came with AVX2. With BMI2, the
 // compiler clears a sign bit in a way that waits for the result of the previous call, which doubled
@@ -30,12 +30,12 @@ pulp::simd_type! {
 }
 
 #[cfg(target_arch = "x86_64")]
-impl Fused {
+impl WithFma {
     /// Asks whether the CPU has fused multiply-add. This ignores `DIALEX_SIMD`, so that setting
     /// that variable never changes a result.
     #[inline(always)]
-    pub fn detect() -> Option<Fused> {
-        Fma::try_new().map(Fused)
+    pub fn detect() -> Option<WithFma> {
+        Fma::try_new().map(WithFma)
     }
 
     #[inline(always)]
@@ -45,9 +45,9 @@ impl Fused {
 }
 
 #[cfg(not(target_arch = "x86_64"))]
-impl Fused {
+impl WithFma {
     #[inline(always)]
-    pub fn detect() -> Option<Fused> {
+    pub fn detect() -> Option<WithFma> {
         let has_fma = cfg!(any(
             target_arch = "aarch64",
             target_arch = "loongarch64",
@@ -55,7 +55,7 @@ impl Fused {
             target_arch = "riscv64",
             target_arch = "s390x",
         ));
-        has_fma.then_some(Fused())
+        has_fma.then_some(WithFma())
     }
 
     #[inline(always)]
@@ -65,7 +65,7 @@ impl Fused {
 }
 
 trait OneLane: Copy {
-    const IS_FUSED: bool = false;
+    const IS_WITH_FMA: bool = false;
 
     /// `a * b + c`, rounded once. The C library's `fma` would not do: with MinGW it rounds wrongly.
     #[inline(always)]
@@ -74,15 +74,15 @@ trait OneLane: Copy {
     }
 
     #[inline(always)]
-    fn mask(how: Comparison, a: f64, b: f64) -> f64 {
+    fn mask(how: Predicate, a: f64, b: f64) -> f64 {
         let holds = match how {
-            Comparison::Less => a < b,
-            Comparison::LessEqual => a <= b,
-            Comparison::Equal => a == b,
-            Comparison::NotEqual => a != b,
-            Comparison::Unordered => a.is_nan() | b.is_nan(),
-            Comparison::Ordered => !a.is_nan() & !b.is_nan(),
-            Comparison::SameBits => a.to_bits() == b.to_bits(),
+            Predicate::Less => a < b,
+            Predicate::LessEqual => a <= b,
+            Predicate::Equal => a == b,
+            Predicate::NotEqual => a != b,
+            Predicate::Unordered => a.is_nan() | b.is_nan(),
+            Predicate::Ordered => !a.is_nan() & !b.is_nan(),
+            Predicate::SameBits => a.to_bits() == b.to_bits(),
         };
         f64::from_bits(u64::from(holds).wrapping_neg())
     }
@@ -97,8 +97,8 @@ trait OneLane: Copy {
 
 impl OneLane for Portable {}
 
-impl OneLane for Fused {
-    const IS_FUSED: bool = true;
+impl OneLane for WithFma {
+    const IS_WITH_FMA: bool = true;
 
     /// Uses the instruction directly, because in an unoptimised build `f64::mul_add` would call the
     /// C library even here.
@@ -127,20 +127,20 @@ impl OneLane for Scalar {
 
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
-    fn mask(how: Comparison, a: f64, b: f64) -> f64 {
+    fn mask(how: Predicate, a: f64, b: f64) -> f64 {
         // This test is settled when the crate is built.
         let Some(sse2) = pulp::core_arch::x86::Sse2::try_new() else {
             return Portable::mask(how, a, b);
         };
         let (left, right) = (sse2._mm_set_sd(a), sse2._mm_set_sd(b));
         sse2._mm_cvtsd_f64(match how {
-            Comparison::Less => sse2._mm_cmplt_sd(left, right),
-            Comparison::LessEqual => sse2._mm_cmple_sd(left, right),
-            Comparison::Equal => sse2._mm_cmpeq_sd(left, right),
-            Comparison::NotEqual => sse2._mm_cmpneq_sd(left, right),
-            Comparison::Unordered => sse2._mm_cmpunord_sd(left, right),
-            Comparison::Ordered => sse2._mm_cmpord_sd(left, right),
-            Comparison::SameBits => return Portable::mask(how, a, b),
+            Predicate::Less => sse2._mm_cmplt_sd(left, right),
+            Predicate::LessEqual => sse2._mm_cmple_sd(left, right),
+            Predicate::Equal => sse2._mm_cmpeq_sd(left, right),
+            Predicate::NotEqual => sse2._mm_cmpneq_sd(left, right),
+            Predicate::Unordered => sse2._mm_cmpunord_sd(left, right),
+            Predicate::Ordered => sse2._mm_cmpord_sd(left, right),
+            Predicate::SameBits => return Portable::mask(how, a, b),
         })
     }
 }
@@ -150,7 +150,7 @@ const ROUNDS_IN_HARDWARE: bool = !cfg!(target_arch = "x86_64") || cfg!(target_fe
 
 #[inline(always)]
 fn nearest_to_magnitude<I: OneLane>(isa: I, magnitude: f64) -> f64 {
-    let shift = isa.and(I::mask(Comparison::Less, magnitude, TWO_TO_52), TWO_TO_52);
+    let shift = isa.and(I::mask(Predicate::Less, magnitude, TWO_TO_52), TWO_TO_52);
     magnitude + shift - shift
 }
 
@@ -158,7 +158,7 @@ fn nearest_to_magnitude<I: OneLane>(isa: I, magnitude: f64) -> f64 {
 /// 1 if the rounding went up.
 #[inline(always)]
 fn at_most<I: OneLane>(isa: I, nearest: f64, number: f64) -> f64 {
-    nearest - isa.and(I::mask(Comparison::Less, number, nearest), 1.0)
+    nearest - isa.and(I::mask(Predicate::Less, number, nearest), 1.0)
 }
 
 macro_rules! operations {
@@ -173,7 +173,7 @@ macro_rules! operations {
 impl<I: OneLane> Isa for I {
     type Register = f64;
     const WIDTH: usize = 1;
-    const HAS_FMA: bool = I::IS_FUSED;
+    const HAS_FMA: bool = I::IS_WITH_FMA;
 
     operations! {
         splat(number) => number,
@@ -212,7 +212,7 @@ impl<I: OneLane> Isa for I {
     }
 
     #[inline(always)]
-    fn look_up(self, table: &Table, index: f64) -> f64 {
+    fn look_up(self, table: &LaneTable, index: f64) -> f64 {
         table.at(index.to_bits())
     }
 
@@ -232,7 +232,7 @@ impl<I: OneLane> Isa for I {
     }
 
     #[inline(always)]
-    fn compare(self, how: Comparison, a: f64, b: f64) -> f64 {
+    fn compare(self, how: Predicate, a: f64, b: f64) -> f64 {
         I::mask(how, a, b)
     }
 
@@ -262,7 +262,7 @@ impl<I: OneLane> Isa for I {
     #[inline(always)]
     fn small_trunc(self, a: f64) -> f64 {
         match I::quick_whole_part(a).filter(|_| !ROUNDS_IN_HARDWARE) {
-            Some(whole) => self.or(whole.into(), I::mask(Comparison::Unordered, a, a)),
+            Some(whole) => self.or(whole.into(), I::mask(Predicate::Unordered, a, a)),
             None => self.trunc(a) + 0.0,
         }
     }

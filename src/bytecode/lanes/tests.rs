@@ -66,7 +66,7 @@ fn all_instruction_sets_compute_alike() {
 
 #[test]
 fn all_instruction_sets_look_up_alike() {
-    let table = &Table(std::array::from_fn(|index| index as f64));
+    let table = &LaneTable(std::array::from_fn(|index| index as f64));
     let indices = &std::array::from_fn::<_, 64, _>(|index| TWO_TO_52 + index as f64);
     assert_agree!(indices, |a, _| a.look_up(table));
     assert_eq!(scalar(TWO_TO_52 + 49.0).look_up(table).get(), 17.0);
@@ -86,7 +86,7 @@ fn all_instruction_sets_compare_alike() {
 
 #[test]
 fn all_instruction_sets_number_the_rows_alike() {
-    let wanted: Rows = 0b1011 | 1 << 63 | 1 << 64 | 1 << (ROWS - 1);
+    let wanted: RowMask = 0b1011 | 1 << 63 | 1 << 64 | 1 << (ROWS - 1);
     let tile: &Tile = &std::array::from_fn(|row| (wanted >> row & 1) as f64);
     for simd in Simd::available() {
         let rows =

@@ -6,7 +6,7 @@ use super::{Isa, Mask};
 
 /// The number of rows in a tile. It is large enough to spread the cost of starting a loop, and
 /// small enough that all tiles stay in the L1 cache.
-pub(crate) const ROWS: usize = Rows::BITS as usize;
+pub(crate) const ROWS: usize = RowMask::BITS as usize;
 
 /// A number for each of [`ROWS`] rows.
 pub(crate) type Tile = [f64; ROWS];
@@ -15,7 +15,7 @@ pub(crate) type Tile = [f64; ROWS];
 pub(crate) const CACHE_LINE: usize = 64;
 
 /// A bit for each row of a tile.
-pub(crate) type Rows = u128;
+pub(crate) type RowMask = u128;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Simd {
@@ -148,7 +148,7 @@ pub(crate) fn word_where<I: Isa>(_: I, test: impl Fn(usize) -> Mask<I>) -> u64 {
 
 /// Like `word_where`, for all the rows of a tile.
 #[inline(always)]
-pub(crate) fn rows_where<I: Isa>(isa: I, test: impl Fn(usize) -> Mask<I>) -> Rows {
+pub(crate) fn rows_where<I: Isa>(isa: I, test: impl Fn(usize) -> Mask<I>) -> RowMask {
     let mut rows = 0;
     for first in [u64::BITS as usize, 0] {
         let word = word_where(
@@ -156,7 +156,7 @@ pub(crate) fn rows_where<I: Isa>(isa: I, test: impl Fn(usize) -> Mask<I>) -> Row
             #[inline(always)]
             |row| test(first + row),
         );
-        rows = rows << u64::BITS | Rows::from(word);
+        rows = rows << u64::BITS | RowMask::from(word);
     }
     rows
 }

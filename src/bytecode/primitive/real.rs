@@ -2,7 +2,7 @@
 
 use super::rarely;
 use crate::bytecode::elementary::{exp, pow};
-use crate::bytecode::lanes::{Isa, Lanes, Mask, Operand, TWO_TO_52};
+use crate::bytecode::lanes::{IntoLanes, Isa, Lanes, Mask, TWO_TO_52};
 
 /// The default tolerance of PSPP's rounding functions, which is six bits: 2 to the power 6 - 53.
 pub(crate) const DEFAULT_FUZZ: f64 = 32.0 * f64::EPSILON;
@@ -52,7 +52,7 @@ pub(crate) fn extreme_of_valid<I: Isa, const GREATER: bool>(
 
 /// Rounds toward zero after moving away from it by `offset`.
 #[inline(always)]
-pub(crate) fn round_from<I: Isa>(number: Lanes<I>, offset: impl Operand<I>) -> Lanes<I> {
+pub(crate) fn round_from<I: Isa>(number: Lanes<I>, offset: impl IntoLanes<I>) -> Lanes<I> {
     (number.abs() + offset).trunc_positive().with_sign_of(number)
 }
 

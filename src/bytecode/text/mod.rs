@@ -16,13 +16,13 @@ mod view;
 pub(crate) use operands::Operands;
 pub(crate) use order::Padding;
 pub(crate) use section::Section;
-pub(crate) use tile::{Argument, TileCall, TileRow};
+pub(crate) use tile::{TileArgument, TileCall, TileRow};
 pub(crate) use view::{CHUNK, View};
 
 use std::slice::SliceIndex;
 
 use super::kernel::Body;
-use super::lanes::{Rows, Tile};
+use super::lanes::{RowMask, Tile};
 use super::primitive::truncated;
 use crate::error::Result;
 use crate::limits::Meter;
@@ -164,7 +164,7 @@ pub(crate) type Shortcut = fn(&TileCall, &mut Tile) -> Option<()>;
 pub(crate) struct OnTile {
     pub shortcut: Option<Shortcut>,
     /// Computes the call's rows one by one, and returns those that must deoptimise.
-    pub by_row: fn(&TileCall, &mut Vec<u8>, &mut Tile) -> Rows,
+    pub by_row: fn(&TileCall, &mut Vec<u8>, &mut Tile) -> RowMask,
 }
 
 /// An [`OnText`] function, compiled for values and for a tile.
@@ -199,7 +199,7 @@ fn on_values<F: OnText>(arguments: &[Value], meter: &mut Meter) -> Result<Value>
     })
 }
 
-fn by_row<F: OnText>(call: &TileCall, written: &mut Vec<u8>, results: &mut Tile) -> Rows {
+fn by_row<F: OnText>(call: &TileCall, written: &mut Vec<u8>, results: &mut Tile) -> RowMask {
     let mut memo = F::Memo::default();
     call.run(
         written,

@@ -3,21 +3,21 @@
 use super::short::{Short, offset_in};
 use super::view::{CHUNK, add_start_of};
 use super::{Answer, Growing, Operands, Output, Section, View};
-use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, each_row, with_isa};
+use crate::bytecode::lanes::{ROWS, RowMask, Simd, Tile, each_row, with_isa};
 use crate::bytecode::{Nan, Type};
 use crate::error::Result;
 use crate::limits::{Limits, Meter};
 use crate::value::ValueRef;
 
 /// The tile of an argument, and whether its lanes are floats, ints or views of strings.
-pub(crate) type Argument<'a> = (&'a Tile, Type);
+pub(crate) type TileArgument<'a> = (&'a Tile, Type);
 
 /// One call of a function, for some rows of a tile.
 pub(crate) struct TileCall<'a> {
-    pub arguments: &'a [Argument<'a>],
+    pub arguments: &'a [TileArgument<'a>],
     /// The bytes that the views refer to, followed by at least [`CHUNK`] spare ones.
     pub buffer: &'a [u8],
-    pub rows: Rows,
+    pub rows: RowMask,
     /// A row whose answer has another type deoptimises.
     pub result: Type,
     pub nan: Nan,
@@ -32,7 +32,7 @@ pub(crate) struct TileCall<'a> {
 pub(crate) struct TileRow<'a> {
     call: &'a TileCall<'a>,
     /// A copy of the first two arguments, which the compiler can keep in registers from row to row.
-    first: [Argument<'a>; 2],
+    first: [TileArgument<'a>; 2],
     buffer: &'a [u8],
     has_fixed_options: bool,
     row: usize,
@@ -152,7 +152,7 @@ impl<'a> TileCall<'a> {
 
     #[inline(always)]
     fn first_row(&'a self) -> TileRow<'a> {
-        const ABSENT: Argument = (&[0.0; ROWS], Type::Float);
+        const ABSENT: TileArgument = (&[0.0; ROWS], Type::Float);
         TileRow {
             call: self,
             first: [0, 1].map(|position| self.arguments.get(position).copied().unwrap_or(ABSENT)),
@@ -172,7 +172,7 @@ impl<'a> TileCall<'a> {
         written: &mut Vec<u8>,
         results: &mut Tile,
         mut function: impl FnMut(TileRow<'a>, &mut Output<Written<'a>>) -> Result<Answer<'a>>,
-    ) -> Rows {
+    ) -> RowMask {
         let first_row = self.first_row();
         let (buffer, result, mut meter) = (self.buffer, self.result, Meter::new(self.limits));
         let mut own = Written { bytes: std::mem::take(written), buffer };

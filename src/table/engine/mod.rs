@@ -13,7 +13,7 @@ use std::sync::Arc;
 use ahash::AHashSet;
 
 use super::operation::{Operation, Pace, Pipeline, Stage, Start};
-use crate::batch::{Evaluated, Outcome, Rows, Runner, Series, Truths};
+use crate::batch::{Evaluated, Progress, Rows, Runner, Series, Truths};
 use crate::data::{BatchOf, Error, Notes, Remarks, Result, Topic};
 use crate::{Env, Type};
 
@@ -267,7 +267,7 @@ impl Engine {
             results = actions::all_fitted(results, width);
         }
         work.bytes += results.weight();
-        self.keep_evaluated_rows(index, Outcome { count: results.len(), gaps, error }, work);
+        self.keep_evaluated_rows(index, Progress { count: results.len(), gaps, error }, work);
         if results.len() > work.batch.len() {
             results.split_off(work.batch.len());
         }
@@ -277,8 +277,8 @@ impl Engine {
 
     /// Cuts the batch after the rows that an operation evaluated. If the operation failed, the
     /// remaining rows are dropped. If it stopped early to save memory, they are postponed.
-    fn keep_evaluated_rows(&mut self, index: usize, outcome: Outcome, work: &mut Work) {
-        let Outcome { mut count, gaps, mut error } = outcome;
+    fn keep_evaluated_rows(&mut self, index: usize, outcome: Progress, work: &mut Work) {
+        let Progress { mut count, gaps, mut error } = outcome;
         if let Some(&first) = gaps.first() {
             let first = self.pipeline.place(&work.batch, first);
             self.gaps.push(Gaps { operation: index, count: gaps.len(), first });

@@ -2,8 +2,8 @@
 
 use super::truths::rows_of;
 use crate::bytecode::lanes::{Isa, Lanes, Mask, ROWS, Simd, Tile, with_isa};
+use crate::vm::instance::instance;
 use crate::vm::plan::{Comparison, Missing, Relation};
-use crate::vm::select::select;
 
 /// Where a comparison writes its two bits for each row. The first says whether the relation holds,
 /// and the second whether the operands are such that the comparison is not missing.
@@ -17,7 +17,7 @@ impl Comparison {
     /// never missing. The caller sees to both, at a sixty-fourth of the cost.
     #[inline]
     pub(super) fn run(self, simd: Simd, operands: [&[Tile]; 2], out: Bitmaps) {
-        select!(self.relation as usize => RELATION in [0, 1, 2, 3];
+        instance!(self.relation as usize => RELATION in [0, 1, 2, 3];
             self.missing as usize => MISSING in [0, 1, 2];
             compare::<RELATION, MISSING>(simd, operands, out));
     }

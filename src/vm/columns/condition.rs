@@ -37,7 +37,7 @@ pub(super) enum Test {
 }
 
 /// What a node does, if a test can do it.
-pub(super) enum Form {
+pub(super) enum TestForm {
     /// An operand of `None` stands for 0.
     Compare(Comparison, Slot, Option<Slot>),
     /// The node's primitive, applied to two truth values.
@@ -48,13 +48,13 @@ pub(super) enum Form {
     SelectByRelation(Relation, [Slot; 2], [Slot; 2]),
 }
 
-impl Form {
+impl TestForm {
     /// The operands that are used only for their truth, and so may be tests themselves.
     fn tested_operands(&self) -> impl Iterator<Item = Slot> {
         let (condition, pair) = match *self {
-            Form::Compare(..) => (None, None),
-            Form::Logic(pair) | Form::SelectByRelation(_, _, pair) => (None, Some(pair)),
-            Form::SelectByTruth(condition, arms) => (Some(condition), Some(arms)),
+            TestForm::Compare(..) => (None, None),
+            TestForm::Logic(pair) | TestForm::SelectByRelation(_, _, pair) => (None, Some(pair)),
+            TestForm::SelectByTruth(condition, arms) => (Some(condition), Some(arms)),
         };
         condition.into_iter().chain(pair.into_iter().flatten())
     }
@@ -62,7 +62,7 @@ impl Form {
 
 /// For each node, its form if the node becomes a test. A node becomes one if a test can do its
 /// work, and its value is used only by other tests or as the result.
-pub(super) fn forms(plan: &Plan) -> Vec<Option<Form>> {
+pub(super) fn forms(plan: &Plan) -> Vec<Option<TestForm>> {
     let mut is_truth = Vec::with_capacity(plan.nodes.len());
     for node in &plan.nodes {
         let is_known = |slot: &Slot| plan.index_of(*slot).is_some_and(|index| is_truth[index]);
@@ -84,7 +84,7 @@ pub(super) fn forms(plan: &Plan) -> Vec<Option<Form>> {
             forms[index] = form(plan, node, is_truth);
             // The form of a unary logical operator lists its operand twice, but that is only one
             // use.
-            let operands = forms[index].iter().flat_map(Form::tested_operands);
+            let operands = forms[index].iter().flat_map(TestForm::tested_operands);
             for operand in operands.take(node.operand_count.into()) {
                 plan.index_of(operand).into_iter().for_each(|operand| tested_uses[operand] += 1);
             }
@@ -93,27 +93,27 @@ pub(super) fn forms(plan: &Plan) -> Vec<Option<Form>> {
     forms
 }
 
-fn form(plan: &Plan, node: &Node, is_truth: impl Fn(Slot) -> bool) -> Option<Form> {
+fn form(plan: &Plan, node: &Node, is_truth: impl Fn(Slot) -> bool) -> Option<TestForm> {
     let [left, right, then, otherwise] = node.operands;
     match node.op {
         // PSPP's logic takes any number that is not 1 or missing for false, as a test does.
-        Op::Unary(Unary::NotMissing) => Some(Form::Logic([left; 2])),
-        Op::Binary(Binary::AndMissing | Binary::OrMissing) => Some(Form::Logic([left, right])),
+        Op::Unary(Unary::NotMissing) => Some(TestForm::Logic([left; 2])),
+        Op::Binary(Binary::AndMissing | Binary::OrMissing) => Some(TestForm::Logic([left, right])),
         Op::Unary(primitive) if primitive.gives_truth() && is_truth(left) => {
-            Some(Form::Logic([left; 2]))
+            Some(TestForm::Logic([left; 2]))
         }
         Op::Binary(primitive) if primitive.gives_truth() && is_truth(left) && is_truth(right) => {
-            Some(Form::Logic([left, right]))
+            Some(TestForm::Logic([left, right]))
         }
         Op::Select(Relation::Equal) if plan.constant(right) == Some(1.0) => {
-            Some(Form::SelectByTruth(left, [then, otherwise]))
+            Some(TestForm::SelectByTruth(left, [then, otherwise]))
         }
         Op::Select(relation) => {
-            Some(Form::SelectByRelation(relation, [left, right], [then, otherwise]))
+            Some(TestForm::SelectByRelation(relation, [left, right], [then, otherwise]))
         }
         _ => node
             .comparison()
-            .map(|(comparison, left, right)| Form::Compare(comparison, left, right)),
+            .map(|(comparison, left, right)| TestForm::Compare(comparison, left, right)),
     }
 }
 

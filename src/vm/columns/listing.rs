@@ -5,11 +5,11 @@ use std::fmt::Write;
 use super::condition::Test;
 use super::pass::{Affine, Pass, Purpose, TileId, Work};
 use super::schedule::Schedule;
-use crate::vm::plan::{Missing, Names, Slot, Wanted, constant};
+use crate::vm::plan::{ListedNames, Missing, Slot, Wanted, constant};
 
 /// Lists the passes, one on each line, and then the tests of a condition. The temporary tiles are
 /// `t0`, `t1` and so on.
-pub(in crate::vm) fn listing(names: &Names, wanted: Wanted) -> String {
+pub(in crate::vm) fn listing(names: &ListedNames, wanted: Wanted) -> String {
     let schedule = Schedule::of(names.plan, wanted);
     let variables = (0..names.plan.first_node).map(|slot| names.of(slot).to_owned());
     let constants = schedule.tiles.iter().skip(variables.len()).map(|&number| constant(number));
@@ -46,7 +46,7 @@ pub(in crate::vm) fn listing(names: &Names, wanted: Wanted) -> String {
     listing
 }
 
-fn work(pass: &Pass, schedule: &Schedule, tiles: &[String], names: &Names) -> String {
+fn work(pass: &Pass, schedule: &Schedule, tiles: &[String], names: &ListedNames) -> String {
     let source = |position: usize| &tiles[pass.sources[position] as usize];
     let node = match pass.purpose {
         Purpose::Map if pass.affine[2].is_identity() => return source(0).clone(),

@@ -7,8 +7,8 @@
 
 mod compare;
 mod condition;
-mod kernels;
 mod listing;
+mod loops;
 mod pass;
 mod pieces;
 mod schedule;
@@ -22,10 +22,10 @@ pub(super) use listing::listing;
 pub(crate) use pieces::Inputs;
 pub(crate) use sink::TextSink;
 pub(crate) use truths::Truths;
-pub(super) use vectors::{TileKernel, non_finite_rows};
+pub(super) use vectors::{TileLoop, non_finite_rows};
 
 use super::plan::{Interface, Kind, Plan, Wanted};
-use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, prefetch, set_rows};
+use crate::bytecode::lanes::{ROWS, RowMask, Simd, Tile, prefetch, set_rows};
 use crate::bytecode::{Chunk, Type};
 use crate::error::Result;
 use crate::value::Text;
@@ -75,7 +75,7 @@ impl From<f64> for Column<'_> {
 /// Evaluates a row that has deoptimised. An error must name that row.
 type Redo<'a, T> = &'a mut dyn FnMut(usize) -> Result<T>;
 
-pub(crate) struct Executor {
+pub(crate) struct ColumnExecutor {
     runner: TileRunner,
     /// A piece with fewer rows than this is left to the caller, who can compute it faster.
     fewest_in_tile: usize,
@@ -83,20 +83,28 @@ pub(crate) struct Executor {
     has_slow_text: bool,
 }
 
-impl Executor {
+impl ColumnExecutor {
     /// Loads a chunk. `types` has the type of each variable, or `None` for a variable that is not
     /// an input.
     ///
     /// It fails, with the place and the reason, if the chunk has no plan. It gives `None` if the
     /// plan cannot run over columns.
-    pub fn load(chunk: &Chunk, types: &[Option<Type>], wanted: Wanted) -> Result<Option<Executor>> {
-        Ok(Executor::new(&Plan::load(chunk, Interface::Columns { types, wanted })?, chunk, wanted))
+    pub fn load(
+        chunk: &Chunk,
+        types: &[Option<Type>],
+        wanted: Wanted,
+    ) -> Result<Option<ColumnExecutor>> {
+        Ok(ColumnExecutor::new(
+            &Plan::load(chunk, Interface::Columns { types, wanted })?,
+            chunk,
+            wanted,
+        ))
     }
 
     /// Makes the executor for a plan. Returns `None` in three cases: the plan has impure calls,
     /// which must be made in the order of the rows; its tiles would take too much memory; or typed
     /// values are wanted, and the result may be an int in some rows and a float in others.
-    pub(super) fn new(plan: &Plan, chunk: &Chunk, wanted: Wanted) -> Option<Executor> {
+    pub(super) fn new(plan: &Plan, chunk: &Chunk, wanted: Wanted) -> Option<ColumnExecutor> {
         let result = match (wanted, plan.result_kind) {
             _ if plan.has_effects => return None,
             (Wanted::Value, None | Some(Kind::Either(_))) => return None,
@@ -105,7 +113,7 @@ impl Executor {
             _ => Type::Float,
         };
         let runner = TileRunner::new(plan, chunk, wanted)?;
-        Some(Executor {
+        Some(ColumnExecutor {
             runner,
             fewest_in_tile: 0,
             result,
@@ -144,8 +152,8 @@ impl Executor {
         self.runner.texts().add_input(append)
     }
 
-    pub(super) fn with_fewest_in_tile(self, fewest_in_tile: usize) -> Executor {
-        Executor { fewest_in_tile, ..self }
+    pub(super) fn with_fewest_in_tile(self, fewest_in_tile: usize) -> ColumnExecutor {
+        ColumnExecutor { fewest_in_tile, ..self }
     }
 
     pub(super) fn make_portable(&mut self) {
@@ -163,14 +171,14 @@ impl Executor {
             let out = &mut out[rows.clone()];
             let tile = out.first_chunk_mut().unwrap_or(&mut loose);
             prefetch(tile, TILES_AHEAD);
-            let place = pieces.place(&rows, runner);
-            let wanted = place.wanted;
+            let piece = pieces.piece(&rows, runner);
+            let wanted = piece.wanted;
             let is_skipped = wanted == 0 || count < self.fewest_in_tile;
-            let failed = if is_skipped { wanted } else { runner.run(place, tile) };
+            let failed = if is_skipped { wanted } else { runner.run(piece, tile) };
             if count < ROWS {
                 out.copy_from_slice(&loose[..count]);
             }
-            if wanted != Rows::MAX || failed != 0 {
+            if wanted != RowMask::MAX || failed != 0 {
                 // Inactive rows are set to NaN by masking bits. A branch would often be
                 // mispredicted, since which rows are active depends on the data.
                 let active = inputs.active.map_or(&[][..], |active| &active[rows]);
@@ -204,16 +212,16 @@ impl Executor {
             // all whole tiles at once.
             let at_once = if runner.has_passes() { 0 } else { count / ROWS };
             if at_once > 0 {
-                let place = pieces.place(&(start..start + ROWS), runner);
-                runner.compare(place, 0..at_once);
+                let piece = pieces.piece(&(start..start + ROWS), runner);
+                runner.compare(piece, 0..at_once);
             }
             let mut failed = Vec::new();
             let others = pieces.ranges_from(start + at_once * ROWS);
             for (tile, rows) in (at_once..StripTruths::TILES).zip(others) {
-                let place = pieces.place(&rows, runner);
+                let piece = pieces.piece(&rows, runner);
                 failed
-                    .extend(set_rows(runner.run(place, &mut unused)).map(|row| tile * ROWS + row));
-                runner.compare(place, tile..tile + 1);
+                    .extend(set_rows(runner.run(piece, &mut unused)).map(|row| tile * ROWS + row));
+                runner.compare(piece, tile..tile + 1);
             }
             for &(slot, valid) in inputs.validity {
                 runner.hide_nulls(slot, &valid[start / WORD..(start + count).div_ceil(WORD)]);
@@ -245,10 +253,10 @@ impl Executor {
         pieces.set_scalars(runner);
         let mut views = [0.0; ROWS];
         for rows in pieces.ranges_from(0) {
-            let place = pieces.place(&rows, runner);
-            let failed = runner.run(place, &mut views);
+            let piece = pieces.piece(&rows, runner);
+            let failed = runner.run(piece, &mut views);
             let (buffer, views) = (runner.texts().padded_buffer(), &mut views[..rows.len()]);
-            set_rows(!place.wanted & first_rows(rows.len())).for_each(|row| views[row] = f64::NAN);
+            set_rows(!piece.wanted & first_rows(rows.len())).for_each(|row| views[row] = f64::NAN);
             let mut next = 0;
             for row in set_rows(failed).chain([rows.len()]) {
                 out.add_tile(&views[next..row], buffer);

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use crate::bytecode::kernel::Vectorised;
-use crate::bytecode::lanes::{Isa, Lanes, Rows, Simd, Tile};
+use crate::bytecode::lanes::{Isa, Lanes, RowMask, Simd, Tile};
 use crate::vm::plan::Relation;
 
 /// Names a tile: the variables come first, by their slots, and then constants and temporaries.
@@ -12,7 +12,7 @@ pub(super) type TileId = u32;
 
 /// The loop of a pass. It returns the rows that must deoptimise, of which the caller ignores those
 /// that are not active.
-pub(super) type Kernel = fn(Simd, &Tiles, &Pass, &mut Tile) -> Rows;
+pub(super) type PassLoop = fn(Simd, &Tiles, &Pass, &mut Tile) -> RowMask;
 
 pub(super) struct Pass {
     pub purpose: Purpose,
@@ -29,7 +29,7 @@ pub(super) struct Pass {
     pub affine: [Affine; 3],
 }
 
-/// What a pass is for. Only the listing uses this, because the address of a kernel would tell a
+/// What a pass is for. Only the listing uses this, because the address of a loop would tell a
 /// reader nothing.
 #[derive(Clone, Copy)]
 pub(super) enum Purpose {
@@ -43,7 +43,7 @@ pub(super) enum Purpose {
 }
 
 pub(super) enum Work {
-    Kernel(Kernel),
+    Loop(PassLoop),
     /// Calls a function that has a SIMD form. The range locates its source tiles in
     /// `Schedule::arguments`.
     Lanewise(Vectorised, Range<usize>),
@@ -110,7 +110,7 @@ pub(super) struct Tiles<'a> {
     pub position: usize,
     pub owned: &'a mut [Box<AlignedTile>],
     /// The rows that are active at each depth of lazy branches.
-    pub active: &'a mut [Rows],
+    pub active: &'a mut [RowMask],
 }
 
 impl Tiles<'_> {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::Column;
-use super::tiles::{Place, TileRunner};
+use super::tiles::{Piece, TileRunner};
 use super::truths::{first_rows, rows_of};
 use crate::bytecode::lanes::{CACHE_LINE, ROWS, Tile};
 
@@ -17,12 +17,12 @@ const FEWEST_TO_ALIGN: usize = 32 * ROWS;
 pub(crate) struct Inputs<'a> {
     /// One column for each variable of the chunk, and then one with the numbers of the rows if the
     /// program draws random numbers. A column of text holds [views](crate::bytecode::text::View) of
-    /// the bytes that were [added](super::Executor::add_text) to the executor.
+    /// the bytes that were [added](super::ColumnExecutor::add_text) to the executor.
     pub columns: &'a [Column<'a>],
     pub count: usize,
     /// The slots of some columns, each with a bitmap in which the bit of a null row is not set. This
     /// saves copying a column to put NaN in those rows. It must be empty unless the executor
-    /// [takes it](super::Executor::takes_validity).
+    /// [takes it](super::ColumnExecutor::takes_validity).
     pub validity: &'a [(usize, &'a [u64])],
     /// A row that is not active is not computed, and its result is missing.
     pub active: Option<&'a [bool]>,
@@ -77,7 +77,7 @@ impl<'a> Pieces<'a> {
     /// Tells where the runner finds the inputs of a piece. A piece that is shorter than a tile is
     /// first copied into the runner's own tiles.
     #[inline(always)]
-    pub fn place(&self, rows: &Range<usize>, runner: &mut TileRunner) -> Place<'_> {
+    pub fn piece(&self, rows: &Range<usize>, runner: &mut TileRunner) -> Piece<'_> {
         let wanted = match self.inputs.active {
             Some(active) => rows_of(&active[rows.clone()]),
             None => first_rows(rows.len()),
@@ -89,7 +89,7 @@ impl<'a> Pieces<'a> {
                 usize::MAX
             }
         };
-        Place { columns: &self.tiles, position, wanted }
+        Piece { columns: &self.tiles, position, wanted }
     }
 
     #[inline(never)]
@@ -97,7 +97,7 @@ impl<'a> Pieces<'a> {
         for (slot, column) in self.inputs.columns.iter().enumerate() {
             if let Column::Values(values) = column {
                 // The rest of the tile is padded with a real row of the data, because arbitrary
-                // numbers might send a kernel down a slow path.
+                // numbers might send a loop down a slow path.
                 let (used, rest) = runner.own_tile(slot).split_at_mut(rows.len());
                 used.copy_from_slice(&values[rows.clone()]);
                 rest.fill(values[rows.start]);

@@ -1,7 +1,7 @@
 //! Turns a plan into passes, and gives each value a tile for as long as it is needed.
 
-use super::condition::{self, Condition, Form, Test, TestId};
-use super::kernels::{self, ForPrimitive};
+use super::condition::{self, Condition, Test, TestForm, TestId};
+use super::loops::{self, ForPrimitive};
 use super::pass::{Affine, Pass, Purpose, TileId, Work};
 use crate::bytecode::Kernel;
 use crate::bytecode::primitive::{Binary, Properties, Unary};
@@ -98,17 +98,17 @@ impl Scheduler<'_> {
                 return self.fused(slot, &square, Binary::Multiply);
             }
             Op::Unary(primitive) => {
-                Work::Kernel(primitive.specialise(ForPrimitive([Affine::IDENTITY; 3])))
+                Work::Loop(primitive.specialise(ForPrimitive([Affine::IDENTITY; 3])))
             }
             Op::Binary(primitive) => {
-                Work::Kernel(primitive.specialise(ForPrimitive([Affine::IDENTITY; 3])))
+                Work::Loop(primitive.specialise(ForPrimitive([Affine::IDENTITY; 3])))
             }
             Op::Function(function) => Work::Function(function),
             Op::FunctionOfTwo(function) => Work::FunctionOfTwo(function),
-            Op::Select(relation) => Work::Kernel(kernels::for_select(relation)),
+            Op::Select(relation) => Work::Loop(loops::for_select(relation)),
             Op::Branch { relation, when, .. } => Work::Branch { relation, when, end: 0 },
             Op::Guard(Guard::NanOnlyFrom(sources)) => Work::NanOnlyFrom(sources),
-            Op::Guard(guard) => Work::Kernel(kernels::for_guard(guard)),
+            Op::Guard(guard) => Work::Loop(loops::for_guard(guard)),
             Op::Call(index) => {
                 let first = self.schedule.arguments.len();
                 for &operand in operands {
@@ -162,7 +162,7 @@ impl Scheduler<'_> {
     fn check(&mut self, tile: TileId) {
         self.push(Pass::new(
             Purpose::Check,
-            Work::Kernel(kernels::for_guard(Guard::Finite)),
+            Work::Loop(loops::for_guard(Guard::Finite)),
             [tile; 4],
         ));
     }
@@ -196,7 +196,7 @@ impl Scheduler<'_> {
         };
         pass.affine[2] = both;
         if let Some(primitive) = primitive {
-            pass.work = Work::Kernel(primitive.specialise(ForPrimitive(pass.affine)));
+            pass.work = Work::Loop(primitive.specialise(ForPrimitive(pass.affine)));
         }
         self.last_arithmetic = Some((slot, primitive));
         self.place(slot, tile, node.uses);
@@ -223,10 +223,10 @@ impl Scheduler<'_> {
     fn fused(&mut self, slot: Slot, node: &Node, primitive: Binary) {
         let [left, right] = [0, 1].map(|position| self.location_of(node.operands[position]));
         let affine = [left.affine, right.affine, Affine::IDENTITY];
-        let kernel = primitive.specialise(ForPrimitive(affine));
+        let pass_loop = primitive.specialise(ForPrimitive(affine));
         self.push(Pass {
             affine,
-            ..Pass::new(self.purpose(slot), Work::Kernel(kernel), [left.tile, right.tile, 0, 0])
+            ..Pass::new(self.purpose(slot), Work::Loop(pass_loop), [left.tile, right.tile, 0, 0])
         });
         self.plan.operands(node).iter().for_each(|&operand| self.release(operand));
         self.give_target(slot, node.uses);
@@ -261,7 +261,7 @@ impl Scheduler<'_> {
         let affine = [Affine::IDENTITY, Affine::IDENTITY, location.affine];
         self.push(Pass {
             affine,
-            ..Pass::new(Purpose::Map, Work::Kernel(kernels::affine), [location.tile; 4])
+            ..Pass::new(Purpose::Map, Work::Loop(loops::affine), [location.tile; 4])
         });
         self.release(slot);
         let tile = self.give_target(slot, uses);
@@ -321,7 +321,7 @@ impl Scheduler<'_> {
         let tile = self.tile_of(self.plan.result);
         let is_computed_last = |pass: &Pass| pass.target == Some(tile) && pass.depth == 0;
         if !self.schedule.passes.last().is_some_and(is_computed_last) {
-            self.push(Pass::new(Purpose::Map, Work::Kernel(kernels::affine), [tile; 4]));
+            self.push(Pass::new(Purpose::Map, Work::Loop(loops::affine), [tile; 4]));
         }
         let last = self.schedule.passes.last_mut().expect("there is a pass");
         (last.target, last.gives_result) = (None, true);
@@ -331,9 +331,9 @@ impl Scheduler<'_> {
 
 /// The tests run after all passes, so they never release the tiles that they read.
 impl Scheduler<'_> {
-    fn add_test(&mut self, form: &Form, op: Op) -> TestId {
+    fn add_test(&mut self, form: &TestForm, op: Op) -> TestId {
         let test = match *form {
-            Form::Compare(comparison, left, right) => {
+            TestForm::Compare(comparison, left, right) => {
                 let left = self.tile_of(left);
                 let right = match right {
                     Some(right) => self.tile_of(right),
@@ -341,11 +341,11 @@ impl Scheduler<'_> {
                 };
                 Test::Compare(comparison, [left, right])
             }
-            Form::Logic(operands) => Test::logic(op, operands.map(|slot| self.test_of(slot))),
-            Form::SelectByTruth(condition, [then, otherwise]) => {
+            TestForm::Logic(operands) => Test::logic(op, operands.map(|slot| self.test_of(slot))),
+            TestForm::SelectByTruth(condition, [then, otherwise]) => {
                 Test::Select([condition, then, otherwise].map(|slot| self.test_of(slot)))
             }
-            Form::SelectByRelation(relation, operands, [then, otherwise]) => {
+            TestForm::SelectByRelation(relation, operands, [then, otherwise]) => {
                 let comparison =
                     Comparison { relation, missing: Missing::Never, is_negated: false };
                 let tiles = operands.map(|slot| self.tile_of(slot));

@@ -5,14 +5,14 @@ use std::hash::{BuildHasher, Hasher};
 use ahash::RandomState;
 use smallvec::SmallVec;
 
-use super::kernels::nan_rows;
-use crate::bytecode::lanes::{Rows, Simd, Tile};
-use crate::bytecode::text::{Answer, Argument, CHUNK, Operands, TileCall, TileRow};
+use super::loops::nan_rows;
+use crate::bytecode::lanes::{RowMask, Simd, Tile};
+use crate::bytecode::text::{Answer, CHUNK, Operands, TileArgument, TileCall, TileRow};
 use crate::bytecode::{Chunk, Rules};
 use crate::error::{Result, fail};
 use crate::limits::{Limits, Meter};
 use crate::value::{Value, ValueRef};
-use crate::vm::plan::{Operation, Plan, Target, TextCall};
+use crate::vm::plan::{Plan, Target, TextCall, TextOperation};
 
 /// The most bytes that the strings which are computed for one tile may take.
 const MOST_BYTES: usize = 64 << 20;
@@ -75,12 +75,12 @@ impl TextPasses {
         simd: Simd,
         call: &TextCall,
         sources: impl Iterator<Item = &'a Tile>,
-        rows: Rows,
+        rows: RowMask,
         out: &mut Tile,
-    ) -> Rows {
+    ) -> RowMask {
         self.padded_buffer();
         let TextPasses { buffer, written, rules, limits, recent, .. } = self;
-        let arguments: SmallVec<[Argument; 8]> =
+        let arguments: SmallVec<[TileArgument; 8]> =
             sources.zip(call.arguments.iter().copied()).collect();
         let (result, nan) = (call.result, rules.nan);
         let mut tile = TileCall { arguments: &arguments, buffer, rows, result, nan, limits, simd };
@@ -127,7 +127,7 @@ impl RecentCalls {
 
     fn call(
         &mut self,
-        operation: &Operation,
+        operation: &TextOperation,
         row: TileRow,
         rules: &Rules,
         meter: &mut Meter,

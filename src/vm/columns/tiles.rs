@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::kernels;
+use super::loops;
 use super::pass::{AlignedTile, Pass, TileId, Tiles, Work};
 use super::schedule::Schedule;
 use super::text::TextPasses;
 use super::truths::{StripTruths, WORD};
 use crate::bytecode::Chunk;
-use crate::bytecode::lanes::{ROWS, Rows, Simd, Tile, each_row, prefetch, set_bits};
+use crate::bytecode::lanes::{ROWS, RowMask, Simd, Tile, each_row, prefetch, set_bits};
 use crate::vm::plan::{Call, Caller, Guard, Plan, Target, Wanted};
 
 /// The most memory for a program's tiles. A program that needs more would lose more time to cache
@@ -32,7 +32,7 @@ pub(super) struct TileRunner {
     /// write to the target directly, since the target may also be one of its sources.
     spare: Box<AlignedTile>,
     /// See [`Tiles::active`].
-    active: Vec<Rows>,
+    active: Vec<RowMask>,
     /// The result of each test of the schedule's condition.
     tested: Vec<StripTruths>,
     calls: Calls,
@@ -47,13 +47,13 @@ struct Calls {
 
 /// The tile to compute.
 #[derive(Clone, Copy)]
-pub(super) struct Place<'a> {
+pub(super) struct Piece<'a> {
     /// See [`Tiles::columns`].
     pub columns: &'a [&'a [Tile]],
     pub position: usize,
     /// The rows to compute. The other rows of the tile cannot fail, and call no function of the
     /// host.
-    pub wanted: Rows,
+    pub wanted: RowMask,
 }
 
 impl TileRunner {
@@ -93,9 +93,9 @@ impl TileRunner {
     /// Computes a tile, and returns the rows that deoptimise. The result is in `out`, except for a
     /// condition, for which the caller must go on to [`TileRunner::compare`].
     #[inline(always)]
-    pub fn run(&mut self, place: Place, out: &mut Tile) -> Rows {
+    pub fn run(&mut self, piece: Piece, out: &mut Tile) -> RowMask {
         let TileRunner { simd, schedule, spare, calls, .. } = self;
-        let Place { columns, position, wanted } = place;
+        let Piece { columns, position, wanted } = piece;
         let (simd, passes) = (*simd, &schedule.passes[..]);
         let tiles = Tiles { columns, position, owned: &mut self.tiles, active: &mut self.active };
         tiles.active[0] = wanted;
@@ -109,11 +109,11 @@ impl TileRunner {
             }
             let target = if pass.gives_result { &mut *out } else { &mut spare.0 };
             let rows = match pass.work {
-                Work::Kernel(kernel) => kernel(simd, &tiles, pass, target),
+                Work::Loop(pass_loop) => pass_loop(simd, &tiles, pass, target),
                 Work::Branch { relation, when, end } => {
                     let [left, right, ..] = pass.sources;
                     let related =
-                        kernels::related_rows(simd, relation, tiles.get(left), tiles.get(right));
+                        loops::related_rows(simd, relation, tiles.get(left), tiles.get(right));
                     let depth = pass.depth as usize;
                     tiles.active[depth + 1] =
                         tiles.active[depth] & if when { related } else { !related };
@@ -123,7 +123,7 @@ impl TileRunner {
                     continue;
                 }
                 _ => {
-                    let context = Context { simd, arguments: &schedule.arguments, failed };
+                    let context = CallSetting { simd, arguments: &schedule.arguments, failed };
                     calls.run(context, &tiles, pass, target)
                 }
             };
@@ -136,7 +136,7 @@ impl TileRunner {
         }
         to_fetch.for_each(|tile| prefetch(tile, TILES_AHEAD));
         if schedule.checks_result {
-            failed |= wanted & kernels::failing_rows::<{ Guard::Finite.plain_index() }>(simd, out);
+            failed |= wanted & loops::failing_rows::<{ Guard::Finite.plain_index() }>(simd, out);
         }
         failed
     }
@@ -145,10 +145,10 @@ impl TileRunner {
         !self.schedule.passes.is_empty()
     }
 
-    /// Makes the condition's comparisons for some tiles of a strip, of which `place` is the first.
+    /// Makes the condition's comparisons for some tiles of a strip, of which `piece` is the first.
     /// If the schedule has passes, that must be the only one, and they must have just run on it.
     #[inline]
-    pub fn compare(&mut self, Place { columns, position, .. }: Place, in_strip: Range<usize>) {
+    pub fn compare(&mut self, Piece { columns, position, .. }: Piece, in_strip: Range<usize>) {
         let tiles = Tiles { columns, position, owned: &mut self.tiles, active: &mut self.active };
         self.schedule.condition.compare(self.simd, &tiles, in_strip, &mut self.tested);
     }
@@ -170,20 +170,20 @@ impl TileRunner {
 }
 
 #[derive(Clone, Copy)]
-struct Context<'a> {
+struct CallSetting<'a> {
     simd: Simd,
     /// See [`Schedule::arguments`].
     arguments: &'a [TileId],
     /// The rows that deoptimise already. They need no value, and their arguments may be
     /// meaningless.
-    failed: Rows,
+    failed: RowMask,
 }
 
 impl Calls {
-    /// Runs a pass that is neither a plain kernel nor a branch. Returns the rows that deoptimise.
+    /// Runs a pass that is neither a plain loop nor a branch. Returns the rows that deoptimise.
     #[inline(never)]
-    fn run(&mut self, context: Context, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> Rows {
-        let Context { simd, arguments, failed } = context;
+    fn run(&mut self, context: CallSetting, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> RowMask {
+        let CallSetting { simd, arguments, failed } = context;
         let rows = tiles.active[pass.depth as usize] & !failed;
         let source = |position: usize| tiles.get(pass.sources[position]);
         match pass.work {
@@ -194,11 +194,11 @@ impl Calls {
                 0
             }
             Work::NanOnlyFrom(variables) => {
-                let explain = |rows: Rows, variable: usize| match rows {
+                let explain = |rows: RowMask, variable: usize| match rows {
                     0 => 0,
-                    _ => rows & !kernels::nan_rows(simd, tiles.get(variable as TileId)),
+                    _ => rows & !loops::nan_rows(simd, tiles.get(variable as TileId)),
                 };
-                set_bits(variables).fold(kernels::nan_rows(simd, source(0)), explain)
+                set_bits(variables).fold(loops::nan_rows(simd, source(0)), explain)
             }
             Work::Function(function) => {
                 let operand = source(0);
@@ -218,7 +218,7 @@ impl Calls {
                     }),
                 }
             }
-            Work::Kernel(_) | Work::Branch { .. } => unreachable!("the runner does these itself"),
+            Work::Loop(_) | Work::Branch { .. } => unreachable!("the runner does these itself"),
         }
     }
 }

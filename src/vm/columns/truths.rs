@@ -1,6 +1,6 @@
 //! Truth values as bits.
 
-use crate::bytecode::lanes::{ROWS, Rows};
+use crate::bytecode::lanes::{ROWS, RowMask};
 
 pub(super) const WORD: usize = u64::BITS as usize;
 
@@ -144,20 +144,20 @@ impl Truths {
 
 /// The bits of the first `count` rows of a tile.
 #[inline(always)]
-pub(super) fn first_rows(count: usize) -> Rows {
-    Rows::MAX.checked_shr((ROWS - count) as u32).unwrap_or(0)
+pub(super) fn first_rows(count: usize) -> RowMask {
+    RowMask::MAX.checked_shr((ROWS - count) as u32).unwrap_or(0)
 }
 
 /// Packs flags into bits, one for each row. There must be no more flags than a tile has rows.
 #[inline(always)]
-pub(super) fn rows_of(flags: &[bool]) -> Rows {
+pub(super) fn rows_of(flags: &[bool]) -> RowMask {
     /// Multiplying by this gathers the lowest bit of each byte in the highest byte.
     const GATHER: u64 = 0x0102_0408_1020_4080;
     let (groups, rest) = flags.as_chunks::<8>();
-    let mut rows = rest.iter().rfold(0, |rows, &flag| rows << 1 | Rows::from(flag));
+    let mut rows = rest.iter().rfold(0, |rows, &flag| rows << 1 | RowMask::from(flag));
     for group in groups.iter().rev() {
         let bytes = u64::from_le_bytes(group.map(u8::from));
-        rows = rows << 8 | Rows::from(bytes.wrapping_mul(GATHER) >> 56);
+        rows = rows << 8 | RowMask::from(bytes.wrapping_mul(GATHER) >> 56);
     }
     rows
 }

@@ -21,7 +21,7 @@ const BINDING_SIZE: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Bindings {
-    known: Vec<Binding>,
+    known: Vec<ProgramLinks>,
     /// Maps the id of a chunk to its position in `known`.
     positions: AHashMap<u64, usize>,
     /// The total size of the known chunks, as `MOST_REMEMBERED` counts it.
@@ -31,7 +31,7 @@ pub(super) struct Bindings {
 }
 
 #[derive(Default)]
-struct Binding {
+struct ProgramLinks {
     /// The generation of the environment when the cells were looked up.
     generation: Option<u64>,
     linked: Arc<Linked>,
@@ -71,7 +71,7 @@ impl Bindings {
         }
         self.size += BINDING_SIZE + chunk.code.len();
         self.positions.insert(chunk.id, self.known.len());
-        self.known.push(Binding::default());
+        self.known.push(ProgramLinks::default());
         self.known.len() - 1
     }
 
@@ -92,12 +92,12 @@ impl Bindings {
     /// Records that the latest chunk has run on the general executor, and specialises the chunk if
     /// it has done so often enough.
     pub fn specialise_if_due(&mut self, chunk: &Chunk, variables: &Variables) {
-        let Binding { specialiser, linked, .. } = &mut self.known[self.latest];
+        let ProgramLinks { specialiser, linked, .. } = &mut self.known[self.latest];
         specialiser.note_miss(chunk, &linked.cells, variables);
     }
 }
 
-impl Binding {
+impl ProgramLinks {
     fn link(&mut self, chunk: &Chunk, variables: &mut Variables) {
         let cells: Box<[u32]> =
             chunk.variables.iter().map(|variable| cell_for(chunk, variable, variables)).collect();

@@ -10,7 +10,7 @@ use crate::bytecode::{Definition, Opcode, Place, Root, Rules};
 use crate::error::{ErrorKind, Result};
 use crate::limits::Meter;
 use crate::value::{Pointer, Value};
-use crate::vm::general::env::{Code, Read, Variables};
+use crate::vm::general::env::{FormulaCode, Read, Variables};
 
 /// The work of following one index.
 const INDEX_COST: usize = 20;
@@ -152,7 +152,7 @@ impl Run<'_> {
         let kept = captured.iter().map(Value::weight).fold(0, usize::saturating_add);
         self.meter.hold(kept)?;
         self.variables.growth = self.variables.growth.saturating_add_unsigned(kept);
-        let formula = Code {
+        let formula = FormulaCode {
             chunk: Arc::clone(code.chunk),
             linked: Arc::clone(code.linked),
             instructions: cursor.pc + 1..definition.end as usize,

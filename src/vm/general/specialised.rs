@@ -6,7 +6,7 @@ use super::env::Variables;
 use crate::bytecode::primitive::wrapped;
 use crate::bytecode::{Chunk, Nan, Type};
 use crate::value::Value;
-use crate::vm::numeric::Executor;
+use crate::vm::numeric::StepRunner;
 use crate::vm::plan::{Interface, Kind, Plan, Replay};
 
 /// A program is first specialised after one run. From then on, more than this many runs in a row
@@ -27,8 +27,8 @@ pub(super) struct Specialiser {
 
 pub(super) struct Specialised {
     pub chunk_id: u64,
-    pub executor: Executor,
-    reads: Vec<Read>,
+    pub executor: StepRunner,
+    reads: Vec<MirroredRead>,
     /// The cell of each of the plan's writes.
     written_cells: Vec<u32>,
     result: Kind,
@@ -40,7 +40,7 @@ pub(super) struct Specialised {
     keeps_types: bool,
 }
 
-struct Read {
+struct MirroredRead {
     cell: u32,
     slot: u32,
     is_int: bool,
@@ -50,11 +50,11 @@ struct Read {
 #[derive(Clone, Copy)]
 pub(super) struct Attempt {
     number: f64,
-    outcome: Outcome,
+    outcome: Ending,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Outcome {
+enum Ending {
     Float,
     Int,
     Undefined,
@@ -64,24 +64,24 @@ enum Outcome {
 }
 
 impl Attempt {
-    pub const UNFIT: Attempt = Attempt { number: 0.0, outcome: Outcome::Unfit };
+    pub const UNFIT: Attempt = Attempt { number: 0.0, outcome: Ending::Unfit };
 
     pub fn is_unfit(self) -> bool {
-        self.outcome == Outcome::Unfit
+        self.outcome == Ending::Unfit
     }
 
     #[inline(always)]
     pub fn has_value(self) -> bool {
-        !matches!(self.outcome, Outcome::Unfit | Outcome::Deoptimised)
+        !matches!(self.outcome, Ending::Unfit | Ending::Deoptimised)
     }
 
     #[inline(always)]
     pub fn value(self) -> Option<Value> {
-        if self.outcome == Outcome::Float {
+        if self.outcome == Ending::Float {
             return Some(Value::Float(self.number));
         }
         let other = || {
-            if self.outcome == Outcome::Int {
+            if self.outcome == Ending::Int {
                 Value::Int(wrapped(self.number))
             } else {
                 Value::Undefined
@@ -121,7 +121,7 @@ impl Specialiser {
     }
 
     pub fn replay(&self, attempt: Attempt) -> Replay<'_> {
-        let ran = self.specialised.as_ref().filter(|_| attempt.outcome == Outcome::Deoptimised);
+        let ran = self.specialised.as_ref().filter(|_| attempt.outcome == Ending::Deoptimised);
         ran.map(|specialised| specialised.executor.replay()).unwrap_or_default()
     }
 
@@ -150,7 +150,7 @@ impl Specialiser {
 impl Specialised {
     fn new(chunk: &Chunk, cells: &[u32], types: &[Type]) -> Option<Specialised> {
         let plan = Plan::load(chunk, Interface::Environment(types)).ok()?;
-        let read = |&slot: &u32| Read {
+        let read = |&slot: &u32| MirroredRead {
             cell: cells[slot as usize],
             slot,
             is_int: types[slot as usize] == Type::Int,
@@ -175,7 +175,7 @@ impl Specialised {
                 _ => Type::Any,
             },
             keeps_types: distinct.len() == cells.len() && plan.writes.iter().all(keeps_type),
-            executor: Executor::new(plan, chunk),
+            executor: StepRunner::new(plan, chunk),
         })
     }
 
@@ -184,7 +184,7 @@ impl Specialised {
     #[inline(always)]
     fn read_inputs(&mut self, variables: &mut Variables) -> Option<()> {
         let inputs = self.executor.inputs_mut();
-        for &Read { cell, slot, is_int } in &self.reads {
+        for &MirroredRead { cell, slot, is_int } in &self.reads {
             *inputs.get_mut(slot as usize)? = match *variables.values.get(cell as usize)? {
                 Value::Float(number) if !is_int && !number.is_nan() => number,
                 Value::Int(number) if is_int => number.into(),
@@ -199,16 +199,16 @@ impl Specialised {
     pub fn finish(&mut self, started: Result<f64, f64>, variables: &mut Variables) -> Attempt {
         let Some(number) = started.map_or_else(|unchecked| self.executor.finish(unchecked), Some)
         else {
-            return Attempt { number: 0.0, outcome: Outcome::Deoptimised };
+            return Attempt { number: 0.0, outcome: Ending::Deoptimised };
         };
         for (&cell, &(slot, kind)) in self.written_cells.iter().zip(&self.executor.plan().writes) {
             let number = self.executor.inputs()[slot as usize];
             variables.replace_number(cell, number, self.executor.is_int(kind));
         }
         let outcome = match self.executor.is_int(self.result) {
-            _ if number.is_nan() && variables.rules.has_missing() => Outcome::Undefined,
-            true => Outcome::Int,
-            false => Outcome::Float,
+            _ if number.is_nan() && variables.rules.has_missing() => Ending::Undefined,
+            true => Ending::Int,
+            false => Ending::Float,
         };
         Attempt { number, outcome }
     }

@@ -6,7 +6,7 @@ use ahash::AHashMap;
 
 use super::{Bound, Cursor, Pause, Run};
 use crate::bytecode::Lifted;
-use crate::bytecode::{CallSite, Opcode, Rules, Source, draws};
+use crate::bytecode::{CallSite, Opcode, RightOperand, Rules, draws};
 use crate::error::Result;
 use crate::value::Value;
 use crate::vm::general::env::Read;
@@ -54,12 +54,14 @@ impl Run<'_> {
                 Some((chunk.unary[operator].apply)(take(&mut stack[top - 1]), &mut self.meter)?),
             ),
             Opcode::Binary => {
-                let taken = 1 + usize::from(instruction.source == Source::Stack);
+                let taken = 1 + usize::from(instruction.source == RightOperand::Stack);
                 let (below, above) = stack.split_at_mut(top - taken + 1);
                 let right = match instruction.source {
-                    Source::Stack => &above[0],
-                    Source::Constant => &chunk.constants[index],
-                    Source::Variable => ready!(self.variables.read(cells[index], &mut self.meter)),
+                    RightOperand::Stack => &above[0],
+                    RightOperand::Constant => &chunk.constants[index],
+                    RightOperand::Variable => {
+                        ready!(self.variables.read(cells[index], &mut self.meter))
+                    }
                 };
                 let left = take(&mut below[top - taken]);
                 (taken, Some((chunk.binary[operator].apply)(left, right, &mut self.meter)?))

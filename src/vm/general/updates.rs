@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ahash::AHashSet;
 use smallvec::SmallVec;
 
-use super::env::Code;
+use super::env::FormulaCode;
 use super::{Bound, Cursor, Pause, Run};
 use crate::bytecode::draws::{key, row_number};
 use crate::error::{Error, ErrorKind, Result, quoted};
@@ -20,7 +20,7 @@ const FAILURE_COST: usize = 1000;
 /// A formula that is being computed.
 struct FormulaFrame {
     cell: u32,
-    code: Arc<Code>,
+    code: Arc<FormulaCode>,
     cursor: Cursor,
 }
 

@@ -5,11 +5,11 @@
 
 use super::Context;
 use super::handlers::{FIRST, Handler, LOAD, STORE, Thread, end};
-use crate::vm::select::select;
+use crate::vm::instance::instance;
 
 /// An operation on the accumulator. All but the last three take a slot as their second operand.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Operation {
+pub(super) enum Arithmetic {
     Add,
     Subtract,
     Multiply,
@@ -25,18 +25,18 @@ pub(super) enum Operation {
     Nothing,
 }
 
-impl Operation {
-    const ALL: [Operation; 9] = {
-        use Operation::*;
+impl Arithmetic {
+    const ALL: [Arithmetic; 9] = {
+        use Arithmetic::*;
         [Add, Subtract, Multiply, Divide, SubtractFrom, DivideInto, Square, SquareRoot, Nothing]
     };
 
     const fn is_unary(self) -> bool {
-        matches!(self, Operation::Square | Operation::SquareRoot)
+        matches!(self, Arithmetic::Square | Arithmetic::SquareRoot)
     }
 
     const fn is_nothing(self) -> bool {
-        matches!(self, Operation::Nothing)
+        matches!(self, Arithmetic::Nothing)
     }
 }
 
@@ -55,12 +55,12 @@ const STARTS: [Start; 3] = [Start::Carry, Start::Push, Start::Merge];
 
 /// Whether this sequence of operations has a handler, a function that does them all at once. Rare
 /// sequences have none, because each handler adds to the crate's build time.
-pub(super) const fn has_handler(start: Start, [a, b, c]: [Operation; 3]) -> bool {
+pub(super) const fn has_handler(start: Start, [a, b, c]: [Arithmetic; 3]) -> bool {
     let unary_count = a.is_unary() as u8 + b.is_unary() as u8 + c.is_unary() as u8;
     let is_run = !b.is_nothing() || c.is_nothing();
     // A run that starts with a load need not start with a reversed operation, since it could load
     // the other operand instead.
-    let starts_swapped = matches!(a, Operation::SubtractFrom | Operation::DivideInto);
+    let starts_swapped = matches!(a, Arithmetic::SubtractFrom | Arithmetic::DivideInto);
     let last = if c.is_nothing() { b } else { c };
     is_run
         && unary_count <= 1
@@ -75,14 +75,14 @@ pub(super) const fn has_handler(start: Start, [a, b, c]: [Operation; 3]) -> bool
 #[inline(always)]
 #[expect(clippy::eq_op)]
 fn operate<const OPERATION: usize>(acc: f64, operand: f64) -> f64 {
-    const ADD: usize = Operation::Add as usize;
-    const SUBTRACT: usize = Operation::Subtract as usize;
-    const MULTIPLY: usize = Operation::Multiply as usize;
-    const DIVIDE: usize = Operation::Divide as usize;
-    const SUBTRACT_FROM: usize = Operation::SubtractFrom as usize;
-    const DIVIDE_INTO: usize = Operation::DivideInto as usize;
-    const SQUARE: usize = Operation::Square as usize;
-    const SQUARE_ROOT: usize = Operation::SquareRoot as usize;
+    const ADD: usize = Arithmetic::Add as usize;
+    const SUBTRACT: usize = Arithmetic::Subtract as usize;
+    const MULTIPLY: usize = Arithmetic::Multiply as usize;
+    const DIVIDE: usize = Arithmetic::Divide as usize;
+    const SUBTRACT_FROM: usize = Arithmetic::SubtractFrom as usize;
+    const DIVIDE_INTO: usize = Arithmetic::DivideInto as usize;
+    const SQUARE: usize = Arithmetic::Square as usize;
+    const SQUARE_ROOT: usize = Arithmetic::SquareRoot as usize;
     match OPERATION {
         ADD => acc + operand,
         SUBTRACT => acc - operand,
@@ -101,7 +101,7 @@ fn run<const START: usize, const A: usize, const B: usize, const C: usize, const
     context: &mut Context,
     old: f64,
 ) -> f64 {
-    const NOTHING: usize = Operation::Nothing as usize;
+    const NOTHING: usize = Arithmetic::Nothing as usize;
     if const { START == Start::Push as usize } {
         *thread.slot(STORE) = old;
     }
@@ -119,12 +119,12 @@ fn run<const START: usize, const A: usize, const B: usize, const C: usize, const
 }
 
 /// Returns the handler for a run of operations. The run must [have a handler](has_handler).
-pub(super) fn handler(start: Start, [a, b, c]: [Operation; 3], returns: bool) -> Handler {
-    type Handlers = [[Option<[Handler; 2]>; STARTS.len()]; Operation::ALL.len()];
+pub(super) fn handler(start: Start, [a, b, c]: [Arithmetic; 3], returns: bool) -> Handler {
+    type Handlers = [[Option<[Handler; 2]>; STARTS.len()]; Arithmetic::ALL.len()];
 
     const fn pair<const START: usize, const A: usize, const B: usize, const C: usize>()
     -> Option<[Handler; 2]> {
-        let operations = [Operation::ALL[A], Operation::ALL[B], Operation::ALL[C]];
+        let operations = [Arithmetic::ALL[A], Arithmetic::ALL[B], Arithmetic::ALL[C]];
         if has_handler(STARTS[START], operations) {
             Some([run::<START, A, B, C, false>, run::<START, A, B, C, true>])
         } else {
@@ -140,7 +140,7 @@ pub(super) fn handler(start: Start, [a, b, c]: [Operation; 3], returns: bool) ->
         }
         const { &rows!(0 1 2 3 4 5 6 7 8) }
     }
-    let handlers = select!(a as usize => A in [0, 1, 2, 3, 4, 5, 6, 7];
+    let handlers = instance!(a as usize => A in [0, 1, 2, 3, 4, 5, 6, 7];
                            b as usize => B in [0, 1, 2, 3, 4, 5, 6, 7, 8]; table::<A, B>());
     let pair = handlers[c as usize][start as usize].expect("the fuser asks for runs that exist");
     pair[usize::from(returns)]

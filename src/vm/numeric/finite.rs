@@ -12,7 +12,7 @@ use super::handlers::{
 use super::threaded::Immediate;
 use crate::bytecode::kernel::Reduction;
 use crate::bytecode::lanes::scalar;
-use crate::vm::select::select;
+use crate::vm::instance::instance;
 
 /// The most comparisons that one look-up makes.
 pub(super) const MOST_COMPARED: usize = MOST_ARGUMENTS / 2;
@@ -83,10 +83,10 @@ fn reduce_many<const REDUCTION: usize, const RETURN: bool>(
 /// [`MOST_ARGUMENTS`], the handler reads their slots from the plan.
 pub(super) fn for_reduction(reduction: Reduction, count: usize, returns: bool) -> Handler {
     if count > MOST_ARGUMENTS {
-        return select!(reduction as usize => REDUCTION in [0, 1, 2, 3, 4, 5]; returns => RETURN;
+        return instance!(reduction as usize => REDUCTION in [0, 1, 2, 3, 4, 5]; returns => RETURN;
                        reduce_many::<REDUCTION, RETURN>);
     }
-    select!(reduction as usize => REDUCTION in [0, 1, 2, 3, 4, 5];
+    instance!(reduction as usize => REDUCTION in [0, 1, 2, 3, 4, 5];
             count => COUNT in [2, 3, 4, 5, MOST_ARGUMENTS]; returns => RETURN;
             reduce_few::<REDUCTION, COUNT, RETURN>)
 }
@@ -116,11 +116,13 @@ fn look_up<const SLOTS: usize, const EQUALITIES: usize, const RETURN: bool>(
 
 pub(super) fn for_look_up(pairs: usize, equalities: usize, returns: bool) -> Handler {
     match pairs {
-        1 => select!(equalities => EQUAL in [0, 1]; returns => RETURN; look_up::<2, EQUAL, RETURN>),
-        2 => {
-            select!(equalities => EQUAL in [0, 1, 2, 3]; returns => RETURN; look_up::<4, EQUAL, RETURN>)
+        1 => {
+            instance!(equalities => EQUAL in [0, 1]; returns => RETURN; look_up::<2, EQUAL, RETURN>)
         }
-        _ => select!(equalities => EQUAL in [0, 1, 2, 3, 4, 5, 6, 7]; returns => RETURN;
+        2 => {
+            instance!(equalities => EQUAL in [0, 1, 2, 3]; returns => RETURN; look_up::<4, EQUAL, RETURN>)
+        }
+        _ => instance!(equalities => EQUAL in [0, 1, 2, 3, 4, 5, 6, 7]; returns => RETURN;
                      look_up::<6, EQUAL, RETURN>),
     }
 }

@@ -5,8 +5,8 @@ use super::threaded::{self, Immediate};
 use super::{Context, STOPPED, Stop};
 use crate::bytecode::lanes::scalar;
 use crate::bytecode::primitive::{Primitive, Specialise, rarely};
+use crate::vm::instance::instance;
 use crate::vm::plan::{Guard, Relation};
-use crate::vm::select::select;
 
 pub(super) type Handler = threaded::Handler<Context>;
 pub(super) type Thread<'a> = threaded::Thread<'a, Context>;
@@ -280,7 +280,7 @@ pub(super) fn pause(thread: Thread, context: &mut Context, acc: f64) -> f64 {
 
 /// How a step for a primitive or a function begins and ends.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Shape {
+pub(super) struct StepShape {
     pub pushes: bool,
     /// Whether the accumulator is the right operand. A step that pushes never swaps.
     pub swaps: bool,
@@ -288,47 +288,49 @@ pub(super) struct Shape {
     pub returns: bool,
 }
 
-pub(super) struct ForUnary(pub Shape);
+pub(super) struct ForUnary(pub StepShape);
 
 impl Specialise for ForUnary {
     type Output = Handler;
 
     fn specialise<P: Primitive>(self) -> Handler {
-        let Shape { pushes, checks, returns, .. } = self.0;
-        select!(pushes => PUSH; checks => CHECK; returns => RETURN; unary::<P, PUSH, CHECK, RETURN>)
+        let StepShape { pushes, checks, returns, .. } = self.0;
+        instance!(pushes => PUSH; checks => CHECK; returns => RETURN; unary::<P, PUSH, CHECK, RETURN>)
     }
 }
 
-pub(super) struct ForBinary(pub Shape);
+pub(super) struct ForBinary(pub StepShape);
 
 impl Specialise for ForBinary {
     type Output = Handler;
 
     fn specialise<P: Primitive>(self) -> Handler {
-        let Shape { pushes, swaps, returns, .. } = self.0;
+        let StepShape { pushes, swaps, returns, .. } = self.0;
         if pushes {
-            return select!(returns => RETURN; binary::<P, true, false, RETURN>);
+            return instance!(returns => RETURN; binary::<P, true, false, RETURN>);
         }
-        select!(swaps => SWAP; returns => RETURN; binary::<P, false, SWAP, RETURN>)
+        instance!(swaps => SWAP; returns => RETURN; binary::<P, false, SWAP, RETURN>)
     }
 }
 
-pub(super) fn for_function(Shape { pushes, checks, returns, .. }: Shape) -> Handler {
-    select!(pushes => PUSH; checks => CHECK; returns => RETURN; function::<PUSH, CHECK, RETURN>)
+pub(super) fn for_function(StepShape { pushes, checks, returns, .. }: StepShape) -> Handler {
+    instance!(pushes => PUSH; checks => CHECK; returns => RETURN; function::<PUSH, CHECK, RETURN>)
 }
 
-pub(super) fn for_function_of_two(Shape { pushes, swaps, checks, returns }: Shape) -> Handler {
-    select!(pushes => PUSH; swaps => SWAP; checks => CHECK; returns => RETURN;
+pub(super) fn for_function_of_two(
+    StepShape { pushes, swaps, checks, returns }: StepShape,
+) -> Handler {
+    instance!(pushes => PUSH; swaps => SWAP; checks => CHECK; returns => RETURN;
             function_of_two::<PUSH, SWAP, CHECK, RETURN>)
 }
 
 pub(super) fn for_lanewise(count: usize, checks: bool, returns: bool) -> Handler {
-    select!(count => COUNT in [1, 2, 3, 4, 5, MOST_ARGUMENTS]; checks => CHECK; returns => RETURN;
+    instance!(count => COUNT in [1, 2, 3, 4, 5, MOST_ARGUMENTS]; checks => CHECK; returns => RETURN;
             lanewise::<COUNT, CHECK, RETURN>)
 }
 
 pub(super) fn for_select(relation: Relation, returns: bool) -> Handler {
-    select!(relation as usize => RELATION in [0, 1, 2, 3]; returns => RETURN; select::<RELATION, RETURN>)
+    instance!(relation as usize => RELATION in [0, 1, 2, 3]; returns => RETURN; select::<RELATION, RETURN>)
 }
 
 pub(super) fn for_carrying_selects(
@@ -337,26 +339,26 @@ pub(super) fn for_carrying_selects(
     count: usize,
     returns: bool,
 ) -> Handler {
-    select!(relation as usize => RELATION in [0, 1, 2, 3]; keeps => KEEPS; count => COUNT in [1, MOST_SELECTS];
+    instance!(relation as usize => RELATION in [0, 1, 2, 3]; keeps => KEEPS; count => COUNT in [1, MOST_SELECTS];
             returns => RETURN; select_carrying::<RELATION, KEEPS, COUNT, RETURN>)
 }
 
 pub(super) fn for_branch(relation: Relation, when: bool) -> Handler {
-    select!(relation as usize => RELATION in [0, 1, 2, 3]; when => WHEN; branch::<RELATION, WHEN>)
+    instance!(relation as usize => RELATION in [0, 1, 2, 3]; when => WHEN; branch::<RELATION, WHEN>)
 }
 
 /// Returns the handler that checks `count` values for one property, such as being finite, and
 /// sends the row to the slower general executor if one lacks it. The property must be among those
 /// in [`Guard::PLAIN`].
 pub(super) fn for_guard(kind: Guard, count: usize) -> Handler {
-    select!(kind.plain_index() => GUARD in [0, 1, 2, 3, 4]; count => COUNT in [1, 2, 3, MOST_GUARDED];
+    instance!(kind.plain_index() => GUARD in [0, 1, 2, 3, 4]; count => COUNT in [1, 2, 3, MOST_GUARDED];
             guard::<GUARD, COUNT>)
 }
 
 pub(super) fn for_assign(count: usize, returns: bool) -> Handler {
-    select!(count => COUNT in [0, 1, 2, MOST_ASSIGNED]; returns => RETURN; assign::<COUNT, RETURN>)
+    instance!(count => COUNT in [0, 1, 2, MOST_ASSIGNED]; returns => RETURN; assign::<COUNT, RETURN>)
 }
 
 pub(super) fn for_push(returns: bool) -> Handler {
-    select!(returns => RETURN; push::<RETURN>)
+    instance!(returns => RETURN; push::<RETURN>)
 }

@@ -24,8 +24,8 @@ use fuse::{Exit, Fuser};
 const STOPPED: f64 = f64::INFINITY;
 
 #[derive(Clone)]
-pub(super) struct Executor {
-    code: threaded::Code<Context>,
+pub(super) struct StepRunner {
+    code: threaded::ThreadedCode<Context>,
     exit: Exit,
     context: Context,
     fuser: Fuser,
@@ -58,8 +58,8 @@ impl Clone for Context {
     }
 }
 
-impl Executor {
-    pub fn new(plan: Plan, chunk: &Chunk) -> Executor {
+impl StepRunner {
+    pub fn new(plan: Plan, chunk: &Chunk) -> StepRunner {
         let input_count = plan.row.unwrap_or(plan.first_node) as usize;
         let mut slots = Vec::with_capacity(plan.first_node as usize + plan.nodes.len() + 1);
         slots.resize(plan.first_node as usize, 0.0);
@@ -70,8 +70,8 @@ impl Executor {
         // The last slot is never read: a step stores the accumulator there if nothing needs it.
         slots.push(0.0);
         let (nan, may_speculate) = (chunk.rules.nan, !plan.has_effects);
-        let mut executor = Executor {
-            code: threaded::Code::new(slots, input_count, fuse::most_steps(&plan)),
+        let mut executor = StepRunner {
+            code: threaded::ThreadedCode::new(slots, input_count, fuse::most_steps(&plan)),
             exit: Exit::default(),
             context: Context {
                 caller: Caller::new(&plan.calls, nan, chunk.limits),
@@ -85,7 +85,7 @@ impl Executor {
     }
 
     fn fuse(&mut self, may_speculate: bool) {
-        let Executor { code, exit, context, fuser, .. } = self;
+        let StepRunner { code, exit, context, fuser, .. } = self;
         code.assemble(|steps| {
             let first_load;
             (first_load, *exit) = fuser.fuse(&mut context.plan, may_speculate, steps);
@@ -121,7 +121,7 @@ impl Executor {
     }
 
     /// The fast path of a run. Returns the result, or as `Err` a value that the caller must pass to
-    /// [`Executor::finish`].
+    /// [`StepRunner::finish`].
     #[inline(always)]
     pub fn start(&mut self) -> Result<f64, f64> {
         let result = self.code.run(&mut self.context) + self.exit.zero;

@@ -1,6 +1,6 @@
 //! Threaded code: steps that each call the next, with no bounds checks on the way.
 //!
-//! This is the crate's only `unsafe`. [`Code::assemble`] checks every index once, and the checked
+//! This is the crate's only `unsafe`. [`ThreadedCode::assemble`] checks every index once, and the checked
 //! fields are private to this module, so no handler can cause an access out of bounds.
 //! `docs/performance.md` gives the gain over checked indexing.
 
@@ -25,7 +25,7 @@ pub(super) enum Immediate {
     Table([i16; 8]),
 }
 
-pub(super) struct Step<Context> {
+pub(super) struct FusedStep<Context> {
     pub handler: Handler<Context>,
     /// Slots, whose use is up to the handler.
     pub operands: [u32; OPERANDS],
@@ -34,22 +34,22 @@ pub(super) struct Step<Context> {
     pub immediate: Immediate,
 }
 
-impl<Context> Step<Context> {
+impl<Context> FusedStep<Context> {
     #[inline]
     pub fn new(handler: Handler<Context>, operands: [u32; OPERANDS]) -> Self {
-        Step { handler, operands, skip: 0, immediate: Immediate::Number(0) }
+        FusedStep { handler, operands, skip: 0, immediate: Immediate::Number(0) }
     }
 
     /// Makes the step that ends every program. It returns the accumulator.
     fn end() -> Self {
-        Step::new(|_, _, acc| acc, [0; OPERANDS])
+        FusedStep::new(|_, _, acc| acc, [0; OPERANDS])
     }
 }
 
 /// Steps, with the slots that they work on.
-pub(super) struct Code<Context> {
+pub(super) struct ThreadedCode<Context> {
     /// Never empty.
-    steps: Vec<Step<Context>>,
+    steps: Vec<FusedStep<Context>>,
     /// Never empty.
     slots: Vec<f64>,
     input_count: usize,
@@ -57,15 +57,15 @@ pub(super) struct Code<Context> {
     first_load: u32,
 }
 
-impl<Context> Code<Context> {
+impl<Context> ThreadedCode<Context> {
     /// Code that does nothing, with room for `capacity` steps. The first `input_count` slots are
     /// the inputs.
     #[inline]
     pub fn new(slots: Vec<f64>, input_count: usize, capacity: usize) -> Self {
         assert!(input_count < slots.len());
         let mut steps = Vec::with_capacity(capacity + 1);
-        steps.push(Step::end());
-        Code { steps, slots, input_count, first_load: 0 }
+        steps.push(FusedStep::end());
+        ThreadedCode { steps, slots, input_count, first_load: 0 }
     }
 
     /// Replaces the steps with those that `write` adds. `write` returns the slot that the
@@ -73,21 +73,21 @@ impl<Context> Code<Context> {
     ///
     /// Panics if a slot or a step does not exist, which would be a bug in the fuser.
     #[inline]
-    pub fn assemble(&mut self, write: impl FnOnce(&mut Vec<Step<Context>>) -> u32) {
+    pub fn assemble(&mut self, write: impl FnOnce(&mut Vec<FusedStep<Context>>) -> u32) {
         /// Leaves code that does nothing, if a panic cuts the assembly short.
-        struct Unchecked<'a, Context>(&'a mut Vec<Step<Context>>);
+        struct Unchecked<'a, Context>(&'a mut Vec<FusedStep<Context>>);
 
         impl<Context> Drop for Unchecked<'_, Context> {
             fn drop(&mut self) {
                 self.0.clear();
-                self.0.push(Step::end());
+                self.0.push(FusedStep::end());
             }
         }
 
         let unchecked = Unchecked(&mut self.steps);
         unchecked.0.clear();
         let first_load = write(unchecked.0);
-        unchecked.0.push(Step::end());
+        unchecked.0.push(FusedStep::end());
         let mut highest_slot = first_load;
         for (step, steps_after) in unchecked.0.iter().rev().zip(0..) {
             highest_slot = step.operands.into_iter().fold(highest_slot, u32::max);
@@ -140,24 +140,24 @@ impl<Context> Code<Context> {
     }
 }
 
-impl<Context> Clone for Code<Context> {
+impl<Context> Clone for ThreadedCode<Context> {
     fn clone(&self) -> Self {
         let mut steps = Vec::with_capacity(self.steps.capacity());
-        steps.extend(self.steps.iter().map(|step| Step { ..*step }));
-        Code { steps, slots: self.slots.clone(), ..*self }
+        steps.extend(self.steps.iter().map(|step| FusedStep { ..*step }));
+        ThreadedCode { steps, slots: self.slots.clone(), ..*self }
     }
 }
 
-/// The position of a run. It points at a step of a [`Code`], and borrows that code's slots.
+/// The position of a run. It points at a step of a [`ThreadedCode`], and borrows that code's slots.
 pub(super) struct Thread<'a, Context> {
-    step: *const Step<Context>,
+    step: *const FusedStep<Context>,
     slots: *mut f64,
-    code: PhantomData<&'a mut Code<Context>>,
+    code: PhantomData<&'a mut ThreadedCode<Context>>,
 }
 
 impl<Context> Thread<'_, Context> {
     #[inline(always)]
-    fn step(&self) -> &Step<Context> {
+    fn step(&self) -> &FusedStep<Context> {
         // SAFETY: a thread starts at a step of its code, and `advance` keeps it on one.
         unsafe { &*self.step }
     }
@@ -186,7 +186,7 @@ impl<Context> Thread<'_, Context> {
 
     #[inline(always)]
     pub fn next(self, context: &mut Context, acc: f64) -> f64 {
-        // SAFETY: the last step is `Step::end`, whose handler does not call this.
+        // SAFETY: the last step is `FusedStep::end`, whose handler does not call this.
         unsafe { self.advance(1, context, acc) }
     }
 

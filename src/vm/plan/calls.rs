@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Node, Op, Operation, Plan, Slot, TextCall};
+use super::{Node, Op, Plan, Slot, TextCall, TextOperation};
 use crate::bytecode::function::Body;
 use crate::bytecode::primitive::truth;
 use crate::bytecode::{Closure, ClosureBody, Kernel, Nan, Type};
@@ -65,7 +65,7 @@ impl Target {
     pub fn is_pure(&self) -> bool {
         match self {
             Target::Closure(closure) => closure.pure,
-            Target::Text(TextCall { operation: Operation::Function(callee), .. }) => {
+            Target::Text(TextCall { operation: TextOperation::Function(callee), .. }) => {
                 callee.is_pure()
             }
             _ => true,

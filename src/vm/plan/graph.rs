@@ -30,15 +30,15 @@ pub(super) struct Graph {
 
 /// A condition that passes if testing the relation on the two operands gives `when`.
 #[derive(Clone, Copy)]
-pub(super) struct Test {
+pub(super) struct BranchCondition {
     pub relation: Relation,
     pub operands: [Slot; 2],
     pub when: bool,
 }
 
-impl Test {
-    pub fn negated(self) -> Test {
-        Test { when: !self.when, ..self }
+impl BranchCondition {
+    pub fn negated(self) -> BranchCondition {
+        BranchCondition { when: !self.when, ..self }
     }
 }
 
@@ -118,7 +118,7 @@ impl Graph {
         if is_pure { self.share(node, guards) } else { self.push_guarded(node, guards) }
     }
 
-    pub fn select(&mut self, test: Test, then: Slot, otherwise: Slot) -> Slot {
+    pub fn select(&mut self, test: BranchCondition, then: Slot, otherwise: Slot) -> Slot {
         if then == otherwise {
             return then;
         }
@@ -168,7 +168,7 @@ impl Graph {
     }
 
     /// Starts a branch that runs if the test passes.
-    pub fn open_branch(&mut self, test: Test) {
+    pub fn open_branch(&mut self, test: BranchCondition) {
         let op = Op::Branch { relation: test.relation, when: test.when, end: 0 };
         self.branch = self.push(Node::new(op, &test.operands)) - self.plan.first_node;
     }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Guard, Node, Op, Operation, Plan, Relation, Slot, TOP_LEVEL, Target};
+use super::{Guard, Node, Op, Plan, Relation, Slot, TOP_LEVEL, Target, TextOperation};
 use crate::bytecode::lanes::set_bits;
 use crate::bytecode::text::View;
 use crate::bytecode::{Chunk, Opcode};
@@ -11,17 +11,17 @@ use crate::value::{Text, Value};
 
 /// Names the values of a plan: an input by its variable, a constant by itself, and the live nodes
 /// `%0`, `%1` and so on.
-pub(in crate::vm) struct Names<'a> {
+pub(in crate::vm) struct ListedNames<'a> {
     pub plan: &'a Plan,
     chunk: &'a Chunk,
     /// The name of each slot.
     names: Vec<String>,
 }
 
-impl<'a> Names<'a> {
+impl<'a> ListedNames<'a> {
     /// Names the slots of a plan. `is_by_variable` tells whether each variable has a slot, or only
     /// the declared ones do.
-    pub fn new(plan: &'a Plan, chunk: &'a Chunk, is_by_variable: bool) -> Names<'a> {
+    pub fn new(plan: &'a Plan, chunk: &'a Chunk, is_by_variable: bool) -> ListedNames<'a> {
         let mut names = vec!["(row)".to_owned(); plan.first_node as usize];
         for (index, variable) in chunk.variables.iter().enumerate() {
             if let Some(slot) = if is_by_variable { Some(index as Slot) } else { variable.input } {
@@ -36,7 +36,7 @@ impl<'a> Names<'a> {
             _ if node.is_live => format!("%{}", numbers.next().unwrap_or_default()),
             _ => String::new(),
         }));
-        Names { plan, chunk, names }
+        ListedNames { plan, chunk, names }
     }
 
     pub fn of(&self, slot: Slot) -> &str {
@@ -84,9 +84,9 @@ impl<'a> Names<'a> {
         };
         match (target, instruction.opcode) {
             (Some(Target::Text(call)), _) => match &call.operation {
-                Operation::Unary(operator) => operator.name,
-                Operation::Binary(operator) => operator.name,
-                Operation::Function(callee) => callee.name(),
+                TextOperation::Unary(operator) => operator.name,
+                TextOperation::Binary(operator) => operator.name,
+                TextOperation::Function(callee) => callee.name(),
             },
             (_, Opcode::Call) => self.chunk.calls[instruction.index()].callee.name(),
             (_, Opcode::Key) => "key",

@@ -21,9 +21,9 @@ mod usage;
 
 pub(super) use calls::{Call, Caller, Replay, Target};
 pub(super) use comparison::{Comparison, Missing};
-pub(super) use listing::{Names, constant};
+pub(super) use listing::{ListedNames, constant};
 pub(super) use node::{Guard, Node, Op, Relation, TOP_LEVEL};
-pub(super) use text::{Operation, TextCall};
+pub(super) use text::{TextCall, TextOperation};
 
 use smallvec::SmallVec;
 

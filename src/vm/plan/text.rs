@@ -10,7 +10,7 @@ use crate::value::Value;
 
 #[derive(Clone)]
 pub(in crate::vm) struct TextCall {
-    pub operation: Operation,
+    pub operation: TextOperation,
     /// Whether each argument is a float, an int or a string.
     pub arguments: SmallVec<[Type; 8]>,
     /// The type that the plan expects. A row whose result has another one deoptimises.
@@ -18,29 +18,31 @@ pub(in crate::vm) struct TextCall {
 }
 
 #[derive(Clone)]
-pub(in crate::vm) enum Operation {
+pub(in crate::vm) enum TextOperation {
     Unary(&'static UnaryOperator),
     Binary(&'static BinaryOperator),
     Function(Callee),
 }
 
-impl Operation {
+impl TextOperation {
     /// The loop over a tile, if the operation is written as a text kernel.
     pub fn on_tile(&self) -> Option<OnTile> {
         match self {
-            Operation::Unary(operator) => operator.on_text,
-            Operation::Binary(operator) => operator.on_text,
-            Operation::Function(Callee::Builtin(function)) => function.on_text,
-            Operation::Function(Callee::Closure(_)) => None,
+            TextOperation::Unary(operator) => operator.on_text,
+            TextOperation::Binary(operator) => operator.on_text,
+            TextOperation::Function(Callee::Builtin(function)) => function.on_text,
+            TextOperation::Function(Callee::Closure(_)) => None,
         }
     }
 
     /// Applies the operation to values, as the general executor does.
     pub fn apply(&self, values: &[Value], rules: &Rules, meter: &mut Meter) -> Result<Value> {
         match self {
-            Operation::Unary(operator) => (operator.apply)(values[0].clone(), meter),
-            Operation::Binary(operator) => (operator.apply)(values[0].clone(), &values[1], meter),
-            Operation::Function(callee) => callee.call(values, rules, meter),
+            TextOperation::Unary(operator) => (operator.apply)(values[0].clone(), meter),
+            TextOperation::Binary(operator) => {
+                (operator.apply)(values[0].clone(), &values[1], meter)
+            }
+            TextOperation::Function(callee) => callee.call(values, rules, meter),
         }
     }
 
@@ -48,10 +50,14 @@ impl Operation {
     /// the operation's identity.
     pub(super) fn address(&self) -> usize {
         match self {
-            Operation::Unary(operator) => std::ptr::from_ref(*operator).addr(),
-            Operation::Binary(operator) => std::ptr::from_ref(*operator).addr(),
-            Operation::Function(Callee::Builtin(function)) => std::ptr::from_ref(*function).addr(),
-            Operation::Function(Callee::Closure(closure)) => std::sync::Arc::as_ptr(closure).addr(),
+            TextOperation::Unary(operator) => std::ptr::from_ref(*operator).addr(),
+            TextOperation::Binary(operator) => std::ptr::from_ref(*operator).addr(),
+            TextOperation::Function(Callee::Builtin(function)) => {
+                std::ptr::from_ref(*function).addr()
+            }
+            TextOperation::Function(Callee::Closure(closure)) => {
+                std::sync::Arc::as_ptr(closure).addr()
+            }
         }
     }
 }

@@ -1,12 +1,12 @@
 //! Arithmetic on whole vectors, real and complex.
 //!
 //! [`apply`] is the meaning of one [elementwise](crate::bytecode::elementwise) operation. A long vector
-//! goes through a [`Plan`] of that one operation, a tile at a time. For an optimised program, `fused`
-//! joins neighbouring operations into one plan, so that no vector is stored between them.
+//! goes through a [`Chain`] of that one operation, a tile at a time. For an optimised program, `fused`
+//! joins neighbouring operations into one chain, so that no vector is stored between them.
 
+mod chain;
 mod fused;
 mod operand;
-mod plan;
 mod sum;
 
 pub(super) use fused::try_fused;
@@ -16,8 +16,8 @@ use crate::bytecode::elementwise::{Elementwise, Form, Formula, Total};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
 use crate::value::{Layout, Numbers, Value};
+use chain::Chain;
 use operand::{Shape, pay_for};
-use plan::Plan;
 use sum::Sum;
 
 /// With fewer elements than this, computing them one by one is quicker than computing a tile.
@@ -48,7 +48,7 @@ pub(crate) fn apply(
     let (length, layout) = result_shape(operation, left.shape(), y.map(|_| right.shape()));
     if length >= FEWEST_FOR_TILES {
         pay(form, length, meter)?;
-        return Plan::of(x.clone()).then(form, y.cloned().map(Plan::of)).run(length, layout);
+        return Chain::of(x.clone()).then(form, y.cloned().map(Chain::of)).run(length, layout);
     }
     let element = |index| form.formula.of_elements(left.at(index), right.at(index));
     if form.gives_complex {

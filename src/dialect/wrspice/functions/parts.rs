@@ -2,7 +2,7 @@
 
 use super::{elementwise, on_real};
 use crate::bytecode::elementary::atan2;
-use crate::bytecode::elementwise::{Elementwise, Form, Formula, Part, on_lanes};
+use crate::bytecode::elementwise::{Component, Elementwise, Form, Formula, on_lanes};
 use crate::bytecode::primitive::Unary;
 use crate::bytecode::{Function, Kernel, Type};
 use crate::dialect::wrspice::operand::COMPLEX_COST;
@@ -34,10 +34,10 @@ pub(super) const PHASE: Elementwise = Elementwise::new(
     on_lanes!(|z, y| atan2(z.im, z.re).zero_where(z.is_zero())).giving_real(COMPLEX_COST),
 );
 
-const REAL: Form = Formula::Part(Part::Real).giving_real(0);
+const REAL: Form = Formula::Component(Component::Real).giving_real(0);
 pub(super) const REAL_PART: Elementwise = Elementwise::new(REAL, REAL);
 
-const IMAGINARY: Form = Formula::Part(Part::Imaginary).giving_real(0);
+const IMAGINARY: Form = Formula::Component(Component::Imaginary).giving_real(0);
 pub(super) const IMAGINARY_PART: Elementwise = Elementwise::new(IMAGINARY, IMAGINARY);
 
 const TIMES_J: Form =

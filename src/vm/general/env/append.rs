@@ -1,6 +1,6 @@
 //! An assignment that adds to the end of a variable's string or list.
 
-use super::retained::Part;
+use super::retained::Holder;
 use super::{State, Variables};
 use crate::error::Result;
 use crate::limits::Meter;
@@ -29,14 +29,14 @@ impl Variables {
         }
         self.check_definable(cell)?;
         let before = head.weight();
-        self.retained.check(cell, Part::Value, before.saturating_add(added), meter.limits)?;
+        self.retained.check(cell, Holder::Value, before.saturating_add(added), meter.limits)?;
         // `head` shares its storage with the variable. Dropping it first lets the variable's value
         // grow in place, without a copy.
         drop(head);
         let whole = &mut self.values[cell as usize];
         extend(whole, &tail, meter)?;
         let stored = whole.clone();
-        self.retained.record(cell, Part::Value, stored.weight());
+        self.retained.record(cell, Holder::Value, stored.weight());
         self.growth = self.growth.saturating_add_unsigned(stored.weight() - before);
         self.mark_set(cell, meter).map(|()| stored)
     }

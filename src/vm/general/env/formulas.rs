@@ -19,7 +19,7 @@ use crate::vm::general::linked::Linked;
 const EDGE_COST: usize = 20;
 
 /// What it takes to compute a formula.
-pub(crate) struct Code {
+pub(crate) struct FormulaCode {
     pub chunk: Arc<Chunk>,
     pub(in crate::vm::general) linked: Arc<Linked>,
     pub instructions: std::ops::Range<usize>,
@@ -27,10 +27,10 @@ pub(crate) struct Code {
 }
 
 #[derive(Clone, Default)]
-struct Node {
+struct FormulaNode {
     ready: bool,
     dependents: BTreeSet<u32>,
-    code: Option<Arc<Code>>,
+    code: Option<Arc<FormulaCode>>,
     sources: Vec<u32>,
     /// How many of the sources are not ready.
     waiting: usize,
@@ -41,15 +41,15 @@ struct Node {
 /// The dependency graph. It stays empty, and costs nothing, until the first formula is defined.
 #[derive(Clone, Default)]
 pub(crate) struct Formulas {
-    nodes: Vec<Node>,
+    nodes: Vec<FormulaNode>,
     due: VecDeque<u32>,
 }
 
 impl Formulas {
     /// Gives each of `count` cells a node.
     pub(super) fn cover(&mut self, count: usize, is_ready: impl Fn(usize) -> bool) {
-        let new =
-            (self.nodes.len()..count).map(|cell| Node { ready: is_ready(cell), ..Node::default() });
+        let new = (self.nodes.len()..count)
+            .map(|cell| FormulaNode { ready: is_ready(cell), ..FormulaNode::default() });
         self.nodes.extend(new);
     }
 
@@ -63,7 +63,7 @@ impl Formulas {
         self.nodes[cell as usize].ready
     }
 
-    pub fn code(&self, cell: u32) -> Option<&Arc<Code>> {
+    pub fn code(&self, cell: u32) -> Option<&Arc<FormulaCode>> {
         self.nodes.get(cell as usize)?.code.as_ref()
     }
 
@@ -75,7 +75,8 @@ impl Formulas {
     /// The next stale formula whose sources are all ready.
     pub fn next_due(&mut self) -> Option<u32> {
         while let Some(cell) = self.due.pop_front() {
-            if let Node { ready: false, waiting: 0, code: Some(_), .. } = self.nodes[cell as usize]
+            if let FormulaNode { ready: false, waiting: 0, code: Some(_), .. } =
+                self.nodes[cell as usize]
             {
                 return Some(cell);
             }
@@ -129,7 +130,7 @@ impl Formulas {
     pub(super) fn define(
         &mut self,
         cell: u32,
-        code: Code,
+        code: FormulaCode,
         mut sources: Vec<u32>,
         values: &mut [Value],
     ) -> usize {

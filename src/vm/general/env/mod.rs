@@ -9,7 +9,7 @@ mod formulas;
 mod port;
 mod retained;
 
-pub(super) use formulas::Code;
+pub(super) use formulas::FormulaCode;
 pub(crate) use port::Number;
 
 use std::collections::BTreeMap;
@@ -18,7 +18,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use formulas::Formulas;
 use port::Port;
-use retained::{Part, Retained};
+use retained::{Holder, Retained};
 
 use crate::bytecode::Rules;
 use crate::error::{Error, ErrorKind, Result, fail, quoted};
@@ -289,14 +289,14 @@ impl Variables {
         }
         // When only a part of a variable is assigned, the bytes already counted for the variable
         // still count.
-        let rest = if path.is_empty() { 0 } else { self.retained.of(cell, Part::Value) };
+        let rest = if path.is_empty() { 0 } else { self.retained.of(cell, Holder::Value) };
         let added = path.iter().map(Value::weight).fold(value.weight(), usize::saturating_add);
-        self.retained.check(cell, Part::Value, rest.saturating_add(added), meter.limits)?;
+        self.retained.check(cell, Holder::Value, rest.saturating_add(added), meter.limits)?;
         let stored = (self.rules.parts.store)(whole, path, value, meter)?;
         let replaced = if path.is_empty() { 0 } else { before };
         self.retained.record(
             cell,
-            Part::Value,
+            Holder::Value,
             rest.saturating_add(whole.weight()).saturating_sub(replaced),
         );
         self.growth =
@@ -313,7 +313,7 @@ impl Variables {
             self.check_definable(cell)?;
         }
         self.values[cell as usize] = self.rules.admit(value, meter.limits)?;
-        self.retained.record(cell, Part::Value, 0);
+        self.retained.record(cell, Holder::Value, 0);
         self.mark_set(cell, meter)
     }
 
@@ -325,13 +325,13 @@ impl Variables {
 
     /// Fails unless a program could leave so many bytes in a variable.
     pub fn check_retained(&self, cell: u32, bytes: usize, limits: &crate::Limits) -> Result<()> {
-        self.retained.check(cell, Part::Value, bytes, limits)
+        self.retained.check(cell, Holder::Value, bytes, limits)
     }
 
     /// Counts a value that the host has set against the limit on retained bytes, as if a program
     /// had stored it.
     pub fn count_as_retained(&mut self, cell: u32) {
-        self.retained.record(cell, Part::Value, self.values[cell as usize].weight());
+        self.retained.record(cell, Holder::Value, self.values[cell as usize].weight());
     }
 
     fn mark_set(&mut self, cell: u32, meter: &mut Meter) -> Result<()> {
@@ -353,8 +353,8 @@ impl Variables {
     }
 
     fn reset(&mut self, cell: u32) {
-        self.retained.record(cell, Part::Value, 0);
-        self.retained.record(cell, Part::Formula, 0);
+        self.retained.record(cell, Holder::Value, 0);
+        self.retained.record(cell, Holder::Formula, 0);
         let predefined = (self.rules.predefined)(self.name(cell));
         self.cells[cell as usize].state =
             if predefined.is_some() { State::Predefined } else { State::Unset };
@@ -366,7 +366,7 @@ impl Variables {
     pub(super) fn define(
         &mut self,
         cell: u32,
-        code: Code,
+        code: FormulaCode,
         sources: Vec<u32>,
         meter: &mut Meter,
     ) -> Result<()> {
@@ -378,8 +378,8 @@ impl Variables {
             fail!(Cycle, "the formula of {} would depend on itself", quoted(self.name(cell)));
         }
         let captured = code.captured.iter().map(Value::weight).fold(0, usize::saturating_add);
-        self.retained.claim(cell, Part::Formula, captured, meter.limits)?;
-        self.retained.record(cell, Part::Value, 0);
+        self.retained.claim(cell, Holder::Formula, captured, meter.limits)?;
+        self.retained.record(cell, Holder::Value, 0);
         self.cells[cell as usize].state = State::Formula;
         self.values[cell as usize] = Value::Undefined;
         sources.iter().chain([&cell]).for_each(|&cell| self.close_port(cell));
@@ -392,7 +392,7 @@ impl Variables {
         if value.is_shared() {
             meter.hold(weight)?;
         }
-        self.retained.claim(cell, Part::Value, weight, meter.limits)?;
+        self.retained.claim(cell, Holder::Value, weight, meter.limits)?;
         let before = self.formulas.note_weight(cell, weight);
         self.growth = self.growth.saturating_add((weight as isize).wrapping_sub(before as isize));
         self.values[cell as usize] = value;

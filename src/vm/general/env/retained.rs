@@ -10,7 +10,7 @@ const CELL_BYTES: usize = 128;
 
 #[derive(Clone, Default)]
 pub(super) struct Retained {
-    /// The bytes that each cell holds, indexed by [`Part`]. The list reaches only as far as the
+    /// The bytes that each cell holds, indexed by [`Holder`]. The list reaches only as far as the
     /// last cell that ever held more than a number.
     cells: Vec<[usize; 2]>,
     total: usize,
@@ -18,7 +18,7 @@ pub(super) struct Retained {
 
 /// What holds the bytes of a cell.
 #[derive(Clone, Copy)]
-pub(super) enum Part {
+pub(super) enum Holder {
     Value,
     /// The values that the cell's formula has captured.
     Formula,
@@ -31,13 +31,13 @@ impl Retained {
     }
 
     #[inline]
-    pub fn of(&self, cell: u32, part: Part) -> usize {
+    pub fn of(&self, cell: u32, part: Holder) -> usize {
         self.cells.get(cell as usize).map_or(0, |parts| parts[part as usize])
     }
 
     /// Fails if a cell may not grow to `bytes`.
     #[inline]
-    pub fn check(&self, cell: u32, part: Part, bytes: usize, limits: &Limits) -> Result<()> {
+    pub fn check(&self, cell: u32, part: Holder, bytes: usize, limits: &Limits) -> Result<()> {
         match bytes.saturating_sub(self.of(cell, part)) {
             0 => Ok(()),
             growth => limits.check_retained(self.total.saturating_add(growth)),
@@ -45,7 +45,7 @@ impl Retained {
     }
 
     #[inline]
-    pub fn record(&mut self, cell: u32, part: Part, bytes: usize) {
+    pub fn record(&mut self, cell: u32, part: Holder, bytes: usize) {
         let before = self.of(cell, part);
         if bytes != before {
             self.cells.resize(self.cells.len().max(cell as usize + 1), [0; 2]);
@@ -55,7 +55,7 @@ impl Retained {
     }
 
     /// Records that a part of a cell now holds `bytes`, or fails if the limit does not allow that.
-    pub fn claim(&mut self, cell: u32, part: Part, bytes: usize, limits: &Limits) -> Result<()> {
+    pub fn claim(&mut self, cell: u32, part: Holder, bytes: usize, limits: &Limits) -> Result<()> {
         self.check(cell, part, bytes, limits).map(|()| self.record(cell, part, bytes))
     }
 

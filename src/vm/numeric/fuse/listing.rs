@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::ops::Range;
 
 use super::{Exit, Fuser, takes_step};
-use crate::vm::plan::{Names, Plan, Slot};
+use crate::vm::plan::{ListedNames, Plan, Slot};
 
 /// What a step was made of. Its handler is only an address, which tells a reader nothing.
 pub(super) struct Trace {
@@ -19,7 +19,7 @@ pub(in crate::vm) fn listing(mut plan: Plan, chunk: &crate::bytecode::Chunk) -> 
     let (mut fuser, may_speculate) =
         (Fuser { traces: Some(Vec::new()), ..Fuser::default() }, !plan.has_effects);
     let (_, exit) = fuser.fuse(&mut plan, may_speculate, &mut Vec::new());
-    let (names, mut listing) = (Names::new(&plan, chunk, false), String::new());
+    let (names, mut listing) = (ListedNames::new(&plan, chunk, false), String::new());
     let traces = fuser.traces.unwrap_or_default();
     let computing = traces.iter().filter(|trace| !trace.nodes.is_empty());
     for (number, Trace { nodes, is_speculative }) in computing.enumerate() {
@@ -35,7 +35,7 @@ pub(in crate::vm) fn listing(mut plan: Plan, chunk: &crate::bytecode::Chunk) -> 
     listing + &exit_line(exit, exit.result, &names)
 }
 
-fn exit_line(exit: Exit, result: Slot, names: &Names) -> String {
+fn exit_line(exit: Exit, result: Slot, names: &ListedNames) -> String {
     let overflow = if exit.hides_overflow { ", or missing if that is infinite" } else { "" };
     format!("{:8} {}{overflow}\n", "return", names.of(result))
 }

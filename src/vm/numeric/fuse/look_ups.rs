@@ -24,7 +24,7 @@ type Cases<T> = [T; CASES];
 /// The test `left == right` if `is_equality` is set, and otherwise `left < right`. On finite
 /// numbers, the other relations follow from these two by swapping and negating.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Test {
+struct PairRelation {
     is_equality: bool,
     operands: [Slot; 2],
 }
@@ -32,7 +32,7 @@ struct Test {
 /// Nodes that follow one another, and depend on nothing but tests and constants.
 struct Group<'a> {
     plan: &'a Plan,
-    tests: SmallVec<[Test; MOST_COMPARED]>,
+    tests: SmallVec<[PairRelation; MOST_COMPARED]>,
     /// Each node's slot, its values, and how many of its uses lie outside the group.
     members: SmallVec<[(Slot, Cases<f64>, u32); MOST_NODES]>,
 }
@@ -57,7 +57,7 @@ impl Group<'_> {
             Relation::Equal => (true, [left, right], false),
             Relation::Differs => (true, [left, right], true),
         };
-        let test = Test { is_equality, operands };
+        let test = PairRelation { is_equality, operands };
         let bit = self.tests.iter().position(|&known| known == test).unwrap_or(self.tests.len());
         if bit == self.tests.len() {
             (bit < MOST_COMPARED).then(|| self.tests.push(test))?;

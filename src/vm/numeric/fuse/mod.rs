@@ -18,8 +18,8 @@ use crate::bytecode::primitive::Unary;
 use crate::vm::plan::{Node, Op, Plan, Slot};
 use listing::Trace;
 
-type Step = threaded::Step<Context>;
-type Operands = [Slot; OPERANDS];
+type FusedStep = threaded::FusedStep<Context>;
+type StepOperands = [Slot; OPERANDS];
 
 /// The most steps that run without a return to the executor's loop.
 const LONGEST_STRETCH: u32 = 200;
@@ -99,7 +99,7 @@ enum Accumulator {
 
 struct Assembler<'a> {
     plan: &'a mut Plan,
-    steps: &'a mut Vec<Step>,
+    steps: &'a mut Vec<FusedStep>,
     jumps: &'a mut SmallVec<[Jump; 4]>,
     traces: Option<&'a mut Vec<Trace>>,
     may_speculate: bool,
@@ -127,7 +127,7 @@ impl Fuser {
         &mut self,
         plan: &mut Plan,
         may_speculate: bool,
-        steps: &mut Vec<Step>,
+        steps: &mut Vec<FusedStep>,
     ) -> (Slot, Exit) {
         let scratch = plan.slot_of(plan.nodes.len());
         let mut assembler = Assembler {
@@ -257,14 +257,14 @@ impl Assembler<'_> {
     }
 
     #[inline]
-    fn operands(&self) -> Operands {
+    fn operands(&self) -> StepOperands {
         [self.scratch; OPERANDS]
     }
 
     /// Makes the step that is being built store the accumulator. If a jump skipped the step that
     /// computed the value, a meaningless number is stored, but then no select picks it.
     #[inline]
-    fn store(&mut self, operands: &mut Operands) {
+    fn store(&mut self, operands: &mut StepOperands) {
         if let Accumulator::Unstored(slot) = self.accumulator {
             operands[STORE] = slot;
             self.accumulator = Accumulator::Stored(slot);
@@ -286,7 +286,7 @@ impl Assembler<'_> {
     /// Gets a value into the accumulator at the start of a step. Returns whether the step must
     /// *push* to do so, which means storing the old accumulator and loading the value's slot.
     #[inline]
-    fn load(&mut self, slot: Slot, mentions: u32, operands: &mut Operands) -> bool {
+    fn load(&mut self, slot: Slot, mentions: u32, operands: &mut StepOperands) -> bool {
         if self.accumulator == Accumulator::Free {
             self.first_load = slot;
             return false;
@@ -309,7 +309,7 @@ impl Assembler<'_> {
     }
 
     #[inline]
-    fn emit(&mut self, handler: Handler, operands: Operands) -> &mut Step {
+    fn emit(&mut self, handler: Handler, operands: StepOperands) -> &mut FusedStep {
         let is_speculative = std::mem::take(&mut self.speculates);
         self.has_speculated |= is_speculative;
         if let Some(traces) = &mut self.traces {
@@ -322,7 +322,7 @@ impl Assembler<'_> {
         }
         self.stretch += 1;
         let index = self.steps.len();
-        self.steps.push(Step::new(handler, operands));
+        self.steps.push(FusedStep::new(handler, operands));
         &mut self.steps[index]
     }
 }

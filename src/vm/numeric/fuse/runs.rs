@@ -2,14 +2,14 @@
 
 use super::{Accumulator, Assembler};
 use crate::bytecode::primitive::{Binary, Unary};
-use crate::vm::numeric::arithmetic::{self, Operation, Start, has_handler};
+use crate::vm::numeric::arithmetic::{self, Arithmetic, Start, has_handler};
 use crate::vm::numeric::handlers::{self, FIRST, STORE};
 use crate::vm::plan::{Node, Op, Slot};
 
 /// A node as an operation on the accumulator.
 #[derive(Clone, Copy)]
 struct Link {
-    operation: Operation,
+    operation: Arithmetic,
     operand: Slot,
     /// How many of the node's operands the accumulator stands for.
     mentions: u32,
@@ -25,35 +25,35 @@ impl Assembler<'_> {
         let (operation, operand, mentions, speculates) = match node.op {
             Op::Unary(primitive @ (Unary::Square | Unary::SquareRoot)) if left == held => {
                 let operation = if primitive == Unary::Square {
-                    Operation::Square
+                    Arithmetic::Square
                 } else {
-                    Operation::SquareRoot
+                    Arithmetic::SquareRoot
                 };
                 (operation, self.scratch, 1, node.is_checked || self.is_speculative(held))
             }
             Op::Binary(primitive) if left == held || right == held => {
                 let ieee = primitive.ieee()?;
                 let operation = match (ieee, left == held) {
-                    (Binary::Multiply, _) if left == right => Operation::Square,
-                    (Binary::Multiply, _) => Operation::Multiply,
-                    (Binary::Add, _) => Operation::Add,
-                    (Binary::Subtract, true) => Operation::Subtract,
-                    (Binary::Subtract, false) => Operation::SubtractFrom,
-                    (_, false) => Operation::DivideInto,
+                    (Binary::Multiply, _) if left == right => Arithmetic::Square,
+                    (Binary::Multiply, _) => Arithmetic::Multiply,
+                    (Binary::Add, _) => Arithmetic::Add,
+                    (Binary::Subtract, true) => Arithmetic::Subtract,
+                    (Binary::Subtract, false) => Arithmetic::SubtractFrom,
+                    (_, false) => Arithmetic::DivideInto,
                     // Dividing by an infinity gives 0, which would hide that the divisor is not
                     // finite.
                     _ if primitive == Binary::DivideMissingFinite || self.is_speculative(right) => {
                         return None;
                     }
-                    _ => Operation::Divide,
+                    _ => Arithmetic::Divide,
                 };
                 let operand = if left == held { right } else { left };
-                let mentions = 1 + u32::from(operation == Operation::Square);
+                let mentions = 1 + u32::from(operation == Arithmetic::Square);
                 (
                     operation,
                     operand,
                     mentions,
-                    primitive != ieee || operation == Operation::DivideInto,
+                    primitive != ieee || operation == Arithmetic::DivideInto,
                 )
             }
             _ => return None,
@@ -91,7 +91,7 @@ impl Assembler<'_> {
             return false;
         };
         let mut operands = self.operands();
-        let mut operations = [link.operation, Operation::Nothing, Operation::Nothing];
+        let mut operations = [link.operation, Arithmetic::Nothing, Arithmetic::Nothing];
         let mut start = Start::Carry;
         if self.load(held, link.mentions, &mut operands) {
             start = Start::Push;

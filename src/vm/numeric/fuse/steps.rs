@@ -1,13 +1,13 @@
 //! Emits the steps for the nodes that are not part of a run of arithmetic.
 
-use super::{Accumulator, Assembler, Jump, Operands};
+use super::{Accumulator, Assembler, Jump, StepOperands};
 use crate::bytecode::Kernel;
 use crate::bytecode::kernel::Reduction;
 use crate::bytecode::primitive::{Binary, Properties, WithoutTraps};
 use crate::vm::numeric::finite;
 use crate::vm::numeric::handlers::{
     self, FIRST, ForBinary, ForUnary, LOAD, MOST_ARGUMENTS, MOST_ASSIGNED, MOST_GUARDED,
-    MOST_SELECTS, STORE, Shape,
+    MOST_SELECTS, STORE, StepShape,
 };
 use crate::vm::numeric::threaded::Immediate;
 use crate::vm::plan::{Call, Guard, Node, Op, Relation, Slot, Target};
@@ -131,7 +131,7 @@ impl Assembler<'_> {
     /// goes into the accumulator. `propagates` says that an operand that is not finite gives a
     /// result that is not finite, in which case the check may be left to a later node.
     #[inline]
-    fn shape(&mut self, node: &Node, propagates: bool, operands: &mut Operands) -> Shape {
+    fn shape(&mut self, node: &Node, propagates: bool, operands: &mut StepOperands) -> StepShape {
         let (left, right) = (node.operands[0], node.operands[usize::from(node.operand_count) - 1]);
         let swaps = node.operand_count == 2 && left != right && self.can_carry(right, 1);
         let (held, other) = if swaps { (right, left) } else { (left, right) };
@@ -141,11 +141,11 @@ impl Assembler<'_> {
             node.is_checked || self.is_speculative(left) || self.is_speculative(right);
         let defers = propagates && self.may_speculate && node.is_watched;
         let slot = self.take(needs_check && defers);
-        Shape { pushes, swaps, checks: needs_check && !defers, returns: self.produce(slot) }
+        StepShape { pushes, swaps, checks: needs_check && !defers, returns: self.produce(slot) }
     }
 
     /// The operands of a step that stores the accumulator, and reads all its values from slots.
-    pub(super) fn gather(&mut self, slots: &[Slot]) -> Operands {
+    pub(super) fn gather(&mut self, slots: &[Slot]) -> StepOperands {
         let mut operands = self.operands();
         self.store(&mut operands);
         slots.iter().zip(&mut operands[LOAD..]).for_each(|(&slot, operand)| *operand = slot);

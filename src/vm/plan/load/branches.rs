@@ -5,7 +5,7 @@ use super::{Ambiguity, Loader, Term};
 use crate::bytecode::primitive::{Binary, Unary};
 use crate::bytecode::{Nan, Opcode, Type};
 use crate::error::{Result, fail};
-use crate::vm::plan::graph::Test;
+use crate::vm::plan::graph::BranchCondition;
 use crate::vm::plan::{Kind, Op, Relation, Slot};
 
 /// How many of the enclosing branches are searched for a condition that rules out a zero divisor.
@@ -16,9 +16,9 @@ const BRANCHES_SEARCHED: usize = 4;
 const MOST_JOINS_FOR_EACH_INSTRUCTION: usize = 4;
 
 /// An arm that is being loaded.
-pub(super) struct Branch {
+pub(super) struct OpenArm {
     /// The condition under which the arm runs.
-    test: Test,
+    test: BranchCondition,
     undo_mark: usize,
     /// The alternative to this arm, and the address at which the two join. It is `None` for the
     /// first arm of `?:`, whose alternative has not been loaded yet.
@@ -41,12 +41,12 @@ impl Loader<'_> {
         };
         self.graph.open_branch(test);
         let other = other.map(|arm| (arm, target));
-        self.branches.push(Branch { test, undo_mark: self.undo_mark(), other });
+        self.branches.push(OpenArm { test, undo_mark: self.undo_mark(), other });
     }
 
     /// Returns the condition under which the code after a conditional jump runs. For `&&` and `||`,
     /// also returns the value of the expression when that code is skipped.
-    fn first_arm(&mut self, opcode: Opcode, condition: Term) -> (Test, Option<Arm>) {
+    fn first_arm(&mut self, opcode: Opcode, condition: Term) -> (BranchCondition, Option<Arm>) {
         let is_two_valued = self.chunk.rules.nan == Nan::Itself;
         let (test, value) = match opcode {
             Opcode::JumpUnless => return (self.is_true(condition), None),
@@ -59,7 +59,7 @@ impl Loader<'_> {
         (test, Some(Arm { value, assignments: Vec::new() }))
     }
 
-    fn close_arm(&mut self) -> (Arm, Branch) {
+    fn close_arm(&mut self) -> (Arm, OpenArm) {
         let value = self.pop();
         let value = self.wrapped(value);
         let branch = self.branches.pop().expect("the compiler nests its jumps");
@@ -70,9 +70,9 @@ impl Loader<'_> {
     /// Joins the branches that end at an address.
     #[inline]
     pub(super) fn join_branches(&mut self, address: usize) -> Result<()> {
-        while matches!(self.branches.last(), Some(Branch { other: Some((_, end)), .. }) if *end == address)
+        while matches!(self.branches.last(), Some(OpenArm { other: Some((_, end)), .. }) if *end == address)
         {
-            if let (arm, Branch { test, other: Some((other, _)), .. }) = self.close_arm() {
+            if let (arm, OpenArm { test, other: Some((other, _)), .. }) = self.close_arm() {
                 let value = self.join(test, arm.value, other.value)?;
                 self.stack.push(value);
                 self.join_variables(test, &arm.assignments, &other.assignments)?;
@@ -83,7 +83,7 @@ impl Loader<'_> {
 
     fn join_variables(
         &mut self,
-        test: Test,
+        test: BranchCondition,
         then: &[(usize, Content)],
         otherwise: &[(usize, Content)],
     ) -> Result<()> {
@@ -110,7 +110,7 @@ impl Loader<'_> {
     /// Selects between the values of two arms. A slot cannot hold a string in some rows and a
     /// number in others, so the arms must agree. The exception is an undefined value, as in EDEN's
     /// `c ? s : @`, because it is stored as NaN among both strings and numbers.
-    fn join(&mut self, test: Test, then: Term, otherwise: Term) -> Result<Term> {
+    fn join(&mut self, test: BranchCondition, then: Term, otherwise: Term) -> Result<Term> {
         if then.is_text() == otherwise.is_text() {
             return Ok(self.select(test, then, otherwise));
         }
@@ -124,7 +124,7 @@ impl Loader<'_> {
 
     /// Selects between two terms by a test. A term that is an int must already be wrapped to 32
     /// bits.
-    pub(super) fn select(&mut self, test: Test, then: Term, otherwise: Term) -> Term {
+    pub(super) fn select(&mut self, test: BranchCondition, then: Term, otherwise: Term) -> Term {
         let kind = if then.kind == otherwise.kind {
             then.kind
         } else {
@@ -145,8 +145,8 @@ impl Loader<'_> {
         self.constant(holds.into()).truth_if(true)
     }
 
-    pub(super) fn equals(&mut self, slot: Slot, number: f64) -> Test {
-        Test {
+    pub(super) fn equals(&mut self, slot: Slot, number: f64) -> BranchCondition {
+        BranchCondition {
             relation: Relation::Equal,
             operands: [slot, self.graph.constant(number)],
             when: true,
@@ -154,14 +154,14 @@ impl Loader<'_> {
     }
 
     /// The test that a truth value is 1.
-    pub(super) fn is_true(&mut self, condition: Term) -> Test {
+    pub(super) fn is_true(&mut self, condition: Term) -> BranchCondition {
         self.comparison_in(condition).unwrap_or_else(|| self.equals(condition.slot, 1.0))
     }
 
     /// The comparison that computed `condition`, as a test that a select or a branch can make
     /// directly, if there is one. Where a float NaN and `@` both fail the test, the guards that
     /// tell them apart are not needed, and are dropped along with the comparison's node.
-    pub(super) fn comparison_in(&mut self, condition: Term) -> Option<Test> {
+    pub(super) fn comparison_in(&mut self, condition: Term) -> Option<BranchCondition> {
         use {Binary::*, Relation as R};
         let plan = &self.graph.plan;
         let node = plan.node_at(condition.slot)?;
@@ -183,7 +183,7 @@ impl Loader<'_> {
             }
             _ => return None,
         };
-        Some(Test { relation, operands, when })
+        Some(BranchCondition { relation, operands, when })
     }
 
     /// Whether the conditions of the enclosing branches prove that the value is not 0, as they do
@@ -192,23 +192,24 @@ impl Loader<'_> {
         let plan = &self.graph.plan;
         let difference =
             plan.node_at(slot).filter(|node| matches!(node.op, Op::Binary(Binary::Subtract)));
-        let rules_out_zero = |&Branch { test: Test { relation, operands, when }, .. }| {
-            // Find the two numbers that the test would compare if the value were 0.
-            let compared = match operands {
-                [left, right]
-                    if difference.is_some_and(|node| {
-                        [[left, right], [right, left]]
-                            .contains(&[node.operands[0], node.operands[1]])
-                    }) =>
-                {
-                    Some((0.0, 0.0))
-                }
-                [left, right] if left == slot => plan.constant(right).map(|right| (0.0, right)),
-                [left, right] if right == slot => plan.constant(left).map(|left| (left, 0.0)),
-                _ => None,
+        let rules_out_zero =
+            |&OpenArm { test: BranchCondition { relation, operands, when }, .. }| {
+                // Find the two numbers that the test would compare if the value were 0.
+                let compared = match operands {
+                    [left, right]
+                        if difference.is_some_and(|node| {
+                            [[left, right], [right, left]]
+                                .contains(&[node.operands[0], node.operands[1]])
+                        }) =>
+                    {
+                        Some((0.0, 0.0))
+                    }
+                    [left, right] if left == slot => plan.constant(right).map(|right| (0.0, right)),
+                    [left, right] if right == slot => plan.constant(left).map(|left| (left, 0.0)),
+                    _ => None,
+                };
+                compared.is_some_and(|(left, right)| relation.holds_for(left, right) != when)
             };
-            compared.is_some_and(|(left, right)| relation.holds_for(left, right) != when)
-        };
         self.branches.iter().rev().take(BRANCHES_SEARCHED).any(rules_out_zero)
     }
 }

@@ -10,9 +10,9 @@ use crate::bytecode::kernel::{Agreement, OnInts, Reduction};
 use crate::bytecode::primitive::{Binary, Properties, Unary};
 use crate::bytecode::{CallSite, Callee, ClosureBody, Function, Kernel, Type};
 use crate::error::{Result, fail};
-use crate::vm::plan::graph::Test;
+use crate::vm::plan::graph::BranchCondition;
 use crate::vm::plan::{
-    Call, Guard, Interface, Kind, Node, Op, Operation, Relation, Target, Wanted,
+    Call, Guard, Interface, Kind, Node, Op, Relation, Target, TextOperation, Wanted,
 };
 
 impl Loader<'_> {
@@ -22,7 +22,11 @@ impl Loader<'_> {
         arguments.iter_mut().for_each(|argument| *argument = self.wrapped(*argument));
         let returns = site.callee.returns();
         if self.involves_text(returns, &arguments) {
-            return self.text_call(Operation::Function(site.callee.clone()), returns, &arguments);
+            return self.text_call(
+                TextOperation::Function(site.callee.clone()),
+                returns,
+                &arguments,
+            );
         }
         let result = match &site.callee {
             Callee::Builtin(function) => self.builtin(function, &arguments),
@@ -188,7 +192,7 @@ impl Loader<'_> {
             let operands = [result.slot, argument.slot];
             let own = self.int_flag(argument);
             flag = self.graph.select(
-                Test { relation: Relation::Equal, operands, when: true },
+                BranchCondition { relation: Relation::Equal, operands, when: true },
                 own,
                 flag,
             );

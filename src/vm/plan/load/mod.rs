@@ -19,13 +19,13 @@ use smallvec::SmallVec;
 use super::graph::Graph;
 use super::{Guard, Interface, Kind, Node, Op, Plan, Slot, Wanted};
 use crate::bytecode::primitive::{Binary, Unary};
-use crate::bytecode::{Chunk, Instruction, Nan, Opcode, Source, TrueNumbers, Type, draws};
+use crate::bytecode::{Chunk, Instruction, Nan, Opcode, RightOperand, TrueNumbers, Type, draws};
 use crate::error::{Result, fail};
 use crate::limits::Meter;
 use crate::value::{Text, Value};
-use branches::Branch;
+use branches::OpenArm;
 use term::{Ambiguity, Term};
-use variables::Variables;
+use variables::LoadedVariables;
 
 impl Plan {
     /// Fails, with the place and the reason, if the chunk needs the general executor.
@@ -57,7 +57,7 @@ impl Plan {
             interface,
             graph: Graph::new(plan, expected_nodes),
             stack: SmallVec::new(),
-            variables: Variables::default(),
+            variables: LoadedVariables::default(),
             branches: Vec::new(),
             joins: 0,
             literal_starts: BTreeMap::new(),
@@ -79,9 +79,9 @@ struct Loader<'a> {
     interface: Interface<'a>,
     graph: Graph,
     stack: SmallVec<[Term; 16]>,
-    variables: Variables,
+    variables: LoadedVariables,
     /// The branches that are open, the innermost last.
-    branches: Vec<Branch>,
+    branches: Vec<OpenArm>,
     /// How many variables have been joined after branches.
     joins: usize,
     /// The offset of each string in the plan's literals, so that equal strings share one node.
@@ -103,9 +103,9 @@ impl Loader<'_> {
             }
             Opcode::Binary => {
                 let right = match instruction.source {
-                    Source::Stack => self.pop(),
-                    Source::Variable => self.read(index)?,
-                    Source::Constant => self.literal(&chunk.constants[index])?,
+                    RightOperand::Stack => self.pop(),
+                    RightOperand::Variable => self.read(index)?,
+                    RightOperand::Constant => self.literal(&chunk.constants[index])?,
                 };
                 let left = self.pop();
                 self.binary_operator(chunk.binary[operator], left, right)?

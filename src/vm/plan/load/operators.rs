@@ -5,7 +5,7 @@ use super::{Ambiguity, Loader, Term};
 use crate::bytecode::primitive::{Binary, Properties, Unary};
 use crate::bytecode::{BinaryOperator, OnUndefined, Operator, Typing, UnaryOperator};
 use crate::error::{Result, fail};
-use crate::vm::plan::{Guard, Kind, Node, Op, Operation};
+use crate::vm::plan::{Guard, Kind, Node, Op, TextOperation};
 
 impl Loader<'_> {
     pub(super) fn unary_operator(
@@ -14,7 +14,7 @@ impl Loader<'_> {
         operand: Term,
     ) -> Result<Term> {
         if self.involves_text(operator.returns, &[operand]) {
-            let result = self.text_operator(Operation::Unary(operator), &[operand])?;
+            let result = self.text_operator(TextOperation::Unary(operator), &[operand])?;
             return Ok(result.truth_if(operator.gives_truth));
         }
         self.operator(
@@ -33,7 +33,7 @@ impl Loader<'_> {
         right: Term,
     ) -> Result<Term> {
         if self.involves_text(operator.returns, &[left, right]) {
-            let result = self.text_operator(Operation::Binary(operator), &[left, right])?;
+            let result = self.text_operator(TextOperation::Binary(operator), &[left, right])?;
             return Ok(result.truth_if(operator.gives_truth));
         }
         self.operator(operator, [left, right], Self::binary, Self::binary_on_ints)

@@ -8,7 +8,7 @@ use crate::bytecode::text::View;
 use crate::error::{Result, fail};
 use crate::limits::Meter;
 use crate::value::{Text, Value};
-use crate::vm::plan::{Call, Interface, Kind, Node, Op, Operation, Target, TextCall, Wanted};
+use crate::vm::plan::{Call, Interface, Kind, Node, Op, Target, TextCall, TextOperation, Wanted};
 
 impl Loader<'_> {
     /// Whether the plan may hold text. Only plans for columns may, and not those of
@@ -47,7 +47,7 @@ impl Loader<'_> {
     /// result for each row of data is checked against it.
     pub(super) fn text_operator(
         &mut self,
-        operation: Operation,
+        operation: TextOperation,
         operands: &[Term],
     ) -> Result<Term> {
         let sample = |operand: &Term| match operand.kind {
@@ -63,7 +63,7 @@ impl Loader<'_> {
 
     pub(super) fn text_call(
         &mut self,
-        operation: Operation,
+        operation: TextOperation,
         result: Type,
         arguments: &[Term],
     ) -> Result<Term> {

@@ -13,15 +13,15 @@ use crate::value::Value;
 use crate::vm::plan::{Guard, Interface, Node, Op, Slot};
 
 #[derive(Default)]
-pub(super) struct Variables {
-    states: SmallVec<[State; 8]>,
+pub(super) struct LoadedVariables {
+    states: SmallVec<[VariableState; 8]>,
     /// The earlier content of each variable that was assigned inside an open branch, to be restored
     /// when the branch closes.
     undo_log: Vec<(usize, Content)>,
 }
 
 #[derive(Clone, Copy)]
-struct State {
+struct VariableState {
     content: Content,
     is_read: bool,
 }
@@ -40,7 +40,7 @@ impl Loader<'_> {
     pub(super) fn declare_variables(&mut self) -> Result<()> {
         let rules = self.chunk.rules;
         for (index, variable) in self.chunk.variables.iter().enumerate() {
-            self.variables.states.push(State { content: Content::Initial, is_read: false });
+            self.variables.states.push(VariableState { content: Content::Initial, is_read: false });
             if matches!(self.interface, Interface::Environment(_)) {
                 continue;
             }
@@ -151,7 +151,7 @@ impl Loader<'_> {
     /// Undoes the assignments made since the mark. Returns the variables that were assigned, sorted
     /// by index, each with the last content that it was given.
     pub(super) fn undo(&mut self, mark: usize) -> Vec<(usize, Content)> {
-        let Variables { states, undo_log } = &mut self.variables;
+        let LoadedVariables { states, undo_log } = &mut self.variables;
         let take_back = |(variable, old): (usize, Content)| {
             (variable, std::mem::replace(&mut states[variable].content, old))
         };

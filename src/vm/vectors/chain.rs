@@ -1,6 +1,6 @@
 //! Elementwise operations that run together, a tile of elements at a time.
 //!
-//! For `db(a / b)` a plan has four nodes: the sources `a` and `b`, the quotient, and the decibels. Each
+//! For `db(a / b)` a chain has four nodes: the sources `a` and `b`, the quotient, and the decibels. Each
 //! node has a tile for its real parts and one for its imaginary parts, which all stay in the cache. Only
 //! the last node's are copied to a vector.
 
@@ -8,51 +8,52 @@ use num_complex::Complex64;
 
 use super::operand::Operand;
 use super::sum::Sum;
-use crate::bytecode::elementwise::{Form, Formula, Parts, Total};
+use crate::bytecode::elementwise::{Components, Form, Formula, Total};
 use crate::bytecode::lanes::{ROWS, Simd, Tile, with_isa};
 use crate::bytecode::primitive::{Binary, Unary};
 use crate::error::{Result, fail};
 use crate::value::{Elements, Layout, Numbers, Value, Vector};
-use crate::vm::columns::{TileKernel, non_finite_rows};
+use crate::vm::columns::{TileLoop, non_finite_rows};
 
 /// Operands come before the nodes that use them, and the last node is the result.
-pub(super) struct Plan {
-    nodes: Vec<Node>,
+pub(super) struct Chain {
+    nodes: Vec<ChainNode>,
 }
 
-enum Node {
+enum ChainNode {
     Source(Value),
     /// An operation, with the indices of its operands' nodes. A unary one lists its operand twice.
     Operation(&'static Form, [usize; 2]),
 }
 
-impl Plan {
-    pub fn of(source: Value) -> Plan {
-        Plan { nodes: vec![Node::Source(source)] }
+impl Chain {
+    pub fn of(source: Value) -> Chain {
+        Chain { nodes: vec![ChainNode::Source(source)] }
     }
 
     pub fn node_count(&self) -> usize {
         self.nodes.len()
     }
 
-    /// Extends the plan with an operation. Its operands are the result of this plan and, for a
+    /// Extends the chain with an operation. Its operands are the result of this chain and, for a
     /// binary operation, the result of `second`.
-    pub fn then(mut self, form: &'static Form, second: Option<Plan>) -> Plan {
+    pub fn then(mut self, form: &'static Form, second: Option<Chain>) -> Chain {
         let first = self.nodes.len() - 1;
-        // For each node of the second plan, this holds its index in the merged plan.
+        // For each node of the second chain, this holds its index in the merged chain.
         let mut places: Vec<usize> = Vec::new();
-        for node in second.into_iter().flat_map(|plan| plan.nodes) {
+        for node in second.into_iter().flat_map(|chain| chain.nodes) {
             let known = self.nodes.iter().position(|known| known.is_same_source(&node));
             places.push(known.unwrap_or(self.nodes.len()));
             match node {
                 _ if known.is_some() => {}
-                Node::Source(_) => self.nodes.push(node),
-                Node::Operation(form, operands) => {
-                    self.nodes.push(Node::Operation(form, operands.map(|index| places[index])));
+                ChainNode::Source(_) => self.nodes.push(node),
+                ChainNode::Operation(form, operands) => {
+                    self.nodes
+                        .push(ChainNode::Operation(form, operands.map(|index| places[index])));
                 }
             }
         }
-        self.nodes.push(Node::Operation(form, [first, places.pop().unwrap_or(first)]));
+        self.nodes.push(ChainNode::Operation(form, [first, places.pop().unwrap_or(first)]));
         self
     }
 
@@ -86,50 +87,56 @@ impl Plan {
     }
 
     fn gives_complex(&self) -> bool {
-        matches!(self.nodes.last(), Some(Node::Operation(Form { gives_complex: true, .. }, _)))
+        matches!(self.nodes.last(), Some(ChainNode::Operation(Form { gives_complex: true, .. }, _)))
     }
 
     /// Calls `take` with the real and the imaginary parts of the result, a tile at a time.
     fn for_each_tile(&self, length: usize, take: &mut dyn FnMut(&[f64], &[f64])) -> Result<()> {
-        let (simd, mut stages) = (Simd::detect(), Vec::with_capacity(self.nodes.len()));
+        let (simd, mut running) = (Simd::detect(), Vec::with_capacity(self.nodes.len()));
         for node in &self.nodes {
-            stages.push(Stage::new(node, &self.nodes, &stages)?);
+            running.push(RunningNode::new(node, &self.nodes, &running)?);
         }
         for first in (0..length).step_by(ROWS) {
-            for index in 0..stages.len() {
-                let (earlier, rest) = stages.split_at_mut(index);
+            for index in 0..running.len() {
+                let (earlier, rest) = running.split_at_mut(index);
                 rest[0].run(simd, first, earlier)?;
             }
-            let ([re, im], count) =
-                (parts_at(&stages, stages[stages.len() - 1].homes), ROWS.min(length - first));
+            let ([re, im], count) = (
+                components_at(&running, running[running.len() - 1].homes),
+                ROWS.min(length - first),
+            );
             take(&re[..count], &im[..count]);
         }
         Ok(())
     }
 }
 
-impl Node {
+impl ChainNode {
     /// If `primitive` is a power and this node is its scalar exponent, returns the quicker unary
     /// primitive for that exponent, if there is one.
     fn as_exponent_of(&self, primitive: Binary) -> Option<Unary> {
         match *self {
-            Node::Source(Value::Float(exponent)) if primitive.is_power() => Unary::power(exponent),
+            ChainNode::Source(Value::Float(exponent)) if primitive.is_power() => {
+                Unary::power(exponent)
+            }
             _ => None,
         }
     }
 
-    /// Whether both nodes read the very same vector, in which case the plan reads it only once.
-    fn is_same_source(&self, other: &Node) -> bool {
+    /// Whether both nodes read the very same vector, in which case the chain reads it only once.
+    fn is_same_source(&self, other: &ChainNode) -> bool {
         match (self, other) {
-            (Node::Source(Value::Vector(one)), Node::Source(Value::Vector(other))) => one.is(other),
+            (ChainNode::Source(Value::Vector(one)), ChainNode::Source(Value::Vector(other))) => {
+                one.is(other)
+            }
             _ => false,
         }
     }
 }
 
-/// A node while its plan runs.
+/// A node while its chain runs.
 #[repr(C, align(64))]
-struct Stage<'a> {
+struct RunningNode<'a> {
     /// The real and the imaginary parts of the current tile. A real node's imaginary parts stay 0.
     tiles: [Tile; 2],
     /// The current tile, borrowed from a real source that still has a whole tile left. It is used
@@ -138,75 +145,79 @@ struct Stage<'a> {
     /// Where the node's real and imaginary parts are. A node such as `im(z)` computes nothing, and
     /// refers to a tile of its operand.
     homes: [Home; 2],
-    work: Work<'a>,
+    work: Task<'a>,
 }
 
-/// The index of a stage, and then 0 for its tile of real parts or 1 for that of imaginary ones.
+/// The index of a node, and then 0 for its tile of real parts or 1 for that of imaginary ones.
 type Home = (usize, usize);
 
 #[inline]
-fn parts_at<'a>(stages: &'a [Stage], homes: [Home; 2]) -> Parts<'a> {
-    homes.map(|(stage, part)| match (&stages[stage], part) {
-        (Stage { in_source: Some(tile), .. }, 0) => *tile,
-        (stage, part) => &stage.tiles[part % 2],
+fn components_at<'a>(running: &'a [RunningNode], homes: [Home; 2]) -> Components<'a> {
+    homes.map(|(node, part)| match (&running[node], part) {
+        (RunningNode { in_source: Some(tile), .. }, 0) => *tile,
+        (node, part) => &node.tiles[part % 2],
     })
 }
 
-enum Work<'a> {
+enum Task<'a> {
     Read(Operand<'a>),
     /// The tiles stay as they are, as for a source that has ended and repeats its last element.
     Nothing,
-    Compute(&'static Form, [[Home; 2]; 2], Option<TileKernel>),
+    Compute(&'static Form, [[Home; 2]; 2], Option<TileLoop>),
 }
 
-impl<'a> Stage<'a> {
-    fn new(node: &'a Node, nodes: &[Node], earlier: &[Stage]) -> Result<Stage<'a>> {
+impl<'a> RunningNode<'a> {
+    fn new(
+        node: &'a ChainNode,
+        nodes: &[ChainNode],
+        earlier: &[RunningNode],
+    ) -> Result<RunningNode<'a>> {
         let mut homes = [(earlier.len(), 0), (earlier.len(), 1)];
         let work = match *node {
-            Node::Source(ref value) => Work::Read(Operand::of(value)?),
-            Node::Operation(&Form { formula: Formula::Part(part), .. }, [operand, _]) => {
+            ChainNode::Source(ref value) => Task::Read(Operand::of(value)?),
+            ChainNode::Operation(&Form { formula: Formula::Component(part), .. }, [operand, _]) => {
                 homes[0] = earlier[operand].homes[part as usize];
-                Work::Nothing
+                Task::Nothing
             }
-            Node::Operation(form, operands) => {
-                let kernel = match form.formula {
+            ChainNode::Operation(form, operands) => {
+                let tile_loop = match form.formula {
                     Formula::Unary(primitive)
                     | Formula::WhereFinite(primitive, _)
-                    | Formula::GoingComplex(primitive, _) => Some(TileKernel::unary(primitive)),
+                    | Formula::GoingComplex(primitive, _) => Some(TileLoop::unary(primitive)),
                     Formula::Binary(primitive) => Some(
                         nodes[operands[1]]
                             .as_exponent_of(primitive)
-                            .map_or_else(|| TileKernel::binary(primitive), TileKernel::unary),
+                            .map_or_else(|| TileLoop::binary(primitive), TileLoop::unary),
                     ),
-                    Formula::Part(_) | Formula::ByElement(_) | Formula::OnLanes(..) => None,
+                    Formula::Component(_) | Formula::ByElement(_) | Formula::OnLanes(..) => None,
                 };
-                Work::Compute(form, operands.map(|operand| earlier[operand].homes), kernel)
+                Task::Compute(form, operands.map(|operand| earlier[operand].homes), tile_loop)
             }
         };
-        Ok(Stage { tiles: [[0.0; ROWS]; 2], in_source: None, homes, work })
+        Ok(RunningNode { tiles: [[0.0; ROWS]; 2], in_source: None, homes, work })
     }
 
     /// Makes the tile that starts at the element `first`.
     #[inline]
-    fn run(&mut self, simd: Simd, first: usize, earlier: &[Stage]) -> Result<()> {
-        let (form, [x, y], kernel) = match self.work {
-            Work::Nothing => return Ok(()),
-            Work::Read(source) => {
+    fn run(&mut self, simd: Simd, first: usize, earlier: &[RunningNode]) -> Result<()> {
+        let (form, [x, y], tile_loop) = match self.work {
+            Task::Nothing => return Ok(()),
+            Task::Read(source) => {
                 self.read(simd, source, first);
                 return Ok(());
             }
-            Work::Compute(form, [x, y], ref kernel) => {
-                (form, [parts_at(earlier, x), parts_at(earlier, y)], kernel)
+            Task::Compute(form, [x, y], ref tile_loop) => {
+                (form, [components_at(earlier, x), components_at(earlier, y)], tile_loop)
             }
         };
         let out = &mut self.tiles;
-        let is_done = match (form.formula, kernel) {
+        let is_done = match (form.formula, tile_loop) {
             (Formula::OnLanes(_, of_tiles), _) => of_tiles(simd, x, y, out),
-            (Formula::Unary(_) | Formula::Binary(_), Some(kernel)) => {
-                kernel.run(simd, x[0], y[0], &mut out[0]) == 0
+            (Formula::Unary(_) | Formula::Binary(_), Some(tile_loop)) => {
+                tile_loop.run(simd, x[0], y[0], &mut out[0]) == 0
             }
-            (_, Some(kernel)) => {
-                kernel.run(simd, x[0], y[0], &mut out[0]) | non_finite_rows(simd, &out[0]) == 0
+            (_, Some(tile_loop)) => {
+                tile_loop.run(simd, x[0], y[0], &mut out[0]) | non_finite_rows(simd, &out[0]) == 0
             }
             (_, None) => false,
         };
@@ -230,7 +241,7 @@ impl<'a> Stage<'a> {
             }
             _ => {
                 let last = source.at(first);
-                (self.tiles, self.work) = ([[last.re; ROWS], [last.im; ROWS]], Work::Nothing);
+                (self.tiles, self.work) = ([[last.re; ROWS], [last.im; ROWS]], Task::Nothing);
             }
         }
     }
@@ -251,7 +262,7 @@ fn split(elements: &[Complex64; ROWS], re: &mut Tile, im: &mut Tile) {
 
 /// Computes a tile one element at a time, without SIMD, and stops at the first element that fails.
 #[inline(never)]
-fn one_by_one(form: &Form, x: Parts, y: Parts, out: &mut [Tile; 2]) -> Result<()> {
+fn one_by_one(form: &Form, x: Components, y: Components, out: &mut [Tile; 2]) -> Result<()> {
     for row in 0..ROWS {
         let [x, y] = [x, y].map(|[re, im]| Complex64::new(re[row], im[row]));
         if matches!(form.formula, Formula::GoingComplex(_, is_outside) if is_outside(x.re)) {

@@ -1,14 +1,14 @@
 //! The loops of the passes, in SIMD lanes.
 
-use super::pass::{Affine, Kernel, Pass, Tiles};
+use super::pass::{Affine, Pass, PassLoop, Tiles};
 use crate::bytecode::lanes::{
-    Isa, Lanes, ROWS, Rows, Simd, Tile, each_row, positions, rows_where, with_isa,
+    Isa, Lanes, ROWS, RowMask, Simd, Tile, each_row, positions, rows_where, with_isa,
 };
 use crate::bytecode::primitive::{Primitive, Properties, Specialise};
+use crate::vm::instance::instance;
 use crate::vm::plan::{Guard, Relation};
-use crate::vm::select::select;
 
-/// Which of a pass's affine maps a kernel applies. There are only three choices, because each is
+/// Which of a pass's affine maps a loop applies. There are only three choices, because each is
 /// compiled separately and adds to the build time.
 const NO_MAP: usize = 0;
 const RESULT_MAP: usize = 1;
@@ -30,7 +30,7 @@ fn primitive<P: Primitive, const MAPS: usize>(
     tiles: &Tiles,
     pass: &Pass,
     out: &mut Tile,
-) -> Rows {
+) -> RowMask {
     let sources = [tiles.get(pass.sources[0]), tiles.get(pass.sources[1])];
     with_isa!(simd, |isa| {
         let (affine, mut traps) = (pass.affine, Lanes::new(isa, 0.0).no_lanes());
@@ -54,9 +54,9 @@ fn primitive<P: Primitive, const MAPS: usize>(
     })
 }
 
-/// The kernel of an elementary function, such as `exp`. Without SIMD, or in a branch that few rows
+/// The loop of an elementary function, such as `exp`. Without SIMD, or in a branch that few rows
 /// take, it is quicker to compute the active rows alone.
-fn elementary<P: Primitive>(simd: Simd, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> Rows {
+fn elementary<P: Primitive>(simd: Simd, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> RowMask {
     let active = tiles.active[pass.depth as usize];
     if active.count_ones() as usize * simd.lanes() > ROWS {
         return primitive::<P, NO_MAP>(simd, tiles, pass, out);
@@ -65,13 +65,13 @@ fn elementary<P: Primitive>(simd: Simd, tiles: &Tiles, pass: &Pass, out: &mut Ti
     each_row(active, out, |row| P::apply_inline(left[row], right[row]).ok())
 }
 
-/// Picks the kernel of a primitive, for a pass with these maps.
+/// Picks the loop of a primitive, for a pass with these maps.
 pub(super) struct ForPrimitive(pub [Affine; 3]);
 
 impl Specialise for ForPrimitive {
-    type Output = Kernel;
+    type Output = PassLoop;
 
-    fn specialise<P: Primitive>(self) -> Kernel {
+    fn specialise<P: Primitive>(self) -> PassLoop {
         if const { P::PROPERTIES.has(Properties::LIBRARY) } {
             return elementary::<P>;
         }
@@ -86,9 +86,9 @@ impl Specialise for ForPrimitive {
     }
 }
 
-/// The kernel of a pass that only applies an affine map, which it finds in the place of the
+/// The loop of a pass that only applies an affine map, which it finds in the place of the
 /// result's map.
-pub(super) fn affine(simd: Simd, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> Rows {
+pub(super) fn affine(simd: Simd, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> RowMask {
     let source = tiles.get(pass.sources[0]);
     with_isa!(simd, |isa| {
         let affine = pass.affine[2];
@@ -99,7 +99,12 @@ pub(super) fn affine(simd: Simd, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> 
     })
 }
 
-fn select<const RELATION: usize>(simd: Simd, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> Rows {
+fn select<const RELATION: usize>(
+    simd: Simd,
+    tiles: &Tiles,
+    pass: &Pass,
+    out: &mut Tile,
+) -> RowMask {
     let [left, right, then, otherwise] = pass.sources;
     let (left, right) = (tiles.get(left), tiles.get(right));
     let (then, otherwise) = (tiles.get(then), tiles.get(otherwise));
@@ -115,13 +120,13 @@ fn select<const RELATION: usize>(simd: Simd, tiles: &Tiles, pass: &Pass, out: &m
     })
 }
 
-pub(super) fn for_select(relation: Relation) -> Kernel {
-    select!(relation as usize => RELATION in [0, 1, 2, 3]; select::<RELATION>)
+pub(super) fn for_select(relation: Relation) -> PassLoop {
+    instance!(relation as usize => RELATION in [0, 1, 2, 3]; select::<RELATION>)
 }
 
 /// The rows in which two tiles are in a relation.
-pub(super) fn related_rows(simd: Simd, relation: Relation, left: &Tile, right: &Tile) -> Rows {
-    fn find<const RELATION: usize>(simd: Simd, left: &Tile, right: &Tile) -> Rows {
+pub(super) fn related_rows(simd: Simd, relation: Relation, left: &Tile, right: &Tile) -> RowMask {
+    fn find<const RELATION: usize>(simd: Simd, left: &Tile, right: &Tile) -> RowMask {
         with_isa!(simd, |isa| rows_where(
             isa,
             #[inline(always)]
@@ -129,14 +134,14 @@ pub(super) fn related_rows(simd: Simd, relation: Relation, left: &Tile, right: &
                 .holds(Lanes::load(isa, left, row), Lanes::load(isa, right, row))
         ))
     }
-    select!(relation as usize => RELATION in [0, 1, 2, 3]; find::<RELATION>(simd, left, right))
+    instance!(relation as usize => RELATION in [0, 1, 2, 3]; find::<RELATION>(simd, left, right))
 }
 
-pub(super) fn nan_rows(simd: Simd, tile: &Tile) -> Rows {
+pub(super) fn nan_rows(simd: Simd, tile: &Tile) -> RowMask {
     !related_rows(simd, Relation::Equal, tile, tile)
 }
 
-pub(super) fn failing_rows<const GUARD: usize>(simd: Simd, tile: &Tile) -> Rows {
+pub(super) fn failing_rows<const GUARD: usize>(simd: Simd, tile: &Tile) -> RowMask {
     with_isa!(simd, |isa| {
         let mut failures = Lanes::new(isa, 0.0).no_lanes();
         for row in positions(isa) {
@@ -153,10 +158,10 @@ pub(super) fn failing_rows<const GUARD: usize>(simd: Simd, tile: &Tile) -> Rows 
     })
 }
 
-/// Returns the kernel that tests a guard, which must be one of [`Guard::PLAIN`].
-pub(super) fn for_guard(kind: Guard) -> Kernel {
-    fn guard<const GUARD: usize>(simd: Simd, tiles: &Tiles, pass: &Pass, _: &mut Tile) -> Rows {
+/// Returns the loop that tests a guard, which must be one of [`Guard::PLAIN`].
+pub(super) fn for_guard(kind: Guard) -> PassLoop {
+    fn guard<const GUARD: usize>(simd: Simd, tiles: &Tiles, pass: &Pass, _: &mut Tile) -> RowMask {
         failing_rows::<GUARD>(simd, tiles.get(pass.sources[0]))
     }
-    select!(kind.plain_index() => GUARD in [0, 1, 2, 3, 4]; guard::<GUARD>)
+    instance!(kind.plain_index() => GUARD in [0, 1, 2, 3, 4]; guard::<GUARD>)
 }

@@ -1,13 +1,13 @@
 //! Turning values known at run time into constants, to pick one instance of a generic function.
 
-/// `select!(count => COUNT in [1, 2]; flag => FLAG; handler::<COUNT, FLAG>)`, for `usize`s and
+/// `instance!(count => COUNT in [1, 2]; flag => FLAG; handler::<COUNT, FLAG>)`, for `usize`s and
 /// `bool`s.
-macro_rules! select {
+macro_rules! instance {
     ($value:expr => $name:ident in [$($option:expr),*]; $($rest:tt)*) => {
-        select!(@options $value, $name, usize, [$($option),*], { select!($($rest)*) })
+        instance!(@options $value, $name, usize, [$($option),*], { instance!($($rest)*) })
     };
     ($value:expr => $name:ident; $($rest:tt)*) => {
-        select!(@options $value, $name, bool, [false, true], { select!($($rest)*) })
+        instance!(@options $value, $name, bool, [false, true], { instance!($($rest)*) })
     };
     (@options $value:expr, $name:ident, $ty:ty, [$($option:expr),*], $body:block) => {
         match $value {
@@ -22,4 +22,4 @@ macro_rules! select {
         $instance
     };
 }
-pub(super) use select;
+pub(super) use instance;
