@@ -1,7 +1,7 @@
 //! The columns of a table as they stand between two steps.
 //!
-//! Each column has a *slot*, which is its position in a batch while the batch goes through the
-//! steps. The input's columns have the first slots, and no slot is used twice. So dropping,
+//! Each column has a *column id*, which is its position in a batch while the batch goes through the
+//! steps. The input's columns have the first column ids, and no column id is used twice. So dropping,
 //! renaming or reordering columns moves no data until the batch is handed to the writer.
 
 use crate::data::{ColumnNames, Field, Spelling};
@@ -9,12 +9,12 @@ use crate::error::{did_you_mean, quoted};
 use crate::value::names::Names;
 use crate::{Dialect, ErrorKind};
 
-pub(crate) struct Columns {
+pub(crate) struct ColumnRegister {
     dialect: Dialect,
     spelling: Spelling,
-    /// The field of each slot. A dropped column keeps its field, since earlier steps still read it.
+    /// The field of each column id. A dropped column keeps its field, since earlier steps still read it.
     pub(super) fields: Vec<Field>,
-    /// The slots of the table's columns, in order.
+    /// The column ids of the table's columns, in order.
     order: Vec<usize>,
     /// Maps a name to the column's *entry*. The entry equals the column's position until an earlier
     /// column is dropped. Entries are not renumbered then, because rebuilding this index after each
@@ -23,16 +23,16 @@ pub(crate) struct Columns {
     /// The entry of each column in `order`. The list is sorted, so a binary search turns an entry
     /// into a position.
     entries: Vec<usize>,
-    /// Maps the name of a scratch column to its position in `scratch`, which holds the slots.
+    /// Maps the name of a scratch column to its position in `scratch`, which holds the column ids.
     scratch_names: Names,
     scratch: Vec<usize>,
 }
 
 /// The queries that a deferred step may use.
-impl Columns {
+impl ColumnRegister {
     /// The column, or the scratch column, of this name or title.
     pub fn find(&self, name: &str) -> Option<&Field> {
-        self.slot_for_option(name).map(|slot| &self.fields[slot])
+        self.column_id_for_option(name).map(|column_id| &self.fields[column_id])
     }
 
     /// The position of a column in the table. A scratch column has none.
@@ -82,9 +82,9 @@ impl Columns {
     }
 }
 
-impl Columns {
-    pub(super) fn new(dialect: Dialect, spelling: Spelling, fields: Vec<Field>) -> Columns {
-        Columns {
+impl ColumnRegister {
+    pub(super) fn new(dialect: Dialect, spelling: Spelling, fields: Vec<Field>) -> ColumnRegister {
+        ColumnRegister {
             dialect,
             spelling,
             names: ColumnNames::of(dialect, &fields),
@@ -110,35 +110,35 @@ impl Columns {
         self.names.synonyms()
     }
 
-    /// The slot of the column that an expression means by this name.
-    pub(super) fn slot(&self, name: impl AsRef<[u8]>) -> Option<usize> {
+    /// The column id of the column that an expression means by this name.
+    pub(super) fn column_id(&self, name: impl AsRef<[u8]>) -> Option<usize> {
         let scratch = || Some(self.scratch[self.scratch_names.find(name.as_ref())? as usize]);
         let position =
             self.names.find(&name).and_then(|entry| self.entries.binary_search(&entry).ok());
         position.map(|position| self.order[position]).or_else(scratch)
     }
 
-    /// Like [`Columns::slot`], but also accepts the column's title, as an option may give that.
-    pub(super) fn slot_for_option(&self, text: &str) -> Option<usize> {
-        self.slot(text).or_else(|| Some(self.order[self.position(text)?]))
+    /// Like [`ColumnRegister::column_id`], but also accepts the column's title, as an option may give that.
+    pub(super) fn column_id_for_option(&self, text: &str) -> Option<usize> {
+        self.column_id(text).or_else(|| Some(self.order[self.position(text)?]))
     }
 
-    /// Adds a column at the end and returns its slot. No other column may have its name.
+    /// Adds a column at the end and returns its column id. No other column may have its name.
     pub(super) fn push(&mut self, field: Field, is_scratch: bool) -> usize {
-        let slot = self.fields.len();
+        let column_id = self.fields.len();
         if is_scratch {
             self.scratch_names.push(field.name.as_str().into());
-            self.scratch.push(slot);
+            self.scratch.push(column_id);
         } else {
             self.entries.push(self.names.names().len());
             self.names.push(field.name.clone(), field.title.clone());
-            self.order.push(slot);
+            self.order.push(column_id);
         }
         self.fields.push(field);
-        slot
+        column_id
     }
 
-    /// Makes the slots in `order` the table's columns, and rebuilds the index of names from their
+    /// Makes the column ids in `order` the table's columns, and rebuilds the index of names from their
     /// fields.
     pub(super) fn arrange(&mut self, order: Vec<usize>) {
         self.entries = (0..order.len()).collect();
@@ -176,10 +176,10 @@ impl Columns {
     }
 
     pub(super) fn in_order(&self) -> impl Iterator<Item = &Field> + Clone {
-        self.order.iter().map(|&slot| &self.fields[slot])
+        self.order.iter().map(|&column_id| &self.fields[column_id])
     }
 
-    /// Removes all scratch columns and returns their slots.
+    /// Removes all scratch columns and returns their column ids.
     pub(super) fn end_scratch(&mut self) -> Vec<usize> {
         self.scratch_names = Names::new(self.dialect.language().rules.case);
         std::mem::take(&mut self.scratch)

@@ -2,7 +2,7 @@
 //!
 //! The executors do not record conversions or overflows, so these checks work from the step's IR.
 
-use super::ir::Node;
+use super::ir::IrNode;
 use super::operation::Operation;
 use crate::Type;
 use crate::bytecode::Callee;
@@ -11,12 +11,12 @@ use crate::bytecode::primitive::Unary;
 use crate::compile::Op;
 
 /// Returns the slots of the text columns that a step uses as numbers or as truth values.
-pub(super) fn text_used_as_numbers(nodes: &[Node], operation: &Operation) -> Vec<usize> {
+pub(super) fn text_used_as_numbers(nodes: &[IrNode], operation: &Operation) -> Vec<usize> {
     let mut converted = Vec::new();
     if operation.store().is_none() {
         converted.extend(nodes.len().checked_sub(1));
     }
-    for Node { op, operands, .. } in nodes {
+    for IrNode { op, operands, .. } in nodes {
         let converts = |position: usize| match op {
             Op::Unary(operator) => operator.floats.is_some_and(|does| does != Unary::Identity),
             // Two strings are compared as strings, so text is converted only if the other operand

@@ -5,7 +5,7 @@ use crate::error::Span;
 use crate::{Compiler, Type};
 
 /// A node of the IR. Its operands come before it, and the root is the last.
-pub(super) struct Node {
+pub(super) struct IrNode {
     pub op: Op,
     pub operands: Vec<usize>,
     pub ty: Type,
@@ -14,12 +14,12 @@ pub(super) struct Node {
 
 /// Returns the IR of a source that is known to compile. Its variables have the same indices as in
 /// the compiled program.
-pub(super) fn nodes(compiler: &Compiler, source: &str) -> Vec<Node> {
+pub(super) fn nodes(compiler: &Compiler, source: &str) -> Vec<IrNode> {
     let mut builder = Builder::new(&compiler.settings);
     let Ok(root) = compiler.dialect().language().read(source, &mut builder) else {
         return Vec::new();
     };
-    let node = |id: IrId| Node {
+    let node = |id: IrId| IrNode {
         op: builder.op_of(id).clone(),
         operands: builder.operands_of(id).iter().map(|&operand| operand as usize).collect(),
         ty: builder.type_of(id),

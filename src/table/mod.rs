@@ -190,7 +190,9 @@ impl Job {
             reader.allow_mixed_columns();
         }
         schedule::place_loads_and_releases(&mut pipeline);
-        pipeline.last_loads.retain(|&slot| slot >= input.fields.len() || writer.reads(slot));
+        pipeline
+            .last_loads
+            .retain(|&column_id| column_id >= input.fields.len() || writer.reads(column_id));
 
         let mut report = Report::new(&pipeline);
         let width = input.fields.len().max(dictionary.fields.len());

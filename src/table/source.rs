@@ -16,7 +16,7 @@ pub(crate) struct Source {
     /// The whole text that the user wrote: the value of one flag, or a whole syntax file.
     document: Arc<str>,
     span: Range<usize>,
-    code: Code,
+    code: Compiled,
 }
 
 /// The name by which messages refer to a document.
@@ -35,7 +35,7 @@ type Build = dyn Fn(&mut Builder) -> crate::Result<IrId> + Send + Sync;
 
 /// What is compiled for a source: the document's own text, a replacement text, or ready-made IR.
 #[derive(Clone)]
-enum Code {
+enum Compiled {
     /// The document's text within the span.
     Verbatim,
     Text(Arc<str>),
@@ -45,7 +45,7 @@ enum Code {
 impl Source {
     /// A part of a document.
     pub fn new(origin: Origin, document: Arc<str>, span: Range<usize>) -> Source {
-        Source { origin, document, span, code: Code::Verbatim }
+        Source { origin, document, span, code: Compiled::Verbatim }
     }
 
     /// A text that is a document of its own.
@@ -58,7 +58,7 @@ impl Source {
     /// blanked out, a message still underlines the exact fault. Otherwise it underlines the whole
     /// span.
     pub fn reading(self, text: &str) -> Source {
-        Source { code: Code::Text(text.into()), ..self }
+        Source { code: Compiled::Text(text.into()), ..self }
     }
 
     /// Keeps the place in the document, but compiles IR that no expression spells, such as the
@@ -69,22 +69,22 @@ impl Source {
         self,
         build: impl Fn(&mut Builder) -> crate::Result<IrId> + Send + Sync + 'static,
     ) -> Source {
-        Source { code: Code::Built(Arc::new(build)), ..self }
+        Source { code: Compiled::Built(Arc::new(build)), ..self }
     }
 
     /// The text of the expression or name. For a source that builds IR, it is the text that the
     /// user wrote at this place.
     pub fn text(&self) -> &str {
         match &self.code {
-            Code::Text(text) => text,
-            Code::Verbatim | Code::Built(_) => &self.document[self.span.clone()],
+            Compiled::Text(text) => text,
+            Compiled::Verbatim | Compiled::Built(_) => &self.document[self.span.clone()],
         }
     }
 
     pub(super) fn compile(&self, compiler: &Compiler) -> crate::Result<Program> {
         match &self.code {
-            Code::Built(build) => compiler.compile_built(&**build),
-            Code::Verbatim | Code::Text(_) => compiler.compile(self.text()),
+            Compiled::Built(build) => compiler.compile_built(&**build),
+            Compiled::Verbatim | Compiled::Text(_) => compiler.compile(self.text()),
         }
     }
 
@@ -138,7 +138,7 @@ impl Source {
     }
 
     fn in_document(&self, inner: Range<usize>) -> Span {
-        let is_placeless = matches!(self.code, Code::Built(_)) && inner.is_empty();
+        let is_placeless = matches!(self.code, Compiled::Built(_)) && inner.is_empty();
         let is_aligned = !is_placeless && self.text().len() == self.span.len();
         let inner = if is_aligned { inner } else { 0..self.span.len() };
         Span::new((self.span.start + inner.start) as u32, (self.span.start + inner.end) as u32)

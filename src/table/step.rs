@@ -13,7 +13,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::columns::Columns;
+use super::columns::ColumnRegister;
 use super::source::Source;
 use crate::Type;
 use crate::data::{Dictionary, Error, Field, MissingValues, Result};
@@ -59,10 +59,10 @@ pub(crate) enum Step {
     /// two columns may swap their names.
     Rename(Vec<(Source, Source)>),
     /// Changes what the dictionary says of a column, apart from its name and type.
-    Describe(Source, Callback<dyn Fn(&mut Field) + Send + Sync>),
+    Describe(Source, StepFunction<dyn Fn(&mut Field) + Send + Sync>),
     /// Changes what the dictionary says of the table, such as its weight. The callback must not
     /// add, remove or reorder fields.
-    DescribeTable(Callback<dyn Fn(&mut Dictionary) + Send + Sync>),
+    DescribeTable(StepFunction<dyn Fn(&mut Dictionary) + Send + Sync>),
     /// Makes all steps of this pass read a column with the given missing values. The column's own
     /// missing values in the dictionary do not change.
     ReadWith(Source, MissingValues),
@@ -76,13 +76,13 @@ pub(crate) enum Step {
     /// A warning that points at no particular place in the source.
     Note(String),
     /// Steps whose errors are passed through a function, which may add a note on the likely cause.
-    Explained(Vec<Step>, Callback<dyn Fn(Error) -> Error + Send + Sync>),
+    Explained(Vec<Step>, StepFunction<dyn Fn(Error) -> Error + Send + Sync>),
     /// Steps that can be built only once the columns are known, such as those for
     /// `RECODE q1 TO q9`.
-    Deferred(Callback<Expand>),
+    Deferred(StepFunction<Expand>),
 }
 
-type Expand = dyn Fn(&Columns) -> Result<Vec<Step>> + Send + Sync;
+type Expand = dyn Fn(&ColumnRegister) -> Result<Vec<Step>> + Send + Sync;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Branch {
@@ -104,37 +104,37 @@ pub(crate) struct Declaration {
 
 impl Step {
     pub fn describe(column: Source, edit: impl Fn(&mut Field) + Send + Sync + 'static) -> Step {
-        Step::Describe(column, Callback(Arc::new(edit)))
+        Step::Describe(column, StepFunction(Arc::new(edit)))
     }
 
     pub fn describe_table(edit: impl Fn(&mut Dictionary) + Send + Sync + 'static) -> Step {
-        Step::DescribeTable(Callback(Arc::new(edit)))
+        Step::DescribeTable(StepFunction(Arc::new(edit)))
     }
 
     pub fn explained(
         steps: Vec<Step>,
         explain: impl Fn(Error) -> Error + Send + Sync + 'static,
     ) -> Step {
-        Step::Explained(steps, Callback(Arc::new(explain)))
+        Step::Explained(steps, StepFunction(Arc::new(explain)))
     }
 
     pub fn deferred(
-        expand: impl Fn(&Columns) -> Result<Vec<Step>> + Send + Sync + 'static,
+        expand: impl Fn(&ColumnRegister) -> Result<Vec<Step>> + Send + Sync + 'static,
     ) -> Step {
-        Step::Deferred(Callback(Arc::new(expand)))
+        Step::Deferred(StepFunction(Arc::new(expand)))
     }
 }
 
 /// A function in a step, which can be cloned and printed along with it.
-pub(crate) struct Callback<F: ?Sized>(pub(super) Arc<F>);
+pub(crate) struct StepFunction<F: ?Sized>(pub(super) Arc<F>);
 
-impl<F: ?Sized> Clone for Callback<F> {
+impl<F: ?Sized> Clone for StepFunction<F> {
     fn clone(&self) -> Self {
-        Callback(Arc::clone(&self.0))
+        StepFunction(Arc::clone(&self.0))
     }
 }
 
-impl<F: ?Sized> fmt::Debug for Callback<F> {
+impl<F: ?Sized> fmt::Debug for StepFunction<F> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str("..")
     }

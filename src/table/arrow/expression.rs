@@ -126,18 +126,18 @@ impl Job {
         let Lone { mut operation, dictionary, variables, assignment, .. } =
             pipeline::bind_alone(self, &source, input, self.is_strict, warnings)?;
         hide_unreadable(&mut operation, schema);
-        let mut reads: Vec<_> = operation.fed_slots().collect();
+        let mut reads: Vec<_> = operation.fed_column_ids().collect();
         reads.sort_unstable();
         reads.dedup();
-        let wanted = reads
-            .iter()
-            .map(|&slot| wanted_column(self, (schema, &dictionary), slot, Some(&operation)));
+        let wanted = reads.iter().map(|&column_id| {
+            wanted_column(self, (schema, &dictionary), column_id, Some(&operation))
+        });
         let wanted = wanted.collect::<Result<_>>()?;
 
         // Batches will hold only the columns in `reads`, so renumber the feeds to match.
         let exposed = operation.exposed.iter_mut().map(|(_, feed)| feed);
         for feed in operation.feeds.iter_mut().flatten().chain(exposed) {
-            feed.column = reads.partition_point(|&slot| slot < feed.column);
+            feed.column = reads.partition_point(|&column_id| column_id < feed.column);
         }
         let (program, row_order) =
             (operation.program.clone(), RowOrder::of([&operation].into_iter()));

@@ -45,13 +45,13 @@ impl Job {
 fn wanted_column(
     job: &Job,
     (schema, input): (&Schema, &Dictionary),
-    slot: usize,
+    column_id: usize,
     reader: Option<&Operation>,
 ) -> Result<WantedColumn> {
-    let (field, data_type) = (&input.fields[slot], schema.field(slot).data_type());
+    let (field, data_type) = (&input.fields[column_id], schema.field(column_id).data_type());
     let variable = reader.and_then(|operation| {
         let mut variables = operation.program.chunk.variables.iter().zip(&operation.feeds);
-        variables.find(|(_, feed)| feed.as_ref().is_some_and(|feed| feed.column == slot))
+        variables.find(|(_, feed)| feed.as_ref().is_some_and(|feed| feed.column == column_id))
     });
     if type_of(data_type).is_none() {
         let message = format!("cannot read the {data_type} column {}", quoted(&field.title));
@@ -82,8 +82,8 @@ fn takes_padding_off(dialect: Dialect, dictionary: &Dictionary) -> bool {
 /// Hides the columns of unreadable types from a program that computes names. Such a program could
 /// reach any column but may never use these, so they are not an error.
 fn hide_unreadable(operation: &mut Operation, schema: &Schema) {
-    let is_readable = |slot: usize| {
-        schema.fields().get(slot).is_none_or(|field| type_of(field.data_type()).is_some())
+    let is_readable = |column_id: usize| {
+        schema.fields().get(column_id).is_none_or(|field| type_of(field.data_type()).is_some())
     };
     operation.exposed.retain(|(_, feed)| is_readable(feed.column));
 }

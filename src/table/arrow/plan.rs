@@ -47,9 +47,9 @@ use crate::table::{Job, schedule};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
-pub struct Plan(Arc<Parts>);
+pub struct Plan(Arc<PlanContents>);
 
-struct Parts {
+struct PlanContents {
     /// The compiled steps. Their output is limited to the computed columns.
     pipeline: Arc<Pipeline>,
     reads: Vec<usize>,
@@ -106,21 +106,30 @@ impl Job {
         schedule::place_loads_and_releases(&mut pipeline);
 
         let by_operations = pipeline.operations.iter().flat_map(|operation| {
-            let is_fed = move |slot: usize| operation.fed_slots().any(|fed| fed == slot);
-            operation.loads.iter().map(move |&slot| (slot, is_fed(slot).then_some(operation)))
+            let is_fed =
+                move |column_id: usize| operation.fed_column_ids().any(|fed| fed == column_id);
+            operation
+                .loads
+                .iter()
+                .map(move |&column_id| (column_id, is_fed(column_id).then_some(operation)))
         });
-        let loads = by_operations.chain(pipeline.last_loads.iter().map(|&slot| (slot, None)));
-        let mut loads: Vec<_> = loads.filter(|&(slot, _)| slot < input.fields.len()).collect();
-        loads.sort_by_key(|&(slot, _)| slot);
-        let wanted =
-            loads.iter().map(|&(slot, reader)| wanted_column(self, (schema, &input), slot, reader));
-        let (wanted, reads) =
-            (wanted.collect::<Result<_>>()?, loads.iter().map(|&(slot, _)| slot).collect());
+        let loads =
+            by_operations.chain(pipeline.last_loads.iter().map(|&column_id| (column_id, None)));
+        let mut loads: Vec<_> =
+            loads.filter(|&(column_id, _)| column_id < input.fields.len()).collect();
+        loads.sort_by_key(|&(column_id, _)| column_id);
+        let wanted = loads
+            .iter()
+            .map(|&(column_id, reader)| wanted_column(self, (schema, &input), column_id, reader));
+        let (wanted, reads) = (
+            wanted.collect::<Result<_>>()?,
+            loads.iter().map(|&(column_id, _)| column_id).collect(),
+        );
 
         let in_order = pipeline.stages.iter().flat_map(|stage| &stage.operations);
         let mut row_order = RowOrder::of(in_order.map(|&index| &pipeline.operations[index]));
         row_order.is_sequential |= pipeline.stages.iter().any(|stage| stage.pace != Pace::Batch);
-        Ok(Plan(Arc::new(Parts {
+        Ok(Plan(Arc::new(PlanContents {
             pipeline: Arc::new(pipeline),
             reads,
             wanted,
@@ -155,7 +164,7 @@ impl Plan {
 
     /// Starts a run over the rows of a table, or of a part of one.
     pub fn start(&self) -> Result<Run, Error> {
-        let Parts { pipeline, wanted, columns, dictionary, .. } = &*self.0;
+        let PlanContents { pipeline, wanted, columns, dictionary, .. } = &*self.0;
         let computed =
             dictionary.fields.iter().zip(columns).filter(|(_, column)| column.is_computed);
         let has_filter =
@@ -235,7 +244,7 @@ impl Run {
         /// The target number of cells in a block. With many columns a block has fewer rows, so that
         /// it still fits the CPU's cache.
         const CELLS: usize = 1 << 19;
-        let Parts { pipeline, reads, .. } = &*self.plan.0;
+        let PlanContents { pipeline, reads, .. } = &*self.plan.0;
         let block_rows = (CELLS / pipeline.starts.len().max(1))
             .next_power_of_two()
             .clamp(BLOCK_ROWS / 8, BLOCK_ROWS);
@@ -244,7 +253,10 @@ impl Run {
             let rows = start..batch.num_rows().min(start + block_rows);
             let block = self.reader.read(batch.columns(), rows, self.nan_is_null)?;
             let mut columns = vec![Series::default(); pipeline.starts.len()];
-            reads.iter().zip(block.columns).for_each(|(&slot, series)| columns[slot] = series);
+            reads
+                .iter()
+                .zip(block.columns)
+                .for_each(|(&column_id, series)| columns[column_id] = series);
             let rows =
                 BatchOf { rows_before: self.next_row as u64, ..BatchOf::new(block.count, columns) };
             self.output.is_kept.resize(block.count, false);

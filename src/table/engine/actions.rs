@@ -46,7 +46,7 @@ pub(super) fn store(
     results: Series<'static>,
     batch: &mut BatchOf,
 ) -> usize {
-    let column = &mut batch.columns[store.slot];
+    let column = &mut batch.columns[store.column_id];
     let Some(mask) = within else { return std::mem::replace(column, results).weight() };
     let both = column.weight() + results.weight();
     column.replace_where(&batch.masks[mask], results);

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use ahash::AHashSet;
 
-use super::operation::{Operation, Pace, Pipeline, Stage, Start};
+use super::operation::{EngineStage, Initial, Operation, Pace, Pipeline};
 use crate::batch::{Evaluated, Progress, Rows, Runner, Series, Truths};
 use crate::data::{BatchOf, Error, Notes, Remarks, Result, Topic};
 use crate::{Env, Type};
@@ -56,8 +56,8 @@ pub(super) trait Sink<'a> {
 }
 
 /// Rows on their way through the stages.
-struct Work<'a> {
-    /// The rows, with a column for each slot.
+struct InFlight<'a> {
+    /// The rows, with a column for each column id.
     batch: BatchOf<'a>,
     /// The stage that comes next.
     stage: usize,
@@ -68,10 +68,10 @@ struct Work<'a> {
     failure: Option<(u32, Error)>,
     /// Later rows of the reader's batch, which wait until these rows are done. This is a stack, so
     /// the rows that come next are at its end.
-    postponed: Vec<Work<'a>>,
+    postponed: Vec<InFlight<'a>>,
 }
 
-impl Work<'_> {
+impl InFlight<'_> {
     fn fail_at(&mut self, row: usize, error: Error) {
         self.failure = Some((self.batch.positions[row], error));
         self.batch.split_off(row);
@@ -83,7 +83,7 @@ impl Work<'_> {
         let bytes = batch.columns.iter().map(Series::weight).sum::<usize>().min(self.bytes);
         self.bytes -= bytes;
         let failure = self.failure.take();
-        self.postponed.push(Work {
+        self.postponed.push(InFlight {
             batch,
             stage: self.stage,
             bytes,
@@ -100,7 +100,7 @@ pub(super) struct Engine {
     runners: Vec<Runner>,
     /// The value that each column has at the start of the next row. It changes only for a column
     /// that keeps its value from one row to the next, as with SPSS's `LEAVE`.
-    starts: Vec<Start>,
+    starts: Vec<Initial>,
     /// The bytes that one operation's results may take before it postpones the remaining rows.
     share_of_bytes: usize,
     remarks: Remarks,
@@ -125,7 +125,7 @@ impl Engine {
             matches!(operation.program.result_type(), Type::Str | Type::Any)
         };
         let stores = pipeline.operations.iter().filter(may_be_large).filter_map(Operation::store);
-        let large_columns: AHashSet<_> = stores.map(|store| store.slot).collect();
+        let large_columns: AHashSet<_> = stores.map(|store| store.column_id).collect();
         Ok(Engine {
             env,
             runners,
@@ -160,7 +160,7 @@ impl Engine {
             batch.masks[mark] = vec![false; batch.len()];
         }
         let mut waiting =
-            vec![Work { batch, stage: 0, bytes: 0, failure: None, postponed: Vec::new() }];
+            vec![InFlight { batch, stage: 0, bytes: 0, failure: None, postponed: Vec::new() }];
         while let Some(mut work) = waiting.pop() {
             work.postponed = waiting;
             let mut is_large = false;
@@ -181,7 +181,7 @@ impl Engine {
         ControlFlow::Continue(())
     }
 
-    fn run_stage(&mut self, pipeline: &Pipeline, stage: &Stage, work: &mut Work) {
+    fn run_stage(&mut self, pipeline: &Pipeline, stage: &EngineStage, work: &mut InFlight) {
         match (stage.pace, &stage.operations[..]) {
             (Pace::Rows(counting), indexes) => self.run_rows(pipeline, indexes, counting, work),
             (Pace::Batch, indexes) => {
@@ -189,15 +189,16 @@ impl Engine {
             }
         }
         stage.spent_masks.iter().for_each(|&mask| work.batch.masks[mask] = Vec::new());
-        for &slot in &stage.spent_slots {
-            work.bytes =
-                work.bytes.saturating_sub(std::mem::take(&mut work.batch.columns[slot]).weight());
+        for &column_id in &stage.spent_column_ids {
+            work.bytes = work
+                .bytes
+                .saturating_sub(std::mem::take(&mut work.batch.columns[column_id]).weight());
         }
     }
 
     fn deliver<'a>(
         &mut self,
-        work: Work<'a>,
+        work: InFlight<'a>,
         ends_batch: bool,
         sink: &mut impl Sink<'a>,
     ) -> ControlFlow<()> {
@@ -211,7 +212,7 @@ impl Engine {
             .pipeline
             .layout
             .iter()
-            .map(|&slot| std::mem::take(&mut batch.columns[slot]))
+            .map(|&column_id| std::mem::take(&mut batch.columns[column_id]))
             .collect();
         sink.deliver(Done {
             batch: Some(batch),
@@ -224,18 +225,18 @@ impl Engine {
         flow
     }
 
-    fn load(&mut self, slots: &[usize], work: &mut Work) {
-        for &slot in slots {
-            if let Start::Constant(value, ty) = &self.starts[slot] {
-                work.batch.columns[slot] = actions::repeated(value, *ty, work.batch.len());
-            } else if let Err(error) = work.batch.load(slot, &mut self.remarks) {
-                work.fail_at(work.batch.columns[slot].len(), self.pipeline.within_file(error));
+    fn load(&mut self, column_ids: &[usize], work: &mut InFlight) {
+        for &column_id in column_ids {
+            if let Initial::Constant(value, ty) = &self.starts[column_id] {
+                work.batch.columns[column_id] = actions::repeated(value, *ty, work.batch.len());
+            } else if let Err(error) = work.batch.load(column_id, &mut self.remarks) {
+                work.fail_at(work.batch.columns[column_id].len(), self.pipeline.within_file(error));
             }
         }
     }
 
     /// Runs one operation on all rows of the batch.
-    fn run_operation(&mut self, index: usize, operation: &Operation, work: &mut Work) {
+    fn run_operation(&mut self, index: usize, operation: &Operation, work: &mut InFlight) {
         self.load(&operation.loads, work);
         let batch = &work.batch;
         if let Some(check) = &operation.wrap_check
@@ -277,7 +278,7 @@ impl Engine {
 
     /// Cuts the batch after the rows that an operation evaluated. If the operation failed, the
     /// remaining rows are dropped. If it stopped early to save memory, they are postponed.
-    fn keep_evaluated_rows(&mut self, index: usize, outcome: Progress, work: &mut Work) {
+    fn keep_evaluated_rows(&mut self, index: usize, outcome: Progress, work: &mut InFlight) {
         let Progress { mut count, gaps, mut error } = outcome;
         if let Some(&first) = gaps.first() {
             let first = self.pipeline.place(&work.batch, first);
@@ -314,13 +315,13 @@ impl Engine {
 
     /// Checks the limit on retained memory, which covers everything that outlives one evaluation:
     /// computed values, the history for `LAG`, and variables.
-    fn check_memory(&self, work: &Work) -> crate::Result<()> {
+    fn check_memory(&self, work: &InFlight) -> crate::Result<()> {
         let postponed: usize = work.postponed.iter().map(|later| later.bytes).sum();
         let bytes = work.bytes + postponed + self.history_bytes + self.env.retained_bytes();
         self.pipeline.limits.check_retained(bytes)
     }
 
-    fn fail(&self, index: usize, error: crate::Error, row: usize, work: &mut Work) {
+    fn fail(&self, index: usize, error: crate::Error, row: usize, work: &mut InFlight) {
         work.fail_at(row, self.pipeline.failure(index, error, &work.batch, row));
     }
 }

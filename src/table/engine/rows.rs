@@ -1,11 +1,11 @@
 //! Takes the rows of a batch one by one through operations that depend on each other.
 
 use super::actions::{fitted, gives};
-use super::{Engine, Gaps, Work, is_within, row_numbers};
+use super::{Engine, Gaps, InFlight, is_within, row_numbers};
 use crate::Value;
 use crate::batch::Series;
 use crate::data::{BatchOf, Error};
-use crate::table::operation::{Action, Counting, Operation, Pipeline, Start, Store};
+use crate::table::operation::{Action, Counting, Initial, Operation, Pipeline, Store};
 
 /// Why a row failed.
 enum Fault {
@@ -20,21 +20,21 @@ impl Engine {
         pipeline: &Pipeline,
         indexes: &[usize],
         counting: Counting,
-        work: &mut Work,
+        work: &mut InFlight,
     ) {
         let count = work.batch.len();
         let operations = || indexes.iter().map(|&index| &pipeline.operations[index]);
-        let is_filled = |slot: &usize| {
-            work.batch.records.is_some() || !matches!(self.starts[*slot], Start::Input)
+        let is_filled = |column_id: &usize| {
+            work.batch.records.is_some() || !matches!(self.starts[*column_id], Initial::Input)
         };
         let loads = operations().flat_map(|operation| &operation.loads).copied().filter(is_filled);
         let changed: Vec<_> = loads
-            .chain(operations().filter_map(|operation| Some(operation.store()?.slot)))
+            .chain(operations().filter_map(|operation| Some(operation.store()?.column_id)))
             .collect();
-        for &slot in &changed {
-            let mut values = std::mem::take(&mut work.batch.columns[slot]).into_values();
+        for &column_id in &changed {
+            let mut values = std::mem::take(&mut work.batch.columns[column_id]).into_values();
             values.resize(count, Value::Undefined);
-            work.batch.columns[slot] = Series::Values(values);
+            work.batch.columns[column_id] = Series::Values(values);
         }
         for mask in operations().flat_map(Operation::tested_masks) {
             work.batch.masks[mask] = vec![false; count];
@@ -57,9 +57,9 @@ impl Engine {
             }
         }
         work.batch.retain(&is_kept);
-        for slot in changed {
-            if let Series::Values(values) = &mut work.batch.columns[slot] {
-                work.batch.columns[slot] = Series::of_values(std::mem::take(values));
+        for column_id in changed {
+            if let Series::Values(values) = &mut work.batch.columns[column_id] {
+                work.batch.columns[column_id] = Series::of_values(std::mem::take(values));
             }
         }
     }
@@ -71,7 +71,7 @@ impl Engine {
         indexes: &[usize],
         counting: Counting,
         row: usize,
-        work: &mut Work,
+        work: &mut InFlight,
     ) -> Result<bool, Fault> {
         let (mut is_kept, mut reached) = (true, 0);
         while is_kept && let Some(&index) = indexes.get(reached) {
@@ -99,19 +99,19 @@ impl Engine {
 
     fn load_cells(
         &mut self,
-        slots: &[usize],
+        column_ids: &[usize],
         row: usize,
         batch: &mut BatchOf,
     ) -> Result<(), Error> {
-        for &slot in slots {
-            let value = match (&self.starts[slot], &batch.records) {
-                (Start::Constant(value, _), _) => value.clone(),
-                (Start::Input, Some(records)) => {
-                    records.cell(slot, batch.positions[row], &mut self.remarks)?
+        for &column_id in column_ids {
+            let value = match (&self.starts[column_id], &batch.records) {
+                (Initial::Constant(value, _), _) => value.clone(),
+                (Initial::Input, Some(records)) => {
+                    records.cell(column_id, batch.positions[row], &mut self.remarks)?
                 }
-                (Start::Input, None) => continue,
+                (Initial::Input, None) => continue,
             };
-            set(batch, slot, row, value);
+            set(batch, column_id, row, value);
         }
         Ok(())
     }
@@ -122,7 +122,7 @@ impl Engine {
         index: usize,
         operation: &Operation,
         row: usize,
-        work: &mut Work,
+        work: &mut InFlight,
     ) -> crate::Result<bool> {
         let batch = &mut work.batch;
         self.check_wrapping(index, operation, batch, row);
@@ -148,18 +148,19 @@ impl Engine {
         store: Store,
         mut value: Value,
         row: usize,
-        work: &mut Work,
+        work: &mut InFlight,
     ) -> crate::Result<()> {
         if let Some(width) = store.width {
             value = fitted(&value, width);
         }
-        if let (true, Start::Constant(start, _)) = (store.is_carried, &mut self.starts[store.slot])
+        if let (true, Initial::Constant(start, _)) =
+            (store.is_carried, &mut self.starts[store.column_id])
         {
             *start = value.clone();
         }
         store.mark.into_iter().for_each(|mark| work.batch.masks[mark][row] = true);
         let weight = value.weight();
-        let old = set(&mut work.batch, store.slot, row, value);
+        let old = set(&mut work.batch, store.column_id, row, value);
         work.bytes = (work.bytes + weight).saturating_sub(old.weight());
         if weight > 0 { self.check_memory(work) } else { Ok(()) }
     }
@@ -176,8 +177,8 @@ impl Engine {
 
 /// Overwrites a cell of a `Series::Values` column, and returns the old value.
 #[inline]
-fn set(batch: &mut BatchOf, slot: usize, row: usize, value: Value) -> Value {
-    match &mut batch.columns[slot] {
+fn set(batch: &mut BatchOf, column_id: usize, row: usize, value: Value) -> Value {
+    match &mut batch.columns[column_id] {
         Series::Values(values) => std::mem::replace(&mut values[row], value),
         _ => unreachable!("the columns that the operations change are held as values"),
     }

@@ -24,12 +24,12 @@ pub(super) struct Pipeline {
     pub variables: Vec<(Text, Value)>,
     pub operations: Vec<Operation>,
     /// The order in which the operations run.
-    pub stages: Vec<Stage>,
-    /// What each slot holds before any operation stores in it.
-    pub starts: Vec<Start>,
-    /// The slots of the output's columns.
+    pub stages: Vec<EngineStage>,
+    /// What each column id holds before any operation stores in it.
+    pub starts: Vec<Initial>,
+    /// The column ids of the output's columns.
     pub layout: Vec<usize>,
-    /// The slots in `layout` that the writer needs but no operation loads or stores. They are
+    /// The column ids in `layout` that the writer needs but no operation loads or stores. They are
     /// loaded after the last stage.
     pub last_loads: Vec<usize>,
     pub mask_count: usize,
@@ -38,20 +38,20 @@ pub(super) struct Pipeline {
 }
 
 #[derive(Clone)]
-pub(super) enum Start {
-    /// The input's column whose position equals the slot.
+pub(super) enum Initial {
+    /// The input's column whose position equals the column id.
     Input,
     /// One value in all rows of a column of this type.
     Constant(Value, Type),
 }
 
 /// Operations that run together.
-pub(super) struct Stage {
+pub(super) struct EngineStage {
     /// Positions in [`Pipeline::operations`]. There is only one, unless they go row by row.
     pub operations: Vec<usize>,
     pub pace: Pace,
-    /// The slots that can be freed after this stage. `spent_masks` does the same for masks.
-    pub spent_slots: Vec<usize>,
+    /// The column ids that can be freed after this stage. `spent_masks` does the same for masks.
+    pub spent_column_ids: Vec<usize>,
     pub spent_masks: Vec<usize>,
 }
 
@@ -80,7 +80,7 @@ pub(super) struct Operation {
     /// The columns that the program does not mention, with their names. They are listed only if the
     /// program computes names at run time, and so might reach them.
     pub exposed: Vec<(String, Feed)>,
-    /// The slots that this operation is the first to need. They are loaded just before it runs, so
+    /// The column ids that this operation is the first to need. They are loaded just before it runs, so
     /// the cells of rows that were dropped earlier are never parsed.
     pub loads: Vec<usize>,
     /// If the operation is inside a branch, the mask of the rows that take the branch.
@@ -106,7 +106,7 @@ pub(super) enum Action {
 
 #[derive(Clone, Copy)]
 pub(super) struct Store {
-    pub slot: usize,
+    pub column_id: usize,
     /// The width in bytes to which text is padded or cut.
     pub width: Option<usize>,
     /// The mask in which the stored rows are marked for the writer.
@@ -123,8 +123,8 @@ impl Operation {
         }
     }
 
-    /// The slots of all columns that feed the program.
-    pub fn fed_slots(&self) -> impl Iterator<Item = usize> {
+    /// The column ids of all columns that feed the program.
+    pub fn fed_column_ids(&self) -> impl Iterator<Item = usize> {
         let exposed = self.exposed.iter().map(|(_, feed)| feed);
         self.feeds.iter().flatten().chain(exposed).map(|feed| feed.column)
     }

@@ -14,16 +14,16 @@ use crate::bytecode::{BinaryOperator, Callee, Root};
 use crate::compile::Op;
 use crate::data::{Setting, Spelling, excerpt};
 use crate::limits::Meter;
-use crate::table::ir::Node;
+use crate::table::ir::IrNode;
 use crate::{Env, Type, Value};
 
 const LARGEST_INT: f64 = i32::MAX as f64;
 
-pub(in crate::table) struct WrapCheck(Vec<Node>);
+pub(in crate::table) struct WrapCheck(Vec<IrNode>);
 
 /// The result of one IR node in one row. The value is undefined if the check cannot work it out.
 #[derive(Clone, Default)]
-struct Outcome {
+struct NodeValue {
     value: Value,
     /// A node that wrapped around while this value was computed, if any.
     wrapped: Option<usize>,
@@ -31,7 +31,7 @@ struct Outcome {
 
 impl WrapCheck {
     /// Makes the check for a step's IR, or returns `None` if nothing in the step can wrap.
-    pub fn new(nodes: Vec<Node>) -> Option<WrapCheck> {
+    pub fn new(nodes: Vec<IrNode>) -> Option<WrapCheck> {
         nodes.iter().any(|node| wrapping_primitive(node).is_some()).then_some(WrapCheck(nodes))
     }
 
@@ -40,7 +40,8 @@ impl WrapCheck {
     pub fn may_wrap(&self, operation: &Operation, columns: &[Series], env: &Env) -> bool {
         // The bounds of floats matter only if some node converts a float to an int, as `int(x)`
         // does.
-        let has_float = |node: &Node| node.operands.iter().any(|&id| self.0[id].ty == Type::Float);
+        let has_float =
+            |node: &IrNode| node.operands.iter().any(|&id| self.0[id].ty == Type::Float);
         let follows_floats = self
             .0
             .iter()
@@ -67,7 +68,7 @@ impl WrapCheck {
     }
 
     /// The largest magnitude that a node can have, given those of the nodes before it.
-    fn bound_from_operands(&self, node: &Node, bounds: &[f64]) -> f64 {
+    fn bound_from_operands(&self, node: &IrNode, bounds: &[f64]) -> f64 {
         const KEEP_MAGNITUDE: [&str; 8] =
             ["abs", "gcd", "int", "max", "min", "round", "sign", "trunc"];
         let operand = |position: usize| bounds[node.operands[position]];
@@ -104,7 +105,7 @@ impl WrapCheck {
         row: usize,
         env: &Env,
     ) -> Option<Range<usize>> {
-        let mut outcomes: Vec<Outcome> = Vec::with_capacity(self.0.len());
+        let mut outcomes: Vec<NodeValue> = Vec::with_capacity(self.0.len());
         let mut meter = Meter::new(&operation.program.chunk.limits);
         for (id, node) in self.0.iter().enumerate() {
             let operand = |position: usize| &outcomes[node.operands[position]];
@@ -120,7 +121,7 @@ impl WrapCheck {
             };
             if let Some(chosen) = chosen {
                 let wrapped = operand(0).wrapped.or(operand(chosen).wrapped);
-                outcomes.push(Outcome { value: operand(chosen).value.clone(), wrapped });
+                outcomes.push(NodeValue { value: operand(chosen).value.clone(), wrapped });
                 continue;
             }
             let mut values: Vec<_> =
@@ -153,7 +154,7 @@ impl WrapCheck {
                 ),
                 _ => apply(node, &values, operation, &mut meter).unwrap_or_default(),
             };
-            outcomes.push(Outcome { value, wrapped: inner.or(wraps.then_some(id)) });
+            outcomes.push(NodeValue { value, wrapped: inner.or(wraps.then_some(id)) });
         }
         outcomes.last()?.wrapped.map(|id| self.0[id].span.range())
     }
@@ -178,7 +179,7 @@ impl WrapCheck {
     }
 }
 
-fn gives_truth(node: &Node) -> bool {
+fn gives_truth(node: &IrNode) -> bool {
     match &node.op {
         Op::Binary(operator) => {
             operator.gives_truth || operator.floats.is_some_and(Binary::gives_truth)
@@ -187,7 +188,7 @@ fn gives_truth(node: &Node) -> bool {
     }
 }
 
-fn operator_of(node: &Node) -> Option<&'static BinaryOperator> {
+fn operator_of(node: &IrNode) -> Option<&'static BinaryOperator> {
     match &node.op {
         Op::Binary(operator) => Some(operator),
         Op::Access(access, _) => access.operator(),
@@ -197,7 +198,7 @@ fn operator_of(node: &Node) -> Option<&'static BinaryOperator> {
 
 /// If a node is int arithmetic that may wrap, returns the same primitive on floats, with which the
 /// result can be checked.
-fn wrapping_primitive(node: &Node) -> Option<Binary> {
+fn wrapping_primitive(node: &IrNode) -> Option<Binary> {
     match operator_of(node).filter(|_| node.ty != Type::Float)?.ints? {
         Binary::AddI32 => Some(Binary::Add),
         Binary::SubtractI32 => Some(Binary::Subtract),
@@ -207,7 +208,12 @@ fn wrapping_primitive(node: &Node) -> Option<Binary> {
 }
 
 /// Evaluates a node, provided that it is pure and all its operands are numbers.
-fn apply(node: &Node, values: &[Value], operation: &Operation, meter: &mut Meter) -> Option<Value> {
+fn apply(
+    node: &IrNode,
+    values: &[Value],
+    operation: &Operation,
+    meter: &mut Meter,
+) -> Option<Value> {
     if values.iter().any(|value| value.as_f64().is_none()) {
         return None;
     }

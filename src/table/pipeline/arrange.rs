@@ -10,10 +10,10 @@ use crate::table::source::Source;
 use crate::value::names::Names;
 
 impl PipelineBuilder<'_, '_> {
-    /// Returns the slot of the column that a step names, or an error if there is no such column.
+    /// Returns the column id of the column that a step names, or an error if there is no such column.
     pub(super) fn existing(&self, column: &Source) -> Result<usize> {
         let name = column.text();
-        self.columns.slot_for_option(name).ok_or_else(|| {
+        self.columns.column_id_for_option(name).ok_or_else(|| {
             let span = crate::error::Span::new(0, name.len() as u32);
             column
                 .failure(self.spelling, self.no_column(name).at(span))
@@ -30,20 +30,20 @@ impl PipelineBuilder<'_, '_> {
         self.refusal(column, ErrorKind::Syntax, message)
     }
 
-    /// Returns the slots of the named columns without duplicates, in the order of their first
+    /// Returns the column ids of the named columns without duplicates, in the order of their first
     /// mention. A scratch column is an error.
     fn listed<'s>(&self, columns: impl IntoIterator<Item = &'s Source>) -> Result<Vec<usize>> {
-        let (mut slots, mut seen) = (Vec::new(), AHashSet::new());
+        let (mut column_ids, mut seen) = (Vec::new(), AHashSet::new());
         for column in columns {
-            let slot = self.existing(column)?;
+            let column_id = self.existing(column)?;
             if self.columns.position(column.text()).is_none() {
                 let message =
                     format!("{} is scratch, and no part of the table", quoted(column.text()));
                 return Err(self.refusal(column, ErrorKind::UnknownName, message));
             }
-            slots.extend(seen.insert(slot).then_some(slot));
+            column_ids.extend(seen.insert(column_id).then_some(column_id));
         }
-        Ok(slots)
+        Ok(column_ids)
     }
 
     pub(super) fn drop_columns(&mut self, columns: &[Source]) -> Result<()> {
@@ -67,45 +67,49 @@ impl PipelineBuilder<'_, '_> {
     }
 
     pub(super) fn rename_columns(&mut self, pairs: &[(Source, Source)]) -> Result<()> {
-        let slots = self.listed(pairs.iter().map(|(old, _)| old))?;
-        let renamed: AHashSet<_> = slots.iter().copied().collect();
+        let column_ids = self.listed(pairs.iter().map(|(old, _)| old))?;
+        let renamed: AHashSet<_> = column_ids.iter().copied().collect();
         let mut new_names = Names::new(self.compiler.settings.rules.case);
         for (position, (old, new)) in pairs.iter().enumerate() {
-            if slots.get(position) != Some(&self.existing(old)?) {
+            if column_ids.get(position) != Some(&self.existing(old)?) {
                 let message = format!("{} is renamed twice", quoted(old.text()));
                 return Err(self.refusal(old, ErrorKind::Syntax, message));
             }
             self.check_new_name(new)?;
-            let is_kept_by_another =
-                self.columns.slot(new.text()).is_some_and(|slot| !renamed.contains(&slot));
+            let is_kept_by_another = self
+                .columns
+                .column_id(new.text())
+                .is_some_and(|column_id| !renamed.contains(&column_id));
             if is_kept_by_another || new_names.intern(new.text().as_bytes()) as usize != position {
                 return Err(self.taken_name(new));
             }
         }
         let new_names = || pairs.iter().map(|(_, new)| new.text());
-        let declared = self.undeclare(&slots);
+        let declared = self.undeclare(&column_ids);
         for (position, name) in declared.into_iter().zip(new_names()) {
             self.redeclare_as(position, name);
         }
-        self.columns.rename(&self.positions(&slots).zip(new_names()).collect::<Vec<_>>());
+        self.columns.rename(&self.positions(&column_ids).zip(new_names()).collect::<Vec<_>>());
         Ok(())
     }
 
-    fn positions(&self, slots: &[usize]) -> impl Iterator<Item = usize> {
-        slots.iter().filter_map(|&slot| self.columns.position(&self.columns.fields[slot].name))
+    fn positions(&self, column_ids: &[usize]) -> impl Iterator<Item = usize> {
+        column_ids
+            .iter()
+            .filter_map(|&column_id| self.columns.position(&self.columns.fields[column_id].name))
     }
 
     pub(super) fn describe(&mut self, column: &Source, edit: &dyn Fn(&mut Field)) -> Result<()> {
-        let slot = self.existing(column)?;
+        let column_id = self.existing(column)?;
         // Drop the compiler's reference to the value labels first. While they are shared, adding
         // one label would copy them all.
-        let position = self.declare(slot);
+        let position = self.declare(column_id);
         self.compiler.settings.value_labels.remove(&position);
-        let field = &mut self.columns.fields[slot];
+        let field = &mut self.columns.fields[column_id];
         let old_width = field.width;
         edit(field);
         self.output.has_padded_strings |= field.width.is_some() && field.width != old_width;
-        self.declare(slot);
+        self.declare(column_id);
         Ok(())
     }
 
@@ -113,8 +117,8 @@ impl PipelineBuilder<'_, '_> {
         self.output.fields = self.columns.in_order().cloned().collect();
         edit(&mut self.output);
         for (position, field) in self.output.fields.drain(..).enumerate() {
-            let slot = self.columns.order()[position];
-            self.columns.fields[slot] = field;
+            let column_id = self.columns.order()[position];
+            self.columns.fields[column_id] = field;
         }
     }
 }

@@ -24,28 +24,31 @@ impl PipelineBuilder<'_, '_> {
         action: Action,
     ) -> Result<Operation> {
         self.take_assigned_variables(source, &program)?;
-        let slots = self.slots_of(&program, source)?;
+        let column_ids = self.column_ids_of(&program, source)?;
         let mut exposed = Vec::new();
         if program.computes_names() {
-            let named: AHashSet<_> = slots.iter().flatten().collect();
-            exposed.extend(self.columns.order().iter().filter(|slot| !named.contains(slot)));
+            let named: AHashSet<_> = column_ids.iter().flatten().collect();
+            exposed
+                .extend(self.columns.order().iter().filter(|column_id| !named.contains(column_id)));
         }
         program.warnings().iter().for_each(|warning| self.warn(source, warning.clone()));
 
         // The feeds get their missing values at the end of the pass, when those are final.
         let fields = &self.columns.fields;
-        let feed = |slot: usize| Feed {
-            column: slot,
-            ty: fields[slot].ty,
+        let feed = |column_id: usize| Feed {
+            column: column_id,
+            ty: fields[column_id].ty,
             missing: MissingValues::default(),
         };
         let mut operation = Operation {
             source: source.clone(),
             program,
-            feeds: slots.iter().map(|slot| slot.map(feed)).collect(),
+            feeds: column_ids.iter().map(|column_id| column_id.map(feed)).collect(),
             exposed: exposed
                 .into_iter()
-                .flat_map(|slot| self.names_of(slot).map(move |name| (name, feed(slot))))
+                .flat_map(|column_id| {
+                    self.names_of(column_id).map(move |name| (name, feed(column_id)))
+                })
                 .collect(),
             loads: Vec::new(),
             within: self.branches.last().copied(),
@@ -53,19 +56,19 @@ impl PipelineBuilder<'_, '_> {
             wrap_check: None,
         };
         self.check_guesses(&mut operation);
-        for slot in operation.fed_slots() {
-            self.mark_as_read(slot);
-            self.pass.note_read(slot, &self.branches);
+        for column_id in operation.fed_column_ids() {
+            self.mark_as_read(column_id);
+            self.pass.note_read(column_id, &self.branches);
         }
         Ok(operation)
     }
 
     /// The names by which a computed name can reach a column: the column's name, and also its title
     /// unless that refers to another column.
-    fn names_of(&self, slot: usize) -> impl Iterator<Item = String> {
-        let Field { name, title, .. } = &self.columns.fields[slot];
-        let has_own_title =
-            self.columns.slot(title).is_none() && self.columns.slot_for_option(title) == Some(slot);
+    fn names_of(&self, column_id: usize) -> impl Iterator<Item = String> {
+        let Field { name, title, .. } = &self.columns.fields[column_id];
+        let has_own_title = self.columns.column_id(title).is_none()
+            && self.columns.column_id_for_option(title) == Some(column_id);
         [name.clone()].into_iter().chain(has_own_title.then(|| title.clone()))
     }
 
@@ -76,7 +79,7 @@ impl PipelineBuilder<'_, '_> {
         {
             return Err(source.failure(self.spelling, error));
         }
-        for name in program.writes().filter(|name| self.columns.slot(name).is_none()) {
+        for name in program.writes().filter(|name| self.columns.column_id(name).is_none()) {
             self.variables.intern(name.as_bytes());
         }
         Ok(())
@@ -84,7 +87,7 @@ impl PipelineBuilder<'_, '_> {
 
     pub(super) fn assignment_to_column(&self, program: &Program) -> Option<crate::Error> {
         let is_column = |variable: &&Variable| {
-            variable.is_written && self.columns.slot(&variable.name).is_some()
+            variable.is_written && self.columns.column_id(&variable.name).is_some()
         };
         let variable = program.chunk.variables.iter().find(is_column)?;
         let name = variable.name.to_string();
@@ -99,9 +102,9 @@ impl PipelineBuilder<'_, '_> {
     }
 
     /// Tells the reader to parse a column of the input, unless an earlier step has stored in it.
-    pub(super) fn mark_as_read(&mut self, slot: usize) {
-        if self.columns.fields[slot].computed == Computed::Never {
-            self.input.fields[slot].is_read = true;
+    pub(super) fn mark_as_read(&mut self, column_id: usize) {
+        if self.columns.fields[column_id].computed == Computed::Never {
+            self.input.fields[column_id].is_read = true;
         }
     }
 
@@ -114,9 +117,12 @@ impl PipelineBuilder<'_, '_> {
             return;
         }
         let nodes = ir::nodes(&self.compiler, operation.source.text());
-        for slot in guesses::text_used_as_numbers(&nodes, operation) {
-            let field = &self.columns.fields[slot];
-            if checks_text && field.certainty == Certainty::Guessed && self.doubted.insert(slot) {
+        for column_id in guesses::text_used_as_numbers(&nodes, operation) {
+            let field = &self.columns.fields[column_id];
+            if checks_text
+                && field.certainty == Certainty::Guessed
+                && self.doubted.insert(column_id)
+            {
                 let (name, option) = (&field.name, self.spelling.of(Setting::Type));
                 let [float, text] =
                     [Type::Float, Type::Str].map(|ty| option.column(name).value(ty));
@@ -136,22 +142,22 @@ impl PipelineBuilder<'_, '_> {
         fields.any(|field| field.ty == ty && field.certainty == Certainty::Guessed)
     }
 
-    /// Returns the slot of the column behind each variable of a program, or `None` for a variable
+    /// Returns the column id of the column behind each variable of a program, or `None` for a variable
     /// that no column feeds.
-    fn slots_of(&mut self, program: &Program, source: &Source) -> Result<Vec<Option<usize>>> {
+    fn column_ids_of(&mut self, program: &Program, source: &Source) -> Result<Vec<Option<usize>>> {
         let chunk = &program.chunk;
         let mut inputs = vec![None; chunk.variables.len()];
         chunk.table_inputs.iter().for_each(|&(index, input)| inputs[index as usize] = Some(input));
-        let (mut slots, mut lagged_values) = (Vec::new(), 0usize);
+        let (mut column_ids, mut lagged_values) = (Vec::new(), 0usize);
         for (variable, input) in chunk.variables.iter().zip(inputs) {
-            slots.push(match input {
-                None => self.slot_named(variable, source)?,
+            column_ids.push(match input {
+                None => self.column_id_named(variable, source)?,
                 Some(TableInput::RowNumber) => None,
                 Some(TableInput::Stored { column }) => {
-                    Some(self.slot_declared(column, variable, source)?)
+                    Some(self.column_id_declared(column, variable, source)?)
                 }
                 Some(TableInput::Lag { column, rows }) => {
-                    let slot = self.slot_declared(column, variable, source)?;
+                    let column_id = self.column_id_declared(column, variable, source)?;
                     lagged_values = lagged_values.saturating_add(rows);
                     if lagged_values > MOST_LAGGED_VALUES {
                         let message =
@@ -163,38 +169,48 @@ impl PipelineBuilder<'_, '_> {
                             message,
                         ));
                     }
-                    self.pass.lagged.insert(slot);
-                    Some(slot)
+                    self.pass.lagged.insert(column_id);
+                    Some(column_id)
                 }
             });
         }
-        Ok(slots)
+        Ok(column_ids)
     }
 
-    fn slot_declared(&self, position: usize, input: &Variable, source: &Source) -> Result<usize> {
-        self.columns.slot(self.compiler.settings.declared.spelling(position as u32)).ok_or_else(
-            || {
+    fn column_id_declared(
+        &self,
+        position: usize,
+        input: &Variable,
+        source: &Source,
+    ) -> Result<usize> {
+        self.columns
+            .column_id(self.compiler.settings.declared.spelling(position as u32))
+            .ok_or_else(|| {
                 let message = "`LAG`, `VALUE` and `SYSMIS` take a column, not a variable";
                 self.refusal_at(input, source, ErrorKind::UnknownName, message.to_owned())
-            },
-        )
+            })
     }
 
-    fn slot_named(&mut self, variable: &Variable, source: &Source) -> Result<Option<usize>> {
+    fn column_id_named(&mut self, variable: &Variable, source: &Source) -> Result<Option<usize>> {
         let (rules, name) = (self.compiler.settings.rules, variable.name.to_string());
         if name == DEFAULT_SCALE || self.variables.find(name.as_bytes()).is_some() {
             return Ok(None);
         }
-        let aliased =
-            || (rules.aliases)(&variable.name).iter().find_map(|alias| self.columns.slot(alias));
+        let aliased = || {
+            (rules.aliases)(&variable.name).iter().find_map(|alias| self.columns.column_id(alias))
+        };
         // A formula may name a column by its heading in the input, since some of the formula
         // languages allow quoted names such as `"body weight"`. The heading is tried only for a
         // name that is not a valid identifier.
         let titled = || {
-            self.columns.slot_for_option(&name).filter(|_| !is_name(self.compiler.dialect(), &name))
+            self.columns
+                .column_id_for_option(&name)
+                .filter(|_| !is_name(self.compiler.dialect(), &name))
         };
-        match self.columns.slot(&name).or_else(aliased).or_else(titled) {
-            Some(slot) if self.columns.fields[slot].ty == Type::Str && !rules.has_text() => {
+        match self.columns.column_id(&name).or_else(aliased).or_else(titled) {
+            Some(column_id)
+                if self.columns.fields[column_id].ty == Type::Str && !rules.has_text() =>
+            {
                 let message = format!(
                     "the column {} holds text, which {} lacks; `{}` declares words that stand for no value",
                     quoted(&name),
@@ -214,7 +230,7 @@ impl PipelineBuilder<'_, '_> {
                 let error = source.failure(self.spelling, error.at(variable.span));
                 Err(error.with_note(self.columns.help(source.text())))
             }
-            slot => Ok(slot),
+            column_id => Ok(column_id),
         }
     }
 

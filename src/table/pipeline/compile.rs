@@ -25,15 +25,15 @@ impl PipelineBuilder<'_, '_> {
 
     /// Whether a column's type is still *open*: the reader saw no value from which to guess the
     /// type, and no step has read the column or stored in it.
-    pub(super) fn is_open(&self, slot: usize) -> bool {
+    pub(super) fn is_open(&self, column_id: usize) -> bool {
         let is_open = |field: &Field| field.certainty == Certainty::Open && !field.is_read;
-        self.input.fields.get(slot).is_some_and(is_open)
-            && self.columns.fields[slot].computed == Computed::Never
+        self.input.fields.get(column_id).is_some_and(is_open)
+            && self.columns.fields[column_id].computed == Computed::Never
     }
 
-    pub(super) fn settle(&mut self, slot: usize, ty: Type) {
-        (self.input.fields[slot].ty, self.columns.fields[slot].ty) = (ty, ty);
-        self.declare(slot);
+    pub(super) fn settle(&mut self, column_id: usize, ty: Type) {
+        (self.input.fields[column_id].ty, self.columns.fields[column_id].ty) = (ty, ty);
+        self.declare(column_id);
     }
 
     /// Compiles again with the new column declared, since a column may read its own earlier rows,
@@ -58,14 +58,15 @@ impl PipelineBuilder<'_, '_> {
         /// column alone and all columns together are tried.
         const MOST_COMBINED: usize = 8;
         let lower = source.text().to_lowercase();
-        let is_named =
-            |slot: usize| mentions(&lower, &self.columns.fields[slot].name.to_lowercase());
+        let is_named = |column_id: usize| {
+            mentions(&lower, &self.columns.fields[column_id].name.to_lowercase())
+        };
         let open = self
             .columns
             .order()
             .iter()
             .copied()
-            .filter(|&slot| self.is_open(slot) && is_named(slot));
+            .filter(|&column_id| self.is_open(column_id) && is_named(column_id));
         let open: Vec<_> = open.take(u64::BITS as usize).collect();
         let mut choices: Vec<u64> = match open.len() {
             count @ ..=MOST_COMBINED => (1..1 << count).collect(),
@@ -73,8 +74,11 @@ impl PipelineBuilder<'_, '_> {
         };
         choices.sort_by_key(|choice| choice.count_ones());
         let mut attempt = |choice: u64| {
-            for (bit, &slot) in open.iter().enumerate() {
-                self.settle(slot, if choice >> bit & 1 == 1 { Type::Str } else { Type::Float });
+            for (bit, &column_id) in open.iter().enumerate() {
+                self.settle(
+                    column_id,
+                    if choice >> bit & 1 == 1 { Type::Str } else { Type::Float },
+                );
             }
             source.compile(&self.compiler).ok()
         };
@@ -86,12 +90,12 @@ impl PipelineBuilder<'_, '_> {
     /// numeric the type `Any`. Each cell is then read as a number or as text, whichever it holds.
     fn with_open_columns_untyped(&mut self, program: Program, source: &Source) -> Program {
         let rules = self.compiler.settings.rules;
-        let slots = program.reads().filter_map(|name| self.columns.slot(name));
-        let open: Vec<_> = slots.filter(|&slot| self.is_open(slot)).collect();
+        let column_ids = program.reads().filter_map(|name| self.columns.column_id(name));
+        let open: Vec<_> = column_ids.filter(|&column_id| self.is_open(column_id)).collect();
         if open.is_empty() || rules.static_types || !rules.has_text() || program.numeric().is_ok() {
             return program;
         }
-        open.into_iter().for_each(|slot| self.settle(slot, Type::Any));
+        open.into_iter().for_each(|column_id| self.settle(column_id, Type::Any));
         source.compile(&self.compiler).unwrap_or(program)
     }
 

@@ -2,7 +2,7 @@
 
 use super::PipelineBuilder;
 use crate::data::{Computed, Field, Result, Setting, is_name, misuse};
-use crate::table::operation::Start;
+use crate::table::operation::Initial;
 use crate::table::source::Source;
 use crate::table::step::Declaration;
 use crate::value::names::Names;
@@ -12,7 +12,7 @@ impl PipelineBuilder<'_, '_> {
     /// Collects the file's constants and the host's variables. A variable hides a constant of the
     /// same name.
     pub(super) fn take_variables(&mut self) -> Result<()> {
-        let is_column = |name: &[u8]| self.columns.slot(name).is_some();
+        let is_column = |name: &[u8]| self.columns.column_id(name).is_some();
         if let Some((name, _)) = self.job.variables.iter().find(|(name, _)| is_column(name)) {
             misuse!(
                 "`{}` has the name of a column; `{}` overwrites it",
@@ -48,8 +48,8 @@ impl PipelineBuilder<'_, '_> {
         self.job.environment.iter().for_each(|(name, ty)| settings.declare(name, *ty));
         (0..self.columns.len())
             .for_each(|position| _ = self.declare(self.columns.order()[position]));
-        for slot in self.columns.scratch().to_vec() {
-            let position = self.declare(slot);
+        for column_id in self.columns.scratch().to_vec() {
+            let position = self.declare(column_id);
             self.compiler.settings.outside_ranges.insert(position);
         }
         let declared = &mut self.compiler.settings.declared;
@@ -61,8 +61,8 @@ impl PipelineBuilder<'_, '_> {
     }
 
     /// Declares a column as its field now is, and gives its position among the declarations.
-    pub(super) fn declare(&mut self, slot: usize) -> usize {
-        let (settings, field) = (&mut self.compiler.settings, &self.columns.fields[slot]);
+    pub(super) fn declare(&mut self, column_id: usize) -> usize {
+        let (settings, field) = (&mut self.compiler.settings, &self.columns.fields[column_id]);
         settings.declare(&field.name, field.ty);
         let position = settings.declared.intern(field.name.as_bytes()) as usize;
         match field.value_labels.function() {
@@ -74,19 +74,21 @@ impl PipelineBuilder<'_, '_> {
 
     /// Removes the names of these columns from the compiler, and returns their positions among the
     /// declarations. Returns no positions if all declarations are going to be rebuilt anyway.
-    pub(super) fn undeclare(&mut self, slots: &[usize]) -> Vec<usize> {
-        self.has_stale_declarations |= !slots.is_empty() && !self.columns.synonyms().is_empty();
+    pub(super) fn undeclare(&mut self, column_ids: &[usize]) -> Vec<usize> {
+        self.has_stale_declarations |=
+            !column_ids.is_empty() && !self.columns.synonyms().is_empty();
         if self.has_stale_declarations {
             return Vec::new();
         }
         let settings = &mut self.compiler.settings;
-        let undeclare = |&slot: &usize| {
-            let position = settings.declared.find(self.columns.fields[slot].name.as_bytes())?;
+        let undeclare = |&column_id: &usize| {
+            let position =
+                settings.declared.find(self.columns.fields[column_id].name.as_bytes())?;
             settings.declared.forget(position);
             settings.outside_ranges.insert(position as usize);
             Some(position as usize)
         };
-        slots.iter().filter_map(undeclare).collect()
+        column_ids.iter().filter_map(undeclare).collect()
     }
 
     /// Declares a new name at a position that [`Self::undeclare`] returned. The declaration keeps
@@ -98,35 +100,35 @@ impl PipelineBuilder<'_, '_> {
 
     pub(super) fn add_declaration(&mut self, declaration: &Declaration) -> Result<()> {
         let &Declaration { ref column, ty, width, is_scratch } = declaration;
-        if self.columns.slot(column.text()).is_some() {
+        if self.columns.column_id(column.text()).is_some() {
             return Err(self.taken_name(column));
         }
         self.check_new_name(column)?;
-        let slot = self.add_column(column.text(), ty, is_scratch);
-        self.columns.fields[slot].width = width;
+        let column_id = self.add_column(column.text(), ty, is_scratch);
+        self.columns.fields[column_id].width = width;
         if ty == Type::Str {
             let blanks = " ".repeat(width.unwrap_or(0));
-            self.starts[slot] = Start::Constant(blanks.as_str().into(), ty);
+            self.starts[column_id] = Initial::Constant(blanks.as_str().into(), ty);
             self.output.has_padded_strings |= width.is_some();
         }
         if is_scratch {
-            self.pass.leave(slot);
+            self.pass.leave(column_id);
         }
         Ok(())
     }
 
-    /// Adds a column that is missing in all rows, and gives its slot.
+    /// Adds a column that is missing in all rows, and gives its column id.
     pub(super) fn add_column(&mut self, name: &str, ty: Type, is_scratch: bool) -> usize {
         let field = Field { computed: Computed::Always, ..Field::new(name, ty) };
-        let slot = self.columns.push(field, is_scratch);
-        self.starts.push(Start::Constant(Value::Undefined, ty));
-        let position = self.declare(slot);
+        let column_id = self.columns.push(field, is_scratch);
+        self.starts.push(Initial::Constant(Value::Undefined, ty));
+        let position = self.declare(column_id);
         if is_scratch {
             self.compiler.settings.outside_ranges.insert(position);
         } else {
-            self.add_users_missing_values(slot);
+            self.add_users_missing_values(column_id);
         }
-        slot
+        column_id
     }
 
     pub(super) fn check_new_name(&self, column: &Source) -> Result<()> {
@@ -153,12 +155,12 @@ impl PipelineBuilder<'_, '_> {
 
     /// Adds the missing values that the user's options declare for this column, which may be a
     /// column of the input or one that a step adds.
-    pub(super) fn add_users_missing_values(&mut self, slot: usize) {
+    pub(super) fn add_users_missing_values(&mut self, column_id: usize) {
         for ((column, codes), is_used) in
             self.job.read.missing.iter().zip(&mut self.is_missing_used)
         {
-            if column == "*" || self.columns.slot_for_option(column) == Some(slot) {
-                self.columns.fields[slot].missing.extend(codes);
+            if column == "*" || self.columns.column_id_for_option(column) == Some(column_id) {
+                self.columns.fields[column_id].missing.extend(codes);
                 *is_used = true;
             }
         }

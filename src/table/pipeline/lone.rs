@@ -32,7 +32,8 @@ pub(in crate::table) fn bind_alone(
     builder.check_users_missing_values()?;
     let program = builder.compile(source, None)?;
     let assignment = builder.assignment_to_column(&program);
-    let nowhere = Store { slot: builder.starts.len(), width: None, mark: None, is_carried: false };
+    let nowhere =
+        Store { column_id: builder.starts.len(), width: None, mark: None, is_carried: false };
     let mut operation = builder.bind(source, program, Action::Store(nowhere))?;
     operation.settle(&builder.columns.fields);
     let PipelineBuilder {

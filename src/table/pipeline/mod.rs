@@ -16,10 +16,10 @@ use ahash::AHashSet;
 
 #[cfg(feature = "arrow")]
 pub(super) use self::lone::{Lone, bind_alone};
-use self::pass::Pass;
+use self::pass::DataPass;
 use super::Job;
-use super::columns::Columns;
-use super::operation::{Action, Counting, Operation, Pipeline, Stage, Start};
+use super::columns::ColumnRegister;
+use super::operation::{Action, Counting, EngineStage, Initial, Operation, Pipeline};
 use super::source::Source;
 use super::step::{Branch, Step};
 use crate::bytecode::draws::separate_seed;
@@ -57,15 +57,15 @@ struct PipelineBuilder<'a, 'w> {
     input: Dictionary,
     /// The output's dictionary. Its fields are kept in `columns` until `finish` moves them here.
     output: Dictionary,
-    columns: Columns,
-    starts: Vec<Start>,
+    columns: ColumnRegister,
+    starts: Vec<Initial>,
     /// The host's variables and the file's constants, in the order in which they are to be set.
     values: Vec<(Text, Value)>,
     /// The names in `values`, and the names that the steps so far assign.
     variables: Names,
     /// For each of the user's declarations of missing values, whether it has matched a column.
     is_missing_used: Vec<bool>,
-    /// The slots that have already had a warning about their guessed type.
+    /// The column ids that have already had a warning about their guessed type.
     doubted: AHashSet<usize>,
     /// The masks of the branches around the current step, the innermost last.
     branches: Vec<usize>,
@@ -74,9 +74,9 @@ struct PipelineBuilder<'a, 'w> {
     /// The job's seed. Each operation that draws random numbers derives its own seed from it.
     seed: Option<u64>,
     drawing_operations: u64,
-    pass: Pass,
+    pass: DataPass,
     operations: Vec<Operation>,
-    stages: Vec<Stage>,
+    stages: Vec<EngineStage>,
 }
 
 /// Compiles a job's steps. `file` is the name of the input, or `None` for Arrow data.
@@ -100,7 +100,7 @@ impl<'a, 'w> PipelineBuilder<'a, 'w> {
         compiler.settings.now.get_or_insert_with(system_time);
         let (spelling, mut output) = (job.read.spelling, input.clone());
         let columns =
-            Columns::new(compiler.dialect(), spelling, std::mem::take(&mut output.fields));
+            ColumnRegister::new(compiler.dialect(), spelling, std::mem::take(&mut output.fields));
         let mut builder = PipelineBuilder {
             job,
             spelling,
@@ -115,8 +115,8 @@ impl<'a, 'w> PipelineBuilder<'a, 'w> {
             may_assign_columns: false,
             input,
             output,
-            starts: vec![Start::Input; columns.len()],
-            pass: Pass::new(Counting::Reached, 0, columns.len()),
+            starts: vec![Initial::Input; columns.len()],
+            pass: DataPass::new(Counting::Reached, 0, columns.len()),
             columns,
             values: Vec::new(),
             is_missing_used: vec![false; job.read.missing.len()],
@@ -128,7 +128,8 @@ impl<'a, 'w> PipelineBuilder<'a, 'w> {
             stages: Vec::new(),
         };
         builder.take_variables()?;
-        (0..builder.columns.len()).for_each(|slot| builder.add_users_missing_values(slot));
+        (0..builder.columns.len())
+            .for_each(|column_id| builder.add_users_missing_values(column_id));
         Ok(builder)
     }
 
@@ -172,8 +173,8 @@ impl<'a, 'w> PipelineBuilder<'a, 'w> {
             Step::Describe(column, edit) => self.describe(column, &*edit.0)?,
             Step::DescribeTable(edit) => self.describe_table(&*edit.0),
             Step::ReadWith(column, missing) => {
-                let slot = self.existing(column)?;
-                self.pass.passing_missing.insert(slot, missing.clone());
+                let column_id = self.existing(column)?;
+                self.pass.passing_missing.insert(column_id, missing.clone());
             }
             Step::Seed(seed) => {
                 (self.seed, self.drawing_operations) = (Some(*seed), 0);

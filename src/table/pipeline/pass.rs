@@ -1,7 +1,7 @@
 //! Settles what depends on all steps of a pass: missing values, value labels, which columns are
 //! carried from row to row, and the order of the operations.
 //!
-//! A run of steps outside any [`Step::Pass`] is treated as a pass too, except that `LAG` and
+//! A run of steps outside any [`Step::DataPass`] is treated as a pass too, except that `LAG` and
 //! `$CASENUM` count the rows that reach their step.
 
 use std::sync::{Arc, OnceLock};
@@ -10,40 +10,40 @@ use ahash::{AHashMap, AHashSet};
 
 use super::PipelineBuilder;
 use crate::data::{MissingValues, Result, ValueLabels};
-use crate::table::operation::{Action, Counting, Start};
+use crate::table::operation::{Action, Counting, Initial};
 use crate::table::schedule;
 use crate::table::source::Source;
 use crate::table::step::Step;
 use crate::{Program, Type};
 
-pub(super) struct Pass {
+pub(super) struct DataPass {
     counting: Counting,
     first_operation: usize,
-    /// The columns from this slot on were added by the pass.
-    first_slot: usize,
-    /// The slots that `LAG` reads.
+    /// The columns from this column id on were added by the pass.
+    first_column_id: usize,
+    /// The column ids that `LAG` reads.
     pub lagged: AHashSet<usize>,
-    /// Missing values, by slot, that replace a column's own until the pass ends.
+    /// Missing values, by column id, that replace a column's own until the pass ends.
     pub passing_missing: AHashMap<usize, MissingValues>,
-    /// The slots that this pass added and that keep their value from row to row, as with `LEAVE`.
+    /// The column ids that this pass added and that keep their value from row to row, as with `LEAVE`.
     left: AHashSet<usize>,
-    /// For each slot that has been stored in, the mask of the branch in which every row has been
+    /// For each column id that has been stored in, the mask of the branch in which every row has been
     /// given a new value by now. `None` means that all rows of the pass have.
     stored_in: AHashMap<usize, Option<usize>>,
-    /// The slots that some row may read before anything is stored in them for that row.
+    /// The column ids that some row may read before anything is stored in them for that row.
     read_early: AHashSet<usize>,
-    /// The slots whose value labels a program looks up, each with the cell that receives the final
+    /// The column ids whose value labels a program looks up, each with the cell that receives the final
     /// labels when the pass ends.
     promised_labels: Vec<(usize, Arc<OnceLock<ValueLabels>>)>,
 }
 
-impl Pass {
-    pub fn new(counting: Counting, first_operation: usize, first_slot: usize) -> Pass {
+impl DataPass {
+    pub fn new(counting: Counting, first_operation: usize, first_column_id: usize) -> DataPass {
         let (lagged, left, stored_in, read_early, promised_labels) = Default::default();
-        Pass {
+        DataPass {
             counting,
             first_operation,
-            first_slot,
+            first_column_id,
             lagged,
             passing_missing: AHashMap::new(),
             left,
@@ -53,29 +53,29 @@ impl Pass {
         }
     }
 
-    pub fn leave(&mut self, slot: usize) {
-        if slot >= self.first_slot {
-            self.left.insert(slot);
+    pub fn leave(&mut self, column_id: usize) {
+        if column_id >= self.first_column_id {
+            self.left.insert(column_id);
         }
     }
 
-    /// Records that an operation reads a slot. `branches` are the masks of the branches around the
+    /// Records that an operation reads a column id. `branches` are the masks of the branches around the
     /// operation.
-    pub fn note_read(&mut self, slot: usize, branches: &[usize]) {
-        if !self.is_stored(slot, branches) {
-            self.read_early.insert(slot);
+    pub fn note_read(&mut self, column_id: usize, branches: &[usize]) {
+        if !self.is_stored(column_id, branches) {
+            self.read_early.insert(column_id);
         }
     }
 
-    pub fn note_store(&mut self, slot: usize, branches: &[usize]) {
-        if !self.is_stored(slot, branches) {
-            self.stored_in.insert(slot, branches.last().copied());
+    pub fn note_store(&mut self, column_id: usize, branches: &[usize]) {
+        if !self.is_stored(column_id, branches) {
+            self.stored_in.insert(column_id, branches.last().copied());
         }
     }
 
-    fn is_stored(&self, slot: usize, branches: &[usize]) -> bool {
+    fn is_stored(&self, column_id: usize, branches: &[usize]) -> bool {
         self.stored_in
-            .get(&slot)
+            .get(&column_id)
             .is_some_and(|branch| branch.is_none_or(|mask| branches.contains(&mask)))
     }
 }
@@ -91,18 +91,18 @@ impl PipelineBuilder<'_, '_> {
     }
 
     pub(super) fn end_pass(&mut self) {
-        let next = Pass::new(Counting::Reached, self.operations.len(), self.starts.len());
+        let next = DataPass::new(Counting::Reached, self.operations.len(), self.starts.len());
         let mut pass = std::mem::replace(&mut self.pass, next);
         // Carrying a column forces its steps to go row by row, so a column is carried only if its
         // starting value can be seen. Most scratch columns are stored before they are read, and
         // need no carrying. The output and `LAG` see a column too, so they count as reads here.
-        for slot in pass.first_slot..self.starts.len() {
-            let is_output = self.columns.position(&self.columns.fields[slot].name).is_some();
-            if is_output || pass.lagged.contains(&slot) {
-                pass.note_read(slot, &[]);
+        for column_id in pass.first_column_id..self.starts.len() {
+            let is_output = self.columns.position(&self.columns.fields[column_id].name).is_some();
+            if is_output || pass.lagged.contains(&column_id) {
+                pass.note_read(column_id, &[]);
             }
-            if let Start::Constant(value, Type::Float) = &mut self.starts[slot]
-                && pass.left.contains(&slot)
+            if let Initial::Constant(value, Type::Float) = &mut self.starts[column_id]
+                && pass.left.contains(&column_id)
             {
                 *value = 0.0.into();
             }
@@ -112,12 +112,12 @@ impl PipelineBuilder<'_, '_> {
         for operation in &mut self.operations[pass.first_operation..] {
             operation.settle(fields);
             if let Action::Store(store) = &mut operation.action {
-                store.is_carried =
-                    pass.left.contains(&store.slot) && pass.read_early.contains(&store.slot);
+                store.is_carried = pass.left.contains(&store.column_id)
+                    && pass.read_early.contains(&store.column_id);
             }
         }
-        for (slot, labels) in pass.promised_labels {
-            labels.get_or_init(|| fields[slot].value_labels.clone());
+        for (column_id, labels) in pass.promised_labels {
+            labels.get_or_init(|| fields[column_id].value_labels.clone());
         }
         self.stages.extend(schedule::stages(&self.operations, pass.first_operation, pass.counting));
         self.swap_missing_values(&mut pass.passing_missing);
@@ -126,8 +126,8 @@ impl PipelineBuilder<'_, '_> {
     }
 
     fn swap_missing_values(&mut self, others: &mut AHashMap<usize, MissingValues>) {
-        for (&slot, other) in others {
-            std::mem::swap(&mut self.columns.fields[slot].missing, other);
+        for (&column_id, other) in others {
+            std::mem::swap(&mut self.columns.fields[column_id].missing, other);
         }
     }
 
@@ -139,15 +139,16 @@ impl PipelineBuilder<'_, '_> {
         if !looks_up || self.pass.counting == Counting::Reached {
             return program;
         }
-        let slots: Vec<_> = program.reads().filter_map(|name| self.columns.slot(name)).collect();
-        for &slot in &slots {
-            let (position, labels) = (self.declare(slot), Arc::new(OnceLock::new()));
+        let column_ids: Vec<_> =
+            program.reads().filter_map(|name| self.columns.column_id(name)).collect();
+        for &column_id in &column_ids {
+            let (position, labels) = (self.declare(column_id), Arc::new(OnceLock::new()));
             let function = ValueLabels::promised_function(Arc::clone(&labels));
             self.compiler.settings.value_labels.insert(position, function);
-            self.pass.promised_labels.push((slot, labels));
+            self.pass.promised_labels.push((column_id, labels));
         }
         let program = source.compile(&self.compiler).unwrap_or(program);
-        slots.into_iter().for_each(|slot| _ = self.declare(slot));
+        column_ids.into_iter().for_each(|column_id| _ = self.declare(column_id));
         program
     }
 }

@@ -8,67 +8,67 @@ use crate::{ErrorKind, Program, Type};
 
 impl PipelineBuilder<'_, '_> {
     pub(super) fn add_computation(&mut self, column: &Source, value: &Source) -> Result<()> {
-        if let Some(slot) = self.columns.slot_for_option(column.text()) {
+        if let Some(column_id) = self.columns.column_id_for_option(column.text()) {
             let program = self.compile(value, None)?;
             let mut ty = program.result_type();
-            let operation = self.bind_store(value, program, slot, None)?;
+            let operation = self.bind_store(value, program, column_id, None)?;
             if !self.branches.is_empty() {
-                ty = self.joined_type(value, slot, ty)?;
+                ty = self.joined_type(value, column_id, ty)?;
             } else {
-                self.columns.fields[slot].forget_implied_format();
+                self.columns.fields[column_id].forget_implied_format();
             }
-            return self.push_store(operation, slot, ty);
+            return self.push_store(operation, column_id, ty);
         }
         self.check_new_name(column)?;
-        let slot = self.starts.len();
+        let column_id = self.starts.len();
         let program = self.compile(value, Some(column.text()))?;
         let ty = stored_type(program.result_type());
         // `compile` has already added the column if it reads its own earlier rows. Otherwise the
         // column is added only after binding, so that the expression cannot refer to it.
-        let operation = self.bind_store(value, program, slot, None)?;
-        if slot == self.starts.len() {
+        let operation = self.bind_store(value, program, column_id, None)?;
+        if column_id == self.starts.len() {
             self.add_column(column.text(), ty, false);
         }
-        self.push_store(operation, slot, ty)
+        self.push_store(operation, column_id, ty)
     }
 
     pub(super) fn add_assignment(&mut self, column: &Source, value: &Source) -> Result<()> {
-        let slot = self.existing(column)?;
+        let column_id = self.existing(column)?;
         let program = self.compile(value, None)?;
         let ty = program.result_type();
-        let width = self.columns.fields[slot].width.filter(|_| ty == Type::Str);
-        let operation = self.bind_store(value, program, slot, width)?;
-        let ty = self.joined_type(value, slot, ty).map_err(|error| match ty {
+        let width = self.columns.fields[column_id].width.filter(|_| ty == Type::Str);
+        let operation = self.bind_store(value, program, column_id, width)?;
+        let ty = self.joined_type(value, column_id, ty).map_err(|error| match ty {
             Type::Str => error.with_note(format!(
                 "a variable is numeric unless it is declared first, as by `STRING {} (A20).`",
                 column.text()
             )),
             _ => error,
         })?;
-        self.push_store(operation, slot, ty)
+        self.push_store(operation, column_id, ty)
     }
 
     fn bind_store(
         &mut self,
         value: &Source,
         program: Program,
-        slot: usize,
+        column_id: usize,
         width: Option<usize>,
     ) -> Result<Operation> {
         self.bind(
             value,
             program,
-            Action::Store(Store { slot, width, mark: None, is_carried: false }),
+            Action::Store(Store { column_id, width, mark: None, is_carried: false }),
         )
     }
 
     /// The type of a column after values of type `ty` are stored in it, when some rows may keep
     /// their old values.
-    fn joined_type(&mut self, value: &Source, slot: usize, ty: Type) -> Result<Type> {
-        if ty == Type::Str && self.is_open(slot) {
-            self.settle(slot, ty);
+    fn joined_type(&mut self, value: &Source, column_id: usize, ty: Type) -> Result<Type> {
+        if ty == Type::Str && self.is_open(column_id) {
+            self.settle(column_id, ty);
         }
-        let old = self.columns.fields[slot].ty;
+        let old = self.columns.fields[column_id].ty;
         if old != ty && self.compiler.settings.rules.static_types {
             let message = format!("the column is read as {old}, but the expression gives {ty}");
             return Err(self.refusal(value, ErrorKind::Type, message));
@@ -76,16 +76,16 @@ impl PipelineBuilder<'_, '_> {
         Ok(old.join(ty))
     }
 
-    fn push_store(&mut self, mut operation: Operation, slot: usize, ty: Type) -> Result<()> {
+    fn push_store(&mut self, mut operation: Operation, column_id: usize, ty: Type) -> Result<()> {
         let (ty, is_conditional) = (stored_type(ty), operation.within.is_some());
-        if self.pass.lagged.contains(&slot) && self.columns.fields[slot].ty != ty {
+        if self.pass.lagged.contains(&column_id) && self.columns.fields[column_id].ty != ty {
             let message = "a column that `LAG` reads must keep its type; use a new name";
             return Err(self.refusal(&operation.source, ErrorKind::Type, message));
         }
         if is_conditional {
-            self.mark_as_read(slot);
+            self.mark_as_read(column_id);
         }
-        let mark = match self.columns.fields[slot].computed {
+        let mark = match self.columns.fields[column_id].computed {
             Computed::Never if is_conditional => {
                 let mark = self.new_mask();
                 self.marks.push(mark);
@@ -99,13 +99,13 @@ impl PipelineBuilder<'_, '_> {
         }
         // An int that is computed from columns guessed to be ints counts as a guess too.
         let is_guess = ty == Type::Int && self.reads_guessed(&operation, Type::Int);
-        let field = &mut self.columns.fields[slot];
+        let field = &mut self.columns.fields[column_id];
         if is_guess || !is_conditional {
             field.certainty = if is_guess { Certainty::Guessed } else { Certainty::Stated };
         }
         (field.ty, field.computed) = (ty, mark.map_or(Computed::Always, Computed::Where));
-        self.declare(slot);
-        self.pass.note_store(slot, &self.branches);
+        self.declare(column_id);
+        self.pass.note_store(column_id, &self.branches);
         self.push(operation);
         Ok(())
     }

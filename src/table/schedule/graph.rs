@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-pub(super) struct Graph {
+pub(super) struct Dependencies {
     successors: Vec<Vec<usize>>,
     predecessors: Vec<Vec<usize>>,
 }
@@ -15,9 +15,9 @@ pub(super) struct Component {
     pub is_cycle: bool,
 }
 
-impl Graph {
-    pub fn new(nodes: usize) -> Graph {
-        Graph { successors: vec![Vec::new(); nodes], predecessors: vec![Vec::new(); nodes] }
+impl Dependencies {
+    pub fn new(nodes: usize) -> Dependencies {
+        Dependencies { successors: vec![Vec::new(); nodes], predecessors: vec![Vec::new(); nodes] }
     }
 
     pub fn add_edge(&mut self, from: usize, to: usize) {

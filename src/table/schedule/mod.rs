@@ -19,24 +19,28 @@ use std::ops::Range;
 
 use ahash::{AHashMap, AHashSet};
 
-use self::graph::Graph;
-use super::operation::{Action, Counting, Operation, Pace, Pipeline, Stage};
+use self::graph::Dependencies;
+use super::operation::{Action, Counting, EngineStage, Operation, Pace, Pipeline};
 use crate::TableInput;
 use crate::bytecode::{Callee, Variable};
 use crate::value::names::Names;
 
 /// Groups the operations from `first` on, which make up one pass, into stages in running order.
-pub(super) fn stages(operations: &[Operation], first: usize, counting: Counting) -> Vec<Stage> {
+pub(super) fn stages(
+    operations: &[Operation],
+    first: usize,
+    counting: Counting,
+) -> Vec<EngineStage> {
     let operations = &operations[first..];
-    let mut graph = Graph::new(operations.len());
+    let mut graph = Dependencies::new(operations.len());
     let uses = add_columns_and_masks(operations, &mut graph);
     add_filters(operations, counting, &mut graph);
     add_earlier_rows(operations, &uses, &mut graph);
     add_ties(&tied_ranges(operations), &mut graph);
-    let stage = |component: graph::Component| Stage {
+    let stage = |component: graph::Component| EngineStage {
         operations: component.nodes.into_iter().map(|node| first + node).collect(),
         pace: if component.is_cycle { Pace::Rows(counting) } else { Pace::Batch },
-        spent_slots: Vec::new(),
+        spent_column_ids: Vec::new(),
         spent_masks: Vec::new(),
     };
     graph.ordered_components().into_iter().map(stage).collect()
@@ -54,18 +58,21 @@ struct Uses {
 
 /// Adds the edges for dependencies within one row. An operation comes after those whose columns or
 /// masks it reads. A store comes after the operations that read or stored the value it overwrites.
-fn add_columns_and_masks(operations: &[Operation], graph: &mut Graph) -> AHashMap<usize, Uses> {
+fn add_columns_and_masks(
+    operations: &[Operation],
+    graph: &mut Dependencies,
+) -> AHashMap<usize, Uses> {
     let (mut uses, mut tests) = (AHashMap::<usize, Uses>::new(), AHashMap::new());
     for (node, operation) in operations.iter().enumerate() {
         operation.within.iter().for_each(|mask| graph.add_edge(tests[mask], node));
         tests.extend(operation.tested_masks().map(|mask| (mask, node)));
-        for slot in slots_read_in_the_row(operation) {
-            let uses = uses.entry(slot).or_default();
+        for column_id in column_ids_read_in_the_row(operation) {
+            let uses = uses.entry(column_id).or_default();
             uses.last_store.iter().for_each(|&store| graph.add_edge(store, node));
             uses.reads_since.push(node);
         }
         if let Some(store) = operation.store() {
-            let uses = uses.entry(store.slot).or_default();
+            let uses = uses.entry(store.column_id).or_default();
             if uses.last_store.is_none() {
                 uses.earliest = [&uses.reads_since[..], &[node]].concat();
             }
@@ -76,26 +83,26 @@ fn add_columns_and_masks(operations: &[Operation], graph: &mut Graph) -> AHashMa
     uses
 }
 
-/// The slots of the columns whose earlier rows an operation reads.
-fn lagged_slots(operation: &Operation) -> impl Iterator<Item = usize> {
+/// The column ids of the columns whose earlier rows an operation reads.
+fn lagged_column_ids(operation: &Operation) -> impl Iterator<Item = usize> {
     operation.program.chunk.table_inputs.iter().filter_map(|&(variable, input)| {
         let feed = operation.feeds[variable as usize].as_ref()?;
         matches!(input, TableInput::Lag { .. }).then_some(feed.column)
     })
 }
 
-fn slots_read_in_the_row(operation: &Operation) -> Vec<usize> {
+fn column_ids_read_in_the_row(operation: &Operation) -> Vec<usize> {
     let chunk = &operation.program.chunk;
-    let lagged: AHashSet<_> = lagged_slots(operation).collect();
+    let lagged: AHashSet<_> = lagged_column_ids(operation).collect();
     let is_lag = |&(_, input): &(u32, TableInput)| matches!(input, TableInput::Lag { .. });
     let lags: AHashSet<_> =
         chunk.table_inputs.iter().copied().filter(is_lag).map(|lag| lag.0).collect();
     // `LAG(x)` also names `x` itself, without reading it.
     let read = (0..).zip(&chunk.variables).zip(&operation.feeds).filter_map(
         |((index, variable), feed)| {
-            let slot = feed.as_ref()?.column;
-            (!lags.contains(&index) && (variable.is_read || !lagged.contains(&slot)))
-                .then_some(slot)
+            let column_id = feed.as_ref()?.column;
+            (!lags.contains(&index) && (variable.is_read || !lagged.contains(&column_id)))
+                .then_some(column_id)
         },
     );
     read.chain(operation.exposed.iter().map(|(_, feed)| feed.column)).collect()
@@ -105,7 +112,7 @@ fn slots_read_in_the_row(operation: &Operation) -> Vec<usize> {
 /// sees a dropped row. A filter waits only for earlier operations that remember the rows they see,
 /// through `LAG`, `$CASENUM` or a column that keeps its value from row to row. Other operations may
 /// run after the filter, since their results for a dropped row would be discarded anyway.
-fn add_filters(operations: &[Operation], counting: Counting, graph: &mut Graph) {
+fn add_filters(operations: &[Operation], counting: Counting, graph: &mut Dependencies) {
     let counts_rows = |operation: &Operation| {
         let mut inputs = operation.program.table_inputs();
         inputs.any(|(_, input)| !matches!(input, TableInput::Stored { .. }))
@@ -131,14 +138,19 @@ fn add_filters(operations: &[Operation], counting: Counting, graph: &mut Graph) 
 /// Adds the edges for values that reach later rows. `LAG` reads a column as its last store leaves
 /// it, so `LAG` depends on that store. A carried column starts the next row with the same value, so
 /// its earliest users depend on the last store too.
-fn add_earlier_rows(operations: &[Operation], uses: &AHashMap<usize, Uses>, graph: &mut Graph) {
+fn add_earlier_rows(
+    operations: &[Operation],
+    uses: &AHashMap<usize, Uses>,
+    graph: &mut Dependencies,
+) {
     for (node, operation) in operations.iter().enumerate() {
-        let last_stores = lagged_slots(operation).filter_map(|slot| uses.get(&slot)?.last_store);
+        let last_stores =
+            lagged_column_ids(operation).filter_map(|column_id| uses.get(&column_id)?.last_store);
         last_stores.for_each(|store| graph.add_edge(store, node));
         if let Some(store) = operation.store().filter(|store| store.is_carried)
-            && uses[&store.slot].last_store == Some(node)
+            && uses[&store.column_id].last_store == Some(node)
         {
-            uses[&store.slot].earliest.iter().for_each(|&early| graph.add_edge(node, early));
+            uses[&store.column_id].earliest.iter().for_each(|&early| graph.add_edge(node, early));
         }
     }
 }
@@ -166,7 +178,7 @@ fn tied_ranges(operations: &[Operation]) -> Vec<Range<usize>> {
 }
 
 /// Joins the operations of each range into a cycle. The ranges must be sorted by their starts.
-fn add_ties(ranges: &[Range<usize>], graph: &mut Graph) {
+fn add_ties(ranges: &[Range<usize>], graph: &mut Dependencies) {
     let mut chained_up_to = 0;
     for range in ranges {
         let last = range.end - 1;
@@ -206,31 +218,36 @@ fn sharing_variables(operations: &[Operation]) -> Vec<Range<usize>> {
     shared.map(|(users, _)| users).collect()
 }
 
-/// Records which operation first loads each slot, and after which stage each slot and mask can be
+/// Records which operation first loads each column id, and after which stage each column id and mask can be
 /// freed. It must be called once all stages are known.
 pub(super) fn place_loads_and_releases(pipeline: &mut Pipeline) {
     let Pipeline { operations, stages, starts, layout, .. } = pipeline;
-    let (mut last_slot_use, mut last_mask_use) =
+    let (mut last_column_id_use, mut last_mask_use) =
         (vec![None; starts.len()], vec![None; pipeline.mask_count]);
     for (position, stage) in stages.iter().enumerate() {
         for &index in &stage.operations {
             let operation = &mut operations[index];
-            let stored = operation.store().map(|store| store.slot);
+            let stored = operation.store().map(|store| store.column_id);
             // A store in a branch keeps the old values of the other rows, so it must load them.
-            let needed = operation.fed_slots().chain(stored.filter(|_| operation.within.is_some()));
-            let loads =
-                needed.filter(|&slot| last_slot_use[slot].replace(position).is_none()).collect();
+            let needed =
+                operation.fed_column_ids().chain(stored.filter(|_| operation.within.is_some()));
+            let loads = needed
+                .filter(|&column_id| last_column_id_use[column_id].replace(position).is_none())
+                .collect();
             operation.loads = loads;
-            stored.into_iter().for_each(|slot| last_slot_use[slot] = Some(position));
+            stored.into_iter().for_each(|column_id| last_column_id_use[column_id] = Some(position));
             let masks = operation.tested_masks().chain(operation.within);
             masks.for_each(|mask| last_mask_use[mask] = Some(position));
         }
     }
-    pipeline.last_loads =
-        layout.iter().copied().filter(|&slot| last_slot_use[slot].is_none()).collect();
-    layout.iter().for_each(|&slot| last_slot_use[slot] = None);
-    for (slot, stage) in last_slot_use.into_iter().enumerate() {
-        stage.into_iter().for_each(|stage| stages[stage].spent_slots.push(slot));
+    pipeline.last_loads = layout
+        .iter()
+        .copied()
+        .filter(|&column_id| last_column_id_use[column_id].is_none())
+        .collect();
+    layout.iter().for_each(|&column_id| last_column_id_use[column_id] = None);
+    for (column_id, stage) in last_column_id_use.into_iter().enumerate() {
+        stage.into_iter().for_each(|stage| stages[stage].spent_column_ids.push(column_id));
     }
     for (mask, stage) in last_mask_use.into_iter().enumerate() {
         stage.into_iter().for_each(|stage| stages[stage].spent_masks.push(mask));

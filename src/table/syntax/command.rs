@@ -35,7 +35,7 @@ impl Listed {
 pub(super) type Variables = Vec<Listed>;
 
 /// Lists of variables, each paired with what the command specifies for it, such as a label.
-pub(super) type Groups<T> = Vec<(Variables, T)>;
+pub(super) type ByVariables<T> = Vec<(Variables, T)>;
 
 #[derive(Clone, Debug)]
 pub(super) struct Constant {
@@ -65,7 +65,7 @@ pub(super) type Patterns = Vec<(Pattern, Span)>;
 
 /// What a `RECODE` gives for the values that it has matched.
 #[derive(Clone, Debug)]
-pub(super) enum Outcome {
+pub(super) enum Recoded {
     Constant(Datum),
     SystemMissing,
     Copy,
@@ -74,7 +74,7 @@ pub(super) enum Outcome {
 /// One pair of parentheses in a `RECODE`.
 #[derive(Clone, Debug)]
 pub(super) enum Mapping {
-    Values(Patterns, Outcome, Span),
+    Values(Patterns, Recoded, Span),
     Convert,
 }
 
@@ -87,9 +87,9 @@ pub(super) struct Recoding {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Counting {
+pub(super) struct CountSpecification {
     pub target: Phrase,
-    pub groups: Groups<Patterns>,
+    pub groups: ByVariables<Patterns>,
     pub span: Span,
 }
 
@@ -116,7 +116,7 @@ pub(super) enum FormatUse {
 }
 
 /// Lists of old names, each with its list of new names. All renamings take effect at once.
-pub(super) type Renaming = Groups<Variables>;
+pub(super) type Renaming = ByVariables<Variables>;
 
 /// The name of an attribute, and the index of an element if the attribute is an array.
 pub(super) type AttributeName = (Phrase, Option<f64>);
@@ -157,24 +157,24 @@ pub(super) enum Change {
     If(Phrase, Assignment),
     SelectIf(Phrase),
     Recode(Vec<Recoding>),
-    Count(Vec<Counting>),
+    Count(Vec<CountSpecification>),
     /// `STRING` or `NUMERIC`, with the formats.
     Declare {
         is_text: bool,
-        groups: Groups<Option<Phrase>>,
+        groups: ByVariables<Option<Phrase>>,
     },
     Leave(Variables),
-    VariableLabels(Groups<Constant>),
+    VariableLabels(ByVariables<Constant>),
     ValueLabels {
         keeps_old: bool,
-        groups: Groups<Vec<(Constant, Constant)>>,
+        groups: ByVariables<Vec<(Constant, Constant)>>,
     },
-    MissingValues(Groups<Patterns>),
-    Formats(FormatUse, Groups<Phrase>),
-    Level(Groups<Phrase>),
-    Alignment(Groups<Phrase>),
-    Width(Groups<Constant>),
-    Role(Groups<Phrase>),
+    MissingValues(ByVariables<Patterns>),
+    Formats(FormatUse, ByVariables<Phrase>),
+    Level(ByVariables<Phrase>),
+    Alignment(ByVariables<Phrase>),
+    Width(ByVariables<Constant>),
+    Role(ByVariables<Phrase>),
     VariableAttributes(Vec<AttributeClause>),
     FileAttributes(Vec<AttributeClause>),
     FileLabel(Phrase),
@@ -184,7 +184,7 @@ pub(super) enum Change {
     Rename(Renaming),
     Keep(Variables),
     Delete(Variables),
-    AlterType(Groups<Conversion>),
+    AlterType(ByVariables<Conversion>),
 }
 
 #[derive(Clone, Debug)]

@@ -7,7 +7,7 @@ use ahash::AHashSet;
 
 use super::file::File;
 use super::read::catalog::{self, Treatment};
-use super::read::lexer::{Kind, Token};
+use super::read::lexer::{Token, TokenKind};
 use super::read::split::{self, Statement};
 use crate::ErrorKind;
 use crate::data::{Error, Problem};
@@ -34,8 +34,8 @@ impl Saver {
         let is_descriptives = statement.title() == "DESCRIPTIVES";
         let before = std::iter::once(None).chain(tokens.iter().map(|token| Some(token.kind)));
         let name = |(before, token): (_, &Token)| match (before, token.kind) {
-            (Some(Kind::Open), Kind::Name) => Some(token.written.text.to_lowercase()),
-            (_, Kind::Name) if is_descriptives => {
+            (Some(TokenKind::Open), TokenKind::Name) => Some(token.written.text.to_lowercase()),
+            (_, TokenKind::Name) if is_descriptives => {
                 Some(format!("z{}", token.written.text.to_lowercase()))
             }
             _ => None,

@@ -9,7 +9,7 @@ use crate::dialect::pspp::format::{Direction, Format};
 use crate::error::{Span, quoted};
 use crate::table::step::Step;
 use crate::table::syntax::command::{
-    Constant, Datum, FormatUse, Groups, Listed, Pattern, Patterns, Phrase,
+    ByVariables, Constant, Datum, FormatUse, Listed, Pattern, Patterns, Phrase,
 };
 use crate::table::syntax::file::{fault, fault_with_help};
 use crate::{Error, ErrorKind, Result, Type};
@@ -34,7 +34,7 @@ impl<'a> Scope<'a> {
     /// returns a value, which `set` stores in the variable's field when the step runs.
     fn set_each<T, V: Clone + Send + Sync + 'static>(
         self,
-        groups: &Groups<T>,
+        groups: &ByVariables<T>,
         mut read: impl FnMut(&T, &Phrase, &Field) -> Result<V>,
         set: impl Fn(&mut Field, V) + Copy + Send + Sync + 'static,
     ) -> data::Result<Vec<Step>> {
@@ -61,7 +61,7 @@ impl<'a> Scope<'a> {
         text.into()
     }
 
-    pub(super) fn variable_labels(self, groups: &Groups<Constant>) -> data::Result<Vec<Step>> {
+    pub(super) fn variable_labels(self, groups: &ByVariables<Constant>) -> data::Result<Vec<Step>> {
         let mut warnings = Vec::new();
         let steps = self.set_each(
             groups,
@@ -74,7 +74,7 @@ impl<'a> Scope<'a> {
     pub(super) fn value_labels(
         self,
         keeps_old: bool,
-        groups: &Groups<Vec<(Constant, Constant)>>,
+        groups: &ByVariables<Vec<(Constant, Constant)>>,
     ) -> data::Result<Vec<Step>> {
         let mut steps = Vec::new();
         for (list, pairs) in groups {
@@ -117,7 +117,7 @@ impl<'a> Scope<'a> {
         Ok(steps)
     }
 
-    pub(super) fn missing_values(self, groups: &Groups<Patterns>) -> data::Result<Vec<Step>> {
+    pub(super) fn missing_values(self, groups: &ByVariables<Patterns>) -> data::Result<Vec<Step>> {
         self.set_each(groups, missing_values, |field, missing| field.missing = missing)
     }
 
@@ -127,7 +127,7 @@ impl<'a> Scope<'a> {
     /// one is cut short.
     pub(super) fn passing_missing_values(
         self,
-        groups: &Groups<Patterns>,
+        groups: &ByVariables<Patterns>,
     ) -> data::Result<Vec<Step>> {
         let exists = |name: &Phrase| self.columns.find(&name.text).is_some();
         let last_column = &self.columns.at(self.columns.len() - 1).name;
@@ -155,7 +155,7 @@ impl<'a> Scope<'a> {
     pub(super) fn formats(
         self,
         usage: FormatUse,
-        groups: &Groups<Phrase>,
+        groups: &ByVariables<Phrase>,
     ) -> data::Result<Vec<Step>> {
         let read = |written: &Phrase, name: &Phrase, field: &Field| {
             let format = format_named(written, None)?;
@@ -176,7 +176,7 @@ impl<'a> Scope<'a> {
         })
     }
 
-    pub(super) fn levels(self, groups: &Groups<Phrase>) -> data::Result<Vec<Step>> {
+    pub(super) fn levels(self, groups: &ByVariables<Phrase>) -> data::Result<Vec<Step>> {
         use Measure::{Nominal, Ordinal, Scale};
         let read = |word: &Phrase, name: &Phrase, field: &Field| match keyword(
             word,
@@ -188,7 +188,7 @@ impl<'a> Scope<'a> {
         self.set_each(groups, read, |field, level| field.measure = Some(level))
     }
 
-    pub(super) fn alignments(self, groups: &Groups<Phrase>) -> data::Result<Vec<Step>> {
+    pub(super) fn alignments(self, groups: &ByVariables<Phrase>) -> data::Result<Vec<Step>> {
         use Alignment::{Center, Left, Right};
         self.set_each(
             groups,
@@ -197,7 +197,7 @@ impl<'a> Scope<'a> {
         )
     }
 
-    pub(super) fn roles(self, groups: &Groups<Phrase>) -> data::Result<Vec<Step>> {
+    pub(super) fn roles(self, groups: &ByVariables<Phrase>) -> data::Result<Vec<Step>> {
         const ROLES: &[(&str, Role)] = &[
             ("INPUT", Role::Input),
             ("TARGET", Role::Target),
@@ -213,7 +213,7 @@ impl<'a> Scope<'a> {
         )
     }
 
-    pub(super) fn widths(self, groups: &Groups<Constant>) -> data::Result<Vec<Step>> {
+    pub(super) fn widths(self, groups: &ByVariables<Constant>) -> data::Result<Vec<Step>> {
         let read = |width: &Constant, _: &Phrase, _: &Field| match width.value {
             Datum::Number(number @ 1.0..=32767.0) if number.fract() == 0.0 => Ok(number as u32),
             _ => Err(fault(width.written.span, "a width is a whole number from 1 to 32767")),

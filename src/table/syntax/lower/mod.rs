@@ -11,14 +11,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use self::budget::Budget;
-use super::command::{Assignment, Change, Groups, Patterns, Phrase, Renaming};
+use super::command::{Assignment, ByVariables, Change, Patterns, Phrase, Renaming};
 use super::explain::{Saver, saver_of};
 use super::file::{File, fault, fault_with_help};
 use crate::compile::IrId;
 use crate::data::{self, DisplayFormat, Result};
 use crate::dialect::pspp::terms::Terms;
 use crate::error::{Span, quoted};
-use crate::table::columns::Columns;
+use crate::table::columns::ColumnRegister;
 use crate::table::source::Source;
 use crate::table::step::{Branch, Declaration, Step};
 use crate::{Error, ErrorKind, Type};
@@ -48,7 +48,7 @@ pub(super) struct Lowering {
 #[derive(Clone, Copy)]
 pub(super) struct Scope<'a> {
     pub lowering: &'a Lowering,
-    pub columns: &'a Columns,
+    pub columns: &'a ColumnRegister,
 }
 
 impl Lowering {
@@ -71,7 +71,7 @@ impl Lowering {
         self.later(move |scope| scope.lower(&change))
     }
 
-    pub fn passing_missing_values(&self, groups: Groups<Patterns>) -> Step {
+    pub fn passing_missing_values(&self, groups: ByVariables<Patterns>) -> Step {
         self.later(move |scope| scope.passing_missing_values(&groups))
     }
 
@@ -214,7 +214,7 @@ impl Scope<'_> {
         }
     }
 
-    fn declare_all(self, is_text: bool, groups: &Groups<Option<Phrase>>) -> Result<Vec<Step>> {
+    fn declare_all(self, is_text: bool, groups: &ByVariables<Option<Phrase>>) -> Result<Vec<Step>> {
         let mut steps = Vec::new();
         for (list, format) in groups {
             let format = match format {

@@ -13,7 +13,7 @@ use crate::dialect::pspp::terms::Terms;
 use crate::error::{Span, quoted};
 use crate::table::step::Step;
 use crate::table::syntax::command::{
-    Counting, Datum, Mapping, Outcome, Pattern, Patterns, Phrase, Recoding,
+    CountSpecification, Datum, Mapping, Pattern, Patterns, Phrase, Recoded, Recoding,
 };
 use crate::table::syntax::file::{fault, fault_with_help};
 use crate::{ErrorKind, Result, Type, Value};
@@ -103,7 +103,7 @@ fn check_widths(
                 check(datum, *span, source)?;
             }
         }
-        if let Mapping::Values(_, Outcome::Constant(datum), span) = mapping {
+        if let Mapping::Values(_, Recoded::Constant(datum), span) = mapping {
             check(datum, *span, target)?;
         }
     }
@@ -131,11 +131,11 @@ fn value_of(datum: &Datum) -> Value {
     }
 }
 
-fn outcome_of(outcome: &Outcome, source: &str, terms: &mut Terms) -> IrId {
+fn outcome_of(outcome: &Recoded, source: &str, terms: &mut Terms) -> IrId {
     match outcome {
-        Outcome::Constant(datum) => terms.constant(value_of(datum)),
-        Outcome::SystemMissing => terms.missing(),
-        Outcome::Copy => terms.stored(source),
+        Recoded::Constant(datum) => terms.constant(value_of(datum)),
+        Recoded::SystemMissing => terms.missing(),
+        Recoded::Copy => terms.stored(source),
     }
 }
 
@@ -203,7 +203,7 @@ fn matches_any(variable: &str, patterns: &Patterns, terms: &mut Terms) -> Result
     Ok(any.filter(|_| !has_else))
 }
 
-pub(super) fn count(scope: Scope, counting: &Counting) -> data::Result<Vec<Step>> {
+pub(super) fn count(scope: Scope, counting: &CountSpecification) -> data::Result<Vec<Step>> {
     let mut groups = Vec::new();
     for (list, patterns) in &counting.groups {
         let names = scope.old(list)?;

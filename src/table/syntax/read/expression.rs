@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use super::lexer::{Kind, Token};
+use super::lexer::{Token, TokenKind};
 use crate::Result;
 use crate::dialect::pspp::{self, abbreviates};
 use crate::error::{Span, quoted};
@@ -13,7 +13,7 @@ use crate::table::syntax::command::{Datum, Phrase};
 use crate::table::syntax::file::{File, fault_with_help};
 
 /// An opening parenthesis that has not been closed yet, usually that of a function call.
-struct Call<'a> {
+struct OpenParenthesis<'a> {
     /// The token before the parenthesis. An abbreviated function name is written out in full.
     function: Cow<'a, str>,
     /// The position of the argument that is being read.
@@ -24,19 +24,19 @@ struct Call<'a> {
 pub(super) fn text_of(tokens: &[Token], file: &File) -> Result<Phrase> {
     let span = Span::new(tokens[0].written.span.start, tokens[tokens.len() - 1].written.span.end);
     let (mut text, mut end) = (String::new(), span.start);
-    let (mut calls, mut previous) = (Vec::<Call>::new(), Cow::Borrowed(""));
+    let (mut calls, mut previous) = (Vec::<OpenParenthesis>::new(), Cow::Borrowed(""));
     for (position, token) in tokens.iter().enumerate() {
         let Phrase { text: written, span: place } = &token.written;
         let next = tokens.get(position + 1).map(|next| next.kind);
         let mut spelt = Cow::Borrowed(&**written);
         match (token.kind, calls.last_mut()) {
-            (Kind::Name, _) if next == Some(Kind::Open) => {
+            (TokenKind::Name, _) if next == Some(TokenKind::Open) => {
                 spelt = pspp::written_out(written).map_or(spelt, Cow::Borrowed);
             }
-            (Kind::Open, _) => calls.push(Call { function: previous, argument: 0 }),
-            (Kind::Close, _) => _ = calls.pop(),
-            (Kind::Comma, Some(call)) => call.argument += 1,
-            (Kind::String, Some(call)) if previous == "," && call.takes_date_word() => {
+            (TokenKind::Open, _) => calls.push(OpenParenthesis { function: previous, argument: 0 }),
+            (TokenKind::Close, _) => _ = calls.pop(),
+            (TokenKind::Comma, Some(call)) => call.argument += 1,
+            (TokenKind::String, Some(call)) if previous == "," && call.takes_date_word() => {
                 spelt = date_word(token, call)?.map_or(spelt, Cow::Owned);
             }
             _ => {}
@@ -58,7 +58,7 @@ pub(super) fn text_of(tokens: &[Token], file: &File) -> Result<Phrase> {
     Ok(Phrase { text: text.into(), span })
 }
 
-impl Call<'_> {
+impl OpenParenthesis<'_> {
     fn takes_date_word(&self) -> bool {
         let is_called = |name: &&str| self.function.eq_ignore_ascii_case(name);
         self.argument >= 2 && ["DATEDIFF", "DATESUM"].iter().any(is_called)
@@ -67,7 +67,7 @@ impl Call<'_> {
 
 /// Expands an abbreviated unit or method of `DATEDIFF` or `DATESUM`, such as `'month'` for
 /// `'months'`. Returns `None` if the word is already written in full.
-fn date_word(token: &Token, call: &Call) -> Result<Option<String>> {
+fn date_word(token: &Token, call: &OpenParenthesis) -> Result<Option<String>> {
     let Some(Datum::Text(word)) = &token.value else { return Ok(None) };
     let (what, known) = pspp::date_words(call.argument - 2);
     match known.iter().find(|full| abbreviates(word.trim_ascii(), full)) {

@@ -13,7 +13,7 @@ use crate::table::syntax::command::{Datum, Phrase};
 /// What the grammar sees of a token.
 #[rustfmt::skip]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::table::syntax) enum Kind {
+pub(in crate::table::syntax) enum TokenKind {
     /// An artificial first token that stands for the command's name, and selects its grammar rule.
     Start(Verb),
     Name, Number, String,
@@ -31,7 +31,7 @@ pub(in crate::table::syntax) enum Kind {
 
 #[derive(Clone, Debug)]
 pub(in crate::table::syntax) struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub written: Phrase,
     /// The value of a number or a string.
     pub value: Option<Datum>,
@@ -39,7 +39,7 @@ pub(in crate::table::syntax) struct Token {
 
 impl Token {
     pub fn is_word(&self, full: &str) -> bool {
-        self.kind == Kind::Name && abbreviates(&*self.written.text, full)
+        self.kind == TokenKind::Name && abbreviates(&*self.written.text, full)
     }
 }
 
@@ -50,8 +50,10 @@ pub(in crate::table::syntax) fn tokens(text: &str, offset: u32) -> Vec<Token> {
         let span = lexer.span();
         let written = &text[span.range()];
         let (kind, value) = match token {
-            Ok(syntax::Token::Number(number)) => (Kind::Number, Some(Datum::Number(number))),
-            Ok(syntax::Token::Literal(Value::Str(text))) => (Kind::String, Some(Datum::Text(text))),
+            Ok(syntax::Token::Number(number)) => (TokenKind::Number, Some(Datum::Number(number))),
+            Ok(syntax::Token::Literal(Value::Str(text))) => {
+                (TokenKind::String, Some(Datum::Text(text)))
+            }
             Ok(token) => (plain_kind(&token), None),
             Err(_) => (refused_kind(written), None),
         };
@@ -67,51 +69,54 @@ pub(super) fn complaint(stray: &Token) -> Option<String> {
     Some(error.message().to_owned())
 }
 
-fn plain_kind(token: &syntax::Token) -> Kind {
+fn plain_kind(token: &syntax::Token) -> TokenKind {
     match token {
-        syntax::Token::Name => Kind::Name,
-        syntax::Token::OpenParen => Kind::Open,
-        syntax::Token::CloseParen => Kind::Close,
-        syntax::Token::Comma => Kind::Comma,
-        syntax::Token::Slash => Kind::Slash,
-        syntax::Token::Equal => Kind::Equals,
-        syntax::Token::Plus => Kind::Plus,
-        syntax::Token::Minus => Kind::Minus,
-        syntax::Token::To => Kind::To,
-        _ => Kind::Operator,
+        syntax::Token::Name => TokenKind::Name,
+        syntax::Token::OpenParen => TokenKind::Open,
+        syntax::Token::CloseParen => TokenKind::Close,
+        syntax::Token::Comma => TokenKind::Comma,
+        syntax::Token::Slash => TokenKind::Slash,
+        syntax::Token::Equal => TokenKind::Equals,
+        syntax::Token::Plus => TokenKind::Plus,
+        syntax::Token::Minus => TokenKind::Minus,
+        syntax::Token::To => TokenKind::To,
+        _ => TokenKind::Operator,
     }
 }
 
 /// Classifies text that PSPP's expression lexer rejects. Some of it is valid in commands, such as
 /// `ALL` and brackets.
-fn refused_kind(written: &str) -> Kind {
+fn refused_kind(written: &str) -> TokenKind {
     match written {
-        "[" => Kind::OpenBracket,
-        "]" => Kind::CloseBracket,
-        _ if written.eq_ignore_ascii_case("ALL") => Kind::All,
-        _ if written.eq_ignore_ascii_case("BY") => Kind::By,
-        _ => Kind::Stray,
+        "[" => TokenKind::OpenBracket,
+        "]" => TokenKind::CloseBracket,
+        _ if written.eq_ignore_ascii_case("ALL") => TokenKind::All,
+        _ if written.eq_ignore_ascii_case("BY") => TokenKind::By,
+        _ => TokenKind::Stray,
     }
 }
 
-const IN_VALUE_LISTS: &[(&str, Kind)] = &[
-    ("THRU", Kind::Thru),
-    ("THROUGH", Kind::Thru),
-    ("LO", Kind::Lowest),
-    ("LOWEST", Kind::Lowest),
-    ("HI", Kind::Highest),
-    ("HIGHEST", Kind::Highest),
-    ("MISSING", Kind::Missing),
-    ("SYSMIS", Kind::Sysmis),
-    ("SYSMISSING", Kind::Sysmis),
-    ("ELSE", Kind::Else),
-    ("COPY", Kind::Copy),
-    ("CONVERT", Kind::Convert),
+const IN_VALUE_LISTS: &[(&str, TokenKind)] = &[
+    ("THRU", TokenKind::Thru),
+    ("THROUGH", TokenKind::Thru),
+    ("LO", TokenKind::Lowest),
+    ("LOWEST", TokenKind::Lowest),
+    ("HI", TokenKind::Highest),
+    ("HIGHEST", TokenKind::Highest),
+    ("MISSING", TokenKind::Missing),
+    ("SYSMIS", TokenKind::Sysmis),
+    ("SYSMISSING", TokenKind::Sysmis),
+    ("ELSE", TokenKind::Else),
+    ("COPY", TokenKind::Copy),
+    ("CONVERT", TokenKind::Convert),
 ];
-const IN_FILE_COMMANDS: &[(&str, Kind)] =
-    &[("KEEP", Kind::Keep), ("DROP", Kind::Drop), ("RENAME", Kind::Rename)];
-const IN_ATTRIBUTES: &[(&str, Kind)] =
-    &[("VARIABLES", Kind::Variables), ("ATTRIBUTES", Kind::Attribute), ("DELETE", Kind::Delete)];
+const IN_FILE_COMMANDS: &[(&str, TokenKind)] =
+    &[("KEEP", TokenKind::Keep), ("DROP", TokenKind::Drop), ("RENAME", TokenKind::Rename)];
+const IN_ATTRIBUTES: &[(&str, TokenKind)] = &[
+    ("VARIABLES", TokenKind::Variables),
+    ("ATTRIBUTES", TokenKind::Attribute),
+    ("DELETE", TokenKind::Delete),
+];
 
 /// Marks the names that are keywords in their position. That depends on context, because a variable
 /// may be called `copy` or `keep`. In commands without expressions a comma means the same as a
@@ -120,18 +125,18 @@ pub(super) fn mark_keywords(verb: Verb, tokens: Vec<Token>) -> Vec<Token> {
     if matches!(verb, Verb::Compute | Verb::If | Verb::SelectIf | Verb::DoIf | Verb::ElseIf) {
         return tokens;
     }
-    let mut tokens = tokens.into_iter().filter(|token| token.kind != Kind::Comma).peekable();
+    let mut tokens = tokens.into_iter().filter(|token| token.kind != TokenKind::Comma).peekable();
     let (mut marked, mut is_in_parentheses, mut is_in_names) = (Vec::<Token>::new(), false, false);
     while let Some(mut token) = tokens.next() {
         let previous = marked.last().map(|token| token.kind);
-        let is_before_equals = tokens.peek().is_some_and(|next| next.kind == Kind::Equals);
+        let is_before_equals = tokens.peek().is_some_and(|next| next.kind == TokenKind::Equals);
         let keywords: &[_] = match verb {
             Verb::Recode | Verb::Count | Verb::MissingValues if is_in_parentheses => IN_VALUE_LISTS,
-            Verb::Recode if previous == Some(Kind::Close) => &[("INTO", Kind::Into)],
-            Verb::Get | Verb::Save if !is_in_names && previous != Some(Kind::Equals) => {
+            Verb::Recode if previous == Some(TokenKind::Close) => &[("INTO", TokenKind::Into)],
+            Verb::Get | Verb::Save if !is_in_names && previous != Some(TokenKind::Equals) => {
                 IN_FILE_COMMANDS
             }
-            Verb::AlterType if previous == Some(Kind::Slash) => &[("PRINT", Kind::Print)],
+            Verb::AlterType if previous == Some(TokenKind::Slash) => &[("PRINT", TokenKind::Print)],
             Verb::VariableAttributes | Verb::FileAttributes if is_before_equals => IN_ATTRIBUTES,
             _ => &[],
         };
@@ -139,13 +144,13 @@ pub(super) fn mark_keywords(verb: Verb, tokens: Vec<Token>) -> Vec<Token> {
             token.kind = keyword;
         }
         match token.kind {
-            Kind::Open | Kind::Close => is_in_parentheses = token.kind == Kind::Open,
-            Kind::Slash => is_in_names = false,
-            Kind::Keep | Kind::Drop | Kind::Rename => {
+            TokenKind::Open | TokenKind::Close => is_in_parentheses = token.kind == TokenKind::Open,
+            TokenKind::Slash => is_in_names = false,
+            TokenKind::Keep | TokenKind::Drop | TokenKind::Rename => {
                 // The slash before a subcommand may be left out after the name of the file, so one
                 // is always inserted.
                 let written = Phrase { text: Arc::from("/"), span: token.written.span };
-                marked.push(Token { kind: Kind::Slash, written, value: None });
+                marked.push(Token { kind: TokenKind::Slash, written, value: None });
                 is_in_names = true;
             }
             _ => {}

@@ -4,7 +4,7 @@ use lalrpop_util::ParseError;
 
 use super::catalog::Verb;
 use super::expression;
-use super::lexer::{self, Kind, Token};
+use super::lexer::{self, Token, TokenKind};
 use super::split::Statement;
 use crate::error::{Span, quoted};
 use crate::table::syntax::command::{Change, Command, Constant, Datum, Listed, Phrase};
@@ -49,7 +49,7 @@ pub(in crate::table::syntax) fn command(
         _ => {}
     }
     let body = words.tokens.iter().enumerate().map(|(at, token)| (at, token.kind, at + 1));
-    let terminals = std::iter::once((0, Kind::Start(verb), 0)).chain(body).map(Ok);
+    let terminals = std::iter::once((0, TokenKind::Start(verb), 0)).chain(body).map(Ok);
     grammar::CommandParser::new().parse(&words, terminals).map_err(|error| match error {
         ParseError::User { error } => error,
         ParseError::UnrecognizedToken { token: (at, ..), expected } => {
@@ -91,7 +91,7 @@ impl Words<'_> {
         let last = &self.tokens[end - 1];
         let (text, value) = match (self.tokens[first].kind, &last.value) {
             (_, Some(text @ Datum::Text(_))) => (last.written.text.clone(), text.clone()),
-            (Kind::Minus, _) => {
+            (TokenKind::Minus, _) => {
                 (format!("-{}", last.written.text).into(), Datum::Number(-self.number(end - 1)))
             }
             _ => (last.written.text.clone(), Datum::Number(self.number(end - 1))),
@@ -116,7 +116,8 @@ impl Words<'_> {
         let span = token.map_or(Span::new(end, end), |token| token.written.span);
         let found =
             token.map_or("the end of the command".into(), |token| quoted(&*token.written.text));
-        let complaint = token.filter(|token| token.kind == Kind::Stray).and_then(lexer::complaint);
+        let complaint =
+            token.filter(|token| token.kind == TokenKind::Stray).and_then(lexer::complaint);
         let message =
             complaint.unwrap_or_else(|| format!("expected {}, found {found}", summary(expected)));
         let before = at.checked_sub(1).map(|before| &self.tokens[before]);
@@ -166,13 +167,17 @@ fn advice(verb: Verb, before: Option<&Token>, found: Option<&Token>) -> Option<&
         _ if verb == Verb::If && (is_after("THEN") || is_after("COMPUTE")) => {
             "the assignment follows the condition directly, as in `IF (age < 18) minor = 1`"
         }
-        (Some(Kind::Name), Some(Kind::Open)) if matches!(verb, Verb::Compute | Verb::If) => {
+        (Some(TokenKind::Name), Some(TokenKind::Open))
+            if matches!(verb, Verb::Compute | Verb::If) =>
+        {
             "vectors are left out; `DO REPEAT` goes through a list of variables"
         }
-        (Some(Kind::String), Some(Kind::Name)) if is_label && touches => {
+        (Some(TokenKind::String), Some(TokenKind::Name)) if is_label && touches => {
             "a quote within a label is doubled, as in 'it''s'"
         }
-        (Some(Kind::String | Kind::Close), Some(Kind::Name)) if verb != Verb::VariableLabels => {
+        (Some(TokenKind::String | TokenKind::Close), Some(TokenKind::Name))
+            if verb != Verb::VariableLabels =>
+        {
             "a `/` goes before the next list of variables, and a period after the command"
         }
         _ if is_label => "a label stands in quotes on one line, and `+` joins its parts",

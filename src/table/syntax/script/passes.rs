@@ -7,7 +7,7 @@
 use super::Script;
 use crate::Result;
 use crate::table::step::Step;
-use crate::table::syntax::command::{Groups, Patterns};
+use crate::table::syntax::command::{ByVariables, Patterns};
 use crate::table::syntax::file::fault_with_help;
 use crate::table::syntax::read::catalog::Verb;
 use crate::table::syntax::read::lexer::Token;
@@ -64,7 +64,7 @@ impl Script<'_> {
 
     /// Applies a temporary `MISSING VALUES` to the permanent transformations that are still
     /// waiting, because that command takes effect at once.
-    pub(super) fn pass_missing_values_back(&mut self, groups: &Groups<Patterns>) {
+    pub(super) fn pass_missing_values_back(&mut self, groups: &ByVariables<Patterns>) {
         if let Some(Temporary { permanent, .. }) = &mut self.temporary
             && !permanent.is_empty()
         {

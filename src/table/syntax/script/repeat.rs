@@ -8,13 +8,13 @@ use super::nesting::Nesting;
 use crate::Result;
 use crate::data;
 use crate::error::quoted;
-use crate::table::columns::Columns;
+use crate::table::columns::ColumnRegister;
 use crate::table::step::Step;
 use crate::table::syntax::command::{Phrase, Replacement, StandIns};
 use crate::table::syntax::file::{fault, fault_with_help};
 use crate::table::syntax::lower::{Lowering, Scope};
 use crate::table::syntax::read::catalog::Verb;
-use crate::table::syntax::read::lexer::{self, Kind, Token};
+use crate::table::syntax::read::lexer::{self, Token, TokenKind};
 use crate::table::syntax::read::parse;
 use crate::table::syntax::read::split::Statement;
 use crate::value::names::{Case, Names};
@@ -60,7 +60,7 @@ impl Repetition {
         Step::deferred(move |columns| self.expand(&lowering, columns))
     }
 
-    fn expand(&self, lowering: &Lowering, columns: &Columns) -> data::Result<Vec<Step>> {
+    fn expand(&self, lowering: &Lowering, columns: &ColumnRegister) -> data::Result<Vec<Step>> {
         let scope = Scope { lowering, columns };
         let mut names = Names::new(Case::Folded);
         let mut lists: Vec<Vec<Phrase>> = Vec::new();
@@ -101,7 +101,7 @@ impl Repetition {
                 let replacement = |token: &Token| {
                     let stand_in = names.find(token.written.text.as_bytes());
                     stand_in
-                        .filter(|_| token.kind == Kind::Name)
+                        .filter(|_| token.kind == TokenKind::Name)
                         .map(|at| replacements[at as usize])
                 };
                 let mut replaced = Vec::with_capacity(tokens.len());

@@ -6,7 +6,7 @@ use crate::table::syntax::command::Datum;
 use crate::table::syntax::file::fault;
 use crate::table::syntax::lower::format_named;
 use crate::table::syntax::read::catalog::Treatment;
-use crate::table::syntax::read::lexer::{Kind, Token};
+use crate::table::syntax::read::lexer::{Token, TokenKind};
 use crate::table::syntax::read::parse;
 use crate::table::syntax::read::split::Statement;
 
@@ -24,7 +24,7 @@ const BEARING_ON_RESULTS: &[(&str, &[&str])] = &[
 impl Script<'_> {
     pub(super) fn take_settings(&mut self, statement: &Statement) -> Result<()> {
         let mut tokens = parse::body_tokens(statement, self.file);
-        tokens.retain(|token| token.kind != Kind::Equals);
+        tokens.retain(|token| token.kind != TokenKind::Equals);
         let mut has_effect = false;
         for pair in tokens.windows(2) {
             let (name, value) = (&pair[0], &pair[1]);

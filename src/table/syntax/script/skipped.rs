@@ -12,7 +12,7 @@ use crate::error::{Span, quoted};
 use crate::table::syntax::explain::{Saver, inner_commands};
 use crate::table::syntax::file::{File, fault};
 use crate::table::syntax::read::catalog::{self, MACRO, Treatment, Verb};
-use crate::table::syntax::read::lexer::{Kind, Token};
+use crate::table::syntax::read::lexer::{Token, TokenKind};
 use crate::table::syntax::read::parse;
 use crate::table::syntax::read::split::Statement;
 
@@ -43,12 +43,14 @@ impl Script<'_> {
         let searched = if statement.entry.is_some() { tokens.len() } else { tokens.len().min(1) };
         let call = (0..searched).find_map(|at| {
             let (span, next) = (tokens[at].written.span, tokens.get(at + 1));
-            match next.filter(|next| next.kind == Kind::Name && next.written.span.start == span.end)
+            match next
+                .filter(|next| next.kind == TokenKind::Name && next.written.span.start == span.end)
             {
                 Some(name) if &*tokens[at].written.text == "!" => {
                     // `!MISSING(x)` is more likely C's negation than a macro call, and a later
                     // error gives a hint for that.
-                    let is_call = tokens.get(at + 2).is_some_and(|next| next.kind == Kind::Open);
+                    let is_call =
+                        tokens.get(at + 2).is_some_and(|next| next.kind == TokenKind::Open);
                     (!is_call || statement.entry.is_none())
                         .then(|| Span::new(span.start, name.written.span.end))
                 }
@@ -79,7 +81,7 @@ impl Script<'_> {
         let line = self.file.text(place);
         let tokens = parse::body_tokens(statement, self.file);
         let first_word =
-            tokens.first().filter(|token| token.kind == Kind::Name && !line.starts_with('#'));
+            tokens.first().filter(|token| token.kind == TokenKind::Name && !line.starts_with('#'));
         if let Some(word) = first_word.map(|token| &token.written) {
             let completion = || Some(format!("did you mean `{}`?", catalog::begun_by(&word.text)?));
             let suggestion = catalog::suggest(line).or_else(completion);
@@ -148,10 +150,11 @@ impl Script<'_> {
 /// Whether a procedure writes its results over the active dataset, which is written as an asterisk,
 /// as in `/MATRIX=OUT(*)` and `/OUTFILE=*`.
 fn replaces_the_data(tokens: &[Token]) -> bool {
-    tokens.split(|token| token.kind == Kind::Slash).any(|subcommand| {
+    tokens.split(|token| token.kind == TokenKind::Slash).any(|subcommand| {
         let is_output = |token: &Token| token.is_word("OUTFILE");
         let is_active = |pair: &[Token]| {
-            matches!(pair[0].kind, Kind::Open | Kind::Equals) && &*pair[1].written.text == "*"
+            matches!(pair[0].kind, TokenKind::Open | TokenKind::Equals)
+                && &*pair[1].written.text == "*"
         };
         let output = subcommand.iter().position(is_output);
         output.is_some_and(|start| subcommand[start..].windows(2).any(is_active))
@@ -161,16 +164,18 @@ fn replaces_the_data(tokens: &[Token]) -> bool {
 /// Whether a procedure adds variables to the data. Most need `/SAVE` for that, but
 /// `DESCRIPTIVES age (z_age)` saves standard scores without it.
 fn saves_variables(statement: &Statement, tokens: &[Token]) -> bool {
-    let mut variables = tokens.iter().skip(1).take_while(|token| token.kind != Kind::Slash);
-    statement.title() == "DESCRIPTIVES" && variables.any(|token| token.kind == Kind::Open)
-        || tokens.windows(2).any(|pair| pair[0].kind == Kind::Slash && pair[1].is_word("SAVE"))
+    let mut variables = tokens.iter().skip(1).take_while(|token| token.kind != TokenKind::Slash);
+    statement.title() == "DESCRIPTIVES" && variables.any(|token| token.kind == TokenKind::Open)
+        || tokens.windows(2).any(|pair| pair[0].kind == TokenKind::Slash && pair[1].is_word("SAVE"))
 }
 
 /// Whether the tokens look like a sentence, such as "Recoded by the second coder". There must be at
 /// least three, the first must be a capitalised word that is not all capitals, and none may be an
 /// equals sign, an opening parenthesis or a string.
 fn is_sentence(tokens: &[Token]) -> bool {
-    let is_symbol = |token: &Token| matches!(token.kind, Kind::Equals | Kind::Open | Kind::String);
+    let is_symbol = |token: &Token| {
+        matches!(token.kind, TokenKind::Equals | TokenKind::Open | TokenKind::String)
+    };
     let first = &tokens[0].written.text;
     let is_capitalised =
         first.starts_with(char::is_uppercase) && first.contains(char::is_lowercase);
@@ -186,15 +191,15 @@ fn looks_like_command(tokens: &[Token], first_line: Span) -> bool {
     let has_lower_case = |token: &Token| token.written.text.contains(char::is_lowercase);
     let is_subcommand = |pair: &[Token]| {
         let is_apart = pair[0].written.span.end < pair[1].written.span.start;
-        pair[1].kind == Kind::Slash
+        pair[1].kind == TokenKind::Slash
             && is_apart
             && pair[1].written.span.end == pair[2].written.span.start
     };
     let only_name_is_shouted = line[0].written.text.len() > 3
         && !has_lower_case(&line[0])
         && line[1..].iter().any(has_lower_case);
-    !line.iter().any(|token| token.kind == Kind::Stray)
-        && (line.iter().any(|token| token.kind == Kind::Equals)
+    !line.iter().any(|token| token.kind == TokenKind::Stray)
+        && (line.iter().any(|token| token.kind == TokenKind::Equals)
             || tokens.windows(3).any(is_subcommand)
             || only_name_is_shouted)
 }
