@@ -1,8 +1,8 @@
-//! The columns of a table as they stand between two steps.
+//! Tracks which columns the table has, and their names and order, as each step is compiled.
 //!
 //! Each column has a *column id*, which is its position in a batch while the batch goes through the
-//! steps. The input's columns have the first column ids, and no column id is used twice. So dropping,
-//! renaming or reordering columns moves no data until the batch is handed to the writer.
+//! steps. The input's columns get the first ids, and an id is never reused. So dropping, renaming
+//! or reordering columns moves no data until the batch is handed to the writer.
 
 use crate::data::{ColumnNames, Field, Spelling};
 use crate::error::{did_you_mean, quoted};
@@ -12,30 +12,36 @@ use crate::{Dialect, ErrorKind};
 pub(crate) struct ColumnRegister {
     dialect: Dialect,
     spelling: Spelling,
-    /// The field of each column id. A dropped column keeps its field, since earlier steps still read it.
+    /// The description of each column, indexed by column id. A dropped column stays in this list,
+    /// since the steps before the drop still read it.
     pub(super) fields: Vec<Field>,
-    /// The column ids of the table's columns, in order.
+    /// The ids of the columns that the table has now, from left to right.
     order: Vec<usize>,
-    /// Maps a name to the column's *entry*. The entry equals the column's position until an earlier
-    /// column is dropped. Entries are not renumbered then, because rebuilding this index after each
-    /// drop would take quadratic time.
+    /// Maps a column's name to its *entry*, a number that starts out as the column's position. When
+    /// a column is dropped, the later ones move left but keep their entries, because renumbering
+    /// them after each drop would take quadratic time.
     names: ColumnNames,
-    /// The entry of each column in `order`. The list is sorted, so a binary search turns an entry
-    /// into a position.
+    /// For each column in `order`, the number that `names` maps its name to. The list is sorted, so
+    /// a binary search for that number gives the column's current position.
     entries: Vec<usize>,
-    /// Maps the name of a scratch column to its position in `scratch`, which holds the column ids.
+    /// Maps the name of a scratch column to its index in `scratch`. Scratch columns are SPSS's
+    /// temporary variables, such as `#sum`, which never reach the output.
     scratch_names: Names,
+    /// The ids of the scratch columns, in the order in which they were added.
     scratch: Vec<usize>,
 }
 
-/// The queries that a deferred step may use.
+/// Read-only queries for a `Step::Deferred`, which needs to know the current columns to expand a
+/// list such as `q1 TO q9`.
 impl ColumnRegister {
-    /// The column, or the scratch column, of this name or title.
+    /// Finds a column by its name or by its title (its heading in the input). Scratch columns such
+    /// as `#sum` are found too.
     pub fn find(&self, name: &str) -> Option<&Field> {
         self.column_id_for_option(name).map(|column_id| &self.fields[column_id])
     }
 
-    /// The position of a column in the table. A scratch column has none.
+    /// Returns the position of the named column in the table. Returns `None` for an unknown name,
+    /// and for a scratch column such as `#sum`, which is not part of the table.
     pub fn position(&self, name: &str) -> Option<usize> {
         self.entries.binary_search(&self.names.find_for_flag(name)?).ok()
     }
@@ -49,7 +55,8 @@ impl ColumnRegister {
         &self.fields[self.order[position]]
     }
 
-    /// The position of a scratch column among the scratch columns.
+    /// Returns the index of a scratch column (a temporary SPSS variable such as `#sum`) in the list
+    /// of scratch columns.
     pub fn scratch_position(&self, name: &str) -> Option<usize> {
         self.scratch_names.find(name.as_bytes()).map(|position| position as usize)
     }
@@ -70,7 +77,8 @@ impl ColumnRegister {
         error.with_help(did_you_mean(name, known.chain(variables)))
     }
 
-    /// How messages spell options, for example as flags or as Python arguments.
+    /// The style in which messages name an option: as a command-line flag or as a Python argument,
+    /// for example.
     pub fn spelling(&self) -> Spelling {
         self.spelling
     }
@@ -104,13 +112,13 @@ impl ColumnRegister {
         &self.scratch
     }
 
-    /// The alternative names that some columns get from their titles, each with its column's
-    /// position.
+    /// The second names of columns, each with its column's position. A title that contains symbols
+    /// gives its column a second name without them, such as `preis` for `preis€`.
     pub(super) fn synonyms(&self) -> &[(String, usize)] {
         self.names.synonyms()
     }
 
-    /// The column id of the column that an expression means by this name.
+    /// Returns the id of the column that `name` refers to in an expression.
     pub(super) fn column_id(&self, name: impl AsRef<[u8]>) -> Option<usize> {
         let scratch = || Some(self.scratch[self.scratch_names.find(name.as_ref())? as usize]);
         let position =
@@ -118,12 +126,13 @@ impl ColumnRegister {
         position.map(|position| self.order[position]).or_else(scratch)
     }
 
-    /// Like [`ColumnRegister::column_id`], but also accepts the column's title, as an option may give that.
+    /// Like [`ColumnRegister::column_id`], but also accepts a title such as `body weight`. Options
+    /// such as `--let` may name a column either way.
     pub(super) fn column_id_for_option(&self, text: &str) -> Option<usize> {
         self.column_id(text).or_else(|| Some(self.order[self.position(text)?]))
     }
 
-    /// Adds a column at the end and returns its column id. No other column may have its name.
+    /// Adds a column at the end and returns its id. The name must not be in use.
     pub(super) fn push(&mut self, field: Field, is_scratch: bool) -> usize {
         let column_id = self.fields.len();
         if is_scratch {
@@ -138,8 +147,8 @@ impl ColumnRegister {
         column_id
     }
 
-    /// Makes the column ids in `order` the table's columns, and rebuilds the index of names from their
-    /// fields.
+    /// Replaces the table's columns with those whose ids are in `order`, and rebuilds the index for
+    /// looking them up by name.
     pub(super) fn arrange(&mut self, order: Vec<usize>) {
         self.entries = (0..order.len()).collect();
         self.order = order;
@@ -167,8 +176,9 @@ impl ColumnRegister {
         self.renew_synonyms();
     }
 
-    /// Rebuilds the index of names if there are synonyms. Which synonyms exist depends on the names
-    /// of all columns, so they cannot be updated one by one.
+    /// Rebuilds the index of names if any column has a second name, such as `preis` for `preis€`. A
+    /// column gets a second name only if no other column uses it, so dropping or renaming one
+    /// column can affect the others.
     fn renew_synonyms(&mut self) {
         if !self.synonyms().is_empty() {
             self.arrange(self.order.clone());
@@ -179,7 +189,7 @@ impl ColumnRegister {
         self.order.iter().map(|&column_id| &self.fields[column_id])
     }
 
-    /// Removes all scratch columns and returns their column ids.
+    /// Removes all scratch columns (SPSS's temporary `#` variables) and returns their ids.
     pub(super) fn end_scratch(&mut self) -> Vec<usize> {
         self.scratch_names = Names::new(self.dialect.language().rules.case);
         std::mem::take(&mut self.scratch)

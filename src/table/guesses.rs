@@ -1,6 +1,7 @@
-//! Finds where the guessed type of a column changes a step's result.
+//! Finds where an expression uses a text column as a number. If the column's type was only guessed
+//! from the data, the guess may be wrong, and the user gets a warning.
 //!
-//! The executors do not record conversions or overflows, so these checks work from the step's IR.
+//! Such conversions are silent at run time, so the check looks at the expression's IR instead.
 
 use super::ir::IrNode;
 use super::operation::Operation;
@@ -10,7 +11,7 @@ use crate::bytecode::function::Takes;
 use crate::bytecode::primitive::Unary;
 use crate::compile::Op;
 
-/// Returns the slots of the text columns that a step uses as numbers or as truth values.
+/// Returns the ids of the text columns that an expression uses as numbers or as conditions.
 pub(super) fn text_used_as_numbers(nodes: &[IrNode], operation: &Operation) -> Vec<usize> {
     let mut converted = Vec::new();
     if operation.store().is_none() {
@@ -19,8 +20,8 @@ pub(super) fn text_used_as_numbers(nodes: &[IrNode], operation: &Operation) -> V
     for IrNode { op, operands, .. } in nodes {
         let converts = |position: usize| match op {
             Op::Unary(operator) => operator.floats.is_some_and(|does| does != Unary::Identity),
-            // Two strings are compared as strings, so text is converted only if the other operand
-            // is a number.
+            // A comparison of two strings converts neither. So a comparison converts this operand
+            // only if the other operand is a number.
             Op::Binary(operator) if operator.floats.is_some_and(|does| does.gives_truth()) => {
                 nodes[operands[1 - position]].ty.is_numeric()
             }

@@ -1,10 +1,13 @@
-//! Recovers a step's IR, for checks that need types and structure which the bytecode has lost.
+//! Rebuilds the typed intermediate representation (IR) of an expression from its text. The checks
+//! for integer overflow and for text used as a number need the types and the tree structure, which
+//! the bytecode no longer has.
 
 use crate::compile::{Builder, IrId, Op};
 use crate::error::Span;
 use crate::{Compiler, Type};
 
-/// A node of the IR. Its operands come before it, and the root is the last.
+/// One node of an expression tree that is stored as a flat list. `operands` are indices of earlier
+/// nodes in the list, and the last node is the root.
 pub(super) struct IrNode {
     pub op: Op,
     pub operands: Vec<usize>,
@@ -12,8 +15,8 @@ pub(super) struct IrNode {
     pub span: Span,
 }
 
-/// Returns the IR of a source that is known to compile. Its variables have the same indices as in
-/// the compiled program.
+/// Parses an expression that is known to compile, and returns the nodes of its IR. Variables are
+/// numbered as in the compiled program.
 pub(super) fn nodes(compiler: &Compiler, source: &str) -> Vec<IrNode> {
     let mut builder = Builder::new(&compiler.settings);
     let Ok(root) = compiler.dialect().language().read(source, &mut builder) else {

@@ -1,4 +1,5 @@
-//! Steps over the rows of a table: computed columns and filters. It needs the feature `data`.
+//! Runs steps, such as computing a column or filtering rows, on a table. It needs the feature
+//! `data`.
 //!
 //! ```
 //! use dialex::data::Input;
@@ -14,9 +15,12 @@
 //! # Ok::<(), dialex::data::Error>(())
 //! ```
 
-// A job is a tree of steps (`step`). `pipeline` compiles the tree against the table's `columns`
-// into operations (`operation`), and `schedule` finds which operations may take a whole batch at
-// once. `engine` runs a batch through them, on worker `threads` between the reader and the writer.
+// A job goes through these modules in turn:
+// - `step` holds the job's steps as a tree.
+// - `pipeline` compiles the tree into a flat list of operations, one for each expression.
+// - `schedule` orders the operations, and finds those that must run one row at a time.
+// - `engine` runs the operations on a batch of rows.
+// - `threads` runs engines on worker threads, between the file's reader and writer.
 #[cfg(feature = "arrow")]
 mod arrow;
 mod columns;
@@ -50,7 +54,8 @@ use crate::data::{self, Batch, Dictionary, Error, Input, Notes, Output, Problem,
 use crate::data::{Reader, Setting, Warning, Warnings, WriteOptions};
 use crate::{Compiler, ErrorKind, Text, Value};
 
-/// Steps that run in order, each on the table as the steps before it leave it.
+/// A list of steps to run on a table, such as computing a column or filtering rows. Each step sees
+/// the table as the previous step left it.
 #[derive(Clone, Debug)]
 pub struct Job {
     compiler: Compiler,
@@ -59,7 +64,8 @@ pub struct Job {
     read: ReadOptions,
     write: WriteOptions,
     is_strict: bool,
-    /// The variables that the host will set for a bound expression.
+    /// The names and types of the variables that the host will supply when it evaluates an
+    /// expression from `Job::bind_expression`.
     environment: Vec<(String, crate::Type)>,
     /// The dictionary that describes the columns of an Arrow input, if the host gave one.
     #[cfg(feature = "arrow")]
@@ -67,9 +73,11 @@ pub struct Job {
 }
 
 impl Job {
-    /// Creates a job with no steps, which copies a table. The compiler gives the steps their
-    /// dialect, host functions and limits. Its declarations are ignored: the table's columns and
-    /// the job's variables take their place.
+    /// Creates a job with no steps, which copies a table unchanged.
+    ///
+    /// The steps will use the dialect, host functions and limits of `compiler`. Variables that were
+    /// declared on `compiler` are ignored: expressions see the table's columns and the job's
+    /// variables instead.
     pub fn new(compiler: Compiler) -> Job {
         Job {
             compiler,
@@ -92,14 +100,15 @@ impl Job {
         self
     }
 
-    /// Adds a column at the end, or overwrites the one of that name or title.
+    /// Adds a step that computes a column. If a column has the name or title `column`, it is
+    /// overwritten. Otherwise a new column is added at the end.
     #[must_use]
     pub fn compute(self, column: &str, expression: &str) -> Job {
         self.step(computation(Setting::Compute, column, expression))
     }
 
-    /// Like [`Job::compute`], in the rows where the condition is true. The others keep their value,
-    /// or are missing in a new column.
+    /// Like [`Job::compute`], but assigns only in the rows where `condition` is true. The other
+    /// rows keep their old value, or get a missing value if the column is new.
     #[must_use]
     pub fn compute_if(self, condition: &str, column: &str, expression: &str) -> Job {
         let condition = Source::whole(Origin::ConditionFor(column.into()), condition);
@@ -107,7 +116,8 @@ impl Job {
         self.step(Step::If { branches: vec![Branch { condition, steps }], otherwise: Vec::new() })
     }
 
-    /// Keeps the rows for which the dialect calls the condition true.
+    /// Adds a step that keeps only the rows where `condition` is true, by the dialect's rules for
+    /// truth.
     #[must_use]
     pub fn filter(self, condition: &str) -> Job {
         self.step(Step::Filter(Source::whole(Origin::Option(Setting::Filter, None), condition)))
@@ -128,9 +138,9 @@ impl Job {
         self
     }
 
-    /// Sets whether an unknown name is an error before the first row, which is the default.
-    /// Otherwise the name follows the dialect's rule for unset variables; in spec, for example, it
-    /// is 0.
+    /// Sets whether an unknown name in an expression is reported as an error before any row is
+    /// read. That is the default. If `on` is false, the name is treated as an unset variable, which
+    /// in the spec dialect, for example, reads as 0.
     #[must_use]
     pub fn strict(mut self, on: bool) -> Job {
         self.is_strict = on;
@@ -179,8 +189,8 @@ impl Job {
         let built = pipeline::build(self, Some(&file), dictionary, &mut warnings);
         let Built { mut pipeline, mut input, output: mut dictionary } =
             built.map_err(|error| blame_sample(error, &mut *reader, &file))?;
-        // The reader works out the file's decimal mark only from the columns that the steps read,
-        // so this has to wait until the steps are compiled.
+        // `prepare` must come after the steps are compiled. It detects whether the file uses a
+        // decimal point or a decimal comma, and looks only at the columns that the steps read.
         reader.prepare(&mut input);
         dictionary.origin = input.origin;
         let spelling = self.read.spelling;
@@ -222,8 +232,10 @@ fn computation(option: Setting, column: &str, expression: &str) -> Step {
     Step::Compute { column: source(column), value: source(expression) }
 }
 
-/// A reader guesses column types from a sample of rows. If a fault in the file cut the sample
-/// short, a type error in a step may be due to a bad guess, so the fault is reported instead.
+/// Replaces a type error with its likely cause, if that is a malformed input file.
+///
+/// The reader guesses column types from the first rows. If a malformed row cut that sample short,
+/// the guesses may be wrong, so the error in the file is the more useful one to report.
 fn blame_sample(error: Error, reader: &mut dyn Reader, file: &str) -> Error {
     match error.problem() {
         Problem::Expression(_, cause) if cause.kind() == ErrorKind::Type => {

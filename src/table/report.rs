@@ -7,10 +7,10 @@ use super::operation::{Action, Pipeline};
 use crate::data::{Topic, Warning, Warnings};
 
 pub(super) struct Report {
-    /// The topics that have had a warning. Each thread warns about a topic once, and this set drops
-    /// all but the first of those warnings.
+    /// The subjects that have already had a warning, such as overflow in one step. Several threads
+    /// may report the same subject, and only the first report is kept.
     topics: HashSet<Topic>,
-    /// The remarks that are yet to be sent.
+    /// The warnings that have been collected but not yet passed on, each with its subject.
     remarks: Vec<(Topic, String)>,
     tallies: Vec<Tally>,
 }

@@ -1,4 +1,4 @@
-//! Where the parts of a step were written, so that a message can underline them.
+//! Records where the user wrote each expression or column name, so that a message can underline it.
 
 use std::fmt;
 use std::ops::Range;
@@ -19,52 +19,59 @@ pub(crate) struct Source {
     code: Compiled,
 }
 
-/// The name by which messages refer to a document.
+/// Where a piece of source text came from, such as a file or an option. Messages use it to name the
+/// text.
 #[derive(Clone, Debug)]
 pub(crate) enum Origin {
-    /// A name of its own, such as that of a file.
+    /// The text has a name of its own, such as a file name.
     Named(Arc<str>),
-    /// An option, with the column that it is about. Each interface spells the option in its own
-    /// way, such as `--let bmi` on the command line.
+    /// The text is the value of an option, which may be for a particular column. A message names
+    /// the option in the style of the interface in use, such as `--let bmi` on the command line.
     Option(Setting, Option<Arc<str>>),
-    /// The condition of the option that computes this column in some rows.
+    /// The text is the condition of a conditional assignment to this column, such as `age < 18` in
+    /// `--if 'age < 18' 'minor = 1'`.
     ConditionFor(Arc<str>),
 }
 
 type Build = dyn Fn(&mut Builder) -> crate::Result<IrId> + Send + Sync;
 
-/// What is compiled for a source: the document's own text, a replacement text, or ready-made IR.
+/// What to compile for a [`Source`]: the text as the user wrote it, a replacement text, or IR that
+/// a callback builds.
 #[derive(Clone)]
 enum Compiled {
-    /// The document's text within the span.
+    /// Compile the text exactly as the user wrote it.
     Verbatim,
     Text(Arc<str>),
     Built(Arc<Build>),
 }
 
 impl Source {
-    /// A part of a document.
+    /// Creates a source for the part of `document` at `span`, such as one expression in a syntax
+    /// file.
     pub fn new(origin: Origin, document: Arc<str>, span: Range<usize>) -> Source {
         Source { origin, document, span, code: Compiled::Verbatim }
     }
 
-    /// A text that is a document of its own.
+    /// Creates a source that covers all of `text`, such as the value of one command-line flag.
     pub fn whole(origin: Origin, text: &str) -> Source {
         Source::new(origin, text.into(), 0..text.len())
     }
 
-    /// Keeps the place in the document, but compiles `text` instead, such as a copy in which a
-    /// loop's variable has been replaced. If `text` is as long as the span, as when comments are
-    /// blanked out, a message still underlines the exact fault. Otherwise it underlines the whole
-    /// span.
+    /// Returns a source that compiles `text` instead of what the user wrote, while messages still
+    /// point at the original. `DO REPEAT` uses this after substituting its variables.
+    ///
+    /// If `text` is as long as the original, a message underlines the exact place of an error.
+    /// Otherwise it underlines the whole original.
     pub fn reading(self, text: &str) -> Source {
         Source { code: Compiled::Text(text.into()), ..self }
     }
 
-    /// Keeps the place in the document, but compiles IR that no expression spells, such as the
-    /// chain of choices of a `RECODE`. `build` returns the root node, and may be called several
-    /// times. The spans of its nodes count from the start of this source, and an empty span stands
-    /// for the whole source.
+    /// Returns a source that compiles the IR made by `build` instead of parsing text, while
+    /// messages still point at what the user wrote. This is for commands such as `RECODE`, which
+    /// have no equivalent expression.
+    ///
+    /// `build` returns the root node, and may be called several times. The spans of its nodes count
+    /// from the start of this source, and an empty span stands for the whole source.
     pub fn building(
         self,
         build: impl Fn(&mut Builder) -> crate::Result<IrId> + Send + Sync + 'static,
@@ -88,12 +95,13 @@ impl Source {
         }
     }
 
-    /// Whether this source is the value of an option. If so, a bad column name is a usage error.
+    /// Whether this text came from an option such as `--let`, and not from a file. A bad column
+    /// name in an option is reported as a usage error.
     pub(super) fn is_option(&self) -> bool {
         !matches!(self.origin, Origin::Named(_))
     }
 
-    /// The name by which messages refer to this source's document.
+    /// The name that messages use for this text, such as a file name or `--let bmi`.
     pub(super) fn origin(&self, spelling: Spelling) -> String {
         match &self.origin {
             Origin::Named(name) => name.to_string(),
@@ -115,16 +123,16 @@ impl Source {
         self.failure(spelling, kind.error(message).at(Span::new(0, self.text().len() as u32)))
     }
 
-    /// Places an error in the document. The span of `error` counts from the start of
-    /// [`Source::text`].
+    /// Attaches the user's text to an error, so that the message can underline the right part. The
+    /// span of `error` must count from the start of [`Source::text`].
     pub fn failure(&self, spelling: Spelling, error: crate::Error) -> Error {
         let span = error.span().map(|span| self.in_document(span));
         Problem::Expression(self.expression(spelling), error.moved_to(span).spelled(spelling))
             .into()
     }
 
-    /// Places a warning in the document. The span of `warning` counts from the start of
-    /// [`Source::text`].
+    /// Attaches the user's text to a warning, so that the message can underline the right part. The
+    /// span of `warning` must count from the start of [`Source::text`].
     pub(super) fn warning(&self, spelling: Spelling, warning: crate::Warning) -> Warning {
         let span = self.in_document(warning.span());
         Warning::Expression(

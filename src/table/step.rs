@@ -1,4 +1,5 @@
-//! The tree of steps. Flags, the methods of a job and SPSS syntax are all translated into it.
+//! The tree of steps that a job runs. Command-line flags, the methods of `Job` and SPSS syntax are
+//! all translated into it. For example, these flags become the two steps below them:
 //!
 //! ```text
 //! --if 'age < 18' 'minor = 1' --where 'score > 0'
@@ -8,7 +9,7 @@
 //! ```
 //!
 //! A step names a column by a [`Source`], whose text is the column's name or its title. Steps that
-//! change the dictionary act at once and on all rows, even in a branch that no row takes.
+//! change only metadata, such as labels, always take effect, even in a branch that no row takes.
 
 use std::fmt;
 use std::sync::Arc;
@@ -20,37 +21,42 @@ use crate::data::{Dictionary, Error, Field, MissingValues, Result};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Step {
-    /// Adds a column at the end, or overwrites one, which then has the type of the value.
+    /// Computes a column, which is added at the end if it does not exist. The column takes the type
+    /// of `value`.
     Compute {
         column: Source,
         value: Source,
     },
-    /// Overwrites a column that keeps its type. Text is padded or cut to its width, if it has one.
+    /// Overwrites an existing column without changing its type. If the column has a fixed width,
+    /// text is padded or cut to that width.
     Assign {
         column: Source,
         value: Source,
     },
     /// Keeps the rows for which the condition is true.
     Filter(Source),
-    /// A row takes the first branch whose condition is true, or `otherwise` if all are false. A row
-    /// that reaches a missing condition takes no branch at all, not even `otherwise`.
+    /// A row takes the first branch whose condition is true, or `otherwise` if all are false. If a
+    /// condition gives a missing value, the row skips the remaining branches and `otherwise` too.
     If {
         branches: Vec<Branch>,
         otherwise: Vec<Step>,
     },
-    /// Steps that each row goes through before the next row starts, like the commands between two
-    /// `EXECUTE`s in SPSS. A pass must not lie inside another pass or in a branch.
+    /// A *data pass*: steps that each row goes through before the next row starts, like the
+    /// commands between two `EXECUTE`s in SPSS. It must not be nested in another data pass or in a
+    /// branch.
     ///
-    /// Inside a pass, `LAG` reads only the rows that no filter of the pass dropped, with the values
-    /// that they had at the end of the pass, and `$CASENUM` is one more than their count. Outside a
-    /// pass, both count the rows that reach their step. All steps of a pass see the missing values
-    /// and value labels that hold at its end.
+    /// Inside a data pass, `LAG` and `$CASENUM` ignore every row that one of its filters drops, and
+    /// `LAG` sees the values that a row has after the last step. Outside a data pass, both count
+    /// all rows that reach their step.
+    ///
+    /// All steps of a data pass use the missing values and value labels that are in force at its
+    /// end.
     Pass(Vec<Step>),
     /// Adds a column that is missing, or blank, in each row until a step assigns to it.
     Declare(Declaration),
-    /// Carries a column from row to row, as SPSS's `LEAVE` does. Each row starts with the value
-    /// that the previous row left, even if that row was dropped, and the first row starts with 0 or
-    /// blanks. The step has no effect unless this pass declared the column.
+    /// Makes a column keep its value from row to row, as SPSS's `LEAVE` does. Each row starts with
+    /// the value from the previous row, even if that row was dropped. The first row starts with 0
+    /// or blanks. The step has no effect unless the column was declared in the same data pass.
     Leave(Source),
     Drop(Vec<Source>),
     /// Keeps only these columns, in this order.
@@ -58,13 +64,14 @@ pub(crate) enum Step {
     /// Renames the first column of each pair to the second name. All pairs take effect at once, so
     /// two columns may swap their names.
     Rename(Vec<(Source, Source)>),
-    /// Changes what the dictionary says of a column, apart from its name and type.
+    /// Changes a column's metadata, such as its label or format. The callback must not change the
+    /// column's name or type.
     Describe(Source, StepFunction<dyn Fn(&mut Field) + Send + Sync>),
-    /// Changes what the dictionary says of the table, such as its weight. The callback must not
-    /// add, remove or reorder fields.
+    /// Changes the table's metadata, such as which column holds the case weights. The callback must
+    /// not add, remove or reorder fields.
     DescribeTable(StepFunction<dyn Fn(&mut Dictionary) + Send + Sync>),
-    /// Makes all steps of this pass read a column with the given missing values. The column's own
-    /// missing values in the dictionary do not change.
+    /// Makes all steps of this data pass treat the given values of a column as missing. The missing
+    /// values in the column's own metadata do not change.
     ReadWith(Source, MissingValues),
     /// Seeds the random numbers of the steps that follow.
     Seed(u64),
@@ -96,9 +103,9 @@ pub(crate) struct Declaration {
     pub ty: Type,
     /// The width in bytes, for a string of fixed width.
     pub width: Option<usize>,
-    /// A scratch column is carried from row to row, like one named by [`Step::Leave`]. It
-    /// disappears at the end of its pass, and is not part of the output or of a range such as
-    /// `a TO b`.
+    /// Whether this is a scratch column: a temporary SPSS variable such as `#sum`. It keeps its
+    /// value from row to row, as with [`Step::Leave`], and disappears at the end of its data pass.
+    /// It is not part of the output or of a range such as `a TO b`.
     pub is_scratch: bool,
 }
 
@@ -125,7 +132,7 @@ impl Step {
     }
 }
 
-/// A function in a step, which can be cloned and printed along with it.
+/// Wraps a closure so that [`Step`] can derive `Clone` and `Debug`.
 pub(crate) struct StepFunction<F: ?Sized>(pub(super) Arc<F>);
 
 impl<F: ?Sized> Clone for StepFunction<F> {

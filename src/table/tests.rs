@@ -1,4 +1,4 @@
-//! Tests the steps that no method of a job creates, and the order in which operations run.
+//! Tests the steps that `Job` has no public method for, and the order in which operations run.
 
 use std::io::Cursor;
 
@@ -49,7 +49,8 @@ fn run(input: &str, steps: Vec<Step>) -> String {
     String::from_utf8(output).unwrap()
 }
 
-/// The expressions that go row by row, over the columns `id` and `x`.
+/// Compiles `steps` for a table with the columns `id` and `x`, and returns the expressions that are
+/// scheduled to run one row at a time.
 fn row_by_row(steps: Vec<Step>) -> Vec<String> {
     let dictionary =
         Dictionary::new(["id", "x"].map(|title| Field::new(title, Type::Float)).into());
@@ -206,9 +207,10 @@ fn random_steps(rng: &mut fastrand::Rng, depth: usize) -> Vec<Step> {
     (0..rng.usize(..if depth == 0 { 8 } else { 3 })).map(|_| step(rng)).collect()
 }
 
-/// Compares the normal schedule with a reference run. In the reference, the first step calls a
-/// function with an effect, which forces all steps to go row by row in the given order. That step
-/// also reads the scratch column, which forces the column to be carried.
+/// Checks that reordering and batching the steps changes no result, by comparison with a reference
+/// run. The reference starts with an extra step that calls a function with a side effect, which
+/// forces all steps to run row by row in their original order. That step also reads the scratch
+/// (temporary) column, which forces its value to be carried from row to row.
 #[test]
 fn the_schedule_changes_no_result() {
     let cell =

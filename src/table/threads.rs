@@ -11,17 +11,18 @@ use super::engine::{Done, Engine, Sink};
 use super::operation::Pipeline;
 use crate::data::{Batch, Notes, Reader, Result};
 
-/// The most worker threads. One reader and one writer cannot keep more workers busy with everyday
-/// steps.
+/// The maximum number of worker threads. For typical jobs, the single reader and the single writer
+/// cannot keep more workers busy.
 const MOST_WORKERS: usize = 4;
 
-/// The reader's next batch, its error, or `None` at the end, together with the reader's notes.
+/// What the reader thread sends to a worker: the next batch, an error, or `None` at the end of the
+/// input. Any warnings that arose while reading come with it.
 type Delivery = (Result<Option<Batch>>, Notes);
 
 enum Message {
     Done(Done<'static>),
-    /// An empty message. Sending it blocks the worker until the caller receives it, which happens
-    /// once all earlier batches have been collected.
+    /// A message that a worker sends only in order to wait. The channel has no buffer, so sending
+    /// blocks until the collecting thread has taken all earlier batches and turns to this worker.
     Turn,
 }
 

@@ -1,4 +1,4 @@
-//! Joins the blocks of one column in an Arrow array.
+//! Builds one Arrow array from a column whose rows arrive in several blocks.
 
 use std::sync::Arc;
 

@@ -1,5 +1,5 @@
-//! Builds the dictionary of an Arrow input from its schema, the dictionary that the host supplies,
-//! and the types that the user states.
+//! Builds the dictionary (the description of the columns) for an Arrow input. It combines the Arrow
+//! schema, any dictionary that the host supplies, and the column types that the user states.
 
 use ahash::AHashMap;
 use arrow_schema::{DataType, Schema};
@@ -22,7 +22,7 @@ pub(super) fn dictionary_of_schema(job: &Job, schema: &Schema) -> Dictionary {
     dictionary
 }
 
-/// Builds a dictionary from column titles alone, so every column has the type `Any`.
+/// Builds a dictionary when only the column titles are known. Every column gets the type `Any`.
 pub(super) fn dictionary_of_titles<'a>(
     job: &Job,
     titles: impl Iterator<Item = &'a str>,
@@ -53,8 +53,8 @@ fn take_type(field: &mut Field, mut data_type: &DataType, dialect: Dialect) {
     }
     (field.ty, field.certainty) = match type_of(data_type) {
         _ if *data_type == DataType::Null => (Type::Float, Certainty::Open),
-        // This counts as a guess, as it does in a file: the user has not asked for 32-bit
-        // arithmetic, which may wrap around.
+        // The type is marked as guessed, as it is for whole numbers in a text file. The user did
+        // not ask for 32-bit arithmetic, and so should be warned if it overflows.
         _ if data_type.is_integer() && dialect.has_ints() => (Type::Int, Certainty::Guessed),
         Some(Type::Int) if !dialect.has_ints() => (Type::Float, Certainty::Stated),
         Some(Type::Str) if field.certainty == Certainty::Guessed => (Type::Str, Certainty::Guessed),
@@ -74,8 +74,9 @@ fn take_type(field: &mut Field, mut data_type: &DataType, dialect: Dialect) {
     }
 }
 
-/// Applies the types that the user stated. A type for `*` does not turn text into numbers or
-/// numbers into text. A name that matches no column is not an error, since it may name a variable.
+/// Applies the column types that the user stated, as with `--type age=float`. A type for the
+/// wildcard `*` skips the columns that it would turn from text into numbers or the reverse. A name
+/// that matches no column is not an error, since it may name a variable.
 fn state_types(job: &Job, dictionary: &mut Dictionary) {
     if job.read.types.is_empty() {
         return;

@@ -1,4 +1,5 @@
-//! One expression, bound to columns as a step would be.
+//! Compiles a single expression against the columns of an Arrow schema, so that a host can evaluate
+//! it for each row. Names and types are resolved as for a step of a [`Job`].
 
 use std::fmt;
 use std::sync::Arc;
@@ -15,11 +16,12 @@ use crate::table::pipeline::{self, Lone};
 use crate::table::source::{Origin, Source};
 use crate::{Batches, Explanation, Program, Type};
 
-/// How an expression relates to a list of column titles, before the columns' types are known.
+/// What [`Job::outline`] learns about an expression from the column titles alone, before the
+/// columns' types are known. Above all, it tells which columns the expression needs.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Outline {
-    /// How the expression is read.
+    /// How the expression is parsed, and what it uses.
     pub explanation: Explanation,
     /// The name and the missing values of each column.
     pub dictionary: Dictionary,
@@ -30,10 +32,10 @@ pub struct Outline {
     pub has_unknown_names: bool,
 }
 
-/// An expression that is ready to give a result for each row of Arrow batches.
+/// An expression that is compiled for the columns of an Arrow schema, and gives one result per row.
 ///
-/// Unlike a step, the expression may assign to a column's name. The rest of the expression then
-/// sees the new value in that row.
+/// Unlike a step of a [`Job`], the expression may assign to a column's name, as in `(x = 2) * x`.
+/// The rest of the expression then sees the new value in that row.
 #[derive(Clone)]
 pub struct BoundExpression {
     program: Program,
@@ -65,8 +67,9 @@ impl Job {
         let warnings = &mut Warnings::new(String::new(), &mut ignore);
         let Lone { operation, mut compiler, dictionary, has_unknown_names, .. } =
             pipeline::bind_alone(self, &source, input, false, warnings)?;
-        // The pipeline fixes the current time, so that all rows see the same one. Undo that, so
-        // that the explanation shows whether the expression reads the clock.
+        // `bind_alone` froze the current time in the compiler, so that all rows would see the same
+        // time. Restore the job's own setting, so that the explanation shows whether the expression
+        // reads the clock.
         compiler.settings.now = self.compiler.settings.now;
         let explanation = compiler
             .explain(expression)
@@ -86,8 +89,9 @@ impl Job {
         Ok(Outline { explanation, dictionary, columns: columns.collect(), has_unknown_names })
     }
 
-    /// Binds an expression to the columns of a schema, with the names, types, missing values and
-    /// variables that a step of this job would have. The steps of the job play no part.
+    /// Compiles an expression for the columns of a schema. The expression sees the same column
+    /// names, types, missing values and variables as a step of this job would. The job's steps are
+    /// not run.
     ///
     /// `warn` receives the warnings about the columns. The warnings about the expression itself are
     /// in the [program](BoundExpression::program).
@@ -134,7 +138,8 @@ impl Job {
         });
         let wanted = wanted.collect::<Result<_>>()?;
 
-        // Batches will hold only the columns in `reads`, so renumber the feeds to match.
+        // The host will pass batches that hold only the columns in `reads`. So change each column
+        // reference from a position in the schema to a position in `reads`.
         let exposed = operation.exposed.iter_mut().map(|(_, feed)| feed);
         for feed in operation.feeds.iter_mut().flatten().chain(exposed) {
             feed.column = reads.partition_point(|&column_id| column_id < feed.column);
@@ -147,9 +152,9 @@ impl Job {
         Ok(BoundExpression { program, prepared, reads, row_order, assignment })
     }
 
-    /// Builds the callback that looks for ints that wrap around. The callback sees a whole block
-    /// before it is evaluated, and so cannot follow a variable that changes from row to row. A
-    /// program that assigns variables therefore gets no check.
+    /// Builds the callback that warns about 32-bit integer overflow. The callback inspects a whole
+    /// block of rows before any is evaluated, so it cannot follow a variable that changes from row
+    /// to row. A program that assigns variables therefore gets no check.
     fn wrap_inspection(&self, mut operation: Operation) -> Option<Box<Inspect>> {
         let check =
             operation.wrap_check.take().filter(|_| operation.program.writes().next().is_none())?;
@@ -180,19 +185,21 @@ impl BoundExpression {
         &self.reads
     }
 
-    /// How rows depend on each other, which a host must respect if it splits a table over several
-    /// runs.
+    /// How a row's result depends on other rows, for example through `LAG`. A host must check this
+    /// before it splits a table into parts and evaluates them separately.
     pub fn row_order(&self) -> RowOrder {
         self.row_order
     }
 
-    /// If the expression assigns to a column, the error that a step would get for that. In a
-    /// condition, such an assignment is nearly always a mistyped comparison.
+    /// If the expression assigns to a column, returns the error that a step of a [`Job`] would
+    /// report for it. A host can use this to reject a condition such as `age = 18`, where
+    /// `age == 18` was almost certainly meant.
     pub fn assignment_to_column(&self) -> Option<&crate::Error> {
         self.assignment.as_ref()
     }
 
-    /// Starts a run. Its batches must have exactly the columns of [`BoundExpression::reads`].
+    /// Creates an evaluator for a sequence of record batches. Each batch must have exactly the
+    /// columns that [`BoundExpression::reads`] lists.
     pub fn batches(&self) -> Batches {
         Batches::prepared(&self.program, Arc::clone(&self.prepared))
     }

@@ -22,12 +22,13 @@ use crate::data::{
 use crate::table::Job;
 use crate::{Compiler, Dialect, Limits, Type};
 
-/// The rows of a table as Arrow batches, with its dictionary. It needs the feature `arrow`.
+/// The rows of a table as Arrow batches, with the dictionary that describes its columns. It needs
+/// the feature `arrow`.
 ///
-/// The batches hold values as steps see them: user-missing codes are kept, dates are seconds, and
-/// the strings of a system file keep their padding. So a [`Job`] that is given
-/// [the dictionary](Job::dictionary) gives the same results as it would on the file.
-/// [`Dictionary::present`] converts a column for other uses.
+/// The batches hold the raw values that expressions work on. A code for a missing answer, such as
+/// -9, is still a number, dates are seconds, and the strings of an SPSS `.sav` file keep their
+/// trailing blanks. So a [`Job`] that is given [the dictionary](Job::dictionary) gives the same
+/// results as it would on the file. [`Dictionary::present`] converts a column for other uses.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Table {
@@ -44,11 +45,12 @@ impl Table {
         Table { dictionary, batches }
     }
 
-    /// Reads a file of any format that has rows, as one batch.
+    /// Reads a whole file into one batch. The file may be in any supported format that holds a
+    /// table.
     ///
-    /// With a dialect, the columns get the names and types that they have in that dialect. Without
-    /// one, the table suits every dialect, and a column of delimited text is `Int32` if all its
-    /// numbers are whole and fit 32 bits.
+    /// If `dialect` is given, the columns get the names and types that they have in that language.
+    /// Otherwise the table can be used with any dialect, and a column of delimited text is `Int32`
+    /// if all its numbers are whole and fit 32 bits.
     pub fn read(
         input: Input,
         options: &ReadOptions,
@@ -62,7 +64,7 @@ impl Table {
         outcome.map_err(|error| error.within(file))
     }
 
-    /// Writes the table as [`Job::run`] would.
+    /// Writes the table to `output`, in the same way as [`Job::run`] writes its result.
     pub fn write(
         &self,
         mut output: impl Write,
@@ -128,11 +130,12 @@ fn read(
             dialect.is_none() && field.ty == Type::Int && field.certainty == Certainty::Guessed,
         );
         field.ty = match field.certainty {
-            // Read guessed ints as floats, and narrow them afterwards. A fraction in a later row
-            // must not be an error, since a dialect without ints would accept it.
+            // A column whose first rows looked like ints is read as floats, and converted to ints
+            // afterwards if all values are whole. A fraction in a later row must not be an error,
+            // since a dialect without ints would accept it.
             _ if may_be_ints.last() == Some(&true) => Type::Float,
-            // Neither a sample nor a step tells this column's type, so each cell is read as
-            // whatever it holds.
+            // The rows that were sampled to guess types had no value in this column. So each cell
+            // is read as a number or as text, whichever it holds.
             Certainty::Open if read_as.language().rules.has_text() => Type::Any,
             _ => field.ty,
         };

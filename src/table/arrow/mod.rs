@@ -1,9 +1,11 @@
-//! Jobs over Arrow batches. They go through the same `pipeline` and `engine` as those over files.
+//! Runs jobs on Arrow data, with the same `pipeline` and `engine` modules that serve files.
 //!
-//! There are three interfaces. `stream` takes record batches and gives record batches. `plan` reads
-//! only the columns that the steps need and returns only what they change, for a host that merges
-//! the changes into its own data frame. `expression` binds one expression as a step would be bound,
-//! for a host that wants a result for each row in its own memory.
+//! There are three interfaces:
+//!
+//! - `stream` takes record batches and returns record batches.
+//! - `plan` takes only the columns that the steps read, and returns only those that they change. It
+//!   is for a host that merges the changes into its own data frame.
+//! - `expression` evaluates a single expression, and gives the host one result per row.
 
 mod collect;
 mod describe;
@@ -40,8 +42,9 @@ impl Job {
     }
 }
 
-/// Describes how to read a column of the input. `reader` is the operation that needs the column, or
-/// `None` if only the output does.
+/// Returns the settings for reading one column of an Arrow input, or an error if its Arrow type is
+/// not supported. `reader` is the compiled expression that reads the column, or `None` if the
+/// column is only copied to the output.
 fn wanted_column(
     job: &Job,
     (schema, input): (&Schema, &Dictionary),
@@ -73,14 +76,15 @@ fn wanted_column(
     })
 }
 
-/// Whether strings must be trimmed when they are read. A table in memory keeps the blanks that pad
-/// its strings to their width, but only PSPP should see them.
+/// Whether trailing blanks must be trimmed from strings as they are read. SPSS pads strings to a
+/// fixed width, and a table in memory keeps that padding. Only the PSPP dialect should see it.
 fn takes_padding_off(dialect: Dialect, dictionary: &Dictionary) -> bool {
     dictionary.has_padded_strings && !dialect.language().rules.pads_strings
 }
 
-/// Hides the columns of unreadable types from a program that computes names. Such a program could
-/// reach any column but may never use these, so they are not an error.
+/// Hides the columns of unsupported Arrow types from a program that looks up variables by name at
+/// run time, as `@name` does in the spec dialect. Such a program is offered every column but may
+/// never use these, so they must not cause an error.
 fn hide_unreadable(operation: &mut Operation, schema: &Schema) {
     let is_readable = |column_id: usize| {
         schema.fields().get(column_id).is_none_or(|field| type_of(field.data_type()).is_some())

@@ -1,4 +1,4 @@
-//! Works out whether the parts of a table can go through the steps independently.
+//! Works out whether a table can be split into ranges of rows that are processed independently.
 
 use crate::TableInput;
 use crate::table::operation::{Action, Operation};
@@ -20,9 +20,10 @@ pub struct RowOrder {
 }
 
 impl RowOrder {
-    /// Works out how the rows depend on each other. `operations` must be in running order. Each is
-    /// assumed to take a whole batch at once, so the caller must check for stages that go row by
-    /// row.
+    /// Works out how the rows depend on each other, given the operations in running order.
+    ///
+    /// This looks at each operation alone. If several operations feed each other and must run row
+    /// by row, the caller has to set `is_sequential` itself.
     pub(super) fn of<'a>(operations: impl Iterator<Item = &'a Operation>) -> RowOrder {
         let (mut order, mut has_dropped_rows) = (RowOrder::default(), false);
         for operation in operations {
@@ -38,7 +39,8 @@ impl RowOrder {
             let assigns_the_hosts = variables.any(|(variable, feed)| {
                 variable.is_written && variable.input.is_some() && feed.is_none()
             });
-            // After a filter, a row's place among the kept ones depends on all rows before it.
+            // `LAG` and `$CASENUM` after a filter prevent splitting too. They count only the kept
+            // rows, and that count depends on all earlier rows.
             order.is_sequential |= assigns_the_hosts
                 || program.carries_state()
                 || has_dropped_rows && (lag > 0 || counts_rows);

@@ -1,4 +1,5 @@
-//! A job that is bound to the columns of a schema, and its runs.
+//! Defines [`Plan`], a job compiled for the columns of an Arrow schema, and [`Run`], which feeds
+//! record batches through a plan.
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -50,7 +51,7 @@ use crate::table::{Job, schedule};
 pub struct Plan(Arc<PlanContents>);
 
 struct PlanContents {
-    /// The compiled steps. Their output is limited to the computed columns.
+    /// The compiled steps, set up to output only the columns that they compute.
     pipeline: Arc<Pipeline>,
     reads: Vec<usize>,
     wanted: Vec<WantedColumn>,
@@ -65,8 +66,9 @@ struct PlanContents {
 pub struct OutputColumn {
     /// The column's position in the input, or `None` if a step added the column.
     pub source: Option<usize>,
-    /// Whether the column's values are among the [`Changes`]. Otherwise they are those of the
-    /// input's column at `source`.
+    /// Whether the steps computed this column, so that its values are in [`Changes::computed`].
+    /// Otherwise the column is unchanged, and the host takes it from position `source` of the
+    /// input.
     pub is_computed: bool,
 }
 
@@ -82,8 +84,9 @@ impl Job {
         let mut columns = Vec::new();
         for field in &mut dictionary.fields {
             field.was_computed |= field.computed != Computed::Never;
-            // If a step changed a column's format from a number to a date or back, its Arrow type
-            // changes too. So it counts as computed, although its values are the same.
+            // A step may change a column's display format from a number to a date, or back. That
+            // changes the column's Arrow type, so the column counts as computed even though its
+            // values are the same.
             let is_retyped = field
                 .source
                 .is_some_and(|source| temporal(&input.fields[source]) != temporal(field));
@@ -94,8 +97,8 @@ impl Job {
         }
         let mut is_computed = columns.iter().map(|column| column.is_computed);
         pipeline.layout.retain(|_| is_computed.next() == Some(true));
-        // Only a writer of delimited text needs to know which cells were computed, so drop the
-        // masks that record it.
+        // `marks` record which cells a conditional step overwrote, so that a CSV writer can copy
+        // the other cells verbatim. Arrow output has no use for them.
         pipeline.marks.clear();
         for operation in &mut pipeline.operations {
             hide_unreadable(operation, schema);
@@ -146,7 +149,8 @@ impl Plan {
         &self.0.reads
     }
 
-    /// The columns of the output, as the fields of [`Plan::dictionary`] describe them.
+    /// Where each column of the output comes from, in the same order as the fields of
+    /// [`Plan::dictionary`].
     pub fn columns(&self) -> &[OutputColumn] {
         &self.0.columns
     }
@@ -156,8 +160,8 @@ impl Plan {
         &self.0.dictionary
     }
 
-    /// How rows depend on each other, which a host must respect if it splits a table over several
-    /// runs.
+    /// How a row's result depends on other rows, for example through `LAG`. A host must check this
+    /// before it splits a table into parts and starts a separate [`Run`] for each.
     pub fn row_order(&self) -> RowOrder {
         self.0.row_order
     }
@@ -203,17 +207,17 @@ pub struct Run {
     output: Output,
 }
 
-/// What the steps did to some rows.
+/// The result of running the steps on some rows: which rows were kept, and the computed columns.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Changes {
-    /// The number of rows that are left.
+    /// The number of rows that passed all filters.
     pub rows: usize,
     /// Which rows of the input were kept, or `None` if no step is a filter.
     pub kept: Option<BooleanArray>,
-    /// The kept rows of each column that [is computed](OutputColumn::is_computed), with the values
-    /// as steps see them. [`Dictionary::present`] converts seconds to dates and removes the padding
-    /// of strings.
+    /// One array for each [computed](OutputColumn::is_computed) column, with only the kept rows.
+    /// Dates are still seconds and strings still have their padding; [`Dictionary::present`]
+    /// converts both.
     pub computed: Vec<ArrayRef>,
 }
 
@@ -241,8 +245,8 @@ impl Run {
     /// Runs the next rows through the steps. The batch must have exactly the columns of
     /// [`Plan::reads`]. An error in an expression gives its row, counted from 0.
     pub fn push(&mut self, batch: &RecordBatch) -> Result<(), Error> {
-        /// The target number of cells in a block. With many columns a block has fewer rows, so that
-        /// it still fits the CPU's cache.
+        /// The batch is processed in blocks of about this many cells. With many columns a block has
+        /// fewer rows, so that it still fits the CPU's cache.
         const CELLS: usize = 1 << 19;
         let PlanContents { pipeline, reads, .. } = &*self.plan.0;
         let block_rows = (CELLS / pipeline.starts.len().max(1))

@@ -1,7 +1,8 @@
-//! From the columns that steps see to those that a data frame should have.
+//! Converts columns from the raw form that expressions work on to the form that data frames expect.
 //!
-//! To a step, a date is a number of seconds, a string of fixed width ends in blanks, and a
-//! user-missing value is still its code. Other libraries expect dates, trimmed strings and nulls.
+//! In the raw form, a date is a number of seconds, a string of fixed width ends in blanks, and a
+//! missing answer may be a code such as -9. Other libraries expect dates, trimmed strings and
+//! nulls.
 
 use std::sync::Arc;
 
@@ -25,8 +26,8 @@ const DAY: f64 = SECONDS_IN_A_DAY as f64;
 const CALENDAR: std::ops::Range<f64> = DAY..3_074_325.0 * DAY;
 
 impl Dictionary {
-    /// The values of the column at a position, as other libraries expect them. It needs the feature
-    /// `arrow`.
+    /// Converts `array`, which holds the raw values of column number `column`, to the form that
+    /// other libraries expect. It needs the feature `arrow`.
     ///
     /// Floats with a date or time format become `Date32`, or a `Timestamp` or a `Duration` in
     /// microseconds. A number that is not a valid date, such as the code -9, becomes null. Strings
@@ -46,8 +47,9 @@ impl Dictionary {
 }
 
 impl Field {
-    /// The values of this column with a null for each user-missing one, and for NaN. It needs the
-    /// feature `arrow`. Only arrays of plain numbers and strings are changed.
+    /// Returns a copy of `array` in which NaN and this column's codes for missing values, such as
+    /// -9, are replaced by nulls. Only arrays of plain numbers and strings are changed. It needs
+    /// the feature `arrow`.
     pub fn without_missing(&self, array: &ArrayRef) -> Result<ArrayRef, Error> {
         let (data_type, missing) = (array.data_type(), &self.missing);
         let has_codes = match type_of(data_type) {

@@ -1,4 +1,4 @@
-//! A job from one Arrow stream to another.
+//! Runs a job on a stream of Arrow record batches, and returns the result as another such stream.
 
 use std::fmt;
 use std::sync::Arc;
@@ -16,14 +16,17 @@ use crate::table::Job;
 impl Job {
     /// Streams Arrow batches through the steps. It needs the feature `arrow`.
     ///
-    /// Columns are named after their titles, and the `types` and missing values of the
-    /// [read options](Job::read_options) apply, as for a file. [`Batches`](crate::Batches) lists
-    /// the types that steps can read; other columns pass through. In GENESIS and EDEN, a column of
-    /// integers is read as ints. A column of the type `Null` takes whichever type its use requires.
+    /// Expressions refer to a column by a name made from its title, so `body weight` becomes
+    /// `body_weight`. The `types` and missing values of the [read options](Job::read_options)
+    /// apply, as they do for a file.
     ///
-    /// A computed column is `Float64`, `Int32` or `Utf8`, or has a date or time type if its format
-    /// is one. If a column's type depends on its values, the first batch decides it, so this call
-    /// reads that batch at once. Warnings about the rows come at the end of the stream.
+    /// [`Batches`](crate::Batches) lists the Arrow types that steps can read. Columns of other
+    /// types are copied to the output. The dialects GENESIS and EDEN read a column of integers as
+    /// ints. A column of the type `Null` takes whichever type the expressions need.
+    ///
+    /// A computed column is `Float64`, `Int32` or `Utf8`, or a date or time type if it has a date
+    /// or time format. If a column's type depends on its values, the first batch decides it, so
+    /// this call reads that batch at once. Warnings about the rows come at the end of the stream.
     ///
     /// ```
     /// use std::sync::Arc;
@@ -76,7 +79,7 @@ pub struct ArrowOutput<R, W> {
     input: R,
     warn: W,
     plan: Plan,
-    /// `None` once the stream has ended.
+    /// The run that processes the batches, or `None` once the stream has ended.
     run: Option<Run>,
     schema: SchemaRef,
     first: Option<RecordBatch>,

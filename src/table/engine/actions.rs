@@ -1,4 +1,5 @@
-//! Applies an operation's results to a whole batch: stores them, filters rows, or fills masks.
+//! Applies the results of an expression to a whole batch of rows. It stores them in a column, drops
+//! the rows that fail a filter, or records which rows take a branch.
 
 use std::sync::Arc;
 
@@ -8,8 +9,11 @@ use crate::table::operation::{Action, Operation, Store};
 use crate::value::{Extent, Texts};
 use crate::{Type, Value};
 
-/// Carries out a filter or a test. If the operation is inside a branch, the rows outside the branch
-/// have missing truth values: a filter keeps them, and a test marks them in neither mask.
+/// Applies the results of a condition. A filter drops the rows where the condition is not true. The
+/// test of an `If` records the true rows and the false rows in two boolean masks.
+///
+/// If the condition is itself inside a branch, it was not evaluated for the rows outside that
+/// branch. A filter keeps those rows, and a test puts them in neither mask.
 pub(super) fn choose_rows(
     operation: &Operation,
     Truths { holds, mut known, .. }: Truths,
@@ -38,8 +42,8 @@ pub(super) fn choose_rows(
     }
 }
 
-/// Stores the results in the rows of the mask `within`, or in all rows if there is none. Returns
-/// the bytes that this frees.
+/// Writes `results` to the target column. If `within` is given, only the rows selected by the mask
+/// with that index are overwritten. Returns the number of bytes freed by discarding values.
 pub(super) fn store(
     store: Store,
     within: Option<usize>,

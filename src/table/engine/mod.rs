@@ -1,8 +1,9 @@
-//! Takes batches through the stages of a pipeline.
+//! Runs the compiled steps on batches of rows.
 //!
-//! An operation that fails cuts the batch short at the failing row, and later operations run only
-//! on the rows before it. So the reported error and the written rows are the same as if each row
-//! had gone through all operations in turn.
+//! Normally each operation (one compiled expression) processes the whole batch before the next one
+//! starts. If an operation fails, the batch is cut off at the failing row, and later operations run
+//! only on the rows before it. So the reported error and the written rows are the same as if the
+//! rows had been processed one at a time.
 
 mod actions;
 mod rows;
@@ -17,12 +18,12 @@ use crate::batch::{Evaluated, Progress, Rows, Runner, Series, Truths};
 use crate::data::{BatchOf, Error, Notes, Remarks, Result, Topic};
 use crate::{Env, Type};
 
-/// A rough budget for the strings and lists that are computed for one batch. An operation that
-/// exceeds its share of the budget postpones the remaining rows until the earlier ones are
-/// delivered.
+/// A rough memory budget for the strings and lists that are computed for one batch. It is divided
+/// evenly among the columns that may hold them. When a column has used up its share, the batch is
+/// split, and the remaining rows wait until the earlier ones have been delivered.
 const COMPUTED_BYTES: usize = 16 << 20;
 
-/// The topic of the warning that an operation's ints wrap around.
+/// The key that identifies warnings about integer overflow, so that each operation gives only one.
 const WRAPPING: &str = "wrapping";
 
 /// Rows that went through all steps, with the warnings and the error that arose on the way.
@@ -35,7 +36,8 @@ pub(super) struct Done<'a> {
     pub gaps: Vec<Gaps>,
     /// The error in the row that follows the finished ones, if any.
     pub error: Option<Error>,
-    /// Whether these are the last rows of the reader's batch.
+    /// Whether these are the last rows of the input batch. A batch with large values is delivered
+    /// in several parts.
     pub ends_batch: bool,
 }
 
@@ -43,7 +45,7 @@ pub(super) struct Done<'a> {
 pub(super) struct Gaps {
     pub operation: usize,
     pub count: usize,
-    /// Where the first such row is, in the words of a message.
+    /// The location of the first skipped row as a message shows it, such as "line 12".
     pub first: String,
 }
 
@@ -51,23 +53,24 @@ pub(super) struct Gaps {
 pub(super) trait Sink<'a> {
     fn deliver(&mut self, done: Done<'a>) -> ControlFlow<()>;
 
-    /// Waits until all earlier rows are written, so that only one thread holds large values.
+    /// Blocks until all earlier rows have been written. The engine calls this when a batch takes a
+    /// lot of memory, so that only one thread at a time builds up large values.
     fn wait_for_turn(&mut self) -> ControlFlow<()>;
 }
 
-/// Rows on their way through the stages.
+/// A batch of rows that is partway through the pipeline, with its progress so far.
 struct InFlight<'a> {
-    /// The rows, with a column for each column id.
+    /// The rows. `batch.columns` is indexed by column id.
     batch: BatchOf<'a>,
-    /// The stage that comes next.
+    /// The index in `Pipeline::stages` of the next stage to run.
     stage: usize,
-    /// The bytes that the values computed for these rows take.
+    /// The memory, in bytes, taken by the values computed for these rows so far.
     bytes: usize,
     /// The error that cut the batch short, if any. The number is the position of the failing row in
     /// the batch as it was read, before any rows were filtered out.
     failure: Option<(u32, Error)>,
-    /// Later rows of the reader's batch, which wait until these rows are done. This is a stack, so
-    /// the rows that come next are at its end.
+    /// Later rows of the same input batch, which were set aside to save memory until these rows are
+    /// done. This is a stack, so the rows that come next are at its end.
     postponed: Vec<InFlight<'a>>,
 }
 
@@ -96,12 +99,13 @@ impl InFlight<'_> {
 pub(super) struct Engine {
     pipeline: Arc<Pipeline>,
     env: Env,
-    /// The runner that evaluates each operation's program.
+    /// One runner for each operation, which evaluates that operation's program on the rows.
     runners: Vec<Runner>,
     /// The value that each column has at the start of the next row. It changes only for a column
     /// that keeps its value from one row to the next, as with SPSS's `LEAVE`.
     starts: Vec<Initial>,
-    /// The bytes that one operation's results may take before it postpones the remaining rows.
+    /// How many bytes of results one operation may produce for a batch. Beyond that it stops, and
+    /// the remaining rows are processed later.
     share_of_bytes: usize,
     remarks: Remarks,
     gaps: Vec<Gaps>,
@@ -144,7 +148,8 @@ impl Engine {
         self.runners.iter_mut().for_each(|runner| runner.start_at(row));
     }
 
-    /// Whether no row depends on an earlier one, so that other engines may take other batches.
+    /// Whether no row's result depends on an earlier row. If so, batches can be processed in
+    /// parallel, with one engine per thread.
     pub fn is_stateless(&self) -> bool {
         self.pipeline.stages.iter().all(|stage| stage.pace == Pace::Batch)
             && self.runners.iter().all(Runner::is_stateless)
@@ -294,8 +299,8 @@ impl Engine {
         }
     }
 
-    /// Warns if an operation's int arithmetic wraps around in this row, unless the operation has
-    /// already had that warning.
+    /// Warns if an operation's 32-bit integer arithmetic overflows in this row. Each operation
+    /// warns only once.
     fn check_wrapping(&mut self, index: usize, operation: &Operation, batch: &BatchOf, row: usize) {
         if let Some(check) = &operation.wrap_check
             && !self.remarks.has((WRAPPING, index))

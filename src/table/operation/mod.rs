@@ -1,8 +1,9 @@
 //! The steps in their compiled form, which all threads share.
 //!
-//! The tree of steps is flattened here. Each expression is an *operation*, and each branch is a
-//! *mask* that marks the rows which take the branch. So `--if 'age < 18' 'minor = 1'` becomes a
-//! test that fills a mask, and a store under that mask.
+//! The tree of steps becomes a flat list here. Each expression is an *operation*, and each branch
+//! is a *mask*: one boolean per row that says whether the row takes the branch. For example,
+//! `--if 'age < 18' 'minor = 1'` becomes two operations. The first fills a mask from `age < 18`,
+//! and the second stores 1 in `minor` in the rows of that mask.
 
 mod wrapping;
 
@@ -23,71 +24,79 @@ pub(super) struct Pipeline {
     pub file: Option<String>,
     pub variables: Vec<(Text, Value)>,
     pub operations: Vec<Operation>,
-    /// The order in which the operations run.
+    /// The operations, grouped into stages and listed in the order in which they run.
     pub stages: Vec<EngineStage>,
-    /// What each column id holds before any operation stores in it.
+    /// The initial contents of each column, indexed by column id.
     pub starts: Vec<Initial>,
-    /// The column ids of the output's columns.
+    /// The ids of the columns to output, from left to right.
     pub layout: Vec<usize>,
-    /// The column ids in `layout` that the writer needs but no operation loads or stores. They are
-    /// loaded after the last stage.
+    /// The ids of the output columns that the writer needs but no operation reads or writes. Their
+    /// values are loaded only after all operations have run.
     pub last_loads: Vec<usize>,
     pub mask_count: usize,
-    /// The masks that tell the writer which cells of a column were computed.
+    /// The indices of the row masks that record which cells a conditional step overwrote. A CSV
+    /// writer copies the other cells of such a column verbatim.
     pub marks: Vec<usize>,
 }
 
 #[derive(Clone)]
 pub(super) enum Initial {
-    /// The input's column whose position equals the column id.
+    /// The column is read from the input, where its position is the same as its column id.
     Input,
-    /// One value in all rows of a column of this type.
+    /// The column was added by a step, has this type, and starts with this value in every row.
     Constant(Value, Type),
 }
 
-/// Operations that run together.
+/// One unit of work for the engine: either a single operation that processes a whole batch, or a
+/// group of operations that must run together one row at a time.
 pub(super) struct EngineStage {
-    /// Positions in [`Pipeline::operations`]. There is only one, unless they go row by row.
+    /// The stage's operations, as indices into [`Pipeline::operations`]. There are several only if
+    /// the stage runs one row at a time.
     pub operations: Vec<usize>,
     pub pace: Pace,
-    /// The column ids that can be freed after this stage. `spent_masks` does the same for masks.
+    /// The ids of the columns that are not needed after this stage, so their memory can be freed.
     pub spent_column_ids: Vec<usize>,
+    /// The indices of the row masks that are not needed after this stage.
     pub spent_masks: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Pace {
-    /// The operation takes a whole batch at once.
+    /// The stage's single operation processes a whole batch at once.
     Batch,
-    /// All operations finish with one row before the next row starts.
+    /// Each row goes through all operations of the stage before the next row starts.
     Rows(Counting),
 }
 
-/// Which rows `LAG` and `$CASENUM` count.
+/// Which rows count as earlier rows for SPSS's `LAG` (a value from an earlier row) and `$CASENUM`
+/// (the row number), when a filter drops some rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Counting {
-    /// The rows that reach the operation which uses `LAG` or `$CASENUM`.
+    /// Every row that reaches the expression counts, even if a later filter drops it.
     Reached,
-    /// The rows that no filter of the pass drops.
+    /// As in SPSS, a row counts only if no filter in the same data pass drops it, not even a filter
+    /// that comes after the expression.
     Kept,
 }
 
 pub(super) struct Operation {
     pub source: Source,
     pub program: Program,
-    /// For each variable of the program, the column that feeds it, if any.
+    /// For each variable of the program, the column that supplies its value, if there is one.
     pub feeds: Vec<Option<Feed>>,
-    /// The columns that the program does not mention, with their names. They are listed only if the
-    /// program computes names at run time, and so might reach them.
+    /// The columns that the program does not mention, with their names. This is empty unless the
+    /// program looks up variables by name at run time, as `@name` does in the spec dialect, and so
+    /// might read any column.
     pub exposed: Vec<(String, Feed)>,
-    /// The column ids that this operation is the first to need. They are loaded just before it runs, so
-    /// the cells of rows that were dropped earlier are never parsed.
+    /// The ids of the columns that this operation is the first to need. They are loaded just before
+    /// it runs, so the cells of rows that an earlier filter dropped are never parsed.
     pub loads: Vec<usize>,
-    /// If the operation is inside a branch, the mask of the rows that take the branch.
+    /// If the operation is inside a branch of an `If`, the index of the mask that says which rows
+    /// take that branch. The operation applies only to those rows.
     pub within: Option<usize>,
     pub action: Action,
-    /// The check for ints that wrap around, if the operation reads columns that are only guessed to
-    /// be ints.
+    /// The check that warns about 32-bit integer overflow. It is set only if the operation reads a
+    /// column whose int type was guessed from the data, and not stated by the user.
     pub wrap_check: Option<WrapCheck>,
 }
 
@@ -96,8 +105,9 @@ pub(super) struct Operation {
 pub(super) enum Action {
     Store(Store),
     Filter,
-    /// Marks the rows where the result is true in `if_true`. The rows where it is false are marked
-    /// in `if_false`, if a later branch needs them. A row with a missing result is in neither mask.
+    /// The result is the condition of a branch, and is recorded in the row masks with these
+    /// indices. `if_true` gets the rows where it is true. `if_false` gets the rows where it is
+    /// false, if a later branch needs them. A row with a missing result is in neither mask.
     Test {
         if_true: usize,
         if_false: Option<usize>,
@@ -109,9 +119,11 @@ pub(super) struct Store {
     pub column_id: usize,
     /// The width in bytes to which text is padded or cut.
     pub width: Option<usize>,
-    /// The mask in which the stored rows are marked for the writer.
+    /// The index of a row mask in which to record the rows that this store overwrites. A CSV writer
+    /// copies the column's other cells verbatim.
     pub mark: Option<usize>,
-    /// Whether the column is carried, which means that the next row starts with the stored value.
+    /// Whether the stored value becomes the column's initial value in the next row, as with SPSS's
+    /// `LEAVE`. Such a column is called *carried*.
     pub is_carried: bool,
 }
 
@@ -123,13 +135,14 @@ impl Operation {
         }
     }
 
-    /// The column ids of all columns that feed the program.
+    /// The ids of all columns that the program may read.
     pub fn fed_column_ids(&self) -> impl Iterator<Item = usize> {
         let exposed = self.exposed.iter().map(|(_, feed)| feed);
         self.feeds.iter().flatten().chain(exposed).map(|feed| feed.column)
     }
 
-    /// The masks that this operation fills, if it is a test.
+    /// The indices of the row masks that this operation fills. There are none unless it is the
+    /// condition of a branch.
     pub fn tested_masks(&self) -> impl Iterator<Item = usize> {
         let masks = match self.action {
             Action::Test { if_true, if_false } => [Some(if_true), if_false],
@@ -138,9 +151,11 @@ impl Operation {
         masks.into_iter().flatten()
     }
 
-    /// Gives each feed the final missing values of its column. Also renumbers the inputs of the
-    /// program's `f64` interface to leave out declared variables that the program does not mention.
-    /// Otherwise its executors would reserve an input for every column of the table.
+    /// Finishes the operation once the columns' descriptions are final.
+    ///
+    /// It copies each column's missing-value codes from `fields`. It also renumbers the program's
+    /// numeric inputs to cover only the variables that it mentions. Otherwise evaluating it would
+    /// reserve an input for every column of the table.
     pub fn settle(&mut self, fields: &[Field]) {
         let exposed = self.exposed.iter_mut().map(|(_, feed)| feed);
         for feed in self.feeds.iter_mut().flatten().chain(exposed) {
@@ -165,9 +180,9 @@ impl Operation {
     }
 }
 
-/// These methods let messages point at a row. A row of a file is named by its line, or by its
-/// number from 1. A row of Arrow data is named by its index from 0, which a host also finds in
-/// [`crate::Error::row`].
+/// These methods say in a message which row is meant. A row of a file is identified by its line, or
+/// by its row number counted from 1. A row of Arrow data is identified by its index counted from 0,
+/// which is also available as [`crate::Error::row`].
 impl Pipeline {
     pub fn place(&self, batch: &BatchOf, row: usize) -> String {
         match self.file {

@@ -1,9 +1,9 @@
-//! Finds a row in which arithmetic on ints wraps around.
+//! Finds a row in which 32-bit integer arithmetic overflows and wraps around, to warn the user.
 //!
-//! The check walks the IR by itself, where one might expect a trap of the primitives. But a trap
-//! only hands its row to the general executor, which wraps silently as the dialect demands, and
-//! every `add.i32` of every program would pay for the test. Here a bound for each column rules out
-//! most batches, and the walk stops for good at the first row that it reports.
+//! The dialects require wrapping to be silent, and a test inside the executors would slow down
+//! every integer addition of every program. So this module evaluates the expression's IR
+//! separately. That costs little: the largest value in each column rules out most batches, and
+//! checking stops after the first row that is reported.
 
 use std::ops::Range;
 
@@ -25,18 +25,20 @@ pub(in crate::table) struct WrapCheck(Vec<IrNode>);
 #[derive(Clone, Default)]
 struct NodeValue {
     value: Value,
-    /// A node that wrapped around while this value was computed, if any.
+    /// The index of a node whose arithmetic overflowed while this value was computed, if any.
     wrapped: Option<usize>,
 }
 
 impl WrapCheck {
-    /// Makes the check for a step's IR, or returns `None` if nothing in the step can wrap.
+    /// Creates the overflow check for an expression's IR. Returns `None` if the expression has no
+    /// integer arithmetic that could overflow.
     pub fn new(nodes: Vec<IrNode>) -> Option<WrapCheck> {
         nodes.iter().any(|node| wrapping_primitive(node).is_some()).then_some(WrapCheck(nodes))
     }
 
-    /// Whether any row of the batch might wrap. This quick test rules out most batches: it bounds
-    /// the magnitude of each node, starting from the largest magnitude in each column.
+    /// Whether integer arithmetic might overflow in any row of the batch. This quick test rules out
+    /// most batches: starting from the largest absolute value in each column, it computes an upper
+    /// bound for each subexpression.
     pub fn may_wrap(&self, operation: &Operation, columns: &[Series], env: &Env) -> bool {
         // The bounds of floats matter only if some node converts a float to an int, as `int(x)`
         // does.
@@ -67,14 +69,16 @@ impl WrapCheck {
         false
     }
 
-    /// The largest magnitude that a node can have, given those of the nodes before it.
+    /// Returns an upper bound for the absolute value of `node`. `bounds` holds the upper bounds of
+    /// all earlier nodes, which include its operands.
     fn bound_from_operands(&self, node: &IrNode, bounds: &[f64]) -> f64 {
         const KEEP_MAGNITUDE: [&str; 8] =
             ["abs", "gcd", "int", "max", "min", "round", "sign", "trunc"];
         let operand = |position: usize| bounds[node.operands[position]];
         let largest = node.operands.iter().map(|&id| bounds[id]).fold(0.0, f64::max);
         match &node.op {
-            // `find` cannot evaluate a node that takes text, so it would report nothing here.
+            // The row-by-row check in `find` cannot evaluate a node with a text operand, so it
+            // could never report an overflow that stems from this value.
             _ if node.operands.iter().any(|&id| self.0[id].ty == Type::Str) => 0.0,
             _ if gives_truth(node) => 1.0,
             Op::Binary(operator) => match (operator.ints, &self.0[node.operands[1]].op) {
@@ -96,8 +100,8 @@ impl WrapCheck {
         }
     }
 
-    /// Returns the part of the source that wraps around in a row, if any. It must be called before
-    /// the row is evaluated, because evaluation may change the variables.
+    /// Returns the byte range of the subexpression that overflows in this row, if any. It must be
+    /// called before the row is evaluated, because evaluation may change the variables.
     pub fn find(
         &self,
         operation: &Operation,
@@ -110,8 +114,8 @@ impl WrapCheck {
         for (id, node) in self.0.iter().enumerate() {
             let operand = |position: usize| &outcomes[node.operands[position]];
             let first = node.operands.first().and_then(|&first| outcomes[first].value.as_f64());
-            // A lazy operator evaluates only its first operand and the one that it chooses, so
-            // wrapping in any other operand does not count.
+            // `?:`, `&&` and `||` evaluate only their first operand and the one that it selects, so
+            // an overflow in any other operand does not count.
             let chosen = match (&node.op, first) {
                 (Op::Choose, Some(truth)) => Some(if truth == 1.0 { 1 } else { 2 }),
                 (Op::AndThen, Some(truth)) => Some(usize::from(truth == 1.0)),
@@ -143,8 +147,8 @@ impl WrapCheck {
                     |feed| {
                         match columns[feed.column].value(row) {
                             value if feed.missing.contains(&value) => Value::Undefined,
-                            // Arrow's wider integers arrive as floats, so they are converted back
-                            // to ints.
+                            // An Arrow column of wide integers, such as `Int64`, is held as floats.
+                            // The expression reads it as ints, so convert the value.
                             Value::Float(number) if node.ty == Type::Int => {
                                 Value::Int(number as i32)
                             }
@@ -159,8 +163,8 @@ impl WrapCheck {
         outcomes.last()?.wrapped.map(|id| self.0[id].span.range())
     }
 
-    /// Words the warning for the part of the source that [`WrapCheck::find`] returned. `place`
-    /// names the row.
+    /// Builds the text of the overflow warning. `part` is the range that [`WrapCheck::find`]
+    /// returned, and `place` names the row.
     pub fn remark(
         &self,
         operation: &Operation,
@@ -196,8 +200,8 @@ fn operator_of(node: &IrNode) -> Option<&'static BinaryOperator> {
     }
 }
 
-/// If a node is int arithmetic that may wrap, returns the same primitive on floats, with which the
-/// result can be checked.
+/// If `node` adds, subtracts or multiplies ints, returns the same operation on floats. The float
+/// result does not wrap, so it shows whether the int result overflows.
 fn wrapping_primitive(node: &IrNode) -> Option<Binary> {
     match operator_of(node).filter(|_| node.ty != Type::Float)?.ints? {
         Binary::AddI32 => Some(Binary::Add),

@@ -1,4 +1,5 @@
-//! The steps that change only the dictionary.
+//! Compiles the steps that drop, reorder, rename or describe columns. They change only the table's
+//! metadata, and touch no rows.
 
 use ahash::AHashSet;
 
@@ -10,7 +11,7 @@ use crate::table::source::Source;
 use crate::value::names::Names;
 
 impl PipelineBuilder<'_, '_> {
-    /// Returns the column id of the column that a step names, or an error if there is no such column.
+    /// Returns the id of the column that a step names, or an error if there is no such column.
     pub(super) fn existing(&self, column: &Source) -> Result<usize> {
         let name = column.text();
         self.columns.column_id_for_option(name).ok_or_else(|| {
@@ -30,8 +31,9 @@ impl PipelineBuilder<'_, '_> {
         self.refusal(column, ErrorKind::Syntax, message)
     }
 
-    /// Returns the column ids of the named columns without duplicates, in the order of their first
-    /// mention. A scratch column is an error.
+    /// Returns the ids of the named columns without duplicates, in the order of their first
+    /// mention. Naming a scratch column such as `#sum` is an error, since it is not part of the
+    /// table.
     fn listed<'s>(&self, columns: impl IntoIterator<Item = &'s Source>) -> Result<Vec<usize>> {
         let (mut column_ids, mut seen) = (Vec::new(), AHashSet::new());
         for column in columns {
@@ -101,8 +103,8 @@ impl PipelineBuilder<'_, '_> {
 
     pub(super) fn describe(&mut self, column: &Source, edit: &dyn Fn(&mut Field)) -> Result<()> {
         let column_id = self.existing(column)?;
-        // Drop the compiler's reference to the value labels first. While they are shared, adding
-        // one label would copy them all.
+        // The compiler shares this column's value labels, which are copied on write. Drop its
+        // reference before the edit, or else adding one label would copy them all.
         let position = self.declare(column_id);
         self.compiler.settings.value_labels.remove(&position);
         let field = &mut self.columns.fields[column_id];

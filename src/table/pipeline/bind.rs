@@ -1,4 +1,4 @@
-//! Finds the column behind each name in an expression, and refuses the names that nothing sets.
+//! Matches each name in an expression to a column or a variable, and reports unknown names.
 
 use ahash::AHashSet;
 
@@ -13,7 +13,8 @@ use crate::table::operation::{Action, Operation, WrapCheck};
 use crate::table::source::Source;
 use crate::{ErrorKind, Program, TableInput, Type};
 
-/// The most earlier values that all `LAG` calls of one expression may keep together.
+/// The limit on the sum of the distances of all `LAG` calls in one expression. `LAG(x, n)` has to
+/// keep the last `n` values of `x` in memory.
 const MOST_LAGGED_VALUES: usize = 1_000_000;
 
 impl PipelineBuilder<'_, '_> {
@@ -33,7 +34,8 @@ impl PipelineBuilder<'_, '_> {
         }
         program.warnings().iter().for_each(|warning| self.warn(source, warning.clone()));
 
-        // The feeds get their missing values at the end of the pass, when those are final.
+        // `missing` is left empty here, because a later `MISSING VALUES` command can still change
+        // it. `Operation::settle` fills it in at the end of the data pass.
         let fields = &self.columns.fields;
         let feed = |column_id: usize| Feed {
             column: column_id,
@@ -63,8 +65,8 @@ impl PipelineBuilder<'_, '_> {
         Ok(operation)
     }
 
-    /// The names by which a computed name can reach a column: the column's name, and also its title
-    /// unless that refers to another column.
+    /// The names under which a lookup at run time, such as `@name` in the spec dialect, finds this
+    /// column. These are its name, and also its title unless that refers to another column.
     fn names_of(&self, column_id: usize) -> impl Iterator<Item = String> {
         let Field { name, title, .. } = &self.columns.fields[column_id];
         let has_own_title = self.columns.column_id(title).is_none()
@@ -72,8 +74,8 @@ impl PipelineBuilder<'_, '_> {
         [name.clone()].into_iter().chain(has_own_title.then(|| title.clone()))
     }
 
-    /// Records the names that an expression assigns as variables, which later expressions may read.
-    /// Assigning to a column is an error, unless `may_assign_columns` is set.
+    /// Records each name that an expression assigns to as a variable, so that later expressions may
+    /// read it. Assigning to a column is an error, unless `may_assign_columns` is set.
     fn take_assigned_variables(&mut self, source: &Source, program: &Program) -> Result<()> {
         if let Some(error) = self.assignment_to_column(program).filter(|_| !self.may_assign_columns)
         {
@@ -101,15 +103,17 @@ impl PipelineBuilder<'_, '_> {
         )
     }
 
-    /// Tells the reader to parse a column of the input, unless an earlier step has stored in it.
+    /// Marks an input column as one that the file reader must parse. This does nothing if an
+    /// earlier step has already written to the column.
     pub(super) fn mark_as_read(&mut self, column_id: usize) {
         if self.columns.fields[column_id].computed == Computed::Never {
             self.input.fields[column_id].is_read = true;
         }
     }
 
-    /// Warns if an operation uses a column that is guessed to be text as a number. Also gives the
-    /// operation a check for wrapping if it reads columns that are guessed to be ints.
+    /// Guards against column types that were guessed wrongly from the data. If the operation uses a
+    /// guessed text column as a number, this warns now. If it reads a guessed int column, this
+    /// attaches a check for integer overflow.
     fn check_guesses(&mut self, operation: &mut Operation) {
         let checks_text = self.reads_guessed(operation, Type::Str) && self.converts_text();
         let checks_ints = self.reads_guessed(operation, Type::Int);
@@ -142,8 +146,8 @@ impl PipelineBuilder<'_, '_> {
         fields.any(|field| field.ty == ty && field.certainty == Certainty::Guessed)
     }
 
-    /// Returns the column id of the column behind each variable of a program, or `None` for a variable
-    /// that no column feeds.
+    /// For each variable of a program, returns the id of the column that supplies its value, or
+    /// `None` if no column does.
     fn column_ids_of(&mut self, program: &Program, source: &Source) -> Result<Vec<Option<usize>>> {
         let chunk = &program.chunk;
         let mut inputs = vec![None; chunk.variables.len()];
@@ -199,9 +203,9 @@ impl PipelineBuilder<'_, '_> {
         let aliased = || {
             (rules.aliases)(&variable.name).iter().find_map(|alias| self.columns.column_id(alias))
         };
-        // A formula may name a column by its heading in the input, since some of the formula
-        // languages allow quoted names such as `"body weight"`. The heading is tried only for a
-        // name that is not a valid identifier.
+        // A formula may name a column by its title (its heading in the input), since some dialects
+        // allow quoted names such as `"body weight"`. The title is tried only for a name that is
+        // not a valid identifier.
         let titled = || {
             self.columns
                 .column_id_for_option(&name)

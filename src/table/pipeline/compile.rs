@@ -1,4 +1,5 @@
-//! Compiles an expression, and settles the types of columns that only their use can decide.
+//! Compiles a step's expression. If the type of a column could not be guessed because its first
+//! rows are empty, the way the expression uses the column decides the type.
 
 use super::PipelineBuilder;
 use crate::data::{Certainty, Computed, Error, Field, Result, Setting};
@@ -36,8 +37,8 @@ impl PipelineBuilder<'_, '_> {
         self.declare(column_id);
     }
 
-    /// Compiles again with the new column declared, since a column may read its own earlier rows,
-    /// as in `total = SUM(LAG(total), x)`.
+    /// Retries a failed compilation with the step's new column, `name`, already declared. This lets
+    /// a new column read its own earlier rows, as in `total = SUM(LAG(total), x)`.
     fn with_own_lag(&mut self, source: &Source, name: &str) -> Option<Program> {
         let position = self.compiler.settings.declared.len();
         let is_own_lag = |(_, input): (&str, _)| matches!(input, TableInput::Lag { column, .. } if column == position);
@@ -51,11 +52,11 @@ impl PipelineBuilder<'_, '_> {
         Some(program)
     }
 
-    /// Tries to mend a type error by reading some of the columns of open type as text. Choices with
-    /// fewer text columns are tried first.
+    /// Retries after a type error, treating some columns of still unknown type as text instead of
+    /// numbers. Combinations with fewer text columns are tried first.
     fn with_open_columns_as_text(&mut self, source: &Source) -> Option<Program> {
-        /// With more open columns than this, trying every subset takes too long. Then only each
-        /// column alone and all columns together are tried.
+        /// With more columns of unknown type than this, trying every subset as text takes too long.
+        /// Then only each column alone and all columns together are tried.
         const MOST_COMBINED: usize = 8;
         let lower = source.text().to_lowercase();
         let is_named = |column_id: usize| {
@@ -82,12 +83,14 @@ impl PipelineBuilder<'_, '_> {
             }
             source.compile(&self.compiler).ok()
         };
-        // The final choice, 0, resets all columns to floats if no other choice compiles.
+        // Each choice is a bit set of the columns to read as text. The extra 0 at the end resets
+        // them all to floats if no other choice compiles.
         choices.into_iter().chain([0]).find_map(&mut attempt)
     }
 
-    /// In a dynamically typed dialect, gives the open columns of a program that is not purely
-    /// numeric the type `Any`. Each cell is then read as a number or as text, whichever it holds.
+    /// Recompiles a program with the type `Any` for those of its columns whose type is still
+    /// unknown. Each cell is then read as a number or as text, whichever it holds. This applies
+    /// only in a dynamically typed dialect, and only if the program is not purely numeric.
     fn with_open_columns_untyped(&mut self, program: Program, source: &Source) -> Program {
         let rules = self.compiler.settings.rules;
         let column_ids = program.reads().filter_map(|name| self.columns.column_id(name));
@@ -99,8 +102,8 @@ impl PipelineBuilder<'_, '_> {
         source.compile(&self.compiler).unwrap_or(program)
     }
 
-    /// Adds a note to a compile error, which lists the columns' names or the types that they were
-    /// read as.
+    /// Adds a helpful note to a compile error. For a type error, the note gives the types of the
+    /// columns in the expression. For other errors it may list the names of the columns.
     fn failure(&self, source: &Source, error: crate::Error) -> Error {
         let text = source.text().to_lowercase();
         let is_mentioned =

@@ -9,8 +9,9 @@ use crate::value::names::Names;
 use crate::{ErrorKind, Text, Type, Value};
 
 impl PipelineBuilder<'_, '_> {
-    /// Collects the file's constants and the host's variables. A variable hides a constant of the
-    /// same name.
+    /// Collects the variables that expressions can read besides the columns: the job's variables,
+    /// and any constants in the input file's header. If both have the same name, the job's variable
+    /// wins.
     pub(super) fn take_variables(&mut self) -> Result<()> {
         let is_column = |name: &[u8]| self.columns.column_id(name).is_some();
         if let Some((name, _)) = self.job.variables.iter().find(|(name, _)| is_column(name)) {
@@ -31,8 +32,9 @@ impl PipelineBuilder<'_, '_> {
         Ok(())
     }
 
-    /// Declares everything anew if the columns have been rearranged, since `a TO b` follows the
-    /// order of the declarations.
+    /// Declares all variables and columns to the compiler again if the declarations are out of
+    /// date, as they are after columns were reordered. The order matters, because the compiler
+    /// expands a range such as `q1 TO q9` in the order of declaration.
     pub(super) fn refresh_declarations(&mut self) {
         if !std::mem::take(&mut self.has_stale_declarations) {
             return;
@@ -60,7 +62,8 @@ impl PipelineBuilder<'_, '_> {
         }
     }
 
-    /// Declares a column as its field now is, and gives its position among the declarations.
+    /// Tells the compiler a column's current name, type and value labels. Returns the column's
+    /// index in the compiler's list of declarations.
     pub(super) fn declare(&mut self, column_id: usize) -> usize {
         let (settings, field) = (&mut self.compiler.settings, &self.columns.fields[column_id]);
         settings.declare(&field.name, field.ty);
@@ -72,8 +75,8 @@ impl PipelineBuilder<'_, '_> {
         position
     }
 
-    /// Removes the names of these columns from the compiler, and returns their positions among the
-    /// declarations. Returns no positions if all declarations are going to be rebuilt anyway.
+    /// Makes the compiler forget the names of these columns, and returns their indices in its list
+    /// of declarations. Returns an empty list if all declarations are going to be rebuilt anyway.
     pub(super) fn undeclare(&mut self, column_ids: &[usize]) -> Vec<usize> {
         self.has_stale_declarations |=
             !column_ids.is_empty() && !self.columns.synonyms().is_empty();
@@ -91,8 +94,8 @@ impl PipelineBuilder<'_, '_> {
         column_ids.iter().filter_map(undeclare).collect()
     }
 
-    /// Declares a new name at a position that [`Self::undeclare`] returned. The declaration keeps
-    /// its type and its value labels.
+    /// Completes the renaming of a column: gives a new name to the declaration at `position`, which
+    /// [`Self::undeclare`] returned. The declaration keeps its type and its value labels.
     pub(super) fn redeclare_as(&mut self, position: usize, name: &str) {
         self.compiler.settings.declared.respell(position as u32, name.into());
         self.compiler.settings.outside_ranges.remove(&position);
@@ -117,7 +120,7 @@ impl PipelineBuilder<'_, '_> {
         Ok(())
     }
 
-    /// Adds a column that is missing in all rows, and gives its column id.
+    /// Adds a column that starts with a missing value in every row, and returns its id.
     pub(super) fn add_column(&mut self, name: &str, ty: Type, is_scratch: bool) -> usize {
         let field = Field { computed: Computed::Always, ..Field::new(name, ty) };
         let column_id = self.columns.push(field, is_scratch);
@@ -153,8 +156,8 @@ impl PipelineBuilder<'_, '_> {
         value.is_some_and(|value| value != Value::Undefined)
     }
 
-    /// Adds the missing values that the user's options declare for this column, which may be a
-    /// column of the input or one that a step adds.
+    /// Gives a column the missing-value codes that the user declared for it, as with
+    /// `--missing 'age=-9'`. The column may come from the input or be added by a step.
     pub(super) fn add_users_missing_values(&mut self, column_id: usize) {
         for ((column, codes), is_used) in
             self.job.read.missing.iter().zip(&mut self.is_missing_used)
@@ -167,8 +170,9 @@ impl PipelineBuilder<'_, '_> {
     }
 
     pub(super) fn check_users_missing_values(&self) -> Result<()> {
-        // A name in the host's environment need not be a column, because the host applies the
-        // missing values to its own variables.
+        // Missing values declared for an unknown column are an error, with two exceptions: the
+        // wildcard `*`, and a variable that the host supplies. The host applies missing values to
+        // such a variable itself.
         let is_excused =
             |name: &str| name == "*" || self.job.environment.iter().any(|(own, _)| own == name);
         let mut declarations = self.job.read.missing.iter().zip(&self.is_missing_used);

@@ -1,4 +1,5 @@
-//! Binds a single expression whose results go straight to the host, and not into a column.
+//! Compiles a single expression against a table's columns. Its results go straight to the host, and
+//! are not stored in a column.
 
 use super::PipelineBuilder;
 use crate::data::{Dictionary, Result, Warnings};
@@ -12,10 +13,11 @@ pub(in crate::table) struct Lone {
     pub operation: Operation,
     /// The compiler that compiled the expression, with the columns declared.
     pub compiler: Compiler,
-    /// The input's dictionary, with the user's missing values.
+    /// The description of the input's columns, including the missing values that the user declared.
     pub dictionary: Dictionary,
     pub variables: Vec<(Text, Value)>,
-    /// If the expression assigns to a column, the error that it would get as a step.
+    /// If the expression assigns to a column, the error that a job's step would report for that. A
+    /// lone expression may do so, and the host decides whether to report the error.
     pub assignment: Option<crate::Error>,
     pub has_unknown_names: bool,
 }

@@ -1,7 +1,7 @@
-//! Compiles each step against the columns as the steps before it leave them.
+//! Compiles a job's steps in order, each against the columns that exist at that point.
 //!
-//! This is the one place that decides what a name means, which type a column has, what is missing
-//! and which guess earns a warning, whether the rows come from a file or from Arrow.
+//! Files and Arrow data share this code. It alone decides which column a name refers to, which type
+//! a column has, which values are missing, and when to warn about a guessed type.
 
 mod arrange;
 mod bind;
@@ -45,29 +45,34 @@ struct PipelineBuilder<'a, 'w> {
     warnings: &'a mut Warnings<'w>,
     /// The compiler, in which the variables are declared first and the columns after them.
     compiler: Compiler,
-    /// Whether columns have been dropped, renamed or moved since they were declared.
+    /// Whether the compiler's list of declared names must be rebuilt before the next expression is
+    /// compiled, for example because columns were reordered.
     has_stale_declarations: bool,
-    /// Whether an unknown name is an error. If it is not, `has_unknown_names` records whether one
-    /// occurred.
+    /// Whether an unknown name in an expression is an error.
     is_strict: bool,
+    /// Whether an expression has used an unknown name, which `is_strict` would have rejected.
     has_unknown_names: bool,
-    /// Whether an expression may assign to a column's name. Only an expression that is bound on its
-    /// own may: among steps, a later one would expect the column to have changed.
+    /// Whether an expression may assign to a column's name. Such an assignment does not change the
+    /// column, which would surprise a later step. So it is allowed only for a single expression
+    /// that is compiled outside any step.
     may_assign_columns: bool,
     input: Dictionary,
     /// The output's dictionary. Its fields are kept in `columns` until `finish` moves them here.
     output: Dictionary,
     columns: ColumnRegister,
     starts: Vec<Initial>,
-    /// The host's variables and the file's constants, in the order in which they are to be set.
+    /// The initial values of the variables. Constants from the input file's header come first, so
+    /// that a job's variable of the same name overwrites them.
     values: Vec<(Text, Value)>,
-    /// The names in `values`, and the names that the steps so far assign.
+    /// The names of all known variables that are not columns. They come from `values`, from the
+    /// host's environment, and from assignments in the steps so far.
     variables: Names,
-    /// For each of the user's declarations of missing values, whether it has matched a column.
+    /// For each option such as `--missing 'age=-9'`, whether it has matched a column yet.
     is_missing_used: Vec<bool>,
-    /// The column ids that have already had a warning about their guessed type.
+    /// The ids of the columns that have already had a warning about their guessed type.
     doubted: AHashSet<usize>,
-    /// The masks of the branches around the current step, the innermost last.
+    /// For each `If` branch that encloses the current step, the index of the mask of the rows that
+    /// take it. The innermost branch is last.
     branches: Vec<usize>,
     mask_count: usize,
     marks: Vec<usize>,
@@ -96,7 +101,7 @@ pub(super) fn build(
 impl<'a, 'w> PipelineBuilder<'a, 'w> {
     fn new(job: &'a Job, input: Dictionary, warnings: &'a mut Warnings<'w>) -> Result<Self> {
         let mut compiler = job.compiler.clone().table_mode(true);
-        // As in PSPP, all rows of a run see one time.
+        // Read the clock once, so that all rows see the same current time, as they do in PSPP.
         compiler.settings.now.get_or_insert_with(system_time);
         let (spelling, mut output) = (job.read.spelling, input.clone());
         let columns =
@@ -247,8 +252,8 @@ impl<'a, 'w> PipelineBuilder<'a, 'w> {
     }
 
     fn warn(&mut self, source: &Source, warning: crate::Warning) {
-        // Each warning holds a copy of the whole document, and a long document may cause thousands.
-        // So do not build a warning that would be discarded.
+        // Each warning holds a copy of the whole source text, and a long syntax file may cause
+        // thousands. So do not build one once the limit on warnings has been reached.
         if !self.warnings.is_full() {
             self.warnings.send(source.warning(self.spelling, warning));
         }

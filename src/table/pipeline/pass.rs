@@ -1,8 +1,11 @@
-//! Settles what depends on all steps of a pass: missing values, value labels, which columns are
-//! carried from row to row, and the order of the operations.
+//! Compiles a *data pass*: the steps that SPSS would run in one pass over the rows.
 //!
-//! A run of steps outside any [`Step::DataPass`] is treated as a pass too, except that `LAG` and
-//! `$CASENUM` count the rows that reach their step.
+//! Some things can be decided only once all steps of the data pass are known: the missing values,
+//! the value labels, which columns keep their value from row to row, and the order of the
+//! operations.
+//!
+//! Consecutive steps outside any [`Step::Pass`] are treated as a data pass too. The difference is
+//! that `LAG` and `$CASENUM` then also count the rows that a later filter drops.
 
 use std::sync::{Arc, OnceLock};
 
@@ -19,21 +22,24 @@ use crate::{Program, Type};
 pub(super) struct DataPass {
     counting: Counting,
     first_operation: usize,
-    /// The columns from this column id on were added by the pass.
+    /// The id of the first column that this data pass adds. Columns with lower ids existed before
+    /// it.
     first_column_id: usize,
-    /// The column ids that `LAG` reads.
+    /// The ids of the columns whose earlier rows are read through `LAG`.
     pub lagged: AHashSet<usize>,
-    /// Missing values, by column id, that replace a column's own until the pass ends.
+    /// Missing-value codes, by column id, that this data pass uses instead of the column's own.
+    /// They come from a `MISSING VALUES` command after `TEMPORARY`.
     pub passing_missing: AHashMap<usize, MissingValues>,
-    /// The column ids that this pass added and that keep their value from row to row, as with `LEAVE`.
+    /// The ids of the columns that keep their value from row to row, as with SPSS's `LEAVE`. Only
+    /// columns added by this data pass can do so.
     left: AHashSet<usize>,
-    /// For each column id that has been stored in, the mask of the branch in which every row has been
-    /// given a new value by now. `None` means that all rows of the pass have.
+    /// Where each column is certain to have been assigned by now, by column id. `Some(mask)` means
+    /// in all rows that take the branch with that mask, and `None` means in every row.
     stored_in: AHashMap<usize, Option<usize>>,
-    /// The column ids that some row may read before anything is stored in them for that row.
+    /// The ids of the columns that may be read in a row before they are assigned in that row.
     read_early: AHashSet<usize>,
-    /// The column ids whose value labels a program looks up, each with the cell that receives the final
-    /// labels when the pass ends.
+    /// The ids of the columns whose labels `VALUELABEL` looks up. A later command may still change
+    /// the labels, so each id has a `OnceLock` that receives them when the data pass ends.
     promised_labels: Vec<(usize, Arc<OnceLock<ValueLabels>>)>,
 }
 
@@ -59,8 +65,8 @@ impl DataPass {
         }
     }
 
-    /// Records that an operation reads a column id. `branches` are the masks of the branches around the
-    /// operation.
+    /// Records that an operation reads a column, in case the column has not been assigned yet.
+    /// `branches` identifies the `If` branches that enclose the operation.
     pub fn note_read(&mut self, column_id: usize, branches: &[usize]) {
         if !self.is_stored(column_id, branches) {
             self.read_early.insert(column_id);
@@ -93,9 +99,10 @@ impl PipelineBuilder<'_, '_> {
     pub(super) fn end_pass(&mut self) {
         let next = DataPass::new(Counting::Reached, self.operations.len(), self.starts.len());
         let mut pass = std::mem::replace(&mut self.pass, next);
-        // Carrying a column forces its steps to go row by row, so a column is carried only if its
-        // starting value can be seen. Most scratch columns are stored before they are read, and
-        // need no carrying. The output and `LAG` see a column too, so they count as reads here.
+        // Carrying a column's value over to the next row forces its steps to run one row at a time,
+        // which is slow. So it is done only if the column may be read before it is assigned, which
+        // is rare for SPSS's `#` variables. Writing a column to the output or passing it to `LAG`
+        // counts as a read at the end of the row.
         for column_id in pass.first_column_id..self.starts.len() {
             let is_output = self.columns.position(&self.columns.fields[column_id].name).is_some();
             if is_output || pass.lagged.contains(&column_id) {
@@ -131,8 +138,9 @@ impl PipelineBuilder<'_, '_> {
         }
     }
 
-    /// If a program calls `VALUELABEL`, compiles it again so that it looks up the labels that its
-    /// columns will have at the end of the pass.
+    /// If a program calls `VALUELABEL`, compiles it again so that it uses the labels that its
+    /// columns will have at the end of the data pass. In SPSS, a later `VALUE LABELS` command takes
+    /// effect before the waiting computations run.
     pub(super) fn with_final_labels(&mut self, program: Program, source: &Source) -> Program {
         let looks_up =
             program.chunk.calls.iter().any(|site| site.callee.name() == ValueLabels::FUNCTION);

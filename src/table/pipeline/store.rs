@@ -23,8 +23,9 @@ impl PipelineBuilder<'_, '_> {
         let column_id = self.starts.len();
         let program = self.compile(value, Some(column.text()))?;
         let ty = stored_type(program.result_type());
-        // `compile` has already added the column if it reads its own earlier rows. Otherwise the
-        // column is added only after binding, so that the expression cannot refer to it.
+        // The new column is added only after the expression's names are resolved, so that the
+        // expression cannot refer to it. The exception is an expression that uses `LAG` on the new
+        // column, in which case `compile` has already added it.
         let operation = self.bind_store(value, program, column_id, None)?;
         if column_id == self.starts.len() {
             self.add_column(column.text(), ty, false);
@@ -62,8 +63,8 @@ impl PipelineBuilder<'_, '_> {
         )
     }
 
-    /// The type of a column after values of type `ty` are stored in it, when some rows may keep
-    /// their old values.
+    /// Returns a column type that can hold both the column's old values and new values of type
+    /// `ty`. In a statically typed dialect, it is an error if the two types differ.
     fn joined_type(&mut self, value: &Source, column_id: usize, ty: Type) -> Result<Type> {
         if ty == Type::Str && self.is_open(column_id) {
             self.settle(column_id, ty);
@@ -97,7 +98,8 @@ impl PipelineBuilder<'_, '_> {
         if let Action::Store(store) = &mut operation.action {
             store.mark = mark;
         }
-        // An int that is computed from columns guessed to be ints counts as a guess too.
+        // If the inputs were only guessed to be ints, the int result is marked as guessed too, so
+        // that later steps which read it are checked for overflow.
         let is_guess = ty == Type::Int && self.reads_guessed(&operation, Type::Int);
         let field = &mut self.columns.fields[column_id];
         if is_guess || !is_conditional {
@@ -111,8 +113,9 @@ impl PipelineBuilder<'_, '_> {
     }
 }
 
-/// The type of the column that stores a result. `Number`, which is an int or a float, becomes
-/// `Any`: as an input of the numeric path, a whole float could not be told from an int.
+/// Returns the column type for an expression's result type. `Number` (an int or a float, depending
+/// on the row) becomes `Any`. A numeric column is passed to later expressions as plain `f64`s,
+/// which would lose the difference between `2` and `2.0`.
 fn stored_type(result: Type) -> Type {
     if result == Type::Number { Type::Any } else { result }
 }

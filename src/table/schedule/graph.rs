@@ -11,7 +11,8 @@ pub(super) struct Dependencies {
 /// A strongly connected component: nodes that can all reach each other, in ascending order.
 pub(super) struct Component {
     pub nodes: Vec<usize>,
-    /// A single node is a cycle only if it has an edge to itself.
+    /// Whether the nodes form a cycle. Several nodes always do, and a single node does only if it
+    /// has an edge to itself.
     pub is_cycle: bool,
 }
 

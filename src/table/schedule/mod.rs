@@ -1,17 +1,21 @@
-//! Orders the operations of a pass, and finds those that must run together row by row.
+//! Orders the operations (compiled expressions) of a data pass, and finds those that must run
+//! together one row at a time.
 //!
-//! Running each operation over a whole batch gives the same results as running each row through all
-//! operations, unless a later operation affects the next row of an earlier one. So this module
-//! builds a graph with an edge from each operation to those that must see its work. Only the
-//! operations on a cycle go row by row. For example, in
+//! It is fastest to run each operation on a whole batch. That gives the same results as going row
+//! by row, unless a later operation affects what an earlier one sees in the next row. So this
+//! module builds a graph with an edge from each operation to those that depend on it. Only the
+//! operations on a cycle run row by row. For example, in
 //!
 //! ```text
 //! --let 'change = x - LAG(x)' --let 'y = z * 2' --let 'x = change' --let 'w = change + 1'
 //! ```
 //!
-//! the first and the third step feed each other. The second takes a whole batch before them, and
-//! the fourth after them. Each operation adds a few edges for each column that it names, so
-//! building the graph takes time linear in the number of steps.
+//! the third step reads `change` from the first, and the first reads the previous row's `x` from
+//! the third, so these two run row by row. The second processes a whole batch before them, and the
+//! fourth after them.
+//!
+//! Each operation adds a few edges for each column that it names, so building the graph takes time
+//! linear in the number of steps.
 
 mod graph;
 
@@ -25,7 +29,8 @@ use crate::TableInput;
 use crate::bytecode::{Callee, Variable};
 use crate::value::names::Names;
 
-/// Groups the operations from `first` on, which make up one pass, into stages in running order.
+/// Groups `operations[first..]`, which make up one data pass, into stages, and returns the stages
+/// in running order. Operations that depend on each other in a cycle share a stage.
 pub(super) fn stages(
     operations: &[Operation],
     first: usize,
@@ -49,15 +54,16 @@ pub(super) fn stages(
 /// The operations that have used a column so far.
 #[derive(Default)]
 struct Uses {
-    /// The first operation that stores in the column, and the operations that read the column
-    /// before that store.
+    /// The operations that may see the column's initial value: the first one that writes the
+    /// column, and those that read it before that.
     earliest: Vec<usize>,
     last_store: Option<usize>,
     reads_since: Vec<usize>,
 }
 
-/// Adds the edges for dependencies within one row. An operation comes after those whose columns or
-/// masks it reads. A store comes after the operations that read or stored the value it overwrites.
+/// Adds the edges for dependencies within one row. An operation must run after those that write the
+/// columns it reads, and after the condition of its branch. An operation that overwrites a column
+/// must run after those that read or wrote the old value.
 fn add_columns_and_masks(
     operations: &[Operation],
     graph: &mut Dependencies,
@@ -83,7 +89,7 @@ fn add_columns_and_masks(
     uses
 }
 
-/// The column ids of the columns whose earlier rows an operation reads.
+/// The ids of the columns whose earlier rows an operation reads through `LAG`.
 fn lagged_column_ids(operation: &Operation) -> impl Iterator<Item = usize> {
     operation.program.chunk.table_inputs.iter().filter_map(|&(variable, input)| {
         let feed = operation.feeds[variable as usize].as_ref()?;
@@ -97,7 +103,8 @@ fn column_ids_read_in_the_row(operation: &Operation) -> Vec<usize> {
     let is_lag = |&(_, input): &(u32, TableInput)| matches!(input, TableInput::Lag { .. });
     let lags: AHashSet<_> =
         chunk.table_inputs.iter().copied().filter(is_lag).map(|lag| lag.0).collect();
-    // `LAG(x)` also names `x` itself, without reading it.
+    // `LAG(x)` puts `x` in the program's list of variables, but does not read `x` in the current
+    // row. So leave `x` out, unless the expression also uses it directly.
     let read = (0..).zip(&chunk.variables).zip(&operation.feeds).filter_map(
         |((index, variable), feed)| {
             let column_id = feed.as_ref()?.column;
@@ -108,10 +115,12 @@ fn column_ids_read_in_the_row(operation: &Operation) -> Vec<usize> {
     read.chain(operation.exposed.iter().map(|(_, feed)| feed.column)).collect()
 }
 
-/// Adds the edges for filters. Each operation comes after the filters before it, so that it never
-/// sees a dropped row. A filter waits only for earlier operations that remember the rows they see,
-/// through `LAG`, `$CASENUM` or a column that keeps its value from row to row. Other operations may
-/// run after the filter, since their results for a dropped row would be discarded anyway.
+/// Adds the edges for filters. An operation must run after every filter that precedes it, so that
+/// it never sees a dropped row.
+///
+/// A filter has to wait only for those earlier operations that remember the rows they see, through
+/// `LAG`, `$CASENUM` or `LEAVE`. Other earlier operations may run after the filter, since their
+/// results for a dropped row would be discarded anyway.
 fn add_filters(operations: &[Operation], counting: Counting, graph: &mut Dependencies) {
     let counts_rows = |operation: &Operation| {
         let mut inputs = operation.program.table_inputs();
@@ -135,9 +144,11 @@ fn add_filters(operations: &[Operation], counting: Counting, graph: &mut Depende
     }
 }
 
-/// Adds the edges for values that reach later rows. `LAG` reads a column as its last store leaves
-/// it, so `LAG` depends on that store. A carried column starts the next row with the same value, so
-/// its earliest users depend on the last store too.
+/// Adds the edges for values that pass from one row to the next.
+///
+/// `LAG(x)` sees the final value of `x` in an earlier row, so it depends on the last operation that
+/// writes `x`. A `LEAVE` column starts each row with its final value from the previous row, so its
+/// first users also depend on the last operation that writes it.
 fn add_earlier_rows(
     operations: &[Operation],
     uses: &AHashMap<usize, Uses>,
@@ -155,17 +166,18 @@ fn add_earlier_rows(
     }
 }
 
-/// Returns the ranges of operations that must go row by row in their given order. These operations
-/// communicate through the environment's variables or through the host, which the edges for columns
-/// do not capture.
+/// Returns the ranges of operations that must run one row at a time, in their original order,
+/// because of side effects. For example, one may assign a variable that another reads, or call a
+/// host function that is not pure. Tracking the columns alone would miss these dependencies.
 fn tied_ranges(operations: &[Operation]) -> Vec<Range<usize>> {
     if operations.len() > 1 && operations.iter().any(has_unknown_effects) {
         return std::iter::once(0..operations.len()).collect();
     }
     let mut ranges = sharing_variables(operations);
     for (node, operation) in operations.iter().enumerate() {
-        // The check for wrapping ints needs the value that a variable, such as a running sum, has
-        // before each row. So the operation goes row by row even on its own.
+        // The overflow check needs the value that a variable, such as a running sum, has before
+        // each row. So an operation that has the check and updates a variable must run row by row,
+        // even if no other operation uses the variable.
         let is_carried = |variable: &Variable| variable.is_written && variable.input.is_some();
         if operation.wrap_check.is_some()
             && operation.program.chunk.variables.iter().any(is_carried)
@@ -177,7 +189,8 @@ fn tied_ranges(operations: &[Operation]) -> Vec<Range<usize>> {
     ranges
 }
 
-/// Joins the operations of each range into a cycle. The ranges must be sorted by their starts.
+/// Adds edges that join the operations of each range into a cycle, which makes them run together
+/// one row at a time. The ranges must be sorted by their starts.
 fn add_ties(ranges: &[Range<usize>], graph: &mut Dependencies) {
     let mut chained_up_to = 0;
     for range in ranges {
@@ -218,8 +231,9 @@ fn sharing_variables(operations: &[Operation]) -> Vec<Range<usize>> {
     shared.map(|(users, _)| users).collect()
 }
 
-/// Records which operation first loads each column id, and after which stage each column id and mask can be
-/// freed. It must be called once all stages are known.
+/// Records which operation is the first to need each column, so that the column is loaded just
+/// before it. Also records after which stage each column and each row mask can be freed. It must be
+/// called once all stages are known.
 pub(super) fn place_loads_and_releases(pipeline: &mut Pipeline) {
     let Pipeline { operations, stages, starts, layout, .. } = pipeline;
     let (mut last_column_id_use, mut last_mask_use) =
@@ -228,7 +242,8 @@ pub(super) fn place_loads_and_releases(pipeline: &mut Pipeline) {
         for &index in &stage.operations {
             let operation = &mut operations[index];
             let stored = operation.store().map(|store| store.column_id);
-            // A store in a branch keeps the old values of the other rows, so it must load them.
+            // A conditional assignment leaves the other rows unchanged, so it needs the old values
+            // of its target column too.
             let needed =
                 operation.fed_column_ids().chain(stored.filter(|_| operation.within.is_some()));
             let loads = needed

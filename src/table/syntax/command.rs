@@ -1,12 +1,12 @@
-//! The syntax tree that the grammar builds for the commands that dialex runs.
+//! The syntax tree for the SPSS commands that dialex runs.
 
 use std::sync::Arc;
 
 use crate::Text;
 use crate::error::Span;
 
-/// A name or an expression, with its place in the file. Inside a `DO REPEAT`, `text` has the
-/// stand-in variables replaced, and so may differ from the file's text at `span`.
+/// A name or an expression, with its place in the file. `text` may differ from the file's text at
+/// `span`: inside `DO REPEAT x = a b`, for example, `x` has been replaced by `a` or `b`.
 #[derive(Clone, Debug)]
 pub(super) struct Phrase {
     pub text: Arc<str>,
@@ -17,7 +17,7 @@ pub(super) struct Phrase {
 #[derive(Clone, Debug)]
 pub(super) enum Listed {
     One(Phrase),
-    /// `a TO b`.
+    /// A range of variables, such as `q1 TO q9`.
     Range(Phrase, Phrase),
     All(Span),
 }
@@ -49,13 +49,14 @@ pub(super) enum Datum {
     Text(Text),
 }
 
-/// A set of values, as `RECODE`, `COUNT` and `MISSING VALUES` write it.
+/// A value or a set of values to match in `RECODE`, `COUNT` or `MISSING VALUES`.
 #[derive(Clone, Debug)]
 pub(super) enum Pattern {
     Equal(Datum),
     /// A range, as in `1 THRU 5`. The open ends `LO` and `HI` are stored as infinities.
     Between(f64, f64),
-    /// System-missing or user-missing.
+    /// The keyword `MISSING`. It matches an empty value (system-missing), and also any code that
+    /// the user declared as missing.
     Missing,
     SystemMissing,
     Else,
@@ -71,7 +72,7 @@ pub(super) enum Recoded {
     Copy,
 }
 
-/// One pair of parentheses in a `RECODE`.
+/// One parenthesised rule of a `RECODE`, such as `(1 THRU 5 = 0)` or `(CONVERT)`.
 #[derive(Clone, Debug)]
 pub(super) enum Mapping {
     Values(Patterns, Recoded, Span),
@@ -107,7 +108,8 @@ pub(super) struct Conversion {
     pub to: Phrase,
 }
 
-/// Which of a variable's two formats a command sets.
+/// Which of a variable's two formats a command sets. SPSS keeps one for display (`PRINT`) and one
+/// for writing text files (`WRITE`).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum FormatUse {
     Print,
@@ -135,7 +137,7 @@ pub(super) enum FileClause {
     Keep(Variables),
     Drop(Variables),
     Rename(Renaming),
-    /// The name of another subcommand, and the words after it.
+    /// Any other subcommand, as its name and the words that follow it.
     Other(Phrase, Vec<Phrase>),
 }
 
@@ -144,7 +146,7 @@ pub(super) enum FileClause {
 pub(super) enum Replacement {
     Variables(Listed),
     Constant(Constant),
-    /// `1 TO 5`.
+    /// A range of whole numbers, such as `1 TO 5`.
     Numbers(f64, f64, Span),
 }
 
@@ -158,7 +160,8 @@ pub(super) enum Change {
     SelectIf(Phrase),
     Recode(Vec<Recoding>),
     Count(Vec<CountSpecification>),
-    /// `STRING` or `NUMERIC`, with the formats.
+    /// A `STRING` or `NUMERIC` command, which declares new variables. Each group of variables may
+    /// have a format, such as `A20`.
     Declare {
         is_text: bool,
         groups: ByVariables<Option<Phrase>>,

@@ -14,8 +14,8 @@ pub(super) struct Decoded {
     pub text: Arc<str>,
     /// A note for the user that says which encoding was guessed, if one was.
     pub note: Option<String>,
-    /// Whether the encoding is unknown, so that all non-ASCII characters are probably wrong. That
-    /// does no harm as long as they occur only in comments and in skipped commands.
+    /// Whether the encoding could not be determined, so that non-ASCII characters were probably
+    /// decoded wrongly. This is harmless if they occur only in comments and in skipped commands.
     pub is_garbled: bool,
 }
 

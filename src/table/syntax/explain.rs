@@ -13,7 +13,8 @@ use crate::ErrorKind;
 use crate::data::{Error, Problem};
 use crate::error::{Span, quoted};
 
-/// A skipped procedure that would have added variables.
+/// An SPSS procedure that dialex skips, but that would have added variables in SPSS, such as
+/// `REGRESSION` with `/SAVE`.
 pub(super) struct Saver {
     statement: Statement,
     /// The names of the variables that the procedure may create, in lower case.
@@ -28,8 +29,9 @@ const USUAL_ROOTS: &[&str] = &[
 ];
 
 impl Saver {
-    /// Collects the names that a procedure may create. A name that the user chooses follows an
-    /// opening parenthesis. `DESCRIPTIVES` also names its standard scores itself: `Zage` for `age`.
+    /// Collects the names of the variables that a procedure may create. Any name after an opening
+    /// parenthesis counts, as in `/SAVE PRED(fitted)`. `DESCRIPTIVES` also generates names for its
+    /// z-scores, such as `Zage` for `age`.
     pub fn new(statement: Statement, tokens: &[Token]) -> Saver {
         let is_descriptives = statement.title() == "DESCRIPTIVES";
         let before = std::iter::once(None).chain(tokens.iter().map(|token| Some(token.kind)));

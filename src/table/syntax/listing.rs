@@ -1,4 +1,5 @@
-//! Lists of commands with their lines, for the messages that name many at once.
+//! Collects SPSS commands with their line numbers, for messages that list all skipped or all
+//! unsupported commands.
 
 use ahash::AHashMap;
 

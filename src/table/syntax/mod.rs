@@ -1,13 +1,14 @@
 //! SPSS syntax files, whose commands become the steps of a job.
 //!
 //! ```text
-//! text ─ read ─▶ commands ─ script ─▶ passes and branches ─ lower ─▶ steps
+//! text ─ read ─▶ commands ─ script ─▶ data passes and branches ─ lower ─▶ steps
 //! ```
 //!
-//! `read` splits and parses the text. `script` goes from command to command and tracks what SPSS
-//! would: which transformations wait for the next pass over the data, which are temporary, and
-//! which commands are skipped or refused. `lower` turns each command into steps. It runs last, one
-//! command at a time, since `q1 TO q9` means nothing until the columns are known.
+//! - `read` splits the text into commands and parses them.
+//! - `script` goes through the commands in order. It groups them into data passes (SPSS's passes
+//!   over the rows), handles `TEMPORARY`, and decides which commands are skipped or rejected.
+//! - `lower` turns each command into steps. It runs last, one command at a time, since `q1 TO q9`
+//!   means nothing until the columns are known.
 
 mod command;
 mod decode;
@@ -80,8 +81,8 @@ impl Syntax {
         self
     }
 
-    /// Returns a deferred step, so the commands are parsed only when the job is built. Their
-    /// messages need to know how the job's interface spells options.
+    /// Returns a step that parses the commands later, when the job is compiled. Only then is it
+    /// known whether error messages should name options as command-line flags or in another style.
     pub(super) fn into_step(self, dialect: Dialect) -> Step {
         Step::deferred(move |columns| {
             let spelling = columns.spelling();

@@ -5,14 +5,16 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use crate::error::Span;
 use crate::{ErrorKind, Result};
 
-/// The limit on commands. Each command that `DO REPEAT` generates counts as one, and so does each
-/// variable that a list creates or recodes.
+/// The most commands that a file may expand to. Each command that `DO REPEAT` generates counts as
+/// one, and so does each variable that is declared or recoded.
 const MOST_COMMANDS: usize = 100_000;
 
-/// The limit on the size that the repetitions and lists would have if they were written out.
+/// The most bytes that a file may expand to, if every `DO REPEAT` and every list such as `q1 TO q9`
+/// were written out in full.
 const MOST_BYTES: usize = 32 << 20;
 
-/// The bytes that one variable or value in a list is charged, whatever its real length.
+/// The size that each variable or value in a list counts for towards `MOST_BYTES`, whatever its
+/// real length.
 pub(super) const BYTES_PER_ITEM: usize = 16;
 
 #[derive(Default)]

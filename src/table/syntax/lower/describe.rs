@@ -1,4 +1,5 @@
-//! The commands that say something about variables: labels, missing values, formats and the like.
+//! Translates the SPSS commands that set the metadata of variables, such as labels, missing values
+//! and formats.
 
 use super::{Scope, format_named};
 use crate::data::{
@@ -14,14 +15,14 @@ use crate::table::syntax::command::{
 use crate::table::syntax::file::{fault, fault_with_help};
 use crate::{Error, ErrorKind, Result, Type};
 
-// The lengths to which SPSS limits labels and missing strings.
+// SPSS's limits on the length of labels, and of strings that are declared as missing values.
 const MOST_VARIABLE_LABEL_BYTES: usize = 256;
 const MOST_VALUE_LABEL_BYTES: usize = 120;
 const MOST_MISSING_TEXT_BYTES: usize = 8;
 
 impl<'a> Scope<'a> {
-    /// Expands a list into variables and their fields. A scratch variable is an error, since it has
-    /// no entry in the dictionary.
+    /// Expands a list such as `q1 TO q9` into the name and the metadata of each variable. A scratch
+    /// variable such as `#sum` is an error, since it has no metadata to set.
     pub(super) fn described(self, list: &[Listed]) -> data::Result<Vec<(Phrase, &'a Field)>> {
         let with_field = |name: Phrase| match self.columns.position(&name.text) {
             Some(position) => Ok((name, self.columns.at(position))),
@@ -30,8 +31,9 @@ impl<'a> Scope<'a> {
         self.old(list)?.into_iter().map(with_field).collect()
     }
 
-    /// Makes a step for each variable of each group. `read` checks what the command specifies and
-    /// returns a value, which `set` stores in the variable's field when the step runs.
+    /// Makes the steps for a command that sets one property of many variables, such as
+    /// `VARIABLE LABELS`. For each variable, `read` validates the command's argument and converts
+    /// it to a value. `set` stores that value in the variable's metadata when the step runs.
     fn set_each<T, V: Clone + Send + Sync + 'static>(
         self,
         groups: &ByVariables<T>,
@@ -82,7 +84,8 @@ impl<'a> Scope<'a> {
                 .iter()
                 .map(|(_, label)| self.label(label, MOST_VALUE_LABEL_BYTES, &mut steps))
                 .collect();
-            // Variables that get the same labels share them, so a system file stores them once.
+            // Variables that get the same labels share one copy, so that a `.sav` file stores it
+            // once.
             let mut shared: Option<(_, ValueLabels)> = None;
             for (name, field) in self.described(list)? {
                 let kind = (field.ty, field.width, field.print_format, is_open(field));
@@ -121,10 +124,12 @@ impl<'a> Scope<'a> {
         self.set_each(groups, missing_values, |field, missing| field.missing = missing)
     }
 
-    /// Applies a temporary `MISSING VALUES` to the permanent transformations that are still waiting
-    /// to run. Variables that were created after `TEMPORARY` do not exist for those
-    /// transformations, and are skipped. They come after all other columns, so a range that ends in
-    /// one is cut short.
+    /// Applies a `MISSING VALUES` command that follows `TEMPORARY` to the transformations before
+    /// `TEMPORARY` that have not run yet.
+    ///
+    /// Variables created after `TEMPORARY` do not exist for those transformations, and are skipped.
+    /// If such a variable ends a range `a TO b`, the range ends at the last existing column
+    /// instead.
     pub(super) fn passing_missing_values(
         self,
         groups: &ByVariables<Patterns>,
@@ -255,8 +260,9 @@ fn keyword<T: Copy>(word: &Phrase, choices: &[(&str, T)]) -> Result<T> {
     })
 }
 
-/// Converts the value of a value label to its variable's type. SPSS does so whether or not the
-/// value is quoted. A date is written in quotes, and is read in the variable's date format.
+/// Converts the value in a `VALUE LABELS` pair, such as the `1` in `1 'Yes'`, to the variable's
+/// type. As in SPSS, it does not matter whether the value is quoted. A date is written in quotes,
+/// and is parsed with the variable's date format.
 fn code(value: &Constant, name: &Phrase, field: &Field) -> Result<Code> {
     let (text, place) = (value.text(), value.written.span);
     if field.ty == Type::Str {
@@ -304,7 +310,7 @@ fn missing_values(patterns: &Patterns, name: &Phrase, field: &Field) -> Result<M
                 ));
             }
         }
-        // A range takes the room of two values in a system file.
+        // A `.sav` file has room for three missing values per variable, and a range takes two.
         if missing.numbers.len() + missing.texts.len() + 2 * missing.ranges.len() > 3 {
             let message = "a variable has at most three missing values, or a range and one value";
             return Err(fault_with_help(

@@ -26,15 +26,16 @@ use crate::{Error, ErrorKind, Type};
 /// The longest variable name that an SPSS system file can hold.
 const MOST_NAME_BYTES: usize = 64;
 
-/// A new string variable's display width, which data editors use, is its own width up to this
-/// limit.
+/// The upper limit for the display width of a new string variable, which is the width of its column
+/// in SPSS's data editor. A shorter variable is displayed at its own width.
 const MOST_DISPLAY_WIDTH: usize = 32;
 
-/// How many skipped procedures are remembered. Only the latest are checked for whether they would
-/// have saved a variable.
+/// How many skipped procedures that would have created variables are remembered, to explain why a
+/// variable is unknown. Beyond this number, the oldest are forgotten.
 const MOST_SAVERS: usize = 64;
 
-/// The settings and state that apply at one command's place in the file.
+/// The context needed to translate a command into steps. Each command keeps a copy, because
+/// settings such as the default format can change later in the file.
 #[derive(Clone)]
 pub(super) struct Lowering {
     pub file: Arc<File>,
@@ -90,8 +91,9 @@ impl Scope<'_> {
         self.lowering.source(phrase)
     }
 
-    /// Creates the source of an expression that `build` constructs as IR. An error from `build` may
-    /// have any span of the file that lies within `place`.
+    /// Creates a [`Source`] whose IR is made by `build` instead of being parsed from text. Messages
+    /// point at `place` in the file. If an error from `build` has a span, it must count from the
+    /// start of the file and lie within `place`.
     fn built(
         self,
         place: Span,
@@ -105,8 +107,9 @@ impl Scope<'_> {
         source.building(move |builder| build(&mut Terms::new(builder)).map_err(within_place))
     }
 
-    /// Makes a deferred step for each part of a command, since a part may name a variable that an
-    /// earlier part creates.
+    /// Makes one step for each part of a command, such as each `/`-separated part of a `RECODE`. A
+    /// part is translated only after the earlier parts are compiled, since it may name a variable
+    /// that they create.
     fn in_turn<T: Clone + Send + Sync + 'static>(
         self,
         parts: &[T],
@@ -170,8 +173,8 @@ impl Scope<'_> {
         Ok(steps)
     }
 
-    /// Returns the steps that create the target of a transformation, if it does not exist yet. As
-    /// in SPSS, a variable that is created this way is numeric.
+    /// Returns the steps that create the variable that a command such as `COMPUTE` assigns to, if
+    /// it does not exist yet. As in SPSS, a variable that is created this way is numeric.
     fn prepare_target(self, name: &Phrase) -> Result<Vec<Step>> {
         match self.columns.find(&name.text) {
             Some(field) if field.has_least_width => {
@@ -182,8 +185,9 @@ impl Scope<'_> {
             Some(_) => return Ok(Vec::new()),
             None => {}
         }
-        // If a skipped procedure would have saved this variable, creating it empty would be wrong.
-        // In SPSS it would have values, which `IF` and `RECODE` keep in some rows.
+        // In SPSS, a procedure that dialex skips may already have created and filled this variable.
+        // `IF` and `RECODE` would keep those values in some rows, so starting from an empty
+        // variable would give wrong results. Report an error instead.
         let Lowering { savers, file, default_format, .. } = self.lowering;
         if saver_of(&name.text, name.span, savers, file).is_some() {
             let message = format!("there is no column {}", quoted(&*name.text));

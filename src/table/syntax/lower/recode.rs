@@ -1,8 +1,8 @@
-//! `RECODE` and `COUNT`. Each becomes one program for each variable that it assigns.
+//! Translates SPSS's `RECODE` and `COUNT`, into one program for each variable that they assign.
 //!
-//! No expression can say what these commands do, so they are built as IR: `RECODE` as a chain of
-//! choices, and `COUNT` as a sum. Types are checked while the IR is built, because at that point a
-//! type error can still make a column of unknown type be read as text.
+//! These commands have no equivalent expression, so their IR is built directly: a chain of if-else
+//! choices for `RECODE`, and a sum for `COUNT`. Types are checked while the IR is built, so that
+//! after a type error the caller can retry with a column of unknown type read as text.
 
 use std::sync::Arc;
 
@@ -63,7 +63,7 @@ fn recode_one(
     let (source, target, mappings) =
         (Arc::clone(&source.text), Arc::clone(&target.text), Arc::clone(mappings));
     let value = scope.built(span, move |terms| {
-        // A row that nothing matches keeps what the target holds.
+        // If no rule matches a row, the target variable keeps its current value.
         let mut result = terms.stored(&target);
         let wanted = terms.type_of(result);
         for mapping in mappings.iter().rev() {
@@ -139,8 +139,8 @@ fn outcome_of(outcome: &Recoded, source: &str, terms: &mut Terms) -> IrId {
     }
 }
 
-/// Builds the condition and the value for `CONVERT`. It matches a string that holds a number, and
-/// also a blank string, which becomes missing.
+/// Builds the condition and the new value for the `(CONVERT)` rule of `RECODE`. The rule turns a
+/// string such as `'12'` into that number, and a blank string into a missing value.
 fn converted(source: &str, terms: &mut Terms) -> Result<(Option<IrId>, IrId)> {
     check_kind(source, true, "`CONVERT`", terms)?;
     let number = |terms: &mut Terms| {
@@ -165,8 +165,9 @@ fn check_kind(variable: &str, wants_text: bool, what: &str, terms: &mut Terms) -
     Err(ErrorKind::Type.error(format!("{} is {is}, but {what} is for {suits}", quoted(variable))))
 }
 
-/// Builds a term that is 1 where the variable's stored value matches one of the patterns, and 0 or
-/// missing elsewhere. Returns `None` if the patterns include `ELSE`, which matches every value.
+/// Builds a condition that is 1 where the variable matches one of the patterns, such as `1 THRU 5`,
+/// and 0 or missing elsewhere. Returns `None` if the patterns include `ELSE`, which matches every
+/// value.
 fn matches_any(variable: &str, patterns: &Patterns, terms: &mut Terms) -> Result<Option<IrId>> {
     let (mut any, mut has_else) = (None, false);
     for (pattern, place) in patterns {

@@ -1,4 +1,4 @@
-//! `ALTER TYPE`. PSPP lacks it, so this follows IBM's description.
+//! Translates SPSS's `ALTER TYPE` command. PSPP lacks it, so this follows IBM's documentation.
 //!
 //! IBM does not say what happens to a value that is too wide for the new format. Rather than guess,
 //! dialex reports an error.
@@ -50,8 +50,8 @@ fn has_format(field: &Field, wanted: &str) -> bool {
     }
 }
 
-/// Implements `AMIN`, which asks for the least width that fits. It removes the strings' padding,
-/// and leaves it to the writer to find the longest value.
+/// Implements `ALTER TYPE name (AMIN)`, which shrinks a string variable to the width of its longest
+/// value. The steps only remove the padding. The file writer works out the width later.
 fn shrink(scope: Scope, name: &Phrase, field: &Field) -> Result<Vec<Step>> {
     if field.ty != Type::Str && !is_open(field) {
         fail!(Type, "{} is numeric, so it needs a width such as `A20`", quoted(&*name.text));
@@ -91,7 +91,7 @@ fn alter(scope: Scope, name: &Phrase, field: &Field, format: DisplayFormat) -> R
         Ok(terms.call_closure(converter.closure(), &[stored]))
     });
     let convert_codes = Step::describe(column.clone(), move |field| converter.convert_codes(field));
-    // The values are converted first, while the field still describes the old ones.
+    // Convert the values first, while the column's missing-value codes still have the old type.
     Ok(vec![Step::Compute { column, value }, convert_codes, reformat])
 }
 
@@ -180,7 +180,8 @@ fn shown(number: f64, own: Option<DisplayFormat>, width: usize) -> Result<String
         None => number.to_string(),
         Some(own) => {
             let format = Format::named(own.to_string().as_bytes(), Direction::Write)?;
-            // Only `F` is widened. A wider date format would show more parts of the date.
+            // Only the plain number format `F` is widened to make room for all digits. A wider date
+            // format would show more parts of the date.
             let format = if own.type_name() == "F" { format.with_width(WIDEST) } else { format };
             let text = format.write(number).trim().to_owned();
             // If the text is too wide and its decimals are all 0, drop them, as a narrow format

@@ -16,7 +16,8 @@ impl<'a> Scope<'a> {
         spent.map_err(|error| self.failure(error))
     }
 
-    /// Charges the budget for `steps` steps, each of which names `items` variables and values.
+    /// Counts `steps` steps, each of which lists `items` variables and values, against the limit on
+    /// how far a syntax file may expand. Fails if the limit is exceeded.
     pub(super) fn spend_on_steps(self, steps: usize, items: usize, place: Span) -> Result<()> {
         self.lowering.budget.spend(steps, 0, place).map_err(|error| self.failure(error))?;
         self.spend_on_list(steps.saturating_mul(items), place)
@@ -29,8 +30,8 @@ impl<'a> Scope<'a> {
         })
     }
 
-    /// Expands a list of variables that must already exist. Returns the names that expressions use
-    /// for them, even where the list gave a title.
+    /// Expands a list such as `age q1 TO q9`, whose variables must already exist. Returns each
+    /// column's name as expressions write it, even if the list gave the column's title.
     pub(super) fn old(self, list: &[Listed]) -> Result<Vec<Phrase>> {
         let mut names = Vec::new();
         for item in list {

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use crate::dialect::pspp::abbreviates;
 use crate::error::did_you_mean;
 
-/// The commands that have a rule in the grammar.
+/// The SPSS commands that dialex parses and runs. Each has a rule in the grammar.
 #[rustfmt::skip]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::table::syntax) enum Verb {
@@ -21,11 +21,13 @@ pub(in crate::table::syntax) enum Verb {
 pub(in crate::table::syntax) enum Treatment {
     Run(Verb),
     Comment,
-    /// A procedure. It is skipped, but it reads the data, so the waiting transformations run.
+    /// A statistical procedure, such as `FREQUENCIES`. dialex skips it. In SPSS it reads the data,
+    /// though, so it still makes the pending transformations run.
     Report,
     /// A command that neither reads nor changes the data. It is skipped.
     Harmless,
-    /// `FILTER` and `USE`, which are harmless unless `SAVE` is told to delete the unselected rows.
+    /// `FILTER` or `USE`, which hide rows from procedures without deleting them. They are skipped,
+    /// but a later `SAVE` that would delete the hidden rows is an error.
     Filter,
     Set,
     Preserve,
@@ -34,7 +36,7 @@ pub(in crate::table::syntax) enum Treatment {
     DatasetActivate,
     NewFile,
     /// A command such as `SAMPLE`, which selects rows in a way that dialex does not reproduce. It
-    /// is harmless if it is temporary and does not affect the output.
+    /// is an error, unless it follows `TEMPORARY` and its effect ends before the output is written.
     Sampling,
     /// A command that dialex refuses. The reason follows the command's name in the message, as in
     /// "`SORT CASES` changes the order of the rows".

@@ -1,7 +1,8 @@
-//! Makes the text of an expression, which PSPP's own grammar then reads.
+//! Turns the tokens of an expression in a command back into text, for the PSPP dialect to parse.
 //!
-//! The result is the file's own text with two changes: the stand-in variables of a `DO REPEAT` are
-//! replaced, and abbreviations that SPSS accepts but PSPP does not are written out.
+//! The result is the file's own text with two changes. Inside `DO REPEAT x = a b`, the stand-in `x`
+//! is replaced by `a` or `b`. And abbreviations that SPSS accepts but PSPP does not are written
+//! out.
 
 use std::borrow::Cow;
 
@@ -14,7 +15,7 @@ use crate::table::syntax::file::{File, fault_with_help};
 
 /// An opening parenthesis that has not been closed yet, usually that of a function call.
 struct OpenParenthesis<'a> {
-    /// The token before the parenthesis. An abbreviated function name is written out in full.
+    /// The text of the token before the parenthesis, which for a call is the function's full name.
     function: Cow<'a, str>,
     /// The position of the argument that is being read.
     argument: usize,
@@ -41,11 +42,11 @@ pub(super) fn text_of(tokens: &[Token], file: &File) -> Result<Phrase> {
             }
             _ => {}
         }
-        // A replacement such as `-2` is two tokens with the same span, that of the stand-in. The
-        // text before the stand-in must be copied only for the first.
+        // When `DO REPEAT` replaces `x` by `-2`, both new tokens have the span of `x`. Copy the
+        // text between the previous token and `x` only for the first of them.
         if place.start >= end {
-            // Pad a replacement that is shorter than its stand-in, so that later tokens keep their
-            // offsets and messages underline the right text.
+            // If `DO REPEAT` replaced a name by shorter text, pad with blanks. Later tokens then
+            // keep their offsets, so messages underline the right text.
             let shortfall = ((end - span.start) as usize).saturating_sub(text.len());
             text.extend(std::iter::repeat_n(' ', shortfall));
             text.push_str(file.text(Span::new(end, place.start)));

@@ -10,7 +10,7 @@ use crate::error::Span;
 use crate::syntax::{self, Lexer as _};
 use crate::table::syntax::command::{Datum, Phrase};
 
-/// What the grammar sees of a token.
+/// The kind of a token, which is the terminal symbol that the command grammar matches.
 #[rustfmt::skip]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::table::syntax) enum TokenKind {
@@ -147,8 +147,8 @@ pub(super) fn mark_keywords(verb: Verb, tokens: Vec<Token>) -> Vec<Token> {
             TokenKind::Open | TokenKind::Close => is_in_parentheses = token.kind == TokenKind::Open,
             TokenKind::Slash => is_in_names = false,
             TokenKind::Keep | TokenKind::Drop | TokenKind::Rename => {
-                // The slash before a subcommand may be left out after the name of the file, so one
-                // is always inserted.
+                // SPSS lets the slash before a subcommand be left out after the file name, as in
+                // `GET FILE='a.sav' KEEP=x`. Always insert one, so that the grammar can rely on it.
                 let written = Phrase { text: Arc::from("/"), span: token.written.span };
                 marked.push(Token { kind: TokenKind::Slash, written, value: None });
                 is_in_names = true;

@@ -1,4 +1,4 @@
-//! From the bytes of a file to its commands.
+//! Splits the text of an SPSS syntax file into commands, and parses them.
 
 pub(super) mod catalog;
 mod expression;

@@ -1,4 +1,4 @@
-//! Runs the grammar on the tokens of one command, and puts its complaints in plain words.
+//! Parses the tokens of one SPSS command, and turns the parser's errors into readable messages.
 
 use lalrpop_util::ParseError;
 
@@ -64,7 +64,8 @@ pub(in crate::table::syntax) fn command(
     })
 }
 
-/// The context that the grammar's actions read. The grammar's locations are indices into `tokens`.
+/// The tokens of the command being parsed, for use by the actions of the LALRPOP grammar. A
+/// location in that grammar is an index into `tokens`, not a byte offset.
 struct Words<'a> {
     tokens: Vec<Token>,
     file: &'a File,
@@ -86,7 +87,8 @@ impl Words<'_> {
         }
     }
 
-    /// A string, or a number with any sign before it.
+    /// Builds a constant from the tokens `first..end`, which are a string, or a number with an
+    /// optional sign.
     fn constant(&self, first: usize, end: usize) -> Constant {
         let last = &self.tokens[end - 1];
         let (text, value) = match (self.tokens[first].kind, &last.value) {

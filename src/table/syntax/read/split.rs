@@ -61,8 +61,9 @@ pub(in crate::table::syntax) fn statements(
         let entry = named.map(|(entry, _)| entry);
         let is_remark = entry.is_none_or(|entry| entry.treatment == Treatment::Comment);
         let is_across_edge = |line| is_chosen(line) != is_chosen(first_line);
-        // A comment with no period would swallow the next line. If the chosen lines start or end
-        // there, end the comment too, since the user means that line as a command.
+        // A comment without a final period continues on the next line. But if the user chose a
+        // range of lines to run, end the comment at the edge of that range, since the line after
+        // the edge is meant as a command.
         let stops_before = |offset: usize| is_remark && is_across_edge(file.line_at(offset as u32));
         let closer =
             entry.and_then(|entry| entry.closer).filter(|closer| !absent_closers.contains(closer));
@@ -118,8 +119,8 @@ fn line_end(text: &str, from: usize) -> usize {
     text[from..].find('\n').map_or(text.len(), |length| from + length)
 }
 
-/// A byte-order mark counts as a blank, because one appears in the middle of a file that was joined
-/// from two.
+/// Whether a character is white space. A byte-order mark counts too, because concatenating two
+/// files can leave one in the middle.
 fn is_blank(character: char) -> bool {
     character.is_whitespace() || character == '\u{feff}'
 }

@@ -1,4 +1,5 @@
-//! `GET`, `SAVE` and the names of datasets. There is one table, which the caller reads and writes.
+//! Handles `GET`, `SAVE` and the `DATASET` commands. They open no files: dialex works on a single
+//! table, whose input and output the caller supplies.
 
 use super::Script;
 use crate::Result;
@@ -15,8 +16,8 @@ use crate::table::syntax::read::split::Statement;
 pub(super) struct Dataset {
     /// The active dataset's name, in lower case.
     name: Option<String>,
-    /// The name that the script gave to a dataset before it opened the input with `GET`. It is kept
-    /// so that a later command which switches back to that dataset can be refused.
+    /// The name from a `DATASET NAME` command that came before `GET`, and so belongs to a dataset
+    /// other than the input. It is kept so that activating that dataset later can be refused.
     other_name: Option<String>,
     is_opened: bool,
     is_changed: bool,
@@ -31,7 +32,7 @@ impl Dataset {
     }
 }
 
-/// The subcommands that name the file or say how it is stored.
+/// The subcommands of `GET` and `SAVE` that name the file or say how it is stored.
 #[rustfmt::skip]
 const ABOUT_THE_FILE: &[&str] = &[
     "FILE", "OUTFILE", "PASSWORD", "ENCODING", "MAP", "NAMES", "COMPRESSED", "UNCOMPRESSED",
@@ -108,8 +109,8 @@ impl Script<'_> {
     pub(super) fn take_filter(&mut self, statement: &Statement) {
         let word = self.first_word(statement);
         let ends_filter = statement.title() == "USE ALL" || word.as_deref() == Some("off");
-        // A temporary `FILTER OFF` is ignored, because the earlier filter applies again once the
-        // temporary commands end.
+        // Ignore a `FILTER OFF` that follows `TEMPORARY`, because the earlier filter applies again
+        // once the temporary commands end.
         if !ends_filter || self.temporary.is_none() {
             self.dataset.is_filtered = !ends_filter;
         }
@@ -135,8 +136,9 @@ impl Script<'_> {
         }
     }
 
-    /// Handles `NEW FILE`. Many files start with it to close whatever was open, so it is skipped
-    /// before the data is opened or changed, and after it is saved.
+    /// Handles `NEW FILE`, which in SPSS discards the current data. Many scripts start with it, so
+    /// it is skipped before the data is opened or changed, and after it is saved. Anywhere else it
+    /// is an error.
     pub(super) fn take_new_file(&mut self, statement: &Statement) {
         match self.dataset.is_saved() || !self.dataset.is_opened && !self.dataset.is_changed {
             true => self.skip(statement, ""),

@@ -1,8 +1,8 @@
-//! Goes through the statements as SPSS does, and groups the transformations into passes.
+//! Goes through the commands of a syntax file in order, and groups them into data passes.
 //!
-//! In SPSS a transformation does not run at once. It waits until a command reads the data:
-//! `EXECUTE`, `SAVE`, or any procedure, even one that dialex skips. Such a command also ends the
-//! effect of `TEMPORARY`.
+//! In SPSS, a transformation such as `COMPUTE` does not run at once. It waits until a command reads
+//! the data: `EXECUTE`, `SAVE`, or any statistical procedure, even one that dialex skips. All
+//! waiting transformations then run in one *data pass*, which also ends the effect of `TEMPORARY`.
 
 mod dataset;
 mod nesting;
@@ -33,19 +33,21 @@ use crate::{Error, ErrorKind, Result};
 struct Script<'a> {
     file: &'a File,
     lowering: Lowering,
-    /// The passes that have ended.
+    /// The steps of the data passes that are complete, such as those ended by an `EXECUTE`.
     passes: Vec<Step>,
-    /// The steps that wait for the next pass. After `TEMPORARY` these are only the temporary steps,
-    /// and the earlier ones are kept in `temporary`.
+    /// The steps that will run in the next data pass, for example at the next `EXECUTE`. After a
+    /// `TEMPORARY` command this holds only the steps that follow it, and the earlier ones are moved
+    /// to `temporary`.
     waiting: Nesting,
     temporary: Option<Temporary>,
     dependencies: Dependencies,
     /// The `DO REPEAT` whose commands are being gathered.
     repetition: Option<Repetition>,
-    /// The seed of a `SET SEED` since the last pass. It also applies to transformations that were
-    /// already waiting.
+    /// The random seed from a `SET SEED` command since the last data pass, if any. It applies to
+    /// the whole next data pass, including the transformations written before the `SET SEED`.
     seed: Option<u64>,
-    /// The default formats that `PRESERVE` has put aside.
+    /// A stack of default number formats. SPSS's `PRESERVE` command pushes the current one, and
+    /// `RESTORE` pops it.
     preserved_formats: Vec<DisplayFormat>,
     dataset: Dataset,
     /// The names of the file's macros, in lower case.
@@ -213,7 +215,8 @@ impl<'a> Script<'a> {
         Err(fault_with_help(statement.name, message, help))
     }
 
-    /// The end of the file acts as a `SAVE`, unless there was one.
+    /// Handles the end of the file. If there was no `SAVE`, the waiting transformations run now and
+    /// their result is the output, as if the file ended with one.
     fn end(&mut self, statements: &[Statement]) -> Result<()> {
         if let Some(repetition) = &self.repetition {
             return Err(fault(repetition.start.name, "this `DO REPEAT` has no `END REPEAT`"));

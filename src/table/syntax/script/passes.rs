@@ -1,8 +1,9 @@
-//! Ends passes, and handles `TEMPORARY`, whose commands last only until the end of the pass.
+//! Ends data passes, and handles SPSS's `TEMPORARY`. The commands after `TEMPORARY` stay in effect
+//! only until the data is next read.
 //!
-//! Temporary commands are left out unless they affect the output. That is correct only if they have
-//! no effect on the permanent transformations of the same pass, so this module checks for such
-//! effects.
+//! If the data is read by a procedure that dialex skips, the temporary commands are left out too.
+//! That is correct only if they cannot affect the permanent transformations before `TEMPORARY`, so
+//! this module checks for such effects.
 
 use super::Script;
 use crate::Result;
@@ -17,23 +18,26 @@ pub(super) const SAMPLING: &str = "chooses rows in a way that dialex does not fo
 
 pub(super) struct Temporary {
     pub start: Statement,
-    /// The permanent steps that were waiting when `TEMPORARY` was reached.
+    /// The steps before `TEMPORARY` that had not run yet. Their effect is permanent.
     permanent: Vec<Step>,
-    /// Commands that must be refused if the temporary table turns out to be the output.
+    /// Commands such as `SAMPLE` that came after `TEMPORARY`. dialex cannot run them, so they
+    /// become errors if the output is written while they are in effect.
     pub samplings: Vec<Statement>,
 }
 
-/// What the waiting permanent transformations depend on that a temporary command could change.
+/// The ways in which a command after `TEMPORARY` could affect the transformations before it that
+/// have not run yet.
 #[derive(Default)]
 pub(super) struct Dependencies {
-    /// Whether there is a `LEAVE`. Its variables start each row with the value that the previous
-    /// row left, which a temporary transformation may have changed.
+    /// Whether the waiting transformations include a `LEAVE`. A `LEAVE` variable starts each row
+    /// with its value from the previous row, which a temporary transformation may have changed.
     on_last_row: bool,
     on_value_labels: bool,
 }
 
 impl Script<'_> {
-    /// Fails for a temporary command that may change what a permanent transformation gives.
+    /// Fails if a command after `TEMPORARY` could change the results of the transformations before
+    /// `TEMPORARY`. For a command before `TEMPORARY`, records what that check needs to know.
     pub(super) fn check_reaching_back(
         &mut self,
         verb: Verb,
@@ -62,8 +66,8 @@ impl Script<'_> {
         Err(fault_with_help(statement.name, message, "put `EXECUTE` before `TEMPORARY`"))
     }
 
-    /// Applies a temporary `MISSING VALUES` to the permanent transformations that are still
-    /// waiting, because that command takes effect at once.
+    /// Applies a `MISSING VALUES` command that follows `TEMPORARY` to the earlier transformations
+    /// that have not run yet. In SPSS the command takes effect at once, so they see it too.
     pub(super) fn pass_missing_values_back(&mut self, groups: &ByVariables<Patterns>) {
         if let Some(Temporary { permanent, .. }) = &mut self.temporary
             && !permanent.is_empty()
@@ -91,8 +95,8 @@ impl Script<'_> {
         Ok(())
     }
 
-    /// Ends the pass for a command that reads the data but does not write the output. The temporary
-    /// steps would affect only that command, so they are dropped.
+    /// Ends the data pass at a command that reads the data without writing the output, such as
+    /// `EXECUTE`. Any steps after `TEMPORARY` would affect only that command, so they are dropped.
     pub(super) fn read_data(&mut self, statement: &Statement) -> Result<()> {
         self.check_outermost(statement)?;
         let mut steps = self.waiting.finish()?;
@@ -105,8 +109,8 @@ impl Script<'_> {
         Ok(())
     }
 
-    /// Ends the pass that writes the output. The temporary steps are kept, since they affect the
-    /// output.
+    /// Ends the data pass that writes the output. Any steps after `TEMPORARY` are kept, since they
+    /// affect the output.
     pub(super) fn write_data(&mut self) -> Result<()> {
         let steps = self.waiting.finish()?;
         if let Some(temporary) = self.temporary.take() {

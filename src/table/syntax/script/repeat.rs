@@ -1,7 +1,8 @@
-//! `DO REPEAT`, whose commands are parsed once for each repetition, with the stand-in variables
-//! replaced. In `DO REPEAT x = a b`, the stand-in `x` is replaced by `a` and then by `b`.
+//! Expands SPSS's `DO REPEAT` loop. Its body is parsed once for each repetition, with the
+//! *stand-in* variables replaced. In `DO REPEAT x = a b`, the stand-in `x` becomes `a` and then
+//! `b`.
 //!
-//! It replaces text, not values. With `k = -2`, the expression `k ** 2` is `-2 ** 2`, which is -4.
+//! The replacement is textual. With `k = -2`, the expression `k ** 2` is `-2 ** 2`, which is -4.
 
 use super::Script;
 use super::nesting::Nesting;
@@ -127,7 +128,8 @@ fn in_place_of(stand_in: &Token, replacement: &Phrase) -> Vec<Token> {
     tokens
 }
 
-/// Expands one item of a stand-in's list into its replacement texts, one for each repetition.
+/// Expands one item of a `DO REPEAT` list into the texts to substitute, one for each repetition.
+/// For example, `1 TO 3` gives `1`, `2` and `3`.
 fn texts(replacement: &Replacement, scope: Scope) -> data::Result<Vec<Phrase>> {
     match *replacement {
         Replacement::Variables(ref listed) => scope.old_or_new(std::slice::from_ref(listed)),

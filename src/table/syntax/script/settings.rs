@@ -1,4 +1,4 @@
-//! `SET`. Most settings concern only the output of reports.
+//! Handles SPSS's `SET` command. Most settings affect only printed reports, and are skipped.
 
 use super::Script;
 use crate::Result;

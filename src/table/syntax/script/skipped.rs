@@ -47,8 +47,9 @@ impl Script<'_> {
                 .filter(|next| next.kind == TokenKind::Name && next.written.span.start == span.end)
             {
                 Some(name) if &*tokens[at].written.text == "!" => {
-                    // `!MISSING(x)` is more likely C's negation than a macro call, and a later
-                    // error gives a hint for that.
+                    // SPSS macros are often named like `!name`. But `!MISSING(x)` is more likely an
+                    // attempt at C's negation, so leave it to the syntax error, which has a hint
+                    // for that.
                     let is_call =
                         tokens.get(at + 2).is_some_and(|next| next.kind == TokenKind::Open);
                     (!is_call || statement.entry.is_none())
@@ -89,8 +90,9 @@ impl Script<'_> {
                 let message = format!("there is no command {}", quoted(&*word.text));
                 return Err(fault(word.span, message).with_help(suggestion));
             }
-            // After `TEMPORARY` it is not safe to guess: an unknown procedure would end the
-            // temporary commands, and prose would not.
+            // After `TEMPORARY`, even text that looks like prose is an error. If it were really a
+            // procedure, it would end the temporary commands, so a wrong guess would change the
+            // output.
             if looks_like_command(&tokens, place) || self.temporary.is_some() {
                 self.refuse_as(&excerpt(&*word.text), word.span, "is no command that dialex knows");
                 return Ok(());
@@ -147,8 +149,8 @@ impl Script<'_> {
     }
 }
 
-/// Whether a procedure writes its results over the active dataset, which is written as an asterisk,
-/// as in `/MATRIX=OUT(*)` and `/OUTFILE=*`.
+/// Whether a procedure replaces the current data with its results. SPSS uses `*` in place of a file
+/// name for that, as in `/MATRIX=OUT(*)` and `/OUTFILE=*`.
 fn replaces_the_data(tokens: &[Token]) -> bool {
     tokens.split(|token| token.kind == TokenKind::Slash).any(|subcommand| {
         let is_output = |token: &Token| token.is_word("OUTFILE");
