@@ -1,5 +1,5 @@
-//! Evaluates one row at a time for the `f64` interface. A row runs on the numeric executor, and on
-//! the general executor if it deoptimises.
+//! Evaluates a program one row at a time, with inputs and result passed as plain `f64`s. A row runs
+//! on the fast numeric executor, and again on the general executor if the fast one gives up.
 
 use std::sync::Arc;
 
@@ -14,15 +14,16 @@ use crate::value::Value;
 
 const FEW_INPUTS: usize = 8;
 
-/// A program whose variables are declared as numbers.
+/// Runs a program whose variables are all declared as numbers, one row at a time.
 #[derive(Clone)]
 pub(crate) struct NumericExecutor {
     executor: StepRunner,
     chunk: Arc<Chunk>,
-    /// Whether the inputs are in the order of the chunk's variables, and not of their declaration.
+    /// Whether the inputs are ordered like `Chunk::variables`. Otherwise they are in the order in
+    /// which the host declared them.
     is_by_variable: bool,
-    /// The positions of the inputs that the program uses, apart from the first `FEW_INPUTS`, which
-    /// are always copied.
+    /// The positions, from `FEW_INPUTS` on, of the inputs that the program uses. Only these and the
+    /// first `FEW_INPUTS` inputs are copied for each row.
     later_inputs: Vec<u32>,
     fallback: Fallback,
 }
@@ -51,7 +52,8 @@ impl NumericExecutor {
         }
     }
 
-    /// Like [`NumericExecutor::set_next_row`], with the offset already added.
+    /// Sets the row number from which the next run derives its random numbers. Unlike
+    /// [`NumericExecutor::set_next_row`], this does not add `Draws::offset` to the number.
     #[inline]
     pub fn give_row(&mut self, row: f64) {
         self.executor.row_mut().into_iter().for_each(|slot| *slot = row);
@@ -135,7 +137,8 @@ impl NumericExecutor {
         }
     }
 
-    /// Like `run`, but gives the result with its type.
+    /// Like `run`, but returns a `Value`, which tells an int from a float and from an undefined
+    /// result.
     pub fn run_to_value(&mut self) -> Result<Value> {
         let Plan { result_kind, has_ambiguous_nan, .. } = *self.plan();
         let result = self.executor.run().filter(|result| !(has_ambiguous_nan && result.is_nan()));
@@ -172,7 +175,8 @@ impl NumericExecutor {
     }
 }
 
-/// The value that an input of the `f64` interface gives the variable in `slot`.
+/// Converts the `f64` that the caller passed for the program's variable number `slot` to a `Value`.
+/// Fails if the variable is declared as an int and the number is not one.
 pub(crate) fn input_value(chunk: &Chunk, slot: usize, number: f64) -> Result<Value> {
     let variable = &chunk.variables[slot];
     match (variable.ty, as_int(number), chunk.rules.nan.value_of(number)) {
@@ -186,7 +190,8 @@ pub(crate) fn input_value(chunk: &Chunk, slot: usize, number: f64) -> Result<Val
     }
 }
 
-/// A result as the `f64` interface gives it.
+/// Converts a program's result to an `f64`, with NaN for an undefined one. Fails if the result is
+/// not a real number, for example a string.
 pub(crate) fn as_real(value: &Value, chunk: &Chunk) -> Result<f64> {
     let what = match (value, value.as_f64()) {
         (_, Some(number)) => return Ok(number),

@@ -1,5 +1,5 @@
-//! Evaluates columns for the `f64` interface. The column executor does the work, and the numeric
-//! executor takes the rows that deoptimise.
+//! Evaluates a program over whole columns of `f64`s. The column executor does the bulk of the work.
+//! Rows that it gives up on, such as those with an error, are evaluated one by one.
 
 use std::sync::Arc;
 
@@ -11,13 +11,15 @@ use super::plan::{Interface, Wanted};
 use crate::bytecode::{Chunk, Variable};
 use crate::error::Result;
 
-/// With fewer rows than this, running them one by one is faster than computing a whole tile.
+/// With fewer rows than this, evaluating them one by one is faster than running the column
+/// executor's SIMD loops over a whole block of rows (a *tile*).
 const FEWEST_IN_TILE: usize = 16;
 
-/// A program whose variables are declared as numbers, loaded to run over slices.
+/// Runs a program whose variables are all declared as numbers, over whole columns of inputs.
 pub(crate) struct DeclaredColumns {
     chunk: Arc<Chunk>,
-    /// `None` if all rows must go one by one.
+    /// The SIMD executor, or `None` if it cannot run this program and the rows must be evaluated
+    /// one by one.
     columns: Option<ColumnExecutor>,
     rows: NumericExecutor,
 }
@@ -33,7 +35,8 @@ impl DeclaredColumns {
         Ok(DeclaredColumns { chunk: Arc::clone(chunk), columns, rows })
     }
 
-    /// Uses only the instructions that every CPU of the target has.
+    /// Turns off optional instruction sets such as AVX2, leaving only the instructions that every
+    /// CPU of the target has.
     pub fn make_portable(&mut self) {
         self.columns.iter_mut().for_each(ColumnExecutor::make_portable);
     }

@@ -1,4 +1,5 @@
-//! Shows what the fast executors make of a chunk, and tells why one cannot take it.
+//! Diagnostics for the two fast executors, the numeric and the column one. It disassembles their
+//! code for a program, and explains why one of them cannot run a program or runs it slowly.
 
 use smallvec::SmallVec;
 
@@ -14,7 +15,8 @@ fn plan_for_columns(chunk: &Chunk, wanted: Wanted) -> Result<Plan> {
     Plan::load(chunk, Interface::Columns { types: &types, wanted })
 }
 
-/// The type of the result, if the chunk has a plan that tells it.
+/// Returns the type of the program's result, if translating the program for the column executor
+/// reveals it.
 pub(crate) fn result_type(chunk: &Chunk) -> Option<Type> {
     match plan_for_columns(chunk, Wanted::Value).ok()?.result_kind? {
         Kind::Float => Some(Type::Float),
@@ -24,8 +26,8 @@ pub(crate) fn result_type(chunk: &Chunk) -> Option<Type> {
     }
 }
 
-/// Lists the plan for single rows. A program on text has no such plan, so its plan for columns is
-/// listed instead.
+/// Disassembles the program's plan, the list of operations that the fast executors start from. It
+/// shows the plan for single rows, or else the one for columns, which alone can handle strings.
 pub(crate) fn plan_listing(chunk: &Chunk) -> Result<String> {
     let (plan, is_by_variable) = match Plan::load(chunk, Interface::Inputs) {
         Ok(plan) => (plan, false),
@@ -43,7 +45,8 @@ pub(crate) fn pass_listing(chunk: &Chunk, wanted: Wanted) -> Result<String> {
     Ok(columns::listing(&ListedNames::new(&plan, chunk, true), wanted))
 }
 
-/// Fails unless the column executor can run the chunk.
+/// Returns the plan that the column executor would run, or an error that says why it cannot run
+/// this program.
 fn plan_for_passes(chunk: &Chunk, wanted: Wanted) -> Result<Plan> {
     let plan = plan_for_columns(chunk, wanted)?;
     if ColumnExecutor::new(&plan, chunk, wanted).is_some() {
@@ -63,8 +66,8 @@ fn plan_for_passes(chunk: &Chunk, wanted: Wanted) -> Result<Plan> {
     })
 }
 
-/// Fails unless the numeric executor can run the chunk. Otherwise returns the place of a call that
-/// makes it slow, and the reason, if there is such a call.
+/// Looks for a call that makes the program slow on the numeric executor, and returns its source
+/// position and the reason as `Ok(Some(_))`. Fails if that executor cannot run the program at all.
 pub(crate) fn slow_part_of_rows(chunk: &Chunk) -> Result<Option<Error>> {
     let plan = Plan::load(chunk, Interface::Inputs)?;
     let is_slow = |node: &&Node| matches!(plan.target_of(node), Some(Target::Body { .. }));

@@ -1,7 +1,11 @@
-//! Turning values known at run time into constants, to pick one instance of a generic function.
+//! A macro that picks an instance of a const-generic function from values known only at run time.
 
-/// `instance!(count => COUNT in [1, 2]; flag => FLAG; handler::<COUNT, FLAG>)`, for `usize`s and
-/// `bool`s.
+/// Turns run-time values into constants, by expanding to a `match` with an arm for each
+/// possibility.
+///
+/// For example, `instance!(count => COUNT in [1, 2]; flag => FLAG; handler::<COUNT, FLAG>)` gives
+/// `handler::<2, true>` if `count` is 2 and `flag` is true. A `usize` needs a list of its possible
+/// values, and any other value panics. A `bool` needs no list.
 macro_rules! instance {
     ($value:expr => $name:ident in [$($option:expr),*]; $($rest:tt)*) => {
         instance!(@options $value, $name, usize, [$($option),*], { instance!($($rest)*) })

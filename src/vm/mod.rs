@@ -1,4 +1,5 @@
-//! The executors. All run the same bytecode, and none knows a dialect.
+//! The executors, which run compiled programs. All start from the same bytecode, and none has code
+//! specific to one source language.
 
 mod columns;
 mod declared;

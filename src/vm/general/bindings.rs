@@ -1,5 +1,6 @@
-//! Binds each variable slot of a program to a cell of the environment. The binding is worked out
-//! once and remembered, so that an evaluation looks up no names.
+//! Connects a compiled program's variables to their storage in an environment. The program refers
+//! to a variable by an index of its own (a *slot*), and the environment by another (a *cell*). The
+//! mapping is worked out once and cached, so that an evaluation looks up no names.
 
 use std::sync::Arc;
 
@@ -13,37 +14,40 @@ use crate::limits::Meter;
 use crate::vm::general::env::Variables;
 use crate::vm::plan::Replay;
 
-/// An environment may outlive any number of programs, so it forgets all their bindings once the
-/// programs add up to this many instructions. Each program counts `BINDING_SIZE` instructions more
-/// than it has, for the binding itself.
+/// Bounds the cache of variable bindings, since one environment may run any number of programs. The
+/// cache is cleared once its programs add up to more than this many instructions.
 const MOST_REMEMBERED: usize = 1 << 18;
+/// The fixed overhead of caching one program's bindings, counted as this many instructions.
 const BINDING_SIZE: usize = 16;
 
 #[derive(Default)]
 pub(super) struct Bindings {
     known: Vec<ProgramLinks>,
-    /// Maps the id of a chunk to its position in `known`.
+    /// Maps the id of a compiled program to its position in `known`.
     positions: AHashMap<u64, usize>,
-    /// The total size of the known chunks, as `MOST_REMEMBERED` counts it.
+    /// The total size of the cached programs, in instructions. The cache is cleared when this
+    /// exceeds `MOST_REMEMBERED`.
     size: usize,
-    /// The position of the chunk that was bound last.
+    /// The position in `known` of the program that was last passed to `bind`.
     latest: usize,
 }
 
 #[derive(Default)]
 struct ProgramLinks {
-    /// The generation of the environment when the cells were looked up.
+    /// The value of `Variables::generation` when the program's variables were looked up. If it has
+    /// changed, a variable was created or removed since, and the lookup must be repeated.
     generation: Option<u64>,
     linked: Arc<Linked>,
-    /// The slots whose variables the dialect requires but the environment lacks. The host's
-    /// resolver may still supply them.
+    /// The indexes of the program's variables that have no value in the environment, in a dialect
+    /// where that is an error. The host's callback for unknown names may still supply them.
     missing: Vec<usize>,
     specialiser: Specialiser,
 }
 
 impl Bindings {
-    /// Binds a chunk, and makes it the *latest* one, to which the methods below refer. Fails if the
-    /// dialect requires a variable that does not exist.
+    /// Looks up the variables of the program `chunk` in the environment, or reuses an earlier
+    /// lookup. Until the next call, the other methods act on this program. Fails if a variable does
+    /// not exist and the dialect treats that as an error.
     pub fn bind(
         &mut self,
         chunk: &Chunk,
@@ -75,22 +79,24 @@ impl Bindings {
         self.known.len() - 1
     }
 
-    /// Returns the state that decides when the chunk that was bound last moves to the numeric
-    /// executor, and that holds the code for running it there.
+    /// Returns the `Specialiser` of the program that was last passed to `bind`. It holds the
+    /// program's fast, numbers-only version, and decides when to build one.
     #[inline]
     pub fn specialiser(&mut self) -> &mut Specialiser {
         &mut self.known[self.latest].specialiser
     }
 
-    /// Returns what the general executor needs to run the latest chunk: its cells, and the impure
-    /// calls to replay if `attempt` on the numeric executor deoptimised.
+    /// Returns what the general executor needs to run the program that was last passed to `bind`.
+    /// The first part says where its variables are stored. The second has the results of any calls
+    /// with side effects that the failed fast `attempt` already made, so that they are not made
+    /// again.
     pub fn latest(&self, attempt: Attempt) -> (&Arc<Linked>, Replay<'_>) {
         let binding = &self.known[self.latest];
         (&binding.linked, binding.specialiser.replay(attempt))
     }
 
-    /// Records that the latest chunk has run on the general executor, and specialises the chunk if
-    /// it has done so often enough.
+    /// Records that the program last passed to `bind` has run on the slow general executor. After
+    /// enough such runs, builds a fast version of it for the current types of its variables.
     pub fn specialise_if_due(&mut self, chunk: &Chunk, variables: &Variables) {
         let ProgramLinks { specialiser, linked, .. } = &mut self.known[self.latest];
         specialiser.note_miss(chunk, &linked.cells, variables);

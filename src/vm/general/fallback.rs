@@ -1,5 +1,6 @@
-//! Runs a program of the `f64` interface on the general executor, for inputs on which its plan has
-//! deoptimised.
+//! Runs a row again on the general executor after the fast numeric executor has given up on it, for
+//! example at a division by zero. This serves programs whose inputs are passed as plain `f64`s, and
+//! which therefore have no environment.
 
 use std::mem::take;
 use std::sync::{Arc, LazyLock};
@@ -15,16 +16,17 @@ use crate::limits::Meter;
 use crate::value::Value;
 use crate::vm::plan::Replay;
 
-/// Links each slot to the cell with the same index.
+/// Makes the identity mapping, in which a program's variable `n` is stored at index `n`.
 fn unlinked(slots: usize) -> Arc<Linked> {
     Arc::new(Linked { cells: (0..slots as u32).collect() })
 }
 
-/// One shared table of links for all programs with up to 64 variables.
+/// The identity mapping for 64 variables. All programs with at most that many share it, which saves
+/// each an allocation.
 static FEW_SLOTS: LazyLock<Arc<Linked>> = LazyLock::new(|| unlinked(64));
 
-/// The buffers that a run on the general executor would otherwise allocate. Nothing more is kept,
-/// because most programs never deoptimise.
+/// Preallocated buffers for running a row on the general executor when the numeric executor gives
+/// up on it. No full environment is kept, because most programs never need this.
 pub(in crate::vm) struct Fallback {
     values: Vec<Value>,
     many_slots: Option<Arc<Linked>>,

@@ -1,6 +1,6 @@
-//! A program's variables, resolved in one environment.
+//! The mapping from a program's variables to their storage in one environment.
 
-/// For each slot of a chunk, the cell of the environment that holds that variable.
+/// `cells[n]` is the index at which the environment stores the program's variable `n`.
 #[derive(Default)]
 pub(super) struct Linked {
     pub cells: Box<[u32]>,

@@ -1,8 +1,8 @@
-//! The general executor, which runs any program on tagged values.
+//! The general executor: a stack interpreter that runs any program, on dynamically typed `Value`s.
 //!
 //! The module `step` defines what each instruction does. A program whose variables all hold numbers
-//! is *specialised* for their types (see the module `specialised`), and then runs on the numeric
-//! executor for as long as the types stay the same.
+//! is *specialised*: it is translated for their current types, and then runs on the faster numeric
+//! executor for as long as the types stay the same. The module `specialised` does that.
 
 mod bindings;
 mod env;
@@ -35,21 +35,24 @@ use specialised::{Attempt, Specialised};
 /// A stack of up to this many values takes no allocation.
 const INLINE_STACK: usize = 16;
 
-/// An environment, with the stack that its evaluations reuse.
+/// The general executor's lasting state: the variables, and the caches and the stack that
+/// successive evaluations reuse.
 pub(crate) struct Machine {
     pub variables: Variables,
     bindings: Bindings,
     stack: Stack,
-    /// The id of the chunk that ran last, if it can run again without being bound again. Otherwise
-    /// 0.
+    /// The id of the program that ran last, if it can run again without looking up its variables
+    /// anew. Otherwise 0.
     warm: u64,
-    /// The specialised program of the `warm` chunk, while its inputs mirror the variables. Any
-    /// change other than setting a variable through its port must call `stop_mirroring` first.
+    /// The fast, numbers-only version of the program that ran last. While it is here, `try_set` and
+    /// `set` write each number to both the variable and this program's input, so a run copies
+    /// nothing. Code that changes variables in any other way must call `stop_mirroring` first.
     mirror: Option<Box<Specialised>>,
-    /// Passes a result or an error from `go_on` to `eval`. A result from the numeric executor does
-    /// not pass through here, but is returned in registers.
+    /// Carries the outcome of a slow evaluation from `go_on` back to `eval`. Keeping it out of
+    /// `go_on`'s return value lets that function return plain numbers in registers.
     result: Result<Value>,
-    /// The number of the next row. It counts the evaluations of programs that draw random numbers.
+    /// The row number for the next evaluation of a program that draws random numbers. Those numbers
+    /// are derived from the row number, so it goes up by one with each such evaluation.
     pub next_row: u64,
     /// A row number that the next evaluation uses instead of `next_row`.
     given_row: Option<f64>,
@@ -65,7 +68,7 @@ struct Stack {
     in_use: bool,
 }
 
-/// The position of a frame in its code and on the stack.
+/// How far a running piece of code has got: its next instruction, and its part of the value stack.
 #[derive(Clone, Copy, Default)]
 struct Cursor {
     pc: usize,
@@ -74,25 +77,26 @@ struct Cursor {
     top: usize,
 }
 
-/// The code that a frame runs, and the cell of each of its slots.
+/// A compiled program, together with the table of where the environment stores its variables.
 #[derive(Clone, Copy)]
 struct Bound<'a> {
     chunk: &'a Arc<Chunk>,
     linked: &'a Arc<Linked>,
 }
 
-/// Why a frame stopped.
+/// Why the interpreter stopped running a program or a formula, and returned to its caller.
 enum Pause {
-    /// The frame is done, and its result is on top of the stack.
+    /// The code has run to its end, and its result is on top of the stack.
     Finished,
-    /// The frame needs this cell's formula to be computed, and will then run the same instruction
-    /// again.
+    /// The code read the variable with this index, whose formula is out of date. The caller must
+    /// compute that formula and then resume, which repeats the read.
     Needs(u32),
-    /// The frame changed a variable that formulas depend on.
+    /// The code changed a variable that formulas depend on. The caller must recompute them and then
+    /// resume.
     Changed,
 }
 
-/// One evaluation.
+/// The state of one evaluation in progress on the general executor.
 struct Run<'a> {
     variables: &'a mut Variables,
     stack: &'a mut SmallVec<[Value; INLINE_STACK]>,
@@ -141,9 +145,11 @@ impl Machine {
         });
     }
 
-    /// Evaluates a chunk. On the fast path a numeric result stays in registers all the way to the
-    /// caller, because the CPU stalls on a `Value` that is written in parts and then moved as a
-    /// whole.
+    /// Evaluates a compiled program.
+    ///
+    /// The fast path is inlined, so that a numeric result stays in registers all the way to the
+    /// caller. Going through memory would stall the CPU, because a `Value` is written in parts and
+    /// then read as a whole.
     #[inline(always)]
     pub fn eval(&mut self, chunk: &Arc<Chunk>) -> Result<Value> {
         let mut started = None;
@@ -165,9 +171,10 @@ impl Machine {
             .map_or_else(|| std::mem::replace(&mut self.result, Ok(Value::Undefined)), Ok)
     }
 
-    /// The slow path of `eval`. It finishes the run that the mirroring program has `started`, if
-    /// any. If that gives no value, it evaluates the chunk in full, leaves the outcome in
-    /// `self.result`, and returns an `Attempt` without a value.
+    /// The slow path of `eval`. If `eval` has `started` a run on the numeric executor, this
+    /// finishes that run and returns its result. If there was no such run or it gave up, this
+    /// evaluates the program afresh, leaves the outcome in `self.result`, and returns an `Attempt`
+    /// without a value.
     #[inline(never)]
     fn go_on(&mut self, chunk: &Arc<Chunk>, started: Option<Result<f64, f64>>) -> Attempt {
         let finish = |(mirror, started): (&mut Box<Specialised>, _)| {
@@ -197,8 +204,9 @@ impl Machine {
         }
         let result = match attempt.value() {
             Some(result) => {
-                // Mirroring starts only when a program runs twice in a row. Programs that take
-                // turns would pay for setting it up each time, and gain nothing.
+                // When a program runs twice in a row, start writing variables straight into its
+                // inputs. Doing so on the first run would slow down programs that take turns, as
+                // each would pay for the setup and gain nothing.
                 if was_warm {
                     self.mirror = self.bindings.specialiser().start_mirroring(run.variables);
                 }
@@ -229,9 +237,10 @@ impl Machine {
         }
     }
 
-    /// The fast path for the host to replace a number with another of the same type. `maker` comes
-    /// from the host's handle, and identifies the environment that made the cell. Returns false if
-    /// nothing was stored, in which case the caller must use `set`.
+    /// The fast path for the host to replace a variable's number with another of the same type.
+    /// `maker` is the environment id in the host's handle to the variable, and is checked so that a
+    /// handle from another environment is refused. Returns false if nothing was stored, in which
+    /// case the caller must use `set`.
     #[inline(always)]
     pub fn try_set(&mut self, maker: u64, cell: u32, number: impl Number) -> bool {
         let mirror = self.variables.overwrite_by_port(maker, cell, number);
@@ -271,7 +280,8 @@ impl Machine {
         self.variables.formulas.postpone();
     }
 
-    /// Reads a variable for the host. If the variable is a stale formula, it is computed first.
+    /// Reads a variable for the host. If the variable is defined by a formula that is out of date,
+    /// the formula is computed first.
     pub fn read(&mut self, cell: u32, limits: &Limits) -> Result<Value> {
         self.as_host(limits, |run| {
             loop {
@@ -301,7 +311,8 @@ impl Machine {
 }
 
 impl Stack {
-    /// Starts an evaluation, after cleaning up behind one that did not finish.
+    /// Lends the stack to a new evaluation. If the previous one ended in an error or a panic, the
+    /// values and the pending formula updates that it left behind are discarded first.
     #[inline(always)]
     fn lend<'a>(&'a mut self, variables: &'a mut Variables, limits: &'a Limits) -> Run<'a> {
         if std::mem::replace(&mut self.in_use, true) {
@@ -336,7 +347,8 @@ impl Run<'_> {
         }
     }
 
-    /// Runs a frame until it pauses. After an error, the cursor is at the instruction that failed.
+    /// Runs instructions until the code ends or a formula has to be computed. After an error,
+    /// `cursor` is at the instruction that failed.
     #[inline(never)]
     fn resume(&mut self, code: Bound, cursor: &mut Cursor) -> Result<Pause> {
         loop {

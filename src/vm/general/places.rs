@@ -1,4 +1,5 @@
-//! The instructions that work on places: variables, their parts, and what pointers lead to.
+//! The instructions that read or assign a *place*: a variable (`a`), an element of one (`a[i]`), or
+//! the target of a pointer (`*p`).
 
 use std::borrow::Cow;
 use std::mem::take;
@@ -12,10 +13,11 @@ use crate::limits::Meter;
 use crate::value::{Pointer, Value};
 use crate::vm::general::env::{FormulaCode, Read, Variables};
 
-/// The work of following one index.
+/// What one subscript, such as the `[i]` of `a[i]`, costs against an evaluation's work limit.
 const INDEX_COST: usize = 20;
 
-/// A place whose variable has been found.
+/// A location such as `a[i][j]`, resolved to the environment's index of `a` and the values of the
+/// subscripts.
 struct Located<'a> {
     cell: u32,
     path: Cow<'a, [Value]>,
@@ -164,7 +166,9 @@ impl Run<'_> {
     }
 }
 
-/// Carries out the assignments that a function has asked for, and gives its result.
+/// Completes a call of a function that sets variables, such as `sscanf`. Such a function cannot
+/// assign by itself, so it replies with a list `[result, pointer, value, pointer, value, ...]`.
+/// This stores each value through its pointer, and returns the result.
 fn scatter(reply: Value, variables: &mut Variables, meter: &mut Meter) -> Result<Value> {
     let Value::List(reply) = reply else { return Ok(reply) };
     let Some((result, assignments)) = reply.split_first() else { return Ok(Value::Undefined) };

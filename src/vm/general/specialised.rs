@@ -1,4 +1,5 @@
-//! Runs a program on the numeric executor, with the types that its variables turn out to have.
+//! Speeds up a program whose variables turn out to hold only numbers. The program is translated for
+//! their current types (*specialised*), and runs on the numeric executor while those types last.
 
 use smallvec::SmallVec;
 
@@ -9,18 +10,19 @@ use crate::value::Value;
 use crate::vm::numeric::StepRunner;
 use crate::vm::plan::{Interface, Kind, Plan, Replay};
 
-/// A program is first specialised after one run. From then on, more than this many runs in a row
-/// must *miss*, that is, fall to the general executor, before it is specialised again. The number
-/// doubles each time, so that types which keep changing cost little.
+/// How many runs in a row may fall back to the general executor before a program is specialised for
+/// its variables' types a second time. The first time comes after a single run. The wait doubles
+/// with each further try, so that types which keep changing cost little.
 const LEAST_BACK_OFF: u32 = 8;
 
 #[derive(Default)]
 pub(super) struct Specialiser {
     specialised: Option<Box<Specialised>>,
-    /// The types that were tried last.
+    /// The types that the variables had at the last try to specialise the program. The same types
+    /// are not tried twice in a row.
     types: Option<SmallVec<[Type; 16]>>,
-    /// How many runs in a row the general executor has made. Once this exceeds `back_off`, the
-    /// program is specialised again.
+    /// How many runs in a row have fallen back to the general executor. Once this exceeds
+    /// `back_off`, the program is specialised again for the variables' current types.
     misses: u32,
     back_off: u32,
 }
@@ -29,14 +31,16 @@ pub(super) struct Specialised {
     pub chunk_id: u64,
     pub executor: StepRunner,
     reads: Vec<MirroredRead>,
-    /// The cell of each of the plan's writes.
+    /// The environment's index of each variable that the program assigns, in the order of
+    /// `Plan::writes`.
     written_cells: Vec<u32>,
     result: Kind,
-    /// The type of the result if a run needs no further work, such as writing back assignments.
-    /// Otherwise `Any`.
+    /// `Float` or `Int` if the result always has that type and the program assigns nothing, so that
+    /// the number can be returned at once. Otherwise `Any`.
     pub plain_result: Type,
-    /// Whether the program's assignments leave each variable with the type that the plan expects,
-    /// and no two of its names share a cell. Only then can its inputs mirror the variables.
+    /// Whether the executor's inputs can be kept in step with the variables between runs, instead
+    /// of being copied for each run. That requires that no assignment changes a variable's type,
+    /// and that no two names in the program refer to the same variable.
     keeps_types: bool,
 }
 
@@ -46,7 +50,8 @@ struct MirroredRead {
     is_int: bool,
 }
 
-/// How a run on the numeric executor went. Unlike a `Value`, it is returned in registers.
+/// The outcome of trying a program on the numeric executor: its result, or why there is none.
+/// Unlike a `Value`, this is returned in registers.
 #[derive(Clone, Copy)]
 pub(super) struct Attempt {
     number: f64,
@@ -58,7 +63,8 @@ enum Ending {
     Float,
     Int,
     Undefined,
-    /// The run did not start, because there is no plan that fits the variables.
+    /// The run did not start, because the program has no fast version that suits the variables'
+    /// current values.
     Unfit,
     Deoptimised,
 }
@@ -92,7 +98,8 @@ impl Attempt {
 }
 
 impl Specialiser {
-    /// Copies the variables into the plan's inputs, and runs it.
+    /// Tries the program's fast version on the numeric executor, after copying the variables into
+    /// its inputs.
     #[inline]
     pub fn run(&mut self, variables: &mut Variables) -> Attempt {
         let Some(specialised) = &mut self.specialised else { return Attempt::UNFIT };
@@ -104,8 +111,9 @@ impl Specialiser {
         specialised.finish(started, variables)
     }
 
-    /// Hands the specialised program over to the caller, and makes its inputs mirror the variables
-    /// from now on. It must follow a successful run, so that the inputs are up to date.
+    /// Hands the program's fast version to the caller, and arranges that each later write to a
+    /// variable also updates the matching input. Returns `None` if the program does not allow that.
+    /// Call it only right after a successful run, when the inputs are up to date.
     pub fn start_mirroring(&mut self, variables: &mut Variables) -> Option<Box<Specialised>> {
         let specialised = self.specialised.take_if(|specialised| specialised.keeps_types)?;
         specialised
@@ -125,8 +133,11 @@ impl Specialiser {
         ran.map(|specialised| specialised.executor.replay()).unwrap_or_default()
     }
 
-    /// Counts a run on the general executor, and specialises the program if it is time to.
-    /// Unoptimised code is never specialised, which makes it the reference for the other executors.
+    /// Counts a run that fell back to the general executor. After enough of them, builds a fast
+    /// version of the program for its variables' current types.
+    ///
+    /// Unoptimised programs are never given one, so that they can serve as the reference against
+    /// which the other executors are tested.
     pub fn note_miss(&mut self, chunk: &Chunk, cells: &[u32], variables: &Variables) {
         self.misses += 1;
         if !chunk.is_optimized || self.misses <= self.back_off {
@@ -159,7 +170,9 @@ impl Specialised {
             Kind::Either(_) => false,
             _ => (kind == Kind::Int) == (types[slot as usize] == Type::Int),
         };
-        // Two names may stand for one variable, which only one input can mirror.
+        // Check whether two of the program's names are aliases of one variable. A write to a
+        // variable can be forwarded to only one input, so such a program must copy its inputs for
+        // each run.
         let mut distinct = cells.to_vec();
         distinct.sort_unstable();
         distinct.dedup();
@@ -179,8 +192,9 @@ impl Specialised {
         })
     }
 
-    /// Copies the variables into the plan's inputs. Fails unless each variable that the plan reads
-    /// has the expected type, and each variable that it assigns has an open port.
+    /// Copies the variables into the numeric executor's inputs. Returns `None` if a variable that
+    /// the program reads has an unexpected type, or if one that it assigns cannot simply be
+    /// overwritten.
     #[inline(always)]
     fn read_inputs(&mut self, variables: &mut Variables) -> Option<()> {
         let inputs = self.executor.inputs_mut();
@@ -194,7 +208,8 @@ impl Specialised {
         self.written_cells.iter().all(|&cell| variables.has_open_port(cell)).then_some(())
     }
 
-    /// Ends a run that the executor has started.
+    /// Completes a run, given what `StepRunner::start` returned. If the run succeeds, copies the
+    /// program's assignments back to the variables.
     #[inline(always)]
     pub fn finish(&mut self, started: Result<f64, f64>, variables: &mut Variables) -> Attempt {
         let Some(number) = started.map_or_else(|unchecked| self.executor.finish(unchecked), Some)
@@ -214,8 +229,9 @@ impl Specialised {
     }
 }
 
-/// The input for a variable that holds no ordinary number. It is NaN if the variable holds the
-/// value that NaN stands for in this dialect's plans, and otherwise `None`.
+/// Converts a variable that holds no ordinary number to an input of the numeric executor. Gives NaN
+/// if the variable holds what NaN encodes in this dialect: the missing or undefined value, or else
+/// a float NaN. Gives `None` for anything else, such as a string.
 #[inline]
 fn nan_in(variables: &Variables, cell: u32, is_int: bool) -> Option<f64> {
     match (variables.peek(cell)?, variables.rules.nan) {

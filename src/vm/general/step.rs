@@ -1,4 +1,4 @@
-//! The meaning of each instruction.
+//! What each bytecode instruction does on the general executor.
 
 use std::mem::take;
 
@@ -11,7 +11,9 @@ use crate::error::Result;
 use crate::value::Value;
 use crate::vm::general::env::Read;
 
-/// Unwraps a read, or pauses the frame before the instruction has changed anything.
+/// Unwraps the value of a variable that was read. If the variable's formula must be computed first,
+/// returns `Pause::Needs` from the enclosing function. The instruction is then run again, so it
+/// must not have changed anything yet.
 macro_rules! ready {
     ($read:expr) => {
         match $read? {
@@ -35,7 +37,7 @@ impl Run<'_> {
         }
         let stack = self.stack.as_mut_slice();
         let mut next = cursor.pc + 1;
-        // How many values the instruction takes, and the one that it leaves.
+        // Each arm gives the number of values to pop from the stack, and the value to push, if any.
         let (taken, result) = match instruction.opcode {
             Opcode::Constant => (0, Some(chunk.constants[index].clone())),
             Opcode::Load => {
@@ -124,9 +126,11 @@ impl Run<'_> {
         site.callee.call(arguments, rules, &mut self.meter)
     }
 
-    /// Tells the meter how much memory the evaluation still holds. A value on the stack is left out
-    /// if a variable or a constant shares it: it then either counts as part of the variables'
-    /// growth, or was not allocated by this evaluation.
+    /// Recounts the memory that this evaluation still holds, and reports it for the memory limit.
+    ///
+    /// The count is the growth of the variables plus the values on the stack. A stack value is
+    /// skipped if it shares its storage with a variable or a constant, since that storage is either
+    /// counted already or older than this evaluation.
     #[cold]
     fn recount_memory(&mut self, top: usize) -> Result<()> {
         let mut bytes = self.variables.growth.max(0) as usize;
@@ -143,7 +147,8 @@ impl Run<'_> {
     }
 }
 
-/// Whether a jump instruction jumps, and whether it pops, for a truth value of 1, 0 or NaN.
+/// Returns whether a jump instruction jumps, and whether it pops its condition from the stack.
+/// `truth` is the condition: 1 for true, 0 for false, or NaN for undefined.
 #[inline(always)]
 fn branch(opcode: Opcode, truth: f64) -> (bool, bool) {
     match opcode {

@@ -1,5 +1,7 @@
-//! Computes formulas. When one formula needs another, its frame pauses and the other's frame runs
-//! above it on the same stack. So a chain of formulas causes no recursion.
+//! Recomputes formulas, which are variables defined like spreadsheet cells: `area is w * h`.
+//!
+//! When one formula needs another, it pauses, and the other runs above it on the same value stack.
+//! So a long chain of formulas cannot overflow the native stack.
 
 use std::sync::Arc;
 
@@ -12,9 +14,11 @@ use crate::bytecode::draws::{key, row_number};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::value::Value;
 
-/// The work of starting a formula, of each of its instructions, and of reporting that it failed.
+/// What starting to compute a formula costs against an evaluation's work limit.
 const FORMULA_COST: usize = 150;
+/// What each instruction of a formula costs against an evaluation's work limit.
 const INSTRUCTION_COST: usize = 25;
+/// What reporting a failed formula costs against an evaluation's work limit.
 const FAILURE_COST: usize = 1000;
 
 /// A formula that is being computed.
@@ -27,10 +31,11 @@ struct FormulaFrame {
 type Frames = SmallVec<[FormulaFrame; 4]>;
 
 impl Run<'_> {
-    /// Computes the formula `needed`, and then every one that is due, using the stack above `top`.
+    /// Computes the formula of the variable `needed`, if given, and then every formula that is
+    /// queued for recomputing. Uses the value stack above `top`.
     ///
-    /// A formula that fails does not keep the others from being computed, and the first error is
-    /// returned. The error has a span only if the formula is part of the chunk `running`; otherwise
+    /// A formula that fails does not stop the others, and the first error is returned. The error
+    /// has a source position if the formula is part of the program whose id is `running`. Otherwise
     /// it names the formula.
     #[inline(never)]
     pub(super) fn update_formulas(
@@ -59,7 +64,8 @@ impl Run<'_> {
         first_error.map_or(Ok(()), Err)
     }
 
-    /// Runs until no frame is left. If a formula fails, its frame is the last.
+    /// Computes the formulas on the stack `frames`, pushing any others that they need, until it is
+    /// empty. After an error, the formula that failed is on top.
     fn finish_frames(&mut self, frames: &mut Frames) -> Result<()> {
         let mut paused: Option<AHashSet<u32>> = None;
         while let Some(FormulaFrame { cell, code, cursor }) = frames.last_mut() {
@@ -84,13 +90,14 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Starts a frame at `base` for the formula of `cell`.
+    /// Prepares to compute the formula of the variable `cell`, with its values on the stack from
+    /// `base` up. Returns `None` if the variable has no formula.
     fn enter(&mut self, cell: u32, base: usize) -> Result<Option<FormulaFrame>> {
         let Some(code) = self.variables.formulas.code(cell).cloned() else { return Ok(None) };
         let size = code.instructions.len() + code.captured.len();
         self.meter.spend(FORMULA_COST + INSTRUCTION_COST * size)?;
-        // Change the row number, so that a formula that is computed twice in one evaluation does
-        // not draw the same random numbers twice.
+        // Random numbers are derived from the row number. Change it, so that a formula that is
+        // computed twice in one evaluation does not draw the same numbers twice.
         if let Some(draws) = code.chunk.draws {
             self.variables.row = key(row_number(0, draws.offset()), self.variables.row);
         }

@@ -1,27 +1,30 @@
-//! The handlers for a run of up to three IEEE operations.
+//! The functions (*handlers*) that each do up to three consecutive floating-point operations, such
+//! as `(a + b) * c - d`, in one dispatch. Such a sequence of operations is called a *run*.
 //!
-//! There are some 1,900 of them, one for each combination. Long formulas run 1.9 times as fast as
-//! with one operation to a step, and short ones about a tenth faster.
+//! There are some 1,900 handlers, one for each combination. Compared with one operation for each
+//! dispatch, they make long expressions 1.9 times as fast, and short ones about a tenth faster.
 
 use super::Context;
 use super::handlers::{FIRST, Handler, LOAD, STORE, Thread, end};
 use crate::vm::instance::instance;
 
-/// An operation on the accumulator. All but the last three take a slot as their second operand.
+/// An operation on the accumulator, the running value that is kept in a register. All but the last
+/// three variants read a second operand from memory.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Arithmetic {
     Add,
     Subtract,
     Multiply,
     Divide,
-    /// The slot minus the accumulator.
+    /// Computes `operand - accumulator`, the reverse of `Subtract`.
     SubtractFrom,
-    /// The slot divided by the accumulator. It gives NaN if the accumulator is not finite, so only
-    /// speculative code may use it.
+    /// Computes `operand / accumulator`, the reverse of `Divide`, but gives NaN if the accumulator
+    /// is not finite. So it may be used only where a NaN is later noticed and the row computed
+    /// again.
     DivideInto,
     Square,
     SquareRoot,
-    /// Pads a run that has fewer than three operations.
+    /// Does nothing. It pads a sequence of one or two operations to the fixed length of three.
     Nothing,
 }
 
@@ -42,24 +45,25 @@ impl Arithmetic {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Start {
-    /// The run starts with the accumulator as the previous step left it.
+    /// The operations start from the value that the previous step left in the accumulator.
     Carry,
-    /// The run starts by storing the accumulator and loading a slot.
+    /// The step first saves the accumulator to memory, and then loads the value that its operations
+    /// start from.
     Push,
-    /// The run starts by loading a slot. The old accumulator is the operand of the run's last
-    /// operation, and never goes through memory.
+    /// The step loads the value to start from, and uses the previous accumulator as the operand of
+    /// its last operation. In `a * b + c * d`, this keeps `a * b` in a register until the addition.
     Merge,
 }
 
 const STARTS: [Start; 3] = [Start::Carry, Start::Push, Start::Merge];
 
-/// Whether this sequence of operations has a handler, a function that does them all at once. Rare
-/// sequences have none, because each handler adds to the crate's build time.
+/// Whether there is a compiled function that does the operations `a`, `b` and `c` in one step. Rare
+/// sequences have none, because each such function adds to the crate's build time.
 pub(super) const fn has_handler(start: Start, [a, b, c]: [Arithmetic; 3]) -> bool {
     let unary_count = a.is_unary() as u8 + b.is_unary() as u8 + c.is_unary() as u8;
     let is_run = !b.is_nothing() || c.is_nothing();
-    // A run that starts with a load need not start with a reversed operation, since it could load
-    // the other operand instead.
+    // A step that loads its first value never needs to begin with a reversed subtraction or
+    // division, since it could load the other operand instead.
     let starts_swapped = matches!(a, Arithmetic::SubtractFrom | Arithmetic::DivideInto);
     let last = if c.is_nothing() { b } else { c };
     is_run
@@ -118,7 +122,8 @@ fn run<const START: usize, const A: usize, const B: usize, const C: usize, const
     end::<RETURN>(thread, context, acc)
 }
 
-/// Returns the handler for a run of operations. The run must [have a handler](has_handler).
+/// Returns the function that does the operations `a`, `b` and `c` in one step. With `returns`, that
+/// function also ends the program. Panics unless [`has_handler`] accepts the sequence.
 pub(super) fn handler(start: Start, [a, b, c]: [Arithmetic; 3], returns: bool) -> Handler {
     type Handlers = [[Option<[Handler; 2]>; STARTS.len()]; Arithmetic::ALL.len()];
 
@@ -131,7 +136,8 @@ pub(super) fn handler(start: Start, [a, b, c]: [Arithmetic; 3], returns: bool) -
             None
         }
     }
-    /// A constant table, so that only the handlers in it are compiled.
+    /// Returns the handlers whose first two operations are `A` and `B`. The table is built at
+    /// compile time, so that no code is generated for the combinations that it leaves out.
     fn table<const A: usize, const B: usize>() -> &'static Handlers {
         macro_rules! rows {
             ($($c:literal)*) => {

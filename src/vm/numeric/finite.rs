@@ -1,9 +1,10 @@
-//! The handlers that speculate that all their operands are finite.
+//! Fast versions of comparisons and of functions such as `MEAN`, which assume that all their
+//! operands are finite.
 //!
-//! Most of the work of PSPP's `MEAN` or `<` goes into handling missing values. Without missing
-//! values, `MEAN` is a sum and a division, and `<` is the same in every dialect. Each handler here
-//! adds up its operands, since the sum is finite only if they all are, and ends the speculation if
-//! the sum is not finite.
+//! Most of the work of PSPP's `MEAN` or `<` goes into handling missing values. Without those,
+//! `MEAN` is a sum and a division, and `<` is the same in every dialect. Each function here tests
+//! its assumption by adding up its operands, since the sum is finite only if they all are. If the
+//! test fails, the executor switches to the exact versions.
 
 use super::Context;
 use super::handlers::{
@@ -14,11 +15,13 @@ use crate::bytecode::kernel::Reduction;
 use crate::bytecode::lanes::scalar;
 use crate::vm::instance::instance;
 
-/// The most comparisons that one look-up makes.
+/// The most comparisons that one step can make to index a table of precomputed results. Each
+/// comparison takes two of the step's operands.
 pub(super) const MOST_COMPARED: usize = MOST_ARGUMENTS / 2;
 
-/// Reduces `count` arguments to one number. Returns `None` if an argument is not finite, or if the
-/// bounds of a range are the wrong way round.
+/// Computes a function such as the sum or the minimum of `count` arguments, which `at` gives by
+/// position. Returns `None` if an argument is not finite, or if a range test has a lower bound
+/// above its upper bound.
 #[inline(always)]
 fn reduce<const REDUCTION: usize>(count: usize, at: impl Fn(usize) -> f64) -> Option<f64> {
     let reduction = const { Reduction::ALL[REDUCTION] };
@@ -42,7 +45,8 @@ fn reduce<const REDUCTION: usize>(count: usize, at: impl Fn(usize) -> f64) -> Op
         }
     }
     let result = match reduction {
-        // The kernels start their sums at 0, so that a sum of negative zeros is positive.
+        // Adding 0 turns a sum of negative zeros into +0. That matches the exact `SUM` and `MEAN`,
+        // which start their sums at 0.
         Reduction::Sum => sum + 0.0,
         Reduction::Mean => (sum + 0.0) / count as i64 as f64,
         Reduction::Least | Reduction::Greatest => best,
@@ -63,8 +67,9 @@ fn reduce_few<const REDUCTION: usize, const COUNT: usize, const RETURN: bool>(
     }
 }
 
-/// Reduces more arguments than a step has room for. The plan's call lists their slots, none of
-/// which is higher than the slot named by the operand after [`STORE`].
+/// Like `reduce_few`, but for more arguments than fit in a step's operands. Their positions are
+/// read from `Plan::calls` instead. The operand after [`STORE`] is an upper bound on those
+/// positions.
 fn reduce_many<const REDUCTION: usize, const RETURN: bool>(
     mut thread: Thread,
     context: &mut Context,
@@ -79,8 +84,8 @@ fn reduce_many<const REDUCTION: usize, const RETURN: bool>(
     }
 }
 
-/// The handler for a reduction of `count` arguments, which must be at least two. With more than
-/// [`MOST_ARGUMENTS`], the handler reads their slots from the plan.
+/// Returns the function that computes a sum, minimum or other `reduction` of `count` arguments in
+/// one step. `count` must be at least 2, and may exceed [`MOST_ARGUMENTS`].
 pub(super) fn for_reduction(reduction: Reduction, count: usize, returns: bool) -> Handler {
     if count > MOST_ARGUMENTS {
         return instance!(reduction as usize => REDUCTION in [0, 1, 2, 3, 4, 5]; returns => RETURN;
@@ -91,8 +96,9 @@ pub(super) fn for_reduction(reduction: Reduction, count: usize, returns: bool) -
             reduce_few::<REDUCTION, COUNT, RETURN>)
 }
 
-/// Compares pairs of slots, and uses the outcomes as the bits of an index into the step's table.
-/// Pair `n` is tested with `==` if bit `n` of `EQUALITIES` is set, and otherwise with `<`.
+/// Compares pairs of values, and uses the outcomes as the bits of an index into a table of
+/// precomputed results. Pair `n` is tested with `==` if bit `n` of `EQUALITIES` is set, and
+/// otherwise with `<`.
 fn look_up<const SLOTS: usize, const EQUALITIES: usize, const RETURN: bool>(
     mut thread: Thread,
     context: &mut Context,

@@ -1,5 +1,6 @@
-//! The handlers, apart from those for [arithmetic](super::arithmetic). Each is generic over what it
-//! does, so that a step decides nothing as it runs.
+//! The functions (*handlers*) that carry out the numeric executor's steps, apart from those for
+//! [arithmetic](super::arithmetic). Each takes its options as const generics, so that it need not
+//! test them at run time.
 
 use super::threaded::{self, Immediate};
 use super::{Context, STOPPED, Stop};
@@ -11,23 +12,26 @@ use crate::vm::plan::{Guard, Relation};
 pub(super) type Handler = threaded::Handler<Context>;
 pub(super) type Thread<'a> = threaded::Thread<'a, Context>;
 
-/// Positions among a step's operands. `STORE` names the slot in which the step stores the
-/// accumulator, if it does, and `LOAD` names the slot that it loads.
+/// The position in a step's operand list that says where to save the accumulator.
 pub(super) const STORE: usize = 0;
+/// The position in a step's operand list that says which value to load into the accumulator.
 pub(super) const LOAD: usize = 1;
-/// The position of the first remaining operand in a step that may load the accumulator. In a step
-/// that never loads it, the remaining operands start at [`LOAD`].
+/// The position in a step's operand list at which its other arguments start. A step that never
+/// loads the accumulator starts them one earlier, at [`LOAD`].
 pub(super) const FIRST: usize = 2;
 
-/// The most arguments that one step can pass to a lanewise function. The constants below limit the
-/// guards, selects and assignments of one step.
+/// The most arguments that fit in a step's operand list. The one remaining entry says where to save
+/// the accumulator.
 pub(super) const MOST_ARGUMENTS: usize = threaded::OPERANDS - 1;
+/// The most values that one step can check, for example for being finite.
 pub(super) const MOST_GUARDED: usize = 4;
+/// The most nested conditionals of the form `a < b ? x : y` that one step can compute.
 pub(super) const MOST_SELECTS: usize = 2;
+/// The most values that one step can copy to variables.
 pub(super) const MOST_ASSIGNED: usize = 3;
 
-/// Returns the accumulator that a step works on. With `PUSH`, the old accumulator is stored and a
-/// slot is loaded in its place.
+/// Returns the value that a step starts from. Without `PUSH` that is `acc`, the previous step's
+/// result. With `PUSH`, `acc` is saved to memory and another value is loaded.
 #[inline(always)]
 fn begin<const PUSH: bool>(thread: &mut Thread, acc: f64) -> f64 {
     if !PUSH {
@@ -56,9 +60,9 @@ pub(super) fn is_finite(number: f64) -> bool {
     !scalar(number).zero_if_finite().get().is_nan()
 }
 
-/// Ends a step. With `CHECK`, it deoptimises unless the operands and the result are all finite.
-/// `operands` is the sum of the operands: a sum is finite only if all its terms are, so one test
-/// covers them all.
+/// Passes `result` on to the next step, or with `RETURN` returns it. With `CHECK`, it first gives
+/// up on the fast code unless the operands and the result are all finite. `operands` is the sum of
+/// the operands: a sum is finite only if all its terms are, so one test covers them all.
 #[inline(always)]
 fn end_checked<const CHECK: bool, const RETURN: bool>(
     thread: Thread,
@@ -84,7 +88,8 @@ fn unary<P: Primitive, const PUSH: bool, const CHECK: bool, const RETURN: bool>(
     }
 }
 
-/// The two operands of a step. With `SWAP` the accumulator is the right one.
+/// Returns the left and right operands of a binary operation. The left one is the accumulator and
+/// the right one is read from memory, or the other way round with `SWAP`.
 #[inline(always)]
 fn begin_pair<const PUSH: bool, const SWAP: bool>(thread: &mut Thread, acc: f64) -> (f64, f64) {
     let (acc, operand) = (begin::<PUSH>(thread, acc), *thread.slot(FIRST));
@@ -125,7 +130,7 @@ fn function_of_two<const PUSH: bool, const SWAP: bool, const CHECK: bool, const 
     end_checked::<CHECK, RETURN>(thread, context, left + right, function(left, right))
 }
 
-/// Stores the accumulator, and reads `COUNT` slots.
+/// Saves the accumulator to memory, and then reads the step's `COUNT` arguments from memory.
 #[inline(always)]
 pub(super) fn gather<const COUNT: usize>(thread: &mut Thread, acc: f64) -> [f64; COUNT] {
     *thread.slot(STORE) = acc;
@@ -137,7 +142,8 @@ fn lanewise<const COUNT: usize, const CHECK: bool, const RETURN: bool>(
     context: &mut Context,
     acc: f64,
 ) -> f64 {
-    // The arguments must not outlive the call, or the step could not end in a tail call.
+    // This block ends the life of the `arguments` array. A borrowed local that was still alive
+    // would keep the compiler from turning the call of the next step into a jump.
     let (sum, result) = {
         let arguments = gather::<COUNT>(&mut thread, acc);
         let Immediate::Lanewise(function, parameter) = *thread.immediate() else {
@@ -148,8 +154,8 @@ fn lanewise<const COUNT: usize, const CHECK: bool, const RETURN: bool>(
     end_checked::<CHECK, RETURN>(thread, context, sum, result)
 }
 
-/// Stores the accumulator, and makes one of the plan's calls. No argument has a higher slot than
-/// the one that the operand [`LOAD`] names.
+/// Saves the accumulator, and calls the function that the step names by its index in `Plan::calls`.
+/// The operand at [`LOAD`] is an upper bound on the indexes of the call's arguments.
 pub(super) fn call(mut thread: Thread, context: &mut Context, acc: f64) -> f64 {
     #[inline(never)]
     fn make(context: &mut Context, call: u64, slots: &[f64]) -> Option<f64> {
@@ -178,9 +184,9 @@ fn select<const RELATION: usize, const RETURN: bool>(
     end::<RETURN>(thread, context, holds.select(then, otherwise).get())
 }
 
-/// Does `COUNT` selects, one after the other. Each has the accumulator as one arm, and reads the
-/// two compared values and the other arm from slots. With `KEEPS`, the accumulator is the arm that
-/// is chosen when the relation holds.
+/// Computes `COUNT` nested conditionals, from the innermost out. Each is `left < right ? acc : arm`
+/// with `KEEPS`, and `left < right ? arm : acc` without. `RELATION` picks the comparison, for which
+/// `<` stands here.
 fn select_carrying<
     const RELATION: usize,
     const KEEPS: bool,
@@ -200,7 +206,8 @@ fn select_carrying<
     end::<RETURN>(thread, context, acc)
 }
 
-/// Enters a branch if testing the relation gives `WHEN`, and otherwise jumps over it.
+/// Compares two values. If the outcome equals `WHEN`, goes on to the next step, and otherwise jumps
+/// over the steps of the conditional branch.
 fn branch<const RELATION: usize, const WHEN: bool>(
     mut thread: Thread,
     context: &mut Context,
@@ -214,8 +221,8 @@ fn branch<const RELATION: usize, const WHEN: bool>(
     }
 }
 
-/// Tests `COUNT` slots against one guard. Like `guard_nan` and `assign`, it passes the accumulator
-/// on unchanged.
+/// Checks that `COUNT` values all meet the condition `Guard::PLAIN[GUARD]`, such as being finite,
+/// and gives up on the fast code if one does not. The accumulator is passed on unchanged.
 fn guard<const GUARD: usize, const COUNT: usize>(
     mut thread: Thread,
     context: &mut Context,
@@ -228,8 +235,8 @@ fn guard<const GUARD: usize, const COUNT: usize>(
     if failures.any() { deoptimise(context) } else { thread.next(context, acc) }
 }
 
-/// The handler for [`Guard::NanOnlyFrom`]. No input has a higher slot than the one that the operand
-/// [`FIRST`] names.
+/// Checks [`Guard::NanOnlyFrom`]: gives up on the fast code if a value is NaN although none of the
+/// guard's inputs is. The operand at [`FIRST`] is an upper bound on the indexes of those inputs.
 pub(super) fn guard_nan(mut thread: Thread, context: &mut Context, acc: f64) -> f64 {
     let [value] = gather(&mut thread, acc);
     if value.is_nan() {
@@ -245,8 +252,8 @@ pub(super) fn guard_nan(mut thread: Thread, context: &mut Context, acc: f64) -> 
     thread.next(context, acc)
 }
 
-/// Stores the accumulator, and makes `COUNT` assignments. The operands from `LOAD` on are pairs of
-/// a source slot and a destination slot.
+/// Saves the accumulator, and copies `COUNT` values to variables. The step's operands from `LOAD`
+/// on are pairs of a source index and a destination index.
 fn assign<const COUNT: usize, const RETURN: bool>(
     mut thread: Thread,
     context: &mut Context,
@@ -259,7 +266,8 @@ fn assign<const COUNT: usize, const RETURN: bool>(
     end::<RETURN>(thread, context, acc)
 }
 
-/// Only stores the accumulator, and loads another.
+/// A step that computes nothing: it saves the accumulator to memory, and loads another value into
+/// it.
 fn push<const RETURN: bool>(mut thread: Thread, context: &mut Context, acc: f64) -> f64 {
     let acc = begin::<true>(&mut thread, acc);
     end::<RETURN>(thread, context, acc)
@@ -278,11 +286,13 @@ pub(super) fn pause(thread: Thread, context: &mut Context, acc: f64) -> f64 {
     STOPPED
 }
 
-/// How a step for a primitive or a function begins and ends.
+/// The options that select the variant of a unary or binary step: how it gets its operands, whether
+/// it checks that they are finite, and whether it ends the program.
 #[derive(Clone, Copy, Default)]
 pub(super) struct StepShape {
     pub pushes: bool,
-    /// Whether the accumulator is the right operand. A step that pushes never swaps.
+    /// Whether the accumulator is the right operand instead of the left. This is never set together
+    /// with `pushes`, since a step that loads a value can load the left operand.
     pub swaps: bool,
     pub checks: bool,
     pub returns: bool,

@@ -1,11 +1,13 @@
-//! The numeric executor: a plan, fused into steps that tail-call one another on untagged `f64`s.
+//! The numeric executor, which evaluates one row at a time on plain `f64`s.
 //!
-//! A step passes its result to the next in an *accumulator*, and other values wait in their slots.
+//! The operations of a [`Plan`] are merged (*fused*) into *steps*. Each step is a function that
+//! tail-calls the next, and passes its result on in a register, the *accumulator*. All other values
+//! are kept in an array, whose entries are called *slots*.
 //!
-//! The code starts out *speculative*: it multiplies and divides in plain IEEE, several operations
-//! to a step, wherever a dialect's own rule could only matter if the result were not finite. At the
-//! first row in which such a result is not finite, the plan is fused again with the exact
-//! primitives, and speculates no more.
+//! The code starts out *speculative*. It uses plain IEEE arithmetic wherever a dialect's own rule,
+//! such as an error for a zero divisor, could matter only if the IEEE result were not finite. At
+//! the first row where such a result is not finite, the code is generated again with the exact
+//! rules, and stays that way.
 
 mod arithmetic;
 mod finite;
@@ -19,8 +21,8 @@ use crate::bytecode::primitive::Unary;
 pub(super) use fuse::listing;
 use fuse::{Exit, Fuser};
 
-/// The value that a handler returns when it stops a run. A result that really is infinite takes the
-/// same slow path, where `Context::stop` tells the two apart.
+/// What a step returns when it stops the program early. A result that really is infinite takes the
+/// same slow path, and `Context::stop` tells the two cases apart.
 const STOPPED: f64 = f64::INFINITY;
 
 #[derive(Clone)]
@@ -31,7 +33,8 @@ pub(super) struct StepRunner {
     fuser: Fuser,
 }
 
-/// The state that only some handlers need, such as those that make a call or stop the run.
+/// The state that only some steps need, such as those that call a function or stop the program
+/// early.
 struct Context {
     plan: Plan,
     caller: Caller,
@@ -41,7 +44,8 @@ struct Context {
 #[derive(Clone, Copy)]
 enum Stop {
     Deoptimise,
-    /// A long program has paused, and must resume at this step with this accumulator.
+    /// A long program has returned early, to keep the native stack shallow. It must be resumed at
+    /// the index `step`, with `acc` in the accumulator.
     Pause {
         step: usize,
         acc: f64,
@@ -67,7 +71,8 @@ impl StepRunner {
             Op::Constant(number) => number,
             _ => 0.0,
         }));
-        // The last slot is never read: a step stores the accumulator there if nothing needs it.
+        // Add a dummy entry at the end. Some steps always save their incoming value, and they save
+        // it here when nothing needs it.
         slots.push(0.0);
         let (nan, may_speculate) = (chunk.rules.nan, !plan.has_effects);
         let mut executor = StepRunner {
@@ -107,14 +112,15 @@ impl StepRunner {
         self.code.inputs_mut()
     }
 
-    /// The number of the row, if the program draws random numbers.
+    /// Returns the row number from which the program derives its random numbers, or `None` if it
+    /// draws none.
     #[inline]
     pub fn row_mut(&mut self) -> Option<&mut f64> {
         self.context.plan.row.map(|slot| self.code.slot_mut(slot))
     }
 
-    /// Runs the plan. Returns `None` if the row must deoptimise, in which case the inputs are
-    /// unchanged.
+    /// Evaluates the program on the current inputs. Returns `None` if the general executor must
+    /// evaluate this row instead, in which case the inputs are unchanged.
     #[inline(always)]
     pub fn run(&mut self) -> Option<f64> {
         self.start().map_or_else(|unchecked| self.finish(unchecked), Some)
@@ -128,7 +134,9 @@ impl StepRunner {
         if self.exit.accepts(result) { Ok(result) } else { Err(result) }
     }
 
-    /// Goes on after a run that stopped, or whose result is not finite.
+    /// The slow path of a run, which takes the `Err` value of [`StepRunner::start`]. It resumes a
+    /// long program that paused, and retries with exact code if an assumption of finite values
+    /// failed. Returns `None` if the general executor must evaluate the row instead.
     #[cold]
     #[inline(never)]
     pub fn finish(&mut self, mut result: f64) -> Option<f64> {
@@ -157,7 +165,8 @@ impl StepRunner {
         self.context.caller.replay()
     }
 
-    /// Whether a result or an assigned input of the last run is an int.
+    /// Whether a value of this `kind` was an int in the last run. For `Kind::Either`, the answer is
+    /// a flag that the run computed.
     #[inline(always)]
     pub fn is_int(&self, kind: Kind) -> bool {
         match kind {

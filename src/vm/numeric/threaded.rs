@@ -1,35 +1,36 @@
-//! Threaded code: steps that each call the next, with no bounds checks on the way.
+//! Threaded code: a list of steps, each of which calls the next, with no bounds checks on the way.
 //!
-//! This is the crate's only `unsafe`. [`ThreadedCode::assemble`] checks every index once, and the checked
-//! fields are private to this module, so no handler can cause an access out of bounds.
+//! This is the crate's only `unsafe` code. [`ThreadedCode::assemble`] checks every index once, and
+//! the checked fields are private to this module, so no step can access memory out of bounds.
 //! `docs/performance.md` gives the gain over checked indexing.
 
 #![allow(unsafe_code)]
 
 use std::marker::PhantomData;
 
-/// A handler does its step, and tail-calls the next or returns the accumulator.
+/// The function that carries out one step. Its `f64` argument is the previous step's result, the
+/// *accumulator*. It either tail-calls the next step's function, or returns to end the run.
 pub(super) type Handler<Context> = fn(Thread<'_, Context>, &mut Context, f64) -> f64;
 
 pub(super) const OPERANDS: usize = 7;
 
-/// What a step needs besides slots.
+/// A constant that is stored in a step itself, like the immediate operand of a machine instruction.
 #[derive(Clone, Copy)]
 pub(super) enum Immediate {
     Number(u64),
     Function(fn(f64) -> f64),
     FunctionOfTwo(fn(f64, f64) -> f64),
-    /// A lanewise function, and the parameter to pass to it.
+    /// A function of a list of arguments, and a constant to pass as its second parameter.
     Lanewise(fn(&[f64], f64) -> f64, f64),
-    /// The results of a look-up.
+    /// Precomputed results, indexed by the outcomes of up to three comparisons.
     Table([i16; 8]),
 }
 
 pub(super) struct FusedStep<Context> {
     pub handler: Handler<Context>,
-    /// Slots, whose use is up to the handler.
+    /// Indexes into the array of values. What each one means is up to `handler`.
     pub operands: [u32; OPERANDS],
-    /// How many steps ahead a jump goes.
+    /// For a conditional jump, how many steps ahead its target is.
     pub skip: u32,
     pub immediate: Immediate,
 }
@@ -46,20 +47,22 @@ impl<Context> FusedStep<Context> {
     }
 }
 
-/// Steps, with the slots that they work on.
+/// A program for the numeric executor: its steps, and the array of values (*slots*) that they read
+/// and write.
 pub(super) struct ThreadedCode<Context> {
-    /// Never empty.
+    /// The steps, in order. There is always at least one, which the unsafe code relies on.
     steps: Vec<FusedStep<Context>>,
-    /// Never empty.
+    /// The inputs, constants and intermediate results. There is always at least one entry, which
+    /// the unsafe code relies on.
     slots: Vec<f64>,
     input_count: usize,
-    /// The slot that the accumulator starts with.
+    /// The index in `slots` of the value that is passed to the first step.
     first_load: u32,
 }
 
 impl<Context> ThreadedCode<Context> {
-    /// Code that does nothing, with room for `capacity` steps. The first `input_count` slots are
-    /// the inputs.
+    /// Makes an empty program, with room for `capacity` steps. The first `input_count` entries of
+    /// `slots` are the program's inputs.
     #[inline]
     pub fn new(slots: Vec<f64>, input_count: usize, capacity: usize) -> Self {
         assert!(input_count < slots.len());
@@ -68,13 +71,15 @@ impl<Context> ThreadedCode<Context> {
         ThreadedCode { steps, slots, input_count, first_load: 0 }
     }
 
-    /// Replaces the steps with those that `write` adds. `write` returns the slot that the
-    /// accumulator starts with.
+    /// Replaces the steps with those that `write` pushes. `write` returns the index of the value to
+    /// pass to the first step.
     ///
-    /// Panics if a slot or a step does not exist, which would be a bug in the fuser.
+    /// Panics if a step refers to a value or a jump target that does not exist, which would be a
+    /// bug in the code generator.
     #[inline]
     pub fn assemble(&mut self, write: impl FnOnce(&mut Vec<FusedStep<Context>>) -> u32) {
-        /// Leaves code that does nothing, if a panic cuts the assembly short.
+        /// A drop guard that resets the steps to an empty program. It keeps steps whose indexes
+        /// were never checked from being run after a panic.
         struct Unchecked<'a, Context>(&'a mut Vec<FusedStep<Context>>);
 
         impl<Context> Drop for Unchecked<'_, Context> {
@@ -119,19 +124,20 @@ impl<Context> ThreadedCode<Context> {
         unsafe { self.slots.get_unchecked_mut(..self.input_count) }
     }
 
-    /// Runs until a handler returns.
+    /// Runs the steps from the first, until one returns instead of calling the next.
     #[inline(always)]
     pub fn run(&mut self, context: &mut Context) -> f64 {
         let thread =
             Thread { step: self.steps.as_ptr(), slots: self.slots.as_mut_ptr(), code: PhantomData };
-        // SAFETY: `assemble` checked the slot, and there is always a step.
+        // SAFETY: `assemble` checked that `first_load` is in bounds, and `steps` is never empty.
         unsafe {
             let acc = *thread.slots.add(self.first_load as usize);
             thread.advance(0, context, acc)
         }
     }
 
-    /// Runs on from the step `start`.
+    /// Resumes a paused program at the step with index `start`, which receives `acc` as the
+    /// previous step's result.
     pub fn resume(&mut self, start: usize, context: &mut Context, acc: f64) -> f64 {
         let steps = &self.steps[start..];
         let thread =
@@ -148,7 +154,8 @@ impl<Context> Clone for ThreadedCode<Context> {
     }
 }
 
-/// The position of a run. It points at a step of a [`ThreadedCode`], and borrows that code's slots.
+/// A cursor into a running [`ThreadedCode`], not an OS thread. It points at the current step, and
+/// mutably borrows the code's array of values.
 pub(super) struct Thread<'a, Context> {
     step: *const FusedStep<Context>,
     slots: *mut f64,
@@ -158,7 +165,7 @@ pub(super) struct Thread<'a, Context> {
 impl<Context> Thread<'_, Context> {
     #[inline(always)]
     fn step(&self) -> &FusedStep<Context> {
-        // SAFETY: a thread starts at a step of its code, and `advance` keeps it on one.
+        // SAFETY: `self.step` starts at a step of the borrowed code, and `advance` keeps it on one.
         unsafe { &*self.step }
     }
 
@@ -167,18 +174,20 @@ impl<Context> Thread<'_, Context> {
         &self.step().immediate
     }
 
-    /// The slot that an operand of the step names.
+    /// Returns the value whose index is entry `operand` of the current step's operand list.
     #[inline(always)]
     pub fn slot(&mut self, operand: usize) -> &mut f64 {
-        // SAFETY: `assemble` checked each operand against the slots, which this thread alone
-        // borrows.
+        // SAFETY: `assemble` checked that every operand is a valid index into the slots, and `self`
+        // borrows the slots exclusively.
         unsafe { &mut *self.slots.add(self.step().operands[operand] as usize) }
     }
 
-    /// The slots up to and including the one that an operand of the step names.
+    /// Returns the array of values from its start, up to and including the index in entry `operand`
+    /// of the current step's operand list.
     #[inline(always)]
     pub fn slots_through(&self, operand: usize) -> &[f64] {
-        // SAFETY: as in `slot`.
+        // SAFETY: `assemble` checked that every operand is a valid index into the slots, and `self`
+        // borrows the slots exclusively.
         unsafe {
             std::slice::from_raw_parts(self.slots, self.step().operands[operand] as usize + 1)
         }
@@ -186,7 +195,8 @@ impl<Context> Thread<'_, Context> {
 
     #[inline(always)]
     pub fn next(self, context: &mut Context, acc: f64) -> f64 {
-        // SAFETY: the last step is `FusedStep::end`, whose handler does not call this.
+        // SAFETY: there is a next step, because the last step is always `FusedStep::end`, whose
+        // handler never calls `next`.
         unsafe { self.advance(1, context, acc) }
     }
 
@@ -202,7 +212,7 @@ impl<Context> Thread<'_, Context> {
     /// The code must have a step `count` places after this one.
     #[inline(always)]
     unsafe fn advance(mut self, count: usize, context: &mut Context, acc: f64) -> f64 {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller guarantees that there is a step `count` places ahead.
         self.step = unsafe { self.step.add(count) };
         (self.step().handler)(self, context, acc)
     }

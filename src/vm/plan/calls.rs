@@ -1,4 +1,5 @@
-//! The calls of a plan that take a list of arguments: kernels, the host's functions, and bodies.
+//! Function calls whose arguments are kept in a list beside the plan's nodes. The function may be a
+//! built-in on bare numbers (a *kernel*), a built-in on `Value`s (a *body*), or one of the host's.
 
 use std::sync::Arc;
 
@@ -16,7 +17,8 @@ use crate::value::Value;
 pub(in crate::vm) struct Call {
     pub target: Target,
     pub arguments: SmallVec<[Slot; 6]>,
-    /// Whether the call deoptimises the row unless its arguments and its result are finite.
+    /// Whether the arguments and the result must all be finite. If one is not, the general executor
+    /// evaluates the row again.
     pub is_checked: bool,
 }
 
@@ -24,12 +26,13 @@ pub(in crate::vm) struct Call {
 pub(in crate::vm) enum Target {
     Kernel(Kernel),
     Closure(Arc<Closure>),
-    /// A built-in function that works on `Value`s. The call's arguments are the numbers, followed
-    /// by one flag for each number that says whether it is an int.
+    /// A built-in function that takes `Value`s. To rebuild those from `f64`s, a call of `n`
+    /// arguments passes `2 * n` numbers: the arguments, and then a flag for each that says whether
+    /// it is an int.
     Body {
         body: Body,
-        /// The type that the result must have. With `None`, the call does not give the result, but
-        /// 1 if the result is an int and 0 if not.
+        /// The type that the function's result must have. `None` makes this a query for the type
+        /// instead: the call then gives 1 if the function returns an int, and 0 if not.
         result: Option<Type>,
     },
     Text(TextCall),
@@ -43,8 +46,8 @@ impl Plan {
         }
     }
 
-    /// Whether the column executor must call a function for each row of a node, because the
-    /// function has no loop of its own over a tile.
+    /// Whether `node` calls a function that handles only one row at a time, so that the column
+    /// executor cannot process a block of rows with a single call.
     pub fn is_called_by_row(&self, node: &Node) -> bool {
         match self.target_of(node) {
             Some(Target::Kernel(Kernel::Lanewise(_))) => false,
@@ -56,8 +59,8 @@ impl Plan {
 }
 
 impl Target {
-    /// Whether this is an operation on text that has no text kernel, and so needs its arguments built
-    /// as `Value`s for each row.
+    /// Whether this is a string operation with no version that works on borrowed text. Its
+    /// arguments must then be built as `Value`s for each row, which is slow.
     pub fn is_slow_text(&self) -> bool {
         matches!(self, Target::Text(call) if call.operation.on_tile().is_none())
     }
@@ -104,16 +107,19 @@ impl Target {
     }
 }
 
-/// The outcomes of the impure calls that a run made before it deoptimised. The general executor
-/// uses them instead of calling again, so that each effect happens once.
+/// The outcomes of the calls with side effects that a fast executor made before it gave up on a
+/// row. When the general executor evaluates that row again, it uses these outcomes instead of
+/// repeating the calls, so that each effect happens once.
 #[derive(Clone, Copy, Default)]
 pub(in crate::vm) struct Replay<'a> {
     pub results: &'a [f64],
-    /// The error of the call that followed the successful ones, if it failed.
+    /// The error of the last call, if it failed. `results` holds the results of the calls before
+    /// it.
     pub failure: Option<&'a Error>,
 }
 
-/// Makes calls, in buffers that are allocated once.
+/// Makes the function calls of a running plan. Its buffers for arguments and results are allocated
+/// once and reused.
 pub(in crate::vm) struct Caller {
     nan: Nan,
     limits: Limits,
@@ -158,7 +164,8 @@ impl Caller {
         self.failure = None;
     }
 
-    /// The result of a call, or `None` to deoptimise.
+    /// Calls the function on `arguments`. Returns `None` if the call fails or its outcome needs the
+    /// general executor, which must then evaluate the row again.
     #[inline]
     pub fn call(&mut self, call: &Call, arguments: impl Iterator<Item = f64>) -> Option<f64> {
         self.numbers.clear();

@@ -1,10 +1,11 @@
-//! Describes each comparison primitive as a relation, a rule for missing operands and a negation,
-//! for executors that have their own code for comparisons.
+//! Reduces the many comparison operations of the dialects to one common form, so that an executor
+//! needs code for only a few cases. For example, PSPP's `a > b` becomes "`b < a`, but missing
+//! unless both are finite".
 
 use super::{Node, Op, Relation, Slot};
 use crate::bytecode::primitive::{Binary, Unary};
 
-/// For which operands a comparison is missing.
+/// Says which operands make a comparison give the missing value instead of true or false.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::vm) enum Missing {
     Never,
@@ -12,8 +13,9 @@ pub(in crate::vm) enum Missing {
     UnlessFinite,
 }
 
-/// A comparison is true where `relation` holds, or, with `is_negated`, where `relation` does not
-/// hold. `missing` says for which operands the result is missing instead.
+/// A comparison in a form common to all dialects. Its result is whether `relation` holds, inverted
+/// if `is_negated` is set. For the operands that `missing` describes, the result is the missing
+/// value instead.
 #[derive(Clone, Copy)]
 pub(in crate::vm) struct Comparison {
     pub relation: Relation,
@@ -22,8 +24,8 @@ pub(in crate::vm) struct Comparison {
 }
 
 impl Node {
-    /// The comparison that the node makes, with its left and right operand. A right operand of
-    /// `None` stands for the constant 0.
+    /// If this node is a comparison, returns it with its left and right operands. A right operand
+    /// of `None` stands for the constant 0, as in `!x`, which is `x == 0`.
     pub fn comparison(&self) -> Option<(Comparison, Slot, Option<Slot>)> {
         use {Missing::*, Relation as R};
         let [left, right, ..] = self.operands;

@@ -1,5 +1,5 @@
-//! Collects the nodes of a plan. It computes a repeated term once, and turns cheap branches into
-//! selects.
+//! Builds a plan's list of operations (*nodes*), with two optimisations. A repeated subexpression
+//! is computed only once, and a cheap conditional branch is always computed instead of jumped over.
 
 use std::ptr::fn_addr_eq;
 
@@ -9,8 +9,8 @@ use super::{Call, Guard, Node, Op, Plan, Relation, Slot, TOP_LEVEL};
 use crate::bytecode::Kernel;
 use crate::bytecode::primitive::{Binary, Properties, Unary};
 
-/// A branch that costs at most this many additions is always run, because that takes less time than
-/// a jump that is often mispredicted.
+/// A conditional branch that costs at most this many additions is computed even when it is not
+/// taken. That is faster than a jump, which the CPU often mispredicts.
 const MOST_COST_OF_EAGER_BRANCH: u32 = 12;
 
 /// How many buckets of the hash table are tried when looking up or inserting a node.
@@ -19,16 +19,18 @@ const VACANT: u32 = u32::MAX;
 
 pub(super) struct Graph {
     pub plan: Plan,
-    /// A hash table of the indexes of the nodes that may be reused. A collision may evict a node,
-    /// which is harmless: the term is then computed again.
+    /// A hash table of node indexes, for finding repeated subexpressions. A collision may evict an
+    /// entry, which is harmless: that subexpression is then computed twice.
     recent: SmallVec<[u32; 64]>,
-    /// The innermost open branch.
+    /// The index of the node that starts the innermost conditional branch being built, or
+    /// `TOP_LEVEL` outside all branches.
     branch: u32,
-    /// The instruction that is being loaded.
+    /// The position of the bytecode instruction that is being translated. Each new node records it.
     pub address: u32,
 }
 
-/// A condition that passes if testing the relation on the two operands gives `when`.
+/// The condition of a branch. It is met if comparing the two `operands` by `relation` has the
+/// outcome `when`.
 #[derive(Clone, Copy)]
 pub(super) struct BranchCondition {
     pub relation: Relation,
@@ -48,7 +50,7 @@ impl Graph {
         Graph { plan, recent: smallvec![VACANT; size], branch: TOP_LEVEL, address: 0 }
     }
 
-    /// Adds a node that is never shared.
+    /// Appends a node, without looking for an equal one to reuse. Returns the index of its value.
     #[inline]
     pub fn push(&mut self, node: Node) -> Slot {
         let branch = if matches!(node.op, Op::Constant(_)) { TOP_LEVEL } else { self.branch };
@@ -61,8 +63,9 @@ impl Graph {
         self.share(Node::new(Op::Constant(number), &[]), &[])
     }
 
-    /// Adds a pure node, preceded by the guards of its operands. If an equal node has already been
-    /// computed behind those guards, returns its slot instead.
+    /// Adds a node that has no side effects, preceded by the run-time checks `guards` on its
+    /// operands, and returns the index of its value. If an equal node with those checks exists
+    /// already, that one is reused instead.
     #[inline(always)]
     pub fn share(&mut self, node: Node, guards: &[(Guard, Slot)]) -> Slot {
         let (hash, mask) = (self.hash(&node), self.recent.len() - 1);
@@ -85,13 +88,15 @@ impl Graph {
         slot
     }
 
-    /// Whether the node at `index` is preceded by all these guards. Two spellings of one operand
-    /// may need different guards: in PSPP an infinite `-(x*x)` is missing, but an infinite `x*x*-1`
-    /// is not yet.
+    /// Whether the node at `index` is directly preceded by all the run-time checks in `guards`.
+    ///
+    /// Equal nodes may need different checks. In PSPP, `-(x*x)` and `x*x*-1` become the same node,
+    /// but an infinite result counts as missing only for the first.
     #[inline]
     fn has_guards(&self, index: usize, guards: &[(Guard, Slot)]) -> bool {
         let own = self.plan.nodes[..index].iter().rev().take_while(|node| node.serves_next);
-        // Both lists are in the order of the operands, so one pass over them will do.
+        // The existing checks and the wanted ones are both in operand order, so a single pass can
+        // match them up.
         let mut own = own.map(|node| (node.op, node.operands[0]));
         guards.iter().rev().all(|&(guard, slot)| {
             own.any(|(op, guarded)| guarded == slot && matches!(op, Op::Guard(own) if own == guard))
@@ -156,7 +161,8 @@ impl Graph {
             }
             _ => false,
         };
-        // A node inside a branch that has been closed may not have run, so it cannot be reused.
+        // A node inside a conditional branch that has already ended may have been skipped at run
+        // time, so its value cannot be reused.
         let has_run = || {
             let branch = self.plan.nodes.get(known.branch as usize);
             branch.is_none_or(|branch| matches!(branch.op, Op::Branch { end: 0, .. }))
@@ -167,7 +173,8 @@ impl Graph {
             && has_run()
     }
 
-    /// Starts a branch that runs if the test passes.
+    /// Starts a conditional branch. The nodes added until `close_branch` are needed only if `test`
+    /// passes.
     pub fn open_branch(&mut self, test: BranchCondition) {
         let op = Op::Branch { relation: test.relation, when: test.when, end: 0 };
         self.branch = self.push(Node::new(op, &test.operands)) - self.plan.first_node;
@@ -188,8 +195,8 @@ impl Graph {
         }
     }
 
-    /// The cost, in additions, of running a node even when its branch is not taken. Returns `None`
-    /// if the node must run only when its branch is taken.
+    /// Estimates what `node` costs, in additions, to decide whether its branch is cheap enough to
+    /// compute unconditionally. Returns `None` if the node is too slow for that, or may fail.
     fn eager_cost(&self, node: &Node) -> Option<u32> {
         match node.op {
             _ if node.is_root => None,

@@ -1,4 +1,5 @@
-//! Prints a plan. The listings of fused steps and of passes show their nodes with the same names.
+//! Prints a plan, as `dialex disasm --stage plan` shows it. The disassemblies of the later stages
+//! use the same names for its values.
 
 use std::fmt::Write;
 
@@ -9,18 +10,18 @@ use crate::bytecode::{Chunk, Opcode};
 use crate::value::display::Style;
 use crate::value::{Text, Value};
 
-/// Names the values of a plan: an input by its variable, a constant by itself, and the live nodes
-/// `%0`, `%1` and so on.
+/// The names that a disassembly gives to a plan's values. An input has its variable's name, a
+/// constant is shown as a literal, and computed values are numbered `%0`, `%1` and so on.
 pub(in crate::vm) struct ListedNames<'a> {
     pub plan: &'a Plan,
     chunk: &'a Chunk,
-    /// The name of each slot.
+    /// The name of each of the plan's values, by index.
     names: Vec<String>,
 }
 
 impl<'a> ListedNames<'a> {
-    /// Names the slots of a plan. `is_by_variable` tells whether each variable has a slot, or only
-    /// the declared ones do.
+    /// Names the values of `plan`. Set `is_by_variable` if the plan has an input for each of
+    /// `chunk.variables`, in that order. Otherwise it has inputs only for the declared variables.
     pub fn new(plan: &'a Plan, chunk: &'a Chunk, is_by_variable: bool) -> ListedNames<'a> {
         let mut names = vec!["(row)".to_owned(); plan.first_node as usize];
         for (index, variable) in chunk.variables.iter().enumerate() {
@@ -43,7 +44,7 @@ impl<'a> ListedNames<'a> {
         &self.names[slot as usize]
     }
 
-    /// A node as a line, such as `%2 = mul.f64 %0, 3`.
+    /// Formats the node at `index` as one line, such as `%2 = mul.f64 %0, 3`.
     pub fn line(&self, index: usize) -> String {
         let node = &self.plan.nodes[index];
         let operands: Vec<_> = self.plan.operands(node).iter().map(|&slot| self.of(slot)).collect();
@@ -73,7 +74,8 @@ impl<'a> ListedNames<'a> {
         }
     }
 
-    /// The name of the primitive or the function that a node applies.
+    /// Returns the name of the operation or function that a node applies, such as `mul.f64` or
+    /// `exp`.
     pub fn name(&self, node: &Node) -> &str {
         let instruction = self.chunk.code[node.address as usize];
         let target = match node.op {
@@ -90,8 +92,8 @@ impl<'a> ListedNames<'a> {
             },
             (_, Opcode::Call) => self.chunk.calls[instruction.index()].callee.name(),
             (_, Opcode::Key) => "key",
-            // The only other call is the one that counts rows in a program that draws random
-            // numbers.
+            // The only remaining case is the hidden node that adds 1 to the row number, in a
+            // program that draws random numbers.
             _ => "count",
         }
     }
@@ -111,7 +113,8 @@ impl<'a> ListedNames<'a> {
         }
     }
 
-    /// The live nodes, one on a line. Those of a lazy branch are indented.
+    /// Formats the whole plan, one operation to a line, leaving out dead code. Operations inside a
+    /// conditional branch are indented.
     pub fn listing(&self) -> String {
         /// Deeper branches are not indented further, so that the size of the listing stays
         /// proportional to the size of the plan.

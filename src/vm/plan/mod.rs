@@ -1,14 +1,14 @@
-//! Translates bytecode into the form that the numeric and the column executor run. It covers
-//! programs on numbers and, for the column executor, programs on text too.
+//! Translates bytecode into the form that the two fast executors run: the numeric one, for single
+//! rows of numbers, and the column one, which also handles text.
 //!
-//! Loading runs the stack code symbolically, which gives a *plan*: a list of *nodes* in which each
-//! value is computed once and has a *slot* of its own. Variables, the stack and types are gone by
-//! then.
+//! The stack code is run symbolically, which gives a *plan*: a list of operations (*nodes*) in
+//! which each value is computed once and has an index (*slot*) of its own. A plan has no variables,
+//! stack or type tags.
 //!
 //! A plan gives the dialect's result for ordinary numbers and for missing ones. For anything else,
-//! such as an error or an overflow in PSPP, a primitive traps or a *guard* fails, and the executor
-//! *deoptimises*: the general executor runs the row again. Assignments come last, so none is made
-//! twice.
+//! such as an error or an overflow in PSPP, an operation refuses its operand or a run-time check (a
+//! *guard*) fails. The executor then *deoptimises*: it has the general executor evaluate the row
+//! again. Assignments come last in a plan, so none is made twice.
 
 mod calls;
 mod comparison;
@@ -29,35 +29,39 @@ use smallvec::SmallVec;
 
 use crate::bytecode::Type;
 
-/// The index of a value in a plan. The inputs have the first slots, and each node has one after
-/// those.
+/// The index of a value in a plan. The program's inputs come first, followed by one value for each
+/// of the plan's operations.
 pub(super) type Slot = u32;
 
-/// Where a plan finds its variables, and what it gives besides its result.
+/// How a plan exchanges values with its caller: which variables are its inputs, and whether
+/// assignments to them are stored.
 #[derive(Clone, Copy)]
 pub(super) enum Interface<'a> {
-    /// Each declared variable has a slot, in the order of declaration. An assignment to such a
-    /// variable is written back to its slot.
+    /// The inputs are the declared variables, in the order of declaration. An assignment to one of
+    /// them is stored back in its input.
     Inputs,
-    /// Each of the chunk's variables has a slot. `types` holds the type of each variable that is an
-    /// input. The plan gives only its result, and writes no assignment back.
+    /// For evaluating whole columns. The inputs are in the order of `Chunk::variables`, and `types`
+    /// has the type of each, or `None` for a variable that the caller does not supply. Assignments
+    /// are not stored back.
     Columns { types: &'a [Option<Type>], wanted: Wanted },
-    /// Each of the chunk's variables has a slot, and the type given here. All assignments are
-    /// written back to their slots.
+    /// For running in an environment of named variables. The inputs are in the order of
+    /// `Chunk::variables`, and have the given types. All assignments are stored back in the inputs.
     Environment(&'a [Type]),
 }
 
-/// The form in which the results of columns are wanted.
+/// The kind of result that the caller wants when a program is evaluated over whole columns.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Wanted {
-    /// As floats, from a plan with no text, which the numeric executor can run too.
+    /// Floats, from a program that uses no strings at all. The numeric executor can run such a plan
+    /// too.
     Number,
-    /// As floats. NaN may be EDEN's `@` or a float.
+    /// Floats, from a program that may use strings on the way. A NaN result may be either a float
+    /// NaN or EDEN's undefined value.
     Real,
-    /// As numbers or strings of a known type. In a dialect with a missing value, NaN stands for the
-    /// missing value.
+    /// Floats, ints or strings, whichever the program gives. In a dialect that has a missing value,
+    /// a NaN result always means missing.
     Value,
-    /// As 1, 0 or missing, by the dialect's rule for conditions.
+    /// Truth values: 1, 0 or missing. The result is converted by the dialect's rule for conditions.
     Truth,
 }
 
@@ -65,9 +69,11 @@ pub(crate) enum Wanted {
 pub(super) enum Kind {
     Float,
     Int,
-    /// An int where this slot holds 1, and a float where it holds 0.
+    /// The type varies from row to row. The value at this index is a flag: 1 for an int, and 0 for
+    /// a float.
     Either(Slot),
-    /// The [view](crate::bytecode::text::View) of a string.
+    /// A string. The bits of the `f64` hold its start and length in a buffer, as a
+    /// [`View`](crate::bytecode::text::View).
     Text,
 }
 
@@ -75,25 +81,26 @@ pub(super) enum Kind {
 pub(super) struct Plan {
     pub nodes: Vec<Node>,
     pub calls: Vec<Call>,
-    /// The bytes of the string literals.
+    /// The bytes of all the program's string literals, one after another.
     pub literals: Vec<u8>,
-    /// The slot of the first node.
+    /// The index of the value that `nodes[0]` computes. All lower indexes belong to inputs.
     pub first_node: Slot,
-    /// For a program that draws random numbers, the slot that holds the number of the row. It comes
-    /// right after the inputs. With [`Interface::Inputs`], a run that does not deoptimise adds 1 to
-    /// the number.
+    /// In a program that draws random numbers, the index of the row number from which they are
+    /// derived. It comes right after the inputs. With [`Interface::Inputs`], each successful run
+    /// adds 1 to the row number.
     pub row: Option<Slot>,
     pub result: Slot,
     /// The type of the result. It is `None` if the result may be an int or a float, and the plan
     /// does not work out which.
     pub result_kind: Option<Kind>,
-    /// Whether a result of NaN may be EDEN's `@` or a float.
+    /// Whether a NaN result could be either EDEN's undefined value or a true float NaN. A caller
+    /// that needs to know which must ask the general executor.
     pub has_ambiguous_nan: bool,
     /// With [`Interface::Environment`], the variables that the plan reads.
     pub reads: SmallVec<[Slot; 8]>,
-    /// The inputs that the plan assigns, each with the kind of its new value.
+    /// The inputs that the plan assigns, each with the type of its new value.
     pub writes: Vec<(Slot, Kind)>,
-    /// Whether the plan calls a function that may have an effect.
+    /// Whether the plan calls a function that may have a side effect.
     pub has_effects: bool,
 }
 
@@ -103,7 +110,8 @@ impl Plan {
         self.first_node + index as Slot
     }
 
-    /// The index of the node that has this slot, or `None` if the slot belongs to an input.
+    /// Returns the position in `nodes` of the node that computes the value `slot`, or `None` if
+    /// that value is an input.
     #[inline]
     pub fn index_of(&self, slot: Slot) -> Option<usize> {
         slot.checked_sub(self.first_node).map(|index| index as usize)

@@ -1,4 +1,4 @@
-//! The nodes of a plan.
+//! The operations (*nodes*) that a plan is made of, and the comparisons and checks that they use.
 
 use super::{Call, Slot};
 use crate::bytecode::lanes::{Isa, Lanes, Mask, Portable};
@@ -16,19 +16,20 @@ pub(in crate::vm) enum Op {
     FunctionOfTwo(fn(f64, f64) -> f64),
     /// A call, given by its index in `Plan::calls`. The operands are stored there, not in the node.
     Call(u32),
-    /// The third operand if the first two are in the relation, otherwise the fourth.
+    /// Computes `a < b ? c : d` from its four operands, with the given relation in place of `<`.
     Select(Relation),
-    /// Starts a lazy branch, which ends before the node at index `end`. The branch runs only if
-    /// testing the relation on the two operands gives `when`. Outside the branch, only selects may
-    /// use the values that it computes.
+    /// Starts a conditional branch, which covers the nodes up to but excluding index `end`. They
+    /// are skipped unless comparing the two operands by `relation` has the outcome `when`. After
+    /// the branch, only a `Select` may use their values.
     Branch {
         relation: Relation,
         when: bool,
         end: u32,
     },
-    /// Deoptimises unless the operand passes.
+    /// Checks a condition on the operand. If it fails, the general executor evaluates the row
+    /// again.
     Guard(Guard),
-    /// Copies the operand to an input.
+    /// Stores the operand in the input variable with this index.
     Assign(Slot),
     /// Does nothing. It replaces the `Branch` node of a branch that is cheap enough to run always.
     Nothing,
@@ -40,27 +41,32 @@ pub(in crate::vm) struct Node {
     pub operands: [Slot; 4],
     /// The index of the innermost [`Op::Branch`] that encloses this node, or `TOP_LEVEL`.
     pub branch: u32,
-    /// The address of the instruction that the node was made for, which gives the node's place in
-    /// the source.
+    /// The position of the bytecode instruction that this node came from. It leads to the node's
+    /// position in the source text.
     pub address: u32,
-    /// How many times live nodes and the plan's results use this node's value.
+    /// How many times this node's value is used, as an operand or as a result of the plan. Uses by
+    /// dead code do not count.
     pub uses: u32,
     pub operand_count: u8,
-    /// Whether the node deoptimises the row unless its operands and its result are finite.
+    /// Whether the operands and the result must all be finite. If one is not, the general executor
+    /// evaluates the row again.
     pub is_checked: bool,
-    /// Whether the node must run even if nothing uses its value, for example because it may trap.
+    /// Whether the node must run even if nothing uses its value, for example because it may detect
+    /// an error such as a zero divisor.
     pub is_root: bool,
-    /// Whether this is a guard on an operand of the node that follows, perhaps after more such
-    /// guards. The guard is dropped if that node is not live.
+    /// Whether this is a run-time check (`Op::Guard`) that exists only for the next node that is
+    /// not such a check. If that node turns out to be dead code, the check is dropped too.
     pub serves_next: bool,
-    /// Whether this is a constant whose bits are the view of a string, not a number.
+    /// Whether this constant is a string literal. The bits of its `f64` then hold the string's
+    /// start and length in `Plan::literals`.
     pub is_text_literal: bool,
     pub is_live: bool,
     /// Whether an infinity or a NaN computed here is sure to reach either the result or a node that
-    /// can test for it. If so, the numeric executor may speculate that this value is finite,
-    /// because a wrong guess will be noticed later.
+    /// can test for it. If so, the numeric executor may use faster code that assumes a finite
+    /// value, because a wrong assumption will be noticed later.
     pub is_watched: bool,
-    /// Whether the numeric executor's current steps do speculate that this value is finite.
+    /// Whether the numeric executor's current code assumes that this value is finite, and leaves it
+    /// to a later step to check that.
     pub is_speculative: bool,
 }
 
@@ -103,8 +109,8 @@ impl Node {
     }
 }
 
-/// The comparisons that a select or a branch can make without a separate node. All are false if an
-/// operand is NaN.
+/// The comparisons that can be built into an `Op::Select` or an `Op::Branch`, with no separate
+/// node. All are false if an operand is NaN.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::vm) enum Relation {
     Less,
@@ -127,14 +133,15 @@ impl Relation {
         }
     }
 
-    /// Tests the relation on two plain numbers, for callers such as jumps that need no mask.
+    /// Like `holds`, but for two plain numbers instead of SIMD vectors.
     #[inline(always)]
     pub fn holds_for(self, left: f64, right: f64) -> bool {
         self.holds(Lanes::new(Portable, left), Lanes::new(Portable, right)).any()
     }
 }
 
-/// A condition that a value must meet, or else the row deoptimises.
+/// A condition on a value that is checked at run time. If it fails, the fast executor gives up on
+/// the row, and the general executor evaluates it again.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::vm) enum Guard {
     Finite,
@@ -142,18 +149,19 @@ pub(in crate::vm) enum Guard {
     Int,
     IntOrNan,
     One,
-    /// The value may be NaN only if one of the given inputs is NaN too, in which case the NaN is
-    /// known to be EDEN's `@`. Bit `n` stands for the input in slot `n`.
+    /// The value may be NaN only if one of the given inputs is NaN too. That proves that the NaN
+    /// stands for EDEN's undefined value, and did not come from arithmetic such as `inf - inf`. Bit
+    /// `n` stands for input `n`.
     NanOnlyFrom(u64),
 }
 
 impl Guard {
-    /// The guards that look only at the value, and not at the inputs.
+    /// The conditions that can be checked from the value alone, which are all but `NanOnlyFrom`.
     pub const PLAIN: [Guard; 5] =
         [Guard::Finite, Guard::NotInfinite, Guard::Int, Guard::IntOrNan, Guard::One];
 
-    /// The guard's position among the [plain](Guard::PLAIN) guards, or their count if it is not one
-    /// of them.
+    /// Returns the position of this condition in [`Guard::PLAIN`], or the length of that array if
+    /// it is not in it.
     pub const fn plain_index(self) -> usize {
         match self {
             Guard::Finite => 0,
@@ -165,8 +173,9 @@ impl Guard {
         }
     }
 
-    /// The lanes whose value fails the guard. For [`Guard::NanOnlyFrom`] these are all NaN lanes,
-    /// and the executor must still excuse those in which one of the named inputs is NaN.
+    /// Returns a mask of the SIMD lanes of `value` that fail this condition. For
+    /// [`Guard::NanOnlyFrom`] the mask has every NaN lane, and the caller must clear those in which
+    /// one of the given inputs is NaN too.
     #[inline(always)]
     pub fn failing_lanes<I: Isa>(self, value: Lanes<I>) -> Mask<I> {
         match self {

@@ -1,4 +1,5 @@
-//! The calls of a plan that take or give text. Only the column executor makes them.
+//! Calls of operators and functions that take or return strings. Of the two fast executors, only
+//! the column executor supports them.
 
 use smallvec::SmallVec;
 
@@ -11,9 +12,10 @@ use crate::value::Value;
 #[derive(Clone)]
 pub(in crate::vm) struct TextCall {
     pub operation: TextOperation,
-    /// Whether each argument is a float, an int or a string.
+    /// The type of each argument: float, int or string.
     pub arguments: SmallVec<[Type; 8]>,
-    /// The type that the plan expects. A row whose result has another one deoptimises.
+    /// The expected type of the result. If a row gives another type, the general executor evaluates
+    /// that row again.
     pub result: Type,
 }
 
@@ -25,7 +27,8 @@ pub(in crate::vm) enum TextOperation {
 }
 
 impl TextOperation {
-    /// The loop over a tile, if the operation is written as a text kernel.
+    /// Returns the function that applies this operation to a whole block of rows on borrowed text,
+    /// or `None` if the operation works only on `Value`s.
     pub fn on_tile(&self) -> Option<OnTile> {
         match self {
             TextOperation::Unary(operator) => operator.on_text,
@@ -46,8 +49,8 @@ impl TextOperation {
         }
     }
 
-    /// The address of the operation's row in the dialect's table, or of its closure. It serves as
-    /// the operation's identity.
+    /// Returns the address of the operator's or function's definition, which serves as its
+    /// identity.
     pub(super) fn address(&self) -> usize {
         match self {
             TextOperation::Unary(operator) => std::ptr::from_ref(*operator).addr(),

@@ -1,13 +1,14 @@
-//! Walks a plan backwards once, to count the uses of each node and to mark the nodes that are live
-//! and those that are watched (see `Node::is_watched`).
+//! Finds dead code, and counts the uses of each value, in one backward pass over a plan. The same
+//! pass finds the values whose infinities and NaNs are sure to be noticed (`Node::is_watched`).
 
 use super::{Kind, Op, Plan, Slot};
 use crate::bytecode::primitive::Properties;
 
 impl Plan {
     pub(super) fn mark_usage(&mut self) {
-        // The executor tests the result only after the assignments, when it is too late to
-        // deoptimise. So that test protects speculation only in a plan without assignments.
+        // The executor tests whether the result is finite only after storing the assignments, when
+        // it is too late to evaluate the row again. So faster code may rely on that test only in a
+        // plan that assigns nothing.
         let watches_result = self.writes.is_empty();
         let Plan { nodes, calls, first_node, .. } = self;
         let index_of = |slot: Slot| slot.wrapping_sub(*first_node) as usize;

@@ -1,4 +1,5 @@
-//! An assignment that adds to the end of a variable's string or list.
+//! Assignments that add to the end of a variable's own string or list. These grow the value in
+//! place, so that repeated appending does not copy it each time.
 
 use super::retained::Holder;
 use super::{State, Variables};
@@ -7,8 +8,9 @@ use crate::limits::Meter;
 use crate::value::Value;
 
 impl Variables {
-    /// Stores `head` joined to `tail`, or `tail` alone if they are not both strings or both lists.
-    /// Returns the value that was stored.
+    /// Sets the variable `cell` to the concatenation of `head` (its old value) and `tail`. If the
+    /// two are not both strings or both lists, sets it to `tail` alone. Returns the value that was
+    /// stored.
     pub(in crate::vm::general) fn append(
         &mut self,
         cell: u32,

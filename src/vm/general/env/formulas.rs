@@ -1,8 +1,10 @@
-//! Which formulas depend on which variables, and which of them are due to be recomputed.
+//! Tracks the dependencies of formulas. A *formula* is a variable that is recomputed like a
+//! spreadsheet cell, such as EDEN's `area is w * h`. The variables that it reads are its *sources*.
 //!
-//! A variable is *ready* if it is assigned, or is a formula that is not stale. Each formula counts
-//! how many of its sources are not ready, and is queued as *due* when the count reaches zero. So an
-//! update computes each formula once, after its sources, in time linear in the size of the graph.
+//! A variable is *ready* if its value is up to date. A formula becomes *stale* when a source
+//! changes. Each formula counts its sources that are not ready, and is queued as *due* when the
+//! count reaches zero. So an update computes each formula once, after its sources, in time linear
+//! in the size of the graph.
 
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
@@ -15,10 +17,11 @@ use crate::limits::Meter;
 use crate::value::Value;
 use crate::vm::general::linked::Linked;
 
-/// The work of following one dependency.
+/// What following one edge of the dependency graph costs against an evaluation's work limit.
 const EDGE_COST: usize = 20;
 
-/// What it takes to compute a formula.
+/// The compiled code of a formula such as `area is w * h`, with all that is needed to run it again
+/// when `w` or `h` changes.
 pub(crate) struct FormulaCode {
     pub chunk: Arc<Chunk>,
     pub(in crate::vm::general) linked: Arc<Linked>,
@@ -32,13 +35,15 @@ struct FormulaNode {
     dependents: BTreeSet<u32>,
     code: Option<Arc<FormulaCode>>,
     sources: Vec<u32>,
-    /// How many of the sources are not ready.
+    /// How many of the variables that this formula reads have no up-to-date value. The formula is
+    /// queued for recomputing when this reaches zero.
     waiting: usize,
     /// The size in bytes of the formula's last result.
     weight: usize,
 }
 
-/// The dependency graph. It stays empty, and costs nothing, until the first formula is defined.
+/// The graph of which formulas read which variables. It stays empty, and costs nothing, until the
+/// first formula is defined.
 #[derive(Clone, Default)]
 pub(crate) struct Formulas {
     nodes: Vec<FormulaNode>,
@@ -46,14 +51,16 @@ pub(crate) struct Formulas {
 }
 
 impl Formulas {
-    /// Gives each of `count` cells a node.
+    /// Extends the graph so that each of the environment's `count` variables has a node. `is_ready`
+    /// tells whether a newly added variable has an up-to-date value.
     pub(super) fn cover(&mut self, count: usize, is_ready: impl Fn(usize) -> bool) {
         let new = (self.nodes.len()..count)
             .map(|cell| FormulaNode { ready: is_ready(cell), ..FormulaNode::default() });
         self.nodes.extend(new);
     }
 
-    /// Whether a change of this cell has to be reported to [`Formulas::changed`].
+    /// Whether any formula reads this variable. If so, each change to the variable must be reported
+    /// to [`Formulas::changed`].
     #[inline]
     pub(super) fn involves(&self, cell: u32) -> bool {
         self.nodes.get(cell as usize).is_some_and(|node| !node.dependents.is_empty())
@@ -72,7 +79,8 @@ impl Formulas {
         !self.due.is_empty()
     }
 
-    /// The next stale formula whose sources are all ready.
+    /// Takes from the queue the next formula that is out of date and can be computed now, because
+    /// all the variables that it reads are up to date.
     pub fn next_due(&mut self) -> Option<u32> {
         while let Some(cell) = self.due.pop_front() {
             if let FormulaNode { ready: false, waiting: 0, code: Some(_), .. } =
@@ -84,8 +92,8 @@ impl Formulas {
         None
     }
 
-    /// Empties the queue of due formulas. They stay stale, and each is computed when it is next
-    /// read.
+    /// Empties the queue of formulas that wait to be recomputed. They stay out of date, and each is
+    /// computed when it is next read.
     pub fn postpone(&mut self) {
         self.due.clear();
     }
@@ -95,8 +103,8 @@ impl Formulas {
         std::mem::replace(&mut self.nodes[cell as usize].weight, weight)
     }
 
-    /// Marks as stale every formula that depends on a cell that has changed. Returns the work done,
-    /// for the caller to charge to the meter.
+    /// Marks as out of date every formula that depends, directly or not, on the changed variable
+    /// `cell`. Returns the cost of doing so, which the caller must count against the work limit.
     #[inline]
     pub(super) fn changed(&mut self, cell: u32, ready: bool, values: &mut [Value]) -> usize {
         if cell as usize >= self.nodes.len() { 0 } else { self.spread(cell, ready, values) }
@@ -125,8 +133,8 @@ impl Formulas {
         edges * EDGE_COST
     }
 
-    /// Replaces the formula of a cell. Returns the work done, for the caller to charge to the
-    /// meter.
+    /// Gives the variable `cell` a new formula, which reads the variables `sources`. Returns the
+    /// cost of updating the graph, which the caller must count against the work limit.
     pub(super) fn define(
         &mut self,
         cell: u32,
@@ -151,10 +159,11 @@ impl Formulas {
         }
     }
 
-    /// Whether one of `sources` is `cell`, or depends on it.
+    /// Whether giving the variable `cell` a formula that reads `sources` would make it depend on
+    /// itself.
     ///
-    /// It searches from both ends in turn and stops when either is exhausted, so that a long chain
-    /// is cheap to define in any order.
+    /// The graph is searched forwards from `cell` and backwards from `sources` in turn, until
+    /// either search runs out. That keeps a long chain of formulas cheap to define in any order.
     pub(super) fn would_cycle(
         &self,
         cell: u32,
@@ -179,7 +188,7 @@ impl Formulas {
     }
 }
 
-/// One end of the search for a cycle.
+/// One of the two graph searches that `would_cycle` runs towards each other.
 struct Search {
     seen: AHashSet<u32>,
     frontier: Vec<u32>,
@@ -191,8 +200,8 @@ impl Search {
         Search { seen: cells.iter().copied().collect(), frontier: cells.to_vec(), edges: 0 }
     }
 
-    /// Replaces the last cell of the frontier with its neighbours. Says whether it met the other
-    /// end.
+    /// Expands one node: pops it from `frontier`, and pushes those of its `neighbours` that are
+    /// new. Returns true on reaching a node that the `other` search has seen, which proves a cycle.
     fn advance<'a>(
         &mut self,
         neighbours: impl IntoIterator<Item = &'a u32>,

@@ -1,8 +1,8 @@
-//! The variables that the general executor runs on.
+//! The environment: the named variables that programs read and assign on the general executor.
 //!
-//! Each name has a *cell*, which it keeps for the life of the environment. A cell that is unset, or
-//! holds a stale formula, has the value `Undefined`. So a read has to check the state of the cell
-//! only when it finds `Undefined`.
+//! Each name gets an index, its *cell*, which it keeps for the life of the environment. A variable
+//! that is unset, or whose formula is out of date, holds `Value::Undefined`. So a read needs to
+//! check the variable's state only when it finds that value.
 
 mod append;
 mod formulas;
@@ -31,7 +31,8 @@ pub(crate) type Resolver = dyn FnMut(&str) -> Option<Value> + Send;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
     Unset,
-    /// The cell holds a value from the host's resolver, which is valid only for one evaluation.
+    /// The value came from the host's callback for unknown names, and is valid only for the current
+    /// evaluation.
     Resolved,
     Predefined,
     Set,
@@ -70,25 +71,28 @@ pub(crate) struct Variables {
     cells: Vec<Cell>,
     pub(super) values: Vec<Value>,
     pub(super) formulas: Formulas,
-    /// Counts how often a variable has been created or removed. A binding that was made at an
-    /// earlier count may be out of date.
+    /// Counts how often a variable has been created or removed. Cached name lookups record this
+    /// count, and are repeated when it has changed.
     pub(super) generation: u64,
     resolver: Option<Arc<Mutex<Resolver>>>,
     resolved: Vec<u32>,
-    /// Help from a data file for the error about an unknown variable. The entry for a cell says why
-    /// that cell is unset, and the entry for `None` applies to any unknown name.
+    /// Extra help text for "unknown variable" errors, used when the variables come from a data
+    /// file. The entry for `Some(index)` says why that variable has no value. The entry for `None`
+    /// is added to the error for any other unknown name.
     pub(crate) explanations: BTreeMap<Option<u32>, String>,
     /// By how many bytes the variables have grown in this evaluation.
     pub(super) growth: isize,
     retained: Retained,
-    /// The number of the current row, from which the keys for random numbers are made.
+    /// The number of the row being evaluated. Random numbers are derived from a hash of it, so that
+    /// each row gets different ones.
     pub(super) row: f64,
 }
 
-/// The outcome of a read.
+/// The outcome of reading a variable: its value, or a request to recompute the variable first.
 pub(super) enum Read<T> {
     Ready(T),
-    /// This cell's formula has to be computed first.
+    /// The variable with this index is defined by a formula that is out of date. The caller must
+    /// compute the formula, and then read again.
     Stale(u32),
 }
 
@@ -97,7 +101,8 @@ impl Variables {
         Variables { identity: Identity::new(), ..Variables::anonymous(rules, Vec::new()) }
     }
 
-    /// Cells with values but no names, for a program that only uses its own slots.
+    /// Makes an environment whose variables have `values` but no names. It suits a program that
+    /// refers to its variables only by index.
     pub(super) fn anonymous(rules: &'static Rules, values: Vec<Value>) -> Variables {
         Variables {
             identity: Identity(0),
@@ -120,7 +125,7 @@ impl Variables {
         self.names.find(name)
     }
 
-    /// The cell of a name, made if there is none.
+    /// Returns the index of the variable called `name`, adding the variable if the name is new.
     pub fn cell(&mut self, name: &[u8]) -> u32 {
         if let Some(cell) = self.names.find(name) {
             return cell;
@@ -138,8 +143,8 @@ impl Variables {
         cell
     }
 
-    /// The cell of a name that a program computed. If the name is new, it counts against the
-    /// program's memory limits.
+    /// Like `cell`, but for a name that a program built at run time. A new name counts against the
+    /// memory limits, because a program could otherwise create variables without bound.
     pub(super) fn metered_cell(&mut self, name: &Text, meter: &mut Meter) -> Result<u32> {
         meter.spend(name.len())?;
         if self.find(name).is_none() {
@@ -154,7 +159,8 @@ impl Variables {
         self.names.spelling(cell)
     }
 
-    /// The environment that made a cell: this one, or one that it was cloned from.
+    /// Returns the id of the environment that created the variable `cell`. That is either this
+    /// environment or one that it was cloned from.
     #[inline(always)]
     pub fn maker(&self, cell: u32) -> Option<u64> {
         self.cells.get(cell as usize).map(|cell| cell.maker)
@@ -174,7 +180,8 @@ impl Variables {
         matches!(self.state(cell), State::Set | State::Formula)
     }
 
-    /// The value, unless the variable is unset or a stale formula.
+    /// Returns the variable's value without computing anything, or `None` if the variable is unset
+    /// or its formula is out of date.
     #[inline]
     pub fn peek(&self, cell: u32) -> Option<&Value> {
         let ready = match self.state(cell) {
@@ -194,7 +201,8 @@ impl Variables {
         !self.resolved.is_empty()
     }
 
-    /// Forgets what belongs to the last evaluation.
+    /// Prepares for a new evaluation: resets the count of memory growth, and drops the values that
+    /// the host's callback supplied for the previous one.
     #[inline]
     pub(super) fn begin(&mut self) {
         self.growth = 0;
@@ -217,7 +225,8 @@ impl Variables {
         Ok(Read::Ready(&self.values[cell as usize]))
     }
 
-    /// Asks the host for an unset variable.
+    /// Asks the host's callback for the value of an unset variable. Fails if it gives none and the
+    /// dialect treats an unknown variable as an error.
     #[cold]
     fn resolve(&mut self, cell: u32, meter: &mut Meter) -> Result<()> {
         let name = self.names.spelling(cell).to_str();
@@ -267,7 +276,9 @@ impl Variables {
         Ok(())
     }
 
-    /// A program's assignment to a variable or a part of it. Gives the value now stored.
+    /// Carries out a program's assignment to the variable `cell`. If `path` is not empty, it holds
+    /// the indexes of the element to assign, such as `i` in `a[i] = x`. Returns the value now
+    /// stored.
     pub(super) fn store(
         &mut self,
         cell: u32,
@@ -282,13 +293,13 @@ impl Variables {
         }
         let whole = &mut self.values[cell as usize];
         let before = whole.weight();
-        // Storing a shared value copies nothing now, but printing or changing it later costs its
-        // full size, so that size is charged here.
+        // Storing a reference-counted value copies nothing now. But printing or changing it later
+        // costs its full size, so that size counts against the memory limit here.
         if value.is_shared() {
             meter.hold(value.weight().saturating_sub(if path.is_empty() { before } else { 0 }))?;
         }
-        // When only a part of a variable is assigned, the bytes already counted for the variable
-        // still count.
+        // Assigning one element, as in `a[i] = x`, keeps the rest of the variable. So the bytes
+        // already counted for the variable stay in its total.
         let rest = if path.is_empty() { 0 } else { self.retained.of(cell, Holder::Value) };
         let added = path.iter().map(Value::weight).fold(value.weight(), usize::saturating_add);
         self.retained.check(cell, Holder::Value, rest.saturating_add(added), meter.limits)?;
@@ -317,19 +328,20 @@ impl Variables {
         self.mark_set(cell, meter)
     }
 
-    /// The bytes that programs have left here.
+    /// Returns the number of bytes that programs have stored in this environment's variables.
     #[cfg(feature = "data")]
     pub fn retained_bytes(&self) -> usize {
         self.retained.total()
     }
 
-    /// Fails unless a program could leave so many bytes in a variable.
+    /// Fails if storing `bytes` bytes in the variable `cell` would exceed the limit on the memory
+    /// that programs may leave in the environment.
     pub fn check_retained(&self, cell: u32, bytes: usize, limits: &crate::Limits) -> Result<()> {
         self.retained.check(cell, Holder::Value, bytes, limits)
     }
 
-    /// Counts a value that the host has set against the limit on retained bytes, as if a program
-    /// had stored it.
+    /// Counts the variable's current value against the limit on the memory that programs may leave
+    /// in the environment. Values that the host sets are otherwise exempt from that limit.
     pub fn count_as_retained(&mut self, cell: u32) {
         self.retained.record(cell, Holder::Value, self.values[cell as usize].weight());
     }
@@ -362,7 +374,8 @@ impl Variables {
         self.close_port(cell);
     }
 
-    /// Makes a variable a formula over the cells `sources`.
+    /// Defines the variable `cell` by a formula, which is recomputed whenever one of the variables
+    /// `sources` changes. Fails if the formula would depend on itself.
     pub(super) fn define(
         &mut self,
         cell: u32,
@@ -386,7 +399,8 @@ impl Variables {
         meter.spend(self.formulas.define(cell, code, sources, &mut self.values))
     }
 
-    /// Keeps the result of a formula.
+    /// Stores the newly computed result of the formula of the variable `cell`, and notifies the
+    /// formulas that read it.
     pub(super) fn computed(&mut self, cell: u32, value: Value, meter: &mut Meter) -> Result<()> {
         let weight = value.weight();
         if value.is_shared() {

@@ -1,11 +1,13 @@
 //! The fast path for storing a number in a variable that already holds a number of the same type.
 //!
-//! Each variable has a *port*, which says whether the fast path applies. The port is *open* while
-//! setting the variable needs nothing but the write: no check, no formula to update, and no storage
-//! to free. A port may also name an input of a specialised program. Each number is then written to
-//! that input too, so the input *mirrors* the variable and a run need not copy it.
+//! Each variable has a small record, its *port*, that says whether the fast path applies. The port
+//! is *open* while setting the variable needs nothing but the write: no check, no dependent formula
+//! to update, and no memory to free.
 //!
-//! Everyday formulas with undeclared variables run about three times as fast for it.
+//! A port may also name an input of a program on the numeric executor. Each number is then written
+//! to that input too. The input thus *mirrors* the variable, and need not be copied before a run.
+//!
+//! This makes everyday expressions with undeclared variables about three times as fast.
 
 use super::{Cell, State, Variables};
 use crate::bytecode::Nan;
@@ -14,10 +16,12 @@ use crate::value::Value;
 
 const NO_MIRROR: u32 = u32::MAX;
 
-/// While the port is open for floats, `float_key` holds the cell's `maker`, the identity of the
-/// environment that made the cell. Otherwise it is 0. `int_key` does the same for ints. The host's
-/// handle to a variable carries the maker too, so one comparison checks that the handle belongs to
-/// this environment, that the port is open, and that the type is right.
+/// Says whether a variable can be overwritten with a float, or with an int, with no further checks.
+///
+/// While a float may be written, `float_key` holds the id of the environment that created the
+/// variable, and otherwise 0. `int_key` does the same for ints. The host's handle to a variable
+/// carries that id too. So one comparison checks that the handle belongs to this environment, that
+/// the write is allowed, and that the type is right.
 #[derive(Clone, Copy)]
 pub(super) struct Port {
     float_key: u64,
@@ -56,8 +60,9 @@ impl Number for i32 {
 }
 
 impl Variables {
-    /// Stores a number, or returns `None` if the port is not open for its type. On success, returns
-    /// the position of the input that mirrors the variable, which is past all inputs if none does.
+    /// Overwrites the variable `cell` with a number, or returns `None` if the fast path does not
+    /// apply. On success, returns the index of the numeric executor's input that the caller must
+    /// set to the same number. That index is out of range if there is no such input.
     #[inline(always)]
     pub(in crate::vm::general) fn overwrite_by_port<N: Number>(
         &mut self,
@@ -75,8 +80,8 @@ impl Variables {
         Some(port.mirror as usize)
     }
 
-    /// Like `overwrite_by_port`, but for any `Value` that suits the port and that the dialect
-    /// stores without conversion, such as a missing value.
+    /// Like `overwrite_by_port`, but takes a `Value`. Besides floats and ints, it accepts the
+    /// missing value, and NaN in a dialect where NaN is an ordinary float.
     #[inline]
     pub(in crate::vm::general) fn set_by_port(
         &mut self,
@@ -101,7 +106,8 @@ impl Variables {
         self.cells[cell as usize].port.is_open()
     }
 
-    /// Puts a result of a plan in a variable whose port is open.
+    /// Stores a number that the numeric executor has assigned to the variable `cell`. The caller
+    /// must have checked with `has_open_port` that the variable can simply be overwritten.
     #[inline(always)]
     pub(in crate::vm::general) fn replace_number(&mut self, cell: u32, number: f64, is_int: bool) {
         match &mut self.values[cell as usize] {
@@ -114,8 +120,9 @@ impl Variables {
         }
     }
 
-    /// Makes an input mirror the variable, for as long as the variable is given numbers of this
-    /// type.
+    /// Records that numbers written to the variable `cell` must also be written to the numeric
+    /// executor's input `input`. This lasts while the variable is given numbers of the type that
+    /// `is_int` states.
     pub(in crate::vm::general) fn mirror(&mut self, cell: u32, input: u32, is_int: bool) {
         let cell = &mut self.cells[cell as usize];
         cell.port.mirror = input;
@@ -128,7 +135,8 @@ impl Variables {
         self.cells[cell as usize].port.mirror = NO_MIRROR;
     }
 
-    /// Opens or closes a port after an assignment, to suit the variable's new value.
+    /// Decides, after an assignment, whether later writes to the variable may take the fast path.
+    /// They may if it holds a number or is undefined, is not read-only, and no formula reads it.
     pub(super) fn update_port(&mut self, index: u32) {
         let Some(cell) = self.cells.get_mut(index as usize) else { return };
         let is_plain =

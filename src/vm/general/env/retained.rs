@@ -5,22 +5,23 @@
 use crate::error::Result;
 use crate::limits::Limits;
 
-/// Roughly what a variable takes besides its name and its value.
+/// Roughly how many bytes a variable takes besides its name and its value.
 const CELL_BYTES: usize = 128;
 
 #[derive(Clone, Default)]
 pub(super) struct Retained {
-    /// The bytes that each cell holds, indexed by [`Holder`]. The list reaches only as far as the
-    /// last cell that ever held more than a number.
+    /// The bytes that each variable holds, split by [`Holder`] into its value and its formula. The
+    /// list ends at the last variable that ever held more than a number.
     cells: Vec<[usize; 2]>,
     total: usize,
 }
 
-/// What holds the bytes of a cell.
+/// The two parts of a variable whose memory is counted separately.
 #[derive(Clone, Copy)]
 pub(super) enum Holder {
     Value,
-    /// The values that the cell's formula has captured.
+    /// The values that were captured when the variable's formula was defined, such as the result of
+    /// `eval(b)` in EDEN's `a is eval(b) + c`.
     Formula,
 }
 
@@ -35,7 +36,8 @@ impl Retained {
         self.cells.get(cell as usize).map_or(0, |parts| parts[part as usize])
     }
 
-    /// Fails if a cell may not grow to `bytes`.
+    /// Fails if growing this `part` of the variable `cell` to `bytes` would take the environment
+    /// over its memory limit.
     #[inline]
     pub fn check(&self, cell: u32, part: Holder, bytes: usize, limits: &Limits) -> Result<()> {
         match bytes.saturating_sub(self.of(cell, part)) {
@@ -54,12 +56,14 @@ impl Retained {
         }
     }
 
-    /// Records that a part of a cell now holds `bytes`, or fails if the limit does not allow that.
+    /// Records that this `part` of the variable `cell` now holds `bytes`, or fails if that would
+    /// take the environment over its memory limit.
     pub fn claim(&mut self, cell: u32, part: Holder, bytes: usize, limits: &Limits) -> Result<()> {
         self.check(cell, part, bytes, limits).map(|()| self.record(cell, part, bytes))
     }
 
-    /// Counts a variable whose name a program computed. Its cell is never given back.
+    /// Counts the memory of a new variable whose name a program built at run time, or fails if that
+    /// exceeds the limit. The bytes stay counted, because an environment never forgets a name.
     pub fn claim_name(&mut self, name_bytes: usize, limits: &Limits) -> Result<()> {
         let total = self.total.saturating_add(name_bytes + CELL_BYTES);
         limits.check_retained(total).map(|()| self.total = total)

@@ -1,4 +1,4 @@
-//! The text of the steps that a plan is fused into.
+//! Prints the numeric executor's steps for a program, as `dialex disasm --stage steps` shows them.
 
 use std::fmt::Write;
 use std::ops::Range;
@@ -6,15 +6,17 @@ use std::ops::Range;
 use super::{Exit, Fuser, takes_step};
 use crate::vm::plan::{ListedNames, Plan, Slot};
 
-/// What a step was made of. Its handler is only an address, which tells a reader nothing.
+/// Records which operations went into one step, for the disassembly. The step itself holds only a
+/// function pointer, which cannot be printed usefully.
 pub(super) struct Trace {
-    /// A range of the plan's nodes. The step computes those in the range that are live.
+    /// The range of `Plan::nodes` that the step covers. It may include constants and dead code,
+    /// which the step does not compute.
     pub nodes: Range<usize>,
     pub is_speculative: bool,
 }
 
-/// Lists the fused steps as they are before any speculation has failed, each with the nodes that it
-/// computes.
+/// Returns the disassembly of the numeric executor's steps, each with the operations that it does.
+/// It shows the initial code, which assumes that no value is missing or infinite.
 pub(in crate::vm) fn listing(mut plan: Plan, chunk: &crate::bytecode::Chunk) -> String {
     let (mut fuser, may_speculate) =
         (Fuser { traces: Some(Vec::new()), ..Fuser::default() }, !plan.has_effects);

@@ -1,9 +1,9 @@
-//! Fuses comparisons, and the nodes that only combine their outcomes, into one look-up in a table.
+//! Replaces a few comparisons, and the logic that combines their outcomes, with one table look-up.
 //!
-//! `age >= 18 AND age < 65` is three nodes, and `x < 1 ? 10 : x < 2 ? 20 : 30` is two. Each is a
-//! function of two comparisons, so it has four possible results, which are known before it runs.
-//! One step makes the comparisons and picks the result. It [speculates](crate::vm::numeric::finite)
-//! that no operand is missing or infinite.
+//! `age >= 18 AND age < 65` and `x < 1 ? 10 : x < 2 ? 20 : 30` each depend on just two comparisons.
+//! So each has four cases, whose results can be computed in advance. One step then makes the
+//! comparisons and picks the result. That step [assumes](crate::vm::numeric::finite) that no
+//! operand is missing or infinite.
 
 use smallvec::SmallVec;
 
@@ -13,12 +13,13 @@ use crate::vm::numeric::finite::{self, MOST_COMPARED};
 use crate::vm::numeric::threaded::Immediate;
 use crate::vm::plan::{Node, Op, Plan, Relation, Slot};
 
-/// The most nodes in one look-up. Looking further ahead would slow down compiling, and would help
-/// only formulas that few people write.
+/// The most operations that are merged into one table look-up. A higher limit would slow down
+/// compiling, and would help only expressions that few people write.
 const MOST_NODES: usize = 10;
 const CASES: usize = 1 << MOST_COMPARED;
 
-/// A value for each combination of outcomes. Bit `n` of the position is the outcome of test `n`.
+/// An array with one entry for each combination of the comparisons' outcomes. Bit `n` of the index
+/// is the outcome of comparison `n`.
 type Cases<T> = [T; CASES];
 
 /// The test `left == right` if `is_equality` is set, and otherwise `left < right`. On finite
@@ -29,11 +30,13 @@ struct PairRelation {
     operands: [Slot; 2],
 }
 
-/// Nodes that follow one another, and depend on nothing but tests and constants.
+/// Consecutive operations whose values depend only on constants and on the outcomes of a few
+/// comparisons. One table look-up can replace them all.
 struct Group<'a> {
     plan: &'a Plan,
     tests: SmallVec<[PairRelation; MOST_COMPARED]>,
-    /// Each node's slot, its values, and how many of its uses lie outside the group.
+    /// For each operation in the group: where its result belongs, its result for each combination
+    /// of the comparisons' outcomes, and how often operations outside the group use it.
     members: SmallVec<[(Slot, Cases<f64>, u32); MOST_NODES]>,
 }
 
@@ -47,7 +50,8 @@ impl Group<'_> {
         if let (Some(left), Some(right)) = (self.known(left), self.known(right)) {
             return Some(std::array::from_fn(|case| relation.holds_for(left[case], right[case])));
         }
-        // A member's value is never stored, so no test can read it.
+        // Values computed inside the group exist only in its table, and are never stored at run
+        // time. So they cannot be compared with a value from outside the group.
         if self.members.iter().any(|member| member.0 == left || member.0 == right) {
             return None;
         }
@@ -65,7 +69,8 @@ impl Group<'_> {
         Some(std::array::from_fn(|case| (case >> bit & 1 == 1) != is_negated))
     }
 
-    /// The values of a node, if it can join the group.
+    /// Returns the result of `node` for each combination of the comparisons' outcomes, or `None` if
+    /// it depends on anything else or may fail.
     fn values(&mut self, node: &Node) -> Option<Cases<f64>> {
         let [left, right, then, otherwise] = node.operands;
         match (node.op, self.known(left), self.known(right)) {
@@ -99,8 +104,9 @@ impl Group<'_> {
         Some(())
     }
 
-    /// The group's table of results. There is one only if no node but the last is used outside the
-    /// group, and that node's values are small whole numbers.
+    /// Returns the look-up table that can replace the group: the results of its last operation.
+    /// Returns `None` if an earlier result is needed outside the group, if a result does not fit an
+    /// `i16`, or if the group is too trivial to gain from a table.
     fn table(&self) -> Option<Cases<i16>> {
         let ((_, values, _), earlier) = self.members.split_last()?;
         let table = values.map(|value| value as i16);
@@ -111,8 +117,8 @@ impl Group<'_> {
 }
 
 impl Assembler<'_> {
-    /// Emits one step for the longest group that starts at the next node. Returns false if no group
-    /// starts there.
+    /// Tries to replace the next operations, as many as possible, with one step that makes their
+    /// comparisons and looks the result up in a table. Returns whether it emitted such a step.
     pub(super) fn look_up_step(&mut self) -> bool {
         let (plan, first) = (&*self.plan, &self.plan.nodes[self.next]);
         let can_start = matches!(first.op, Op::Select(_)) || first.comparison().is_some();

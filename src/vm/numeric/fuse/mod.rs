@@ -1,6 +1,7 @@
-//! Fuses the nodes of a plan into as few steps as it can.
+//! Generates the numeric executor's code. Neighbouring operations (*nodes*) of a plan are merged
+//! (*fused*) into as few steps as possible, since each step costs one indirect jump.
 //!
-//! Fusing a plan again allocates nothing, since that happens while a program runs.
+//! Generating the code a second time allocates nothing, because that happens during an evaluation.
 
 mod listing;
 mod look_ups;
@@ -21,41 +22,45 @@ use listing::Trace;
 type FusedStep = threaded::FusedStep<Context>;
 type StepOperands = [Slot; OPERANDS];
 
-/// The most steps that run without a return to the executor's loop.
+/// The most steps that may call one another before control returns to the executor's loop. This
+/// bounds the depth of the native stack in builds that do not optimise tail calls.
 const LONGEST_STRETCH: u32 = 200;
 
-/// An upper bound on the number of steps in code that does not speculate. Each node takes at most
-/// one step, and the start and the end one each. A long program also has pauses, at worst one after
-/// each branch.
+/// Returns an upper bound on the steps of the plan's exact code, which assumes nothing about the
+/// values. Each operation takes at most one step, and the start and the end one each. A long
+/// program also needs steps that unwind the native stack, at worst one after each branch.
 pub(super) fn most_steps(plan: &Plan) -> usize {
     let count = plan.nodes.len() + 2;
     if count < LONGEST_STRETCH as usize { count } else { count + count / 2 }
 }
 
-/// What is left to do when the steps return.
+/// Says how to check and adjust the number that the last step returns, before it becomes the
+/// program's result.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Exit {
-    /// The value that the steps return.
+    /// The index of the value that the last step returns.
     result: Slot,
     /// A zero that is added to every result. PSPP's results must not be -0, and adding +0 turns -0
     /// into +0. Where that is not wanted this is -0, since adding -0 changes no number. Always
     /// adding is cheaper than testing which case applies.
     pub zero: f64,
-    /// How many bit patterns of NaN, counted up from that of infinity, `accepts` rejects. It is
-    /// either 0, or all of them if the result is speculative.
+    /// The threshold by which `accepts` tells which NaNs to reject. It is 0 to reject none. It is
+    /// `ALL_NANS` if the result was computed on the assumption that all values are finite, since a
+    /// NaN then shows that the assumption failed.
     suspect_nans: u64,
-    /// Whether an infinite result is missing.
+    /// Whether an infinite result must be turned into the missing value, as in PSPP.
     pub hides_overflow: bool,
-    /// Whether any step speculates.
+    /// Whether any step assumes that its values are finite. If so, a row that fails is tried again
+    /// with exact code.
     pub is_speculative: bool,
 }
 
 impl Exit {
     const ALL_NANS: u64 = (1 << f64::MANTISSA_DIGITS) - 1;
 
-    /// Whether the result can be returned without a closer look. An infinity never can. A NaN can,
-    /// as the missing value, unless the result is speculative. One integer comparison covers both
-    /// cases.
+    /// Whether `result` can be returned as it is. An infinity never can. A NaN can, as the missing
+    /// value, unless it was computed by code that assumes finite values. One integer comparison
+    /// covers both cases.
     #[inline(always)]
     pub fn accepts(&self, result: f64) -> bool {
         (result.to_bits() << 1).wrapping_sub(f64::INFINITY.to_bits() << 1) > self.suspect_nans
@@ -66,11 +71,12 @@ impl Exit {
     }
 }
 
-/// The buffers that fusing uses. They are kept so that fusing a plan again allocates nothing.
+/// Turns a plan into steps for the numeric executor. It keeps its buffers between uses, so that
+/// generating the code a second time allocates nothing.
 #[derive(Default)]
 pub(super) struct Fuser {
     jumps: SmallVec<[Jump; 4]>,
-    /// A record of what each step was made of, if a listing is wanted.
+    /// The operations that went into each step. They are recorded only for a disassembly.
     traces: Option<Vec<Trace>>,
 }
 
@@ -80,7 +86,8 @@ impl Clone for Fuser {
     }
 }
 
-/// A jump over a branch whose end is still ahead.
+/// A forward jump over a conditional branch. Its distance is filled in when code generation reaches
+/// the end of the branch.
 struct Jump {
     step: usize,
     end: usize,
@@ -89,10 +96,12 @@ struct Jump {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Accumulator {
-    /// No step has used the accumulator yet, so the run can start with any slot in it.
+    /// No step has used the accumulator yet, so the executor can preload it with whichever value is
+    /// needed first.
     Free,
     Empty,
-    /// The accumulator holds the value of this slot, which has not been written to the slot yet.
+    /// The accumulator holds the value that belongs in this slot of memory, but the value has not
+    /// been written there yet.
     Unstored(Slot),
     Stored(Slot),
 }
@@ -103,26 +112,29 @@ struct Assembler<'a> {
     jumps: &'a mut SmallVec<[Jump; 4]>,
     traces: Option<&'a mut Vec<Trace>>,
     may_speculate: bool,
-    /// Whether the step that is being built speculates. The next field says whether any earlier
-    /// step does.
+    /// Whether the step that is being built assumes that its values are finite.
     speculates: bool,
+    /// Whether any step emitted so far assumes that its values are finite.
     has_speculated: bool,
-    /// The index of the next live node. `end` is the index after the last node that takes a step.
+    /// The index in `plan.nodes` of the next operation to generate code for.
     next: usize,
+    /// The index in `plan.nodes` just after the last operation that needs code.
     end: usize,
-    /// The value that the steps return.
+    /// The index of the value that the last step must return.
     result: Slot,
     accumulator: Accumulator,
     first_load: Slot,
-    /// The slot that nothing reads.
+    /// The index of a dummy value. Unused operands point to it, and unwanted stores go to it.
     scratch: Slot,
-    /// The most steps that can have run since the last pause.
+    /// The most steps that can have called one another, on any path to this point, since control
+    /// last returned to the executor's loop. See `LONGEST_STRETCH`.
     stretch: u32,
     has_returned: bool,
 }
 
 impl Fuser {
-    /// Adds the steps. Gives the slot that the accumulator starts with, and what to do after them.
+    /// Generates the code for `plan`, and appends it to `steps`. Returns the index of the value to
+    /// load into the accumulator before the first step, and how to treat the last step's result.
     pub fn fuse(
         &mut self,
         plan: &mut Plan,
@@ -163,8 +175,9 @@ fn takes_step(node: &Node) -> bool {
 }
 
 impl Assembler<'_> {
-    /// If the last node only turns an infinite result into a missing one, the `Exit` takes over its
-    /// work, since it tests the result anyway.
+    /// Builds the `Exit`, which checks the final result. If the plan's last operation only turns an
+    /// infinity into the missing value, that operation is dropped and the `Exit` does its work,
+    /// since it tests for infinity anyway.
     fn take_exit(&mut self) -> Exit {
         let mut exit = Exit { zero: -0.0, ..Exit::default() };
         if let Some(Node { op: Op::Unary(Unary::FiniteOrMissing), operands, .. }) = self.last_node()
@@ -176,7 +189,8 @@ impl Assembler<'_> {
         exit
     }
 
-    /// The last node that takes a step, if it gives the result and nothing else uses it.
+    /// Moves `self.end` back past trailing operations that need no code. Returns the operation that
+    /// is then last, if it computes the program's result and nothing else uses its value.
     fn last_node(&mut self) -> Option<Node> {
         self.end =
             self.plan.nodes[..self.end].iter().rposition(takes_step).map_or(0, |last| last + 1);
@@ -221,11 +235,13 @@ impl Assembler<'_> {
         self.plan.nodes[..self.end].get(self.next)
     }
 
-    /// Moves past the next node, and gives its slot.
+    /// Consumes the next operation of the plan, as part of the step that is being built. Returns
+    /// the index of the operation's result.
     #[inline]
     fn take(&mut self, is_speculative: bool) -> Slot {
-        // A node that is not watched is not marked as speculative. If one of its operands is
-        // speculative, some other node watches that operand.
+        // Mark the value as "assumed finite" only if a later check is sure to see it
+        // (`is_watched`). Leaving the others unmarked is safe: any assumption about their operands
+        // is checked by way of some other operation.
         let node = &mut self.plan.nodes[self.next];
         node.is_speculative = is_speculative && node.is_watched;
         self.speculates |= node.is_speculative;
@@ -261,8 +277,11 @@ impl Assembler<'_> {
         [self.scratch; OPERANDS]
     }
 
-    /// Makes the step that is being built store the accumulator. If a jump skipped the step that
-    /// computed the value, a meaningless number is stored, but then no select picks it.
+    /// Makes the step that is being built save the accumulator to memory, unless it is saved
+    /// already.
+    ///
+    /// If a jump skipped the code that computes the value, a meaningless number is saved. That is
+    /// harmless, because the result of a branch that was not taken is never used.
     #[inline]
     fn store(&mut self, operands: &mut StepOperands) {
         if let Accumulator::Unstored(slot) = self.accumulator {
@@ -271,9 +290,10 @@ impl Assembler<'_> {
         }
     }
 
-    /// Whether a node can take a value from the accumulator. `mentions` is how many of the node's
-    /// operands are that value. A value that is not stored yet must have no other use, since the
-    /// node overwrites the accumulator.
+    /// Whether the next operation can take the value `slot` from the accumulator, without a load.
+    /// The operation overwrites the accumulator, so a value that is not yet saved to memory must
+    /// have no other uses. `mentions` is how often the operation itself uses the value: 2 for
+    /// `x * x`.
     #[inline]
     fn can_carry(&self, slot: Slot, mentions: u32) -> bool {
         match self.accumulator {
@@ -283,8 +303,9 @@ impl Assembler<'_> {
         }
     }
 
-    /// Gets a value into the accumulator at the start of a step. Returns whether the step must
-    /// *push* to do so, which means storing the old accumulator and loading the value's slot.
+    /// Arranges for the value `slot` to be in the accumulator when the step that is being built
+    /// starts computing. Returns true if the step must *push* for that: save the old accumulator,
+    /// and load the value from memory.
     #[inline]
     fn load(&mut self, slot: Slot, mentions: u32, operands: &mut StepOperands) -> bool {
         if self.accumulator == Accumulator::Free {
@@ -299,8 +320,9 @@ impl Assembler<'_> {
         true
     }
 
-    /// Records that the step that is being built leaves this slot's value in the accumulator.
-    /// Returns whether the step should also end the run, with that value as the result.
+    /// Records that the step that is being built leaves the value `slot` in the accumulator.
+    /// Returns true if that value is the program's result and nothing is left to do, so that the
+    /// step should return it.
     #[inline]
     fn produce(&mut self, slot: Slot) -> bool {
         self.accumulator = Accumulator::Unstored(slot);

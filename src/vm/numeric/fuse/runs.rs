@@ -1,4 +1,5 @@
-//! Fuses a run of arithmetic, in which each node is used only by the next.
+//! Merges a chain of up to three arithmetic operations, such as `(a + b) * c - d`, into one step.
+//! Each intermediate result must be used only by the next operation.
 
 use super::{Accumulator, Assembler};
 use crate::bytecode::primitive::{Binary, Unary};
@@ -6,18 +7,19 @@ use crate::vm::numeric::arithmetic::{self, Arithmetic, Start, has_handler};
 use crate::vm::numeric::handlers::{self, FIRST, STORE};
 use crate::vm::plan::{Node, Op, Slot};
 
-/// A node as an operation on the accumulator.
+/// One operation in a chain of arithmetic, in the form `accumulator = accumulator op operand`.
 #[derive(Clone, Copy)]
 struct Link {
     operation: Arithmetic,
     operand: Slot,
-    /// How many of the node's operands the accumulator stands for.
+    /// How often the operation uses the accumulator's value: 2 for `x * x`, and otherwise 1.
     mentions: u32,
     is_speculative: bool,
 }
 
 impl Assembler<'_> {
-    /// The node as an IEEE operation with `held` in the accumulator, if it can be one.
+    /// Expresses `node` as a plain floating-point operation on the accumulator, given that the
+    /// accumulator holds the value `held`. Returns `None` if that is not possible.
     #[inline(always)]
     fn link(&self, node: &Node, held: Slot) -> Option<Link> {
         let [left, right, ..] = node.operands;
@@ -40,8 +42,8 @@ impl Assembler<'_> {
                     (Binary::Subtract, true) => Arithmetic::Subtract,
                     (Binary::Subtract, false) => Arithmetic::SubtractFrom,
                     (_, false) => Arithmetic::DivideInto,
-                    // Dividing by an infinity gives 0, which would hide that the divisor is not
-                    // finite.
+                    // The divisor may be infinite, which must not go unnoticed. Plain division
+                    // would hide it, by giving 0.
                     _ if primitive == Binary::DivideMissingFinite || self.is_speculative(right) => {
                         return None;
                     }
@@ -68,8 +70,9 @@ impl Assembler<'_> {
         })
     }
 
-    /// Chooses which operand of a run's first node goes in the accumulator, preferring one that is
-    /// already there. Returns that operand, and the node as an operation on it.
+    /// Chooses which operand of `node`, the first operation of a chain, goes in the accumulator.
+    /// One that is already there is preferred. Returns that operand, and the operation to apply to
+    /// it.
     #[inline(always)]
     fn first_link(&self, node: &Node) -> Option<(Slot, Link)> {
         if let Accumulator::Unstored(held) | Accumulator::Stored(held) = self.accumulator
@@ -84,8 +87,8 @@ impl Assembler<'_> {
             .or_else(|| Some((right, self.link(node, right)?)))
     }
 
-    /// Emits one step for the run that starts at the next node. Returns false if no run starts
-    /// there.
+    /// Emits one step for up to three chained arithmetic operations, starting at the plan's next
+    /// operation. Returns false, and emits nothing, if that operation is not plain arithmetic.
     pub(super) fn arithmetic_step(&mut self) -> bool {
         let Some((held, link)) = self.peek().and_then(|node| self.first_link(node)) else {
             return false;
@@ -111,8 +114,8 @@ impl Assembler<'_> {
             }
             (operations, operands[FIRST + position]) = (longer, link.operand);
             last = self.take(link.is_speculative);
-            // The old accumulator, which the step would store at its start, is used only by this
-            // operation. So it need not be stored at all.
+            // The step was going to begin by saving the previous step's result to memory. If only
+            // this operation uses that result, it can stay in a register instead.
             if link.operand == operands[STORE] && self.uses(link.operand) == 1 {
                 start = Start::Merge;
                 break;

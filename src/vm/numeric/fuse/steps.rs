@@ -1,4 +1,5 @@
-//! Emits the steps for the nodes that are not part of a run of arithmetic.
+//! Emits the steps for operations other than plain arithmetic, such as calls, conditionals,
+//! run-time checks and assignments.
 
 use super::{Accumulator, Assembler, Jump, StepOperands};
 use crate::bytecode::Kernel;
@@ -13,8 +14,8 @@ use crate::vm::numeric::threaded::Immediate;
 use crate::vm::plan::{Call, Guard, Node, Op, Relation, Slot, Target};
 
 impl Assembler<'_> {
-    /// Emits a speculative step for the next node, if that node is a [`Reduction`] whenever its
-    /// arguments are finite. Returns whether it did.
+    /// If the next operation is a sum, a minimum or another [`Reduction`], emits a fast step for it
+    /// that assumes finite arguments. Returns whether it emitted one.
     pub(super) fn reduction_step(&mut self) -> bool {
         let node = self.plan.nodes[self.next];
         let (reduction, call) = match node.op {
@@ -56,9 +57,9 @@ impl Assembler<'_> {
                     Immediate::FunctionOfTwo(primitive.specialise(WithoutTraps));
             }
             Op::Binary(primitive) => {
-                // This handler cannot check that its operands are finite. So the plan treats them
-                // as watched only if the primitive is arithmetic, which passes an infinity or a NaN
-                // on to a later check.
+                // This step cannot check that its operands are finite. Arithmetic passes an
+                // infinity or a NaN on to its result, so the check can be made later. For other
+                // operations, `Plan::mark_usage` ensures that no check is needed here.
                 let shape = self.shape(&node, primitive.has(Properties::ARITHMETIC), &mut operands);
                 self.emit(primitive.specialise(ForBinary(shape)), operands);
             }
@@ -93,9 +94,10 @@ impl Assembler<'_> {
         }
     }
 
-    /// Emits a step for the next select, if one of its arms is in the accumulator and has no other
-    /// use. In `a < 1 ? x : b < 2 ? y : z`, the inner select leaves an arm of the outer one in the
-    /// accumulator, so both go into one step. Returns whether a step was emitted.
+    /// Emits a step for a select (`a < b ? x : y`) whose `x` or `y` is in the accumulator and has
+    /// no other use. Nested selects, as in `a < 1 ? x : b < 2 ? y : z`, can share that step,
+    /// because the inner one leaves its result in the accumulator. Returns whether a step was
+    /// emitted.
     fn carrying_selects(&mut self, relation: Relation) -> bool {
         let Accumulator::Unstored(mut held) = self.accumulator else { return false };
         let first = self.plan.nodes[self.next];
@@ -127,9 +129,9 @@ impl Assembler<'_> {
         count > 0
     }
 
-    /// Moves past a node of one or two operands, and works out the shape of its step. One operand
-    /// goes into the accumulator. `propagates` says that an operand that is not finite gives a
-    /// result that is not finite, in which case the check may be left to a later node.
+    /// Consumes a unary or binary operation, and decides how its step gets its operands and whether
+    /// it checks that they are finite. `propagates` says that the operation passes an infinity or a
+    /// NaN on to its result, in which case the check may be left to a later step.
     #[inline]
     fn shape(&mut self, node: &Node, propagates: bool, operands: &mut StepOperands) -> StepShape {
         let (left, right) = (node.operands[0], node.operands[usize::from(node.operand_count) - 1]);
@@ -144,7 +146,8 @@ impl Assembler<'_> {
         StepShape { pushes, swaps, checks: needs_check && !defers, returns: self.produce(slot) }
     }
 
-    /// The operands of a step that stores the accumulator, and reads all its values from slots.
+    /// Builds the operand list for a step that first saves the accumulator, and then reads all its
+    /// arguments from memory, at the indexes `slots`.
     pub(super) fn gather(&mut self, slots: &[Slot]) -> StepOperands {
         let mut operands = self.operands();
         self.store(&mut operands);
@@ -169,7 +172,8 @@ impl Assembler<'_> {
         self.emit(handlers::call, operands).immediate = Immediate::Number(index.into());
     }
 
-    /// Emits one step for this guard and for the guards of the same kind that directly follow it.
+    /// Emits a step for a guard, which is a run-time check such as "this value is finite". Guards
+    /// of the same kind that directly follow it go into the same step.
     fn guard(&mut self, guard: Guard, first: Node) {
         if let Guard::NanOnlyFrom(sources) = guard {
             let operands = self.gather(&[first.operands[0], self.scratch]);
@@ -197,7 +201,8 @@ impl Assembler<'_> {
         while let Some(&Node { op: Op::Assign(input), operands: [source, ..], .. }) = self.peek()
             && count < MOST_ASSIGNED
         {
-            // The accumulator can go straight to the input, if only the return needs it otherwise.
+            // The step begins by saving the accumulator. If that is the value to assign, and no
+            // other step reads it, save it straight into the variable and skip the copy.
             if unstored == Some(source) && self.uses(source) == 1 + u32::from(source == self.result)
             {
                 operands[STORE] = input;

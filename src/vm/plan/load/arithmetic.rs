@@ -1,14 +1,17 @@
-//! Loads `+ - * /` on floats. The executors can fuse plain IEEE operations, so a dialect's
-//! primitive is replaced by the IEEE one wherever the result is the same, or differs only in a way
-//! that an `Ambiguity` records.
+//! Translates `+ - * /` on floats into nodes of the plan.
+//!
+//! A dialect may have its own rules for these, such as an error for a zero divisor. Plain IEEE
+//! operations are faster, since the executors can merge several into one. So they are used wherever
+//! they give the same result, or differ only in a way that an `Ambiguity` tracks.
 
 use super::{Ambiguity, Loader, Term};
 use crate::bytecode::primitive::Binary;
 use crate::vm::plan::{Kind, Node, Op};
 
 impl Loader<'_> {
-    /// Loads one of the four arithmetic operations. `constants` has the value of each operand that
-    /// is a finite constant.
+    /// Adds the node for `+`, `-`, `*` or `/`. `primitive` is the dialect's version of the
+    /// operation, and `ieee` is the plain one. `constants` has the value of each operand that is a
+    /// finite constant.
     #[inline]
     pub(super) fn arithmetic(
         &mut self,
@@ -18,8 +21,8 @@ impl Loader<'_> {
         mut constants: [Option<f64>; 2],
     ) -> Term {
         use Binary::*;
-        // Moving the constant to the right makes `2 * x` and `x * 2` one node, and lets more
-        // operations fuse.
+        // Move a constant operand to the right. Then `2 * x` and `x * 2` are recognised as the same
+        // subexpression, and the executors can merge more operations.
         if matches!(ieee, Add | Multiply) && constants[0].is_some() {
             (left, right, constants) = (right, left, [constants[1], constants[0]]);
         }

@@ -1,4 +1,5 @@
-//! `?:`, `&&` and `||`. Each arm becomes a branch of the plan, and selects join what the arms give.
+//! Translates `?:`, `&&` and `||`. Each alternative (*arm*) becomes a conditional branch of the
+//! plan. After the arms, a *select* node picks the value of the one that was taken.
 
 use super::variables::Content;
 use super::{Ambiguity, Loader, Term};
@@ -8,20 +9,23 @@ use crate::error::{Result, fail};
 use crate::vm::plan::graph::BranchCondition;
 use crate::vm::plan::{Kind, Op, Relation, Slot};
 
-/// How many of the enclosing branches are searched for a condition that rules out a zero divisor.
+/// How many enclosing conditions are searched for proof that a divisor is not zero, as in
+/// `n > 0 ? total / n : 0`. With such proof, the division needs no check.
 const BRANCHES_SEARCHED: usize = 4;
 
-/// Each level of nested branches needs a select for every variable that is assigned inside, so a
-/// plan could grow quadratically. This limit keeps its size proportional to the code.
+/// Limits the nodes that merge a variable's values after a conditional, relative to the length of
+/// the bytecode. Each level of nesting needs one for every variable assigned inside it, so without
+/// a limit a plan could grow quadratically.
 const MOST_JOINS_FOR_EACH_INSTRUCTION: usize = 4;
 
-/// An arm that is being loaded.
+/// An alternative of `?:`, or the right operand of `&&` or `||`, whose translation has started but
+/// not finished.
 pub(super) struct OpenArm {
     /// The condition under which the arm runs.
     test: BranchCondition,
     undo_mark: usize,
-    /// The alternative to this arm, and the address at which the two join. It is `None` for the
-    /// first arm of `?:`, whose alternative has not been loaded yet.
+    /// The outcome if this arm is not taken, and the bytecode position at which the two paths meet.
+    /// It is `None` for the `a` of `c ? a : b`, because `b` has not been translated yet.
     other: Option<(Arm, usize)>,
 }
 
@@ -67,7 +71,8 @@ impl Loader<'_> {
         (Arm { value, assignments: self.undo(branch.undo_mark) }, branch)
     }
 
-    /// Joins the branches that end at an address.
+    /// Finishes each conditional that ends at the bytecode position `address`. Adds the nodes that
+    /// pick its result, and the variables' new values, from the alternative that was taken.
     #[inline]
     pub(super) fn join_branches(&mut self, address: usize) -> Result<()> {
         while matches!(self.branches.last(), Some(OpenArm { other: Some((_, end)), .. }) if *end == address)
@@ -107,9 +112,10 @@ impl Loader<'_> {
         Ok(())
     }
 
-    /// Selects between the values of two arms. A slot cannot hold a string in some rows and a
-    /// number in others, so the arms must agree. The exception is an undefined value, as in EDEN's
-    /// `c ? s : @`, because it is stored as NaN among both strings and numbers.
+    /// Adds the node for `test ? then : otherwise`. Fails if one alternative is a string and the
+    /// other a number, because a value in a plan cannot be a string in only some rows. EDEN's
+    /// undefined value `@` may be paired with a string, as in `c ? s : @`, since it is NaN among
+    /// strings too.
     fn join(&mut self, test: BranchCondition, then: Term, otherwise: Term) -> Result<Term> {
         if then.is_text() == otherwise.is_text() {
             return Ok(self.select(test, then, otherwise));
@@ -122,8 +128,8 @@ impl Loader<'_> {
         Ok(self.select(test, then.with_type(Type::Str), otherwise.with_type(Type::Str)))
     }
 
-    /// Selects between two terms by a test. A term that is an int must already be wrapped to 32
-    /// bits.
+    /// Adds the node for `test ? then : otherwise`. An alternative that is an int must already be
+    /// wrapped to 32 bits.
     pub(super) fn select(&mut self, test: BranchCondition, then: Term, otherwise: Term) -> Term {
         let kind = if then.kind == otherwise.kind {
             then.kind
@@ -153,14 +159,17 @@ impl Loader<'_> {
         }
     }
 
-    /// The test that a truth value is 1.
+    /// Returns a branch condition that passes when the truth value `condition` is 1, and fails when
+    /// it is 0 or undefined.
     pub(super) fn is_true(&mut self, condition: Term) -> BranchCondition {
         self.comparison_in(condition).unwrap_or_else(|| self.equals(condition.slot, 1.0))
     }
 
-    /// The comparison that computed `condition`, as a test that a select or a branch can make
-    /// directly, if there is one. Where a float NaN and `@` both fail the test, the guards that
-    /// tell them apart are not needed, and are dropped along with the comparison's node.
+    /// If `condition` is the result of a comparison such as `a < b`, returns that comparison, so
+    /// that a conditional can test it directly instead of testing a stored 0 or 1.
+    ///
+    /// This can also save run-time checks. A float NaN and EDEN's undefined value both fail such a
+    /// test, so the checks that tell them apart become dead code along with the comparison's node.
     pub(super) fn comparison_in(&mut self, condition: Term) -> Option<BranchCondition> {
         use {Binary::*, Relation as R};
         let plan = &self.graph.plan;
@@ -194,7 +203,8 @@ impl Loader<'_> {
             plan.node_at(slot).filter(|node| matches!(node.op, Op::Binary(Binary::Subtract)));
         let rules_out_zero =
             |&OpenArm { test: BranchCondition { relation, operands, when }, .. }| {
-                // Find the two numbers that the test would compare if the value were 0.
+                // Work out which two numbers the condition would compare if the value were 0. If it
+                // would then fail, the value cannot be 0 inside the branch.
                 let compared = match operands {
                     [left, right]
                         if difference.is_some_and(|node| {

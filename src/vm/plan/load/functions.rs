@@ -1,5 +1,6 @@
-//! Loads calls. A call uses the function's kernel where the kernel gives the right result for the
-//! types of the arguments, and otherwise the function's body.
+//! Translates function calls. A function may have a fast implementation on bare numbers (its
+//! *kernel*) and a general one on `Value`s (its *body*). The kernel is used wherever it gives the
+//! right result for the types of the arguments.
 
 use smallvec::SmallVec;
 
@@ -34,8 +35,8 @@ impl Loader<'_> {
                 ClosureBody::Kernel(kernel, agreement) => {
                     Some(self.kernel(kernel, agreement, false, &arguments))
                 }
-                // A function that takes only numbers refuses `@`, so the call is checked in a
-                // dialect that has `@`.
+                // Such a function must not be given EDEN's undefined value, which is NaN here. So
+                // in that dialect, the call checks that its numbers are finite.
                 ClosureBody::Numeric(_) => Some(self.list_call(
                     Target::Closure(closure.clone()),
                     &arguments,
@@ -87,7 +88,9 @@ impl Loader<'_> {
         has_body: bool,
         arguments: &[Term],
     ) -> Term {
-        // A function without a body takes only numbers and refuses `@`, so it needs a check too.
+        // Check for finite numbers in two cases. The kernel may be right only for those. Or the
+        // function may have no version on `Value`s, and so must not be given EDEN's undefined
+        // value, which is NaN here.
         let is_checked = agreement == Agreement::WhereFinite || !has_body && self.has_undefined();
         if agreement != Agreement::InfinityIsMissing {
             return self.exact_kernel(kernel, arguments, is_checked);
@@ -125,8 +128,9 @@ impl Loader<'_> {
         self.guarded(Node::new(op, &slots).checked(is_checked), arguments)
     }
 
-    /// Rewrites `ANY` or `RANGE` of a few constants as comparisons. This is done only when columns
-    /// are evaluated as a condition, where comparisons give bit masks and so are quicker.
+    /// Rewrites PSPP's `ANY(x, 1, 2)` as `x = 1 OR x = 2`, and `RANGE(x, 1, 5)` as
+    /// `1 <= x AND x <= 5`, if there are only a few constants. This is done only for a condition
+    /// over whole columns, where comparisons give bit masks and so are faster than the call.
     fn as_comparisons(&mut self, kernel: Kernel, arguments: &[Term]) -> Option<Term> {
         const MOST_CANDIDATES: usize = 4;
         let (Kernel::Lanewise(function), Interface::Columns { wanted: Wanted::Truth, .. }) =
@@ -184,8 +188,9 @@ impl Loader<'_> {
         }
     }
 
-    /// The kind of the result of a function that returns one of its arguments: the result is an int
-    /// if the first argument that equals it is an int.
+    /// Adds nodes that work out at run time whether the result of a function such as `max`, which
+    /// returns one of its arguments, is an int. It is one if the first argument equal to it is an
+    /// int.
     fn picked_kind(&mut self, result: Term, arguments: &[Term]) -> Kind {
         let mut flag = self.graph.constant(0.0);
         for &argument in arguments.iter().rev() {

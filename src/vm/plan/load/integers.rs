@@ -1,13 +1,16 @@
-//! Loads arithmetic on 32-bit integers. For `+ - *`, wrapping once at the end gives the same result
-//! as wrapping after each operation. So these stay plain IEEE operations for as long as a double is
-//! sure to hold their results exactly, and only then is the value wrapped.
+//! Translates wrapping 32-bit integer arithmetic into operations on `f64`s.
+//!
+//! For `+ - *`, wrapping once at the end gives the same result as wrapping after each operation. So
+//! these stay plain floating-point operations for as long as an `f64` is sure to hold their results
+//! exactly, and only then is the value wrapped.
 
 use super::term::INT_BITS;
 use super::{Loader, Term};
 use crate::bytecode::primitive::{Binary, Unary};
 use crate::vm::plan::{Kind, Node, Op};
 
-/// The most bits that an operand of `wrap.i32` may have.
+/// How many bits an intermediate integer may grow to before it must be wrapped to 32 bits. The
+/// wrapping operation, `wrap.i32`, is not exact for larger ones.
 const MOST_BITS: u8 = 51;
 
 impl Loader<'_> {
@@ -35,8 +38,8 @@ impl Loader<'_> {
 
     pub(super) fn binary_on_ints(&mut self, primitive: Binary, left: Term, right: Term) -> Term {
         let constants = [self.finite_constant(left), self.finite_constant(right)];
-        // Only a positive constant factor is safe: with any other, the IEEE product could be -0,
-        // which is not an int.
+        // An integer product can use plain float multiplication only if one factor is a positive
+        // constant. Otherwise it could give -0, as `0 * -3` does, and ints have no -0.
         let factor = constants[0].xor(constants[1]).filter(|&factor| factor > 0.0);
         let other_bits = if constants[0].is_some() { right.bits } else { left.bits };
         let plain = match (primitive, factor) {
@@ -62,7 +65,7 @@ impl Loader<'_> {
     }
 }
 
-/// The least number of bits, without the sign, that hold a whole number.
+/// Returns how many bits the whole number needs in two's complement, not counting the sign bit.
 fn bits_of(number: f64) -> u8 {
     let number = number as i64;
     (i64::BITS - (number ^ number >> 63).leading_zeros()) as u8

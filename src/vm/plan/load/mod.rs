@@ -1,7 +1,8 @@
-//! Makes a plan of a chunk, by running its code on terms in place of values.
+//! Translates (*loads*) bytecode into a plan, by running it symbolically. The stack holds
+//! descriptions of values (*terms*), and each instruction adds the nodes that compute its result.
 //!
-//! Types are inferred again while loading, since an environment or an assignment may give a
-//! variable a different type from the declared one.
+//! Types are inferred again on the way, since an environment or an assignment may give a variable a
+//! different type from the declared one.
 
 mod arithmetic;
 mod branches;
@@ -28,7 +29,9 @@ use term::{Ambiguity, Term};
 use variables::LoadedVariables;
 
 impl Plan {
-    /// Fails, with the place and the reason, if the chunk needs the general executor.
+    /// Translates a compiled program into a plan for the fast executors. If only the general
+    /// executor can run the program, fails with an error that gives the reason and the source
+    /// position.
     pub fn load(chunk: &Chunk, interface: Interface) -> Result<Plan> {
         let mut meter = Meter::new(&chunk.limits);
         for site in &chunk.calls {
@@ -80,11 +83,13 @@ struct Loader<'a> {
     graph: Graph,
     stack: SmallVec<[Term; 16]>,
     variables: LoadedVariables,
-    /// The branches that are open, the innermost last.
+    /// The conditional branches that enclose the current instruction, the innermost last.
     branches: Vec<OpenArm>,
-    /// How many variables have been joined after branches.
+    /// How many times a variable's values from two branches have been merged so far. This is
+    /// limited, to bound the size of the plan.
     joins: usize,
-    /// The offset of each string in the plan's literals, so that equal strings share one node.
+    /// The offset of each string literal in `Plan::literals`, so that equal strings are stored
+    /// once.
     literal_starts: BTreeMap<Text, usize>,
 }
 
@@ -153,8 +158,9 @@ impl Loader<'_> {
         if wanted == Some(Wanted::Truth) {
             result = self.truth_of(result);
         }
-        // A plan that assigns must know the type of its result: once the inputs are overwritten,
-        // the general executor can no longer run the row again to find the type.
+        // If a result's type is unknown, the general executor normally finds it by evaluating the
+        // row again. That is impossible once assignments have overwritten the inputs, so a plan
+        // that assigns must work out the type itself.
         let assignments = self.final_assignments()?;
         let needs_type = matches!(self.interface, Interface::Environment(_))
             || wanted == Some(Wanted::Value)
@@ -222,14 +228,16 @@ impl Loader<'_> {
         self.graph.plan.constant(term.slot).filter(|number| number.is_finite())
     }
 
-    /// Adds a pure node, with a guard for each ambiguous operand. A checked node needs no guards,
-    /// since it deoptimises on any operand that is not finite.
+    /// Adds a node that has no side effects. It is preceded by a run-time check on each operand
+    /// whose NaN or infinity could be misread (see `Ambiguity`). A node with `is_checked` needs no
+    /// such checks, since it rejects every operand that is not finite.
     fn guarded(&mut self, node: Node, operands: &[Term]) -> Term {
         let guards = guards_of(if node.is_checked { &[] } else { operands });
         Term::float(self.graph.share(node, &guards))
     }
 
-    /// Adds a guard that runs even if nothing uses the value.
+    /// Adds a run-time check that the value `slot` meets the condition `guard`. The check is kept
+    /// even if nothing uses that value.
     fn require(&mut self, guard: Guard, slot: Slot) {
         self.graph.push(Node::new(Op::Guard(guard), &[slot]));
     }
@@ -240,7 +248,8 @@ impl Loader<'_> {
         }
     }
 
-    /// The slot that holds 1 if the term is an int, and 0 if it is a float.
+    /// Returns the index of a value that, at run time, is 1 if `term` is an int and 0 if it is a
+    /// float.
     fn int_flag(&mut self, term: Term) -> Slot {
         match term.kind {
             Kind::Either(flag) => flag,

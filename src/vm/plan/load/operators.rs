@@ -1,4 +1,5 @@
-//! Picks the primitives of an operator by the types of its operands, and makes their nodes.
+//! Translates operators. It picks an operator's int, float or string version by the types of the
+//! operands, and adds the nodes for that version to the plan.
 
 use super::term::INT_BITS;
 use super::{Ambiguity, Loader, Term};
@@ -86,8 +87,8 @@ impl Loader<'_> {
         })
     }
 
-    /// Applies a unary primitive. The result is a float, unless the primitive changes nothing and
-    /// the operand is returned as it is.
+    /// Adds the nodes for a unary operation. The result is typed as a float, unless the operation
+    /// has no effect and `operand` is returned as it is.
     pub(super) fn unary(&mut self, primitive: Unary, operand: Term, is_checked: bool) -> Term {
         let operand = self.wrapped(operand);
         let folded = self.finite_constant(operand).and_then(|number| primitive.apply(number).ok());
@@ -130,12 +131,14 @@ impl Loader<'_> {
         Term { ambiguity, sources, ..result }.truth_if(primitive.gives_truth())
     }
 
-    /// Applies a binary primitive. The result is a float, unless it is the left operand itself.
+    /// Adds the nodes for a binary operation. The result is typed as a float, unless the operation
+    /// has no effect and `left` is returned as it is.
     #[inline]
     pub(super) fn binary(&mut self, primitive: Binary, left: Term, right: Term) -> Term {
         let (left, right) = (self.wrapped(left), self.wrapped(right));
         let constants = [self.finite_constant(left), self.finite_constant(right)];
-        // Predefined variables, such as `pi`, become constants only here.
+        // Fold constants. The compiler has done that once already, but it could not fold predefined
+        // variables such as `pi`, whose values are filled in only at this stage.
         if let [Some(left), Some(right)] = constants
             && let result = primitive.apply_or_nan(left, right)
             && result.is_finite()
@@ -166,8 +169,9 @@ impl Loader<'_> {
         self.finite_constant(exponent).filter(|_| primitive.is_power()).and_then(Unary::power)
     }
 
-    /// Turns `and` or `or` of a comparison and a truth value into one select, which makes the
-    /// comparison too. For example, `a < b and c` becomes `a < b ? c : 0`.
+    /// Rewrites `a < b and c` as `a < b ? c : 0`, and `a < b or c` as `a < b ? 1 : c`, which take
+    /// one node instead of two. Returns `None` unless one operand is a comparison and the other a
+    /// truth value.
     fn eager_logic(&mut self, primitive: Binary, left: Term, right: Term) -> Option<Term> {
         let decisive = match primitive {
             Binary::And | Binary::AndTruncated => false,

@@ -1,4 +1,4 @@
-//! Literals, operators and calls in which text takes part.
+//! Translates string literals, and the operators and calls that take or return strings.
 
 use smallvec::SmallVec;
 
@@ -11,14 +11,14 @@ use crate::value::{Text, Value};
 use crate::vm::plan::{Call, Interface, Kind, Node, Op, Target, TextCall, TextOperation, Wanted};
 
 impl Loader<'_> {
-    /// Whether the plan may hold text. Only plans for columns may, and not those of
-    /// `Program::columns`, which has only numbers.
+    /// Whether the plan that is being built may use strings. Only the column executor supports
+    /// them, and not for `Program::columns`, whose inputs and results are all numbers.
     pub(super) fn takes_text(&self) -> bool {
         matches!(self.interface, Interface::Columns { wanted, .. } if wanted != Wanted::Number)
     }
 
-    /// Whether an operation takes or gives text, in a plan that may hold text. `returns` is the
-    /// result type that the dialect's table states.
+    /// Whether an operation must be translated as a string operation: strings are allowed in this
+    /// plan, and the operation takes or returns one. `returns` is its declared result type.
     #[inline]
     pub(super) fn involves_text(&self, returns: Type, arguments: &[Term]) -> bool {
         self.takes_text() && (returns == Type::Str || arguments.iter().any(|term| term.is_text()))
@@ -40,11 +40,11 @@ impl Loader<'_> {
         }
     }
 
-    /// An operator with an operand of text, or one that makes text of numbers.
+    /// Translates an operator that takes or returns a string.
     ///
-    /// The dialect's table gives the type of the result only for numeric operands, so the operator
-    /// is tried on sample values of the operands' types. The type found is only a forecast: the
-    /// result for each row of data is checked against it.
+    /// A dialect declares an operator's result type only for numeric operands. So the type is
+    /// guessed here, by applying the operator to sample values. At run time, each row's result is
+    /// checked against that guess.
     pub(super) fn text_operator(
         &mut self,
         operation: TextOperation,

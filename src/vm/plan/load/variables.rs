@@ -1,5 +1,6 @@
-//! Variables. An assignment only changes the term that a name stands for; the inputs get their new
-//! values at the end of the plan.
+//! Translates reads and assignments of variables. An assignment stores nothing at first: it only
+//! changes which computed value later reads of the name refer to. The final values are stored by
+//! the last nodes of the plan.
 
 use std::ops::Add;
 
@@ -15,8 +16,8 @@ use crate::vm::plan::{Guard, Interface, Node, Op, Slot};
 #[derive(Default)]
 pub(super) struct LoadedVariables {
     states: SmallVec<[VariableState; 8]>,
-    /// The earlier content of each variable that was assigned inside an open branch, to be restored
-    /// when the branch closes.
+    /// The previous state of each variable that was assigned inside a conditional branch. It is
+    /// restored when the branch ends, so that the other branch does not see the assignment.
     undo_log: Vec<(usize, Content)>,
 }
 
@@ -63,7 +64,8 @@ impl Loader<'_> {
         Ok(())
     }
 
-    /// The slot and the type of a variable that is an input.
+    /// Returns the position among the plan's inputs, and the type, of the program's variable number
+    /// `variable`. Returns `None` if that variable is not an input.
     #[inline]
     fn input(&self, variable: usize) -> Option<(Slot, Type)> {
         let Variable { input, ty, .. } = self.chunk.variables[variable];
@@ -94,7 +96,9 @@ impl Loader<'_> {
         let name = &self.chunk.variables[variable].name;
         let Some((slot, ty)) = self.input(variable) else {
             return match (self.chunk.rules.predefined)(name)? {
-                // This is WRspice's default scale, which a function of scalars ignores.
+                // The only predefined variable without a value is WRspice's default scale (its x
+                // axis). Some functions get it as a hidden argument, but ignore it for scalars, so
+                // any number will do.
                 Value::Undefined => Some(self.constant(f64::NAN)),
                 value => self.literal(&value).ok(),
             };
@@ -111,7 +115,8 @@ impl Loader<'_> {
         Some(Term { sources, ..Term::float(slot).with_type(ty) })
     }
 
-    /// An instruction on a place, which must be a whole variable.
+    /// Translates an instruction that reads, assigns or updates a variable. Fails if its target is
+    /// an element (`a[i]`) or is reached through a pointer, since plans support neither.
     pub(super) fn access(&mut self, instruction: Instruction) -> Result<Term> {
         let place = self.chunk.places[instruction.index()];
         let (Root::Variable(variable), 0) = (place.root, place.indexes) else {
@@ -148,8 +153,8 @@ impl Loader<'_> {
         self.variables.undo_log.len()
     }
 
-    /// Undoes the assignments made since the mark. Returns the variables that were assigned, sorted
-    /// by index, each with the last content that it was given.
+    /// Undoes the assignments made since `undo_mark` returned `mark`. Returns the variables that
+    /// were assigned, sorted by index, each with the last value that it was given.
     pub(super) fn undo(&mut self, mark: usize) -> Vec<(usize, Content)> {
         let LoadedVariables { states, undo_log } = &mut self.variables;
         let take_back = |(variable, old): (usize, Content)| {
@@ -161,7 +166,8 @@ impl Loader<'_> {
         changes
     }
 
-    /// The inputs that the plan must write back, each with its new value.
+    /// Returns the input variables that the program has assigned, each with the final value that
+    /// the plan must store in it.
     pub(super) fn final_assignments(&mut self) -> Result<Vec<(Slot, Term)>> {
         let mut assignments = Vec::new();
         if let (Some(row), Interface::Inputs) = (self.graph.plan.row, self.interface) {
@@ -182,8 +188,9 @@ impl Loader<'_> {
         Ok(assignments)
     }
 
-    /// Ends the plan with the assignments, so that they come after every node that can deoptimise.
-    /// Returns the slot of the result.
+    /// Appends the nodes that store the final values of assigned variables. They come last, so that
+    /// the inputs are still unchanged if an earlier node fails and the row must be evaluated again.
+    /// Returns the index of the program's result, which may have been copied.
     pub(super) fn assign_inputs(&mut self, assignments: &[(Slot, Term)], result: Slot) -> Slot {
         if assignments.is_empty() {
             return result;
