@@ -22,7 +22,7 @@ use crate::data::{Dictionary, Error, Field, MissingValues, Result};
 #[derive(Clone, Debug)]
 pub(crate) enum Step {
     /// Computes a column, which is added at the end if it does not exist. The column takes the type
-    /// of `value`.
+    /// of `value`, widened inside a branch to fit the old values that remain.
     Compute {
         column: Source,
         value: Source,
