@@ -1,4 +1,5 @@
-//! The listing of a chunk. Users snapshot the unoptimised one, so its text must not change.
+//! Prints a compiled program as text, one instruction to a line. Users compare the listing of
+//! unoptimised code with saved copies in their tests, so that text must not change.
 
 use std::fmt::Write;
 
@@ -19,8 +20,9 @@ impl Chunk {
         listing
     }
 
-    /// An operator shows as its primitive if its types are known, and as `dynamic` with its name if
-    /// not.
+    /// Returns the instruction's mnemonic, and the name of its operator if that is shown too. For
+    /// example, an addition is listed as `add.f64` if its operands are known to be floats, and as
+    /// `dynamic` followed by the operator's name if their types are unknown.
     fn mnemonic(&self, instruction: Instruction) -> (&'static str, &'static str) {
         let (index, typing) = (usize::from(instruction.operator), instruction.typing);
         let (primitive, name) = match instruction.opcode {
@@ -73,7 +75,8 @@ impl Chunk {
         }
     }
 
-    /// Escapes control characters, so that an instruction keeps to its line.
+    /// Returns a variable's name for the listing. Control characters in it are escaped, so that a
+    /// line break in a name cannot split an instruction over two lines.
     pub fn variable_name(&self, slot: u32) -> String {
         let name = &self.variables[slot as usize].name;
         if name.iter().any(u8::is_ascii_control) { format!("{name:?}") } else { name.to_string() }

@@ -1,6 +1,7 @@
-//! How an operator or a function works on vectors, real and complex, one element at a time.
+//! Operators and functions that work on vectors element by element, such as `a + b` or `sqrt(a)`.
+//! The vectors may be real or complex.
 //!
-//! A dialect that has vectors describes each such operation here, and `vm::vectors` has the loops.
+//! The types here only describe such an operation. The loops that run it are in `vm::vectors`.
 
 use num_complex::Complex64;
 
@@ -9,16 +10,18 @@ use super::lanes::{Isa, Lanes, Mask, Simd, Tile, positions, scalar, with_isa};
 use super::primitive::{Binary, Unary};
 use crate::error::Result;
 
-/// An operation of one or two operands. A formula of one operand ignores its second.
+/// An operation that is applied to each element of one vector, or to each pair of elements of two.
+/// The code for it always receives two operands, and a unary operation ignores the second.
 #[derive(Clone, Copy)]
 pub(crate) struct Elementwise {
-    /// For operands that are all real.
+    /// How the result is computed when all operands are real.
     pub real: Form,
-    /// For operands of which at least one is complex. A real operand then gets 0 as its imaginary
-    /// part. If this is `None`, the function's body handles complex operands itself.
+    /// How the result is computed when at least one operand is complex. A real operand then gets 0
+    /// as its imaginary part. If this is `None`, `Function::body` handles complex operands itself.
     pub complex: Option<Form>,
-    /// Whether the result has the length and the layout of the first operand. Otherwise it is as
-    /// long as the longer one. Either way a short operand repeats its last element.
+    /// Whether the result has the length and the dimensions of the first operand. Otherwise it is
+    /// as long as the longer operand. Either way, an operand that is too short is extended by
+    /// repeating its last element.
     pub follows_first: bool,
 }
 
@@ -32,41 +35,42 @@ impl Elementwise {
     }
 }
 
-/// What an operation does to real operands, or to complex ones.
+/// How an operation on vectors computes its result for one kind of operand, real or complex.
 #[derive(Clone, Copy)]
 pub(crate) struct Form {
     pub formula: Formula,
-    /// Whether the result is complex. If not, the imaginary part of the formula's result is
+    /// Whether the result is a complex vector. If not, any imaginary part that `formula` gives is
     /// dropped.
     pub gives_complex: bool,
-    /// The work for one element beyond that of storing it, in steps of the meter.
+    /// How much each element counts against the limit on an evaluation's work, in addition to the
+    /// cost of storing it.
     pub cost: usize,
 }
 
 pub(crate) type OfElements = fn(Complex64, Complex64) -> Result<Complex64>;
 
-/// The real and the imaginary parts of a tile of elements.
+/// A block of 128 complex numbers, as one array of real parts and one of imaginary parts.
 pub(crate) type Components<'a> = [&'a Tile; 2];
 
 #[derive(Clone, Copy)]
 pub(crate) enum Formula {
-    /// One part of the operand, as a real number.
+    /// Takes the real or the imaginary part of the operand.
     Component(Component),
-    /// A primitive, on the real parts.
+    /// Applies a basic numeric operation, such as negation, to the real part of the operand.
     Unary(Unary),
     Binary(Binary),
-    /// A primitive whose result stands wherever it is finite. For any other element, the function
-    /// is given the operand and the primitive's result, and decides the outcome.
+    /// Applies the unary operation, and keeps its result if that is finite. Otherwise calls the
+    /// function with the operand and that result, to get a replacement or an error.
     WhereFinite(Unary, fn(f64, f64) -> Result<f64>),
-    /// A primitive, and a test for the elements whose result is complex, such as the negative ones
-    /// under a square root. The primitive's result for those is not finite. If any element passes
-    /// the test, the whole vector is computed with the complex form.
+    /// A real operation that has a complex result for some operands, such as the square root of a
+    /// negative number. The function detects those operands, for which the real operation's result
+    /// is not finite. If a vector has one, the whole vector is computed with complex arithmetic.
     GoingComplex(Unary, fn(f64) -> bool),
-    /// A function that is called for each element.
+    /// An ordinary function, which is called once for each element, without SIMD.
     ByElement(OfElements),
-    /// A function for each element, together with a SIMD version for a tile; see [`on_lanes!`]. The
-    /// SIMD version returns false if the tile has a special element, one that only the first
-    /// function computes correctly.
+    /// Holds a function for one element, and a SIMD version of it for 128 elements; see
+    /// [`on_lanes!`]. The SIMD version returns false if it meets an element that it cannot handle,
+    /// such as a zero divisor. The first function must then be used instead.
     OnLanes(OfElements, fn(Simd, Components, Components, &mut [Tile; 2]) -> bool),
 }
 
@@ -85,7 +89,9 @@ impl Formula {
         Form { formula: self, gives_complex: true, cost }
     }
 
-    /// The kernel for real scalars, which agrees with the formula wherever its result is finite.
+    /// Returns a function on plain `f64`s that can replace this formula when the operands are
+    /// single real numbers, if there is one. The replacement is valid whenever its result is
+    /// finite.
     pub const fn kernel(self) -> Option<Kernel> {
         match self {
             Formula::Unary(primitive)
@@ -99,7 +105,8 @@ impl Formula {
         }
     }
 
-    /// Applies the formula to one element of each operand. This defines what the formula means.
+    /// Computes one element of the result, from one element of each operand. The faster loops over
+    /// vectors must give the same result as this.
     #[inline]
     pub fn of_elements(self, x: Complex64, y: Complex64) -> Result<Complex64> {
         let real = match self {
@@ -119,8 +126,8 @@ impl Formula {
     }
 }
 
-/// A function of all the elements of a vector, which adds them up one after another. Any other
-/// order would round differently from the original.
+/// A function that adds up all the elements of a vector. They must be added from first to last,
+/// because any other order would round differently from WRspice, whose results this crate matches.
 #[derive(Clone, Copy)]
 pub(crate) enum Total {
     Sum,
@@ -136,7 +143,7 @@ impl Total {
     }
 }
 
-/// A complex number in each lane.
+/// As many complex numbers as a SIMD register has lanes, with the real and imaginary parts apart.
 #[derive(Clone, Copy)]
 pub(crate) struct Complex<I: Isa> {
     pub re: Lanes<I>,
@@ -157,10 +164,10 @@ impl<I: Isa> From<Mask<I>> for Complex<I> {
     }
 }
 
-/// A formula that is written once for any number of lanes.
+/// A formula on complex numbers whose code serves both a single number and a SIMD register of them.
 pub(crate) trait OnLanes {
-    /// The result. It is meaningless in the lanes that `special_lanes` reports, whose elements go
-    /// to `of_special` instead.
+    /// Computes the result. It is meaningless for the operands that `special_lanes` reports, such
+    /// as a zero divisor. `of_special` handles those instead.
     fn value<I: Isa>(x: Complex<I>, y: Complex<I>) -> Complex<I>;
     fn special_lanes<I: Isa>(x: Complex<I>, y: Complex<I>) -> Mask<I>;
     fn of_special(x: Complex64, y: Complex64) -> Result<Complex64>;
@@ -196,10 +203,12 @@ fn of_tiles<F: OnLanes>(simd: Simd, x: Components, y: Components, out: &mut [Til
     })
 }
 
-/// Makes a [`Formula`] from code on [`Complex`] lanes, such as `on_lanes!(|x, y| x * y)`. The code
-/// may also give real lanes or a mask. An optional `where` clause names the special lanes that the
-/// code cannot handle, and gives code on `Complex64` for them:
-/// `on_lanes!(|x, y| x / y; where y.is_zero() => fail!(…))`.
+/// Makes a [`Formula`] from code on [`Complex`] numbers, such as `on_lanes!(|x, y| x * y)`. The
+/// code is compiled both for one number and for SIMD. It may also return real numbers, or the mask
+/// of a comparison.
+///
+/// An optional `where` clause detects operands that the code cannot handle, and gives code on
+/// `Complex64` for them: `on_lanes!(|x, y| x / y; where y.is_zero() => fail!(…))`.
 macro_rules! on_lanes {
     (|$x:ident, $y:ident| $value:expr) => {
         on_lanes!(|$x, $y| $value; where $x.re.no_lanes() => Ok($x))

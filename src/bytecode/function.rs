@@ -1,4 +1,5 @@
-//! Functions: the rows of a dialect's table, and closures made by a host or at compile time.
+//! The functions that a formula can call: built-in ones, which each dialect lists in a table, and
+//! closures, which the host application supplies or the compiler creates.
 
 use std::cell::OnceCell;
 use std::fmt::Write;
@@ -13,7 +14,7 @@ use crate::error::{ErrorKind, Result, fail};
 use crate::limits::Meter;
 use crate::value::Value;
 
-/// What a parameter takes.
+/// The kind of argument that a parameter of a built-in function accepts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Takes {
     Number,
@@ -21,11 +22,11 @@ pub(crate) enum Takes {
     Str,
     List,
     Any,
-    /// A variable that the function assigns to.
+    /// The argument must be a variable, because the function assigns to it.
     Variable,
-    /// A format name of PSPP.
+    /// The name of a number or date format in the PSPP language, such as `F8.2`.
     Format,
-    /// A vector of WRspice, real or complex.
+    /// A vector of real or complex numbers, in the WRspice language.
     Vector,
 }
 
@@ -43,7 +44,7 @@ impl Takes {
         }
     }
 
-    /// A required parameter of this type.
+    /// Makes a required parameter that has this name and accepts this kind of argument.
     pub const fn named(self, name: &'static str) -> Parameter {
         Parameter { name, takes: self, optional: false, repeats: false }
     }
@@ -68,18 +69,18 @@ impl Parameter {
     }
 }
 
-/// The parameter of most functions.
+/// A numeric parameter named `x`, which is all that most functions take.
 pub(crate) const X: Parameter = Takes::Number.named("x");
 pub(crate) const Y: Parameter = Takes::Number.named("y");
 
-/// The hidden arguments that a function receives before those written in the source.
+/// The extra arguments that the compiler passes to a function, before those that the user wrote.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Hidden {
     Nothing,
     /// The [key](super::draws) from which the function makes its random numbers.
     Key,
-    /// The time in Unix seconds, and the seconds by which the zone is ahead of UTC, or
-    /// [`LOCAL_ZONE`].
+    /// Two arguments: the current time in Unix seconds, and the time zone's offset from UTC in
+    /// seconds. The offset is [`LOCAL_ZONE`] if the machine's own zone is to be used.
     Clock,
 }
 
@@ -98,47 +99,57 @@ impl Hidden {
     }
 }
 
-/// One row of a dialect's function table.
+/// A built-in function: one entry of a dialect's function table.
 ///
-/// If a function has only a `kernel`, the kernel defines it, and [`Rules::lift`] applies the kernel
-/// to values. If it has only a `body`, the body defines it. The fast executors then call the body
-/// with `Int`s and `Float`s if `returns` is numeric, so the body must not allocate for those. If it
-/// has both, the body defines it, the kernel is a short cut, and `agreement` says for which numbers
-/// the short cut is valid.
+/// Its code is a `kernel`, which works on plain `f64`s, or a `body`, which works on `Value`s of any
+/// type, or both.
+///
+/// With only a kernel, [`Rules::lift`] converts `Value`s to numbers and calls the kernel.
+///
+/// With only a body and a numeric `returns`, the numeric and column executors call the body with
+/// `Int`s and `Float`s. The body must not allocate for such arguments.
+///
+/// With both, the body defines the function and the kernel is a faster substitute. `agreement` says
+/// for which arguments the substitute is valid.
 #[derive(Clone, Copy)]
 pub(crate) struct Function {
     pub name: &'static str,
     pub parameters: &'static [Parameter],
     pub about: &'static str,
-    /// The result's type when the arguments are numbers. `Number` means the arguments' own type.
+    /// The type of the result when all arguments are numbers. `Type::Number` means that the result
+    /// has the type of the arguments, as with an `abs` that gives an int for an int.
     pub returns: Type,
     pub hidden: Hidden,
     /// Whether a variable may have the same name as this function, in a dialect that otherwise
     /// reserves the names of functions.
     pub shares_name: bool,
-    /// The most work that one call of `kernel` takes, in [`Meter`] steps.
+    /// The most work that one call of `kernel` can take. Each call counts this much against the
+    /// evaluation's work limit, which a [`Meter`] enforces.
     pub cost: u32,
-    /// What `body` does to vectors, if it works element by element.
+    /// If the function works on a vector element by element, as `sqrt` does, this describes the
+    /// operation, so that an executor can run it in one loop with its neighbours.
     pub elementwise: Option<&'static Elementwise>,
-    /// What `body` does to a vector, if it adds up the elements.
+    /// Set if the function is the sum or the mean of a vector, so that an executor can add up the
+    /// elements as it computes them.
     pub total: Option<Total>,
     pub kernel: Option<Kernel>,
     pub body: Option<Body>,
     pub agreement: Agreement,
     pub on_ints: OnInts,
-    /// A primitive that does what `kernel` does for one argument, or for two, and saves the call.
+    /// An inlined operation that replaces `kernel` for one particular number of arguments, and so
+    /// saves a call. For example, a `max` of any number of arguments may have one for exactly two.
     pub primitive: Option<Kernel>,
-    /// A loop that does the work of `body` for a tile of text. Without one, the column executor
-    /// builds `Value`s and calls `body` for each row.
+    /// Code that computes the function on strings for 128 rows at a time. If there is none, the
+    /// column executor builds `Value`s and calls `body` for each row.
     pub on_text: Option<OnTile>,
 }
 
 impl Function {
-    /// The name of a function that builds a list or takes a subscript, which a formula writes with
-    /// brackets and never calls by name.
+    /// The name given to the internal functions behind list literals and subscripts. A formula
+    /// writes those with brackets, as in `[1, 2]` or `a[1]`, and never calls them by name.
     pub const BRACKETS: &str = "[]";
 
-    /// A row for a function from numbers to a float.
+    /// Makes the table entry for a function that takes numbers and returns a float.
     pub const fn numeric(
         name: &'static str,
         parameters: &'static [Parameter],
@@ -149,7 +160,7 @@ impl Function {
         Function { kernel: Some(kernel), agreement: Agreement::Always, ..row }
     }
 
-    /// A row for a function on values.
+    /// Makes the table entry for a function whose code works on `Value`s of any type.
     pub const fn general(
         name: &'static str,
         parameters: &'static [Parameter],
@@ -160,7 +171,7 @@ impl Function {
         Function { body: Some(body), ..Function::bare(name, parameters, returns, about) }
     }
 
-    /// A row for a function that takes or gives text.
+    /// Makes the table entry for a function that takes or returns text.
     pub const fn textual(
         name: &'static str,
         parameters: &'static [Parameter],
@@ -171,7 +182,8 @@ impl Function {
         Function::general(name, parameters, returns, kernel.on_values, about).on_text(kernel)
     }
 
-    /// Adds a kernel that agrees with the body on all calls in which text takes part.
+    /// Adds code that computes the function on strings for many rows at a time. It must give the
+    /// same result as `body` for every call that takes or returns a string.
     pub const fn on_text(self, kernel: TextKernel) -> Function {
         Function { on_text: Some(kernel.on_tile), ..self }
     }
@@ -201,17 +213,20 @@ impl Function {
         }
     }
 
-    /// Adds a short cut that agrees with the body [where finite](Agreement::WhereFinite).
+    /// Adds a faster version of the function that works on plain `f64`s. By default it is trusted
+    /// only [if its arguments and its result are finite](Agreement::WhereFinite).
     pub const fn with_kernel(self, kernel: Kernel) -> Function {
         Function { kernel: Some(kernel), ..self }
     }
 
-    /// Says that the kernel [always](Agreement::Always) agrees with the body.
+    /// Declares that the `f64` version of the function (`kernel`) gives the same result as the
+    /// general version (`body`) for [all numbers](Agreement::Always), even NaN and infinities.
     pub const fn exact(self) -> Function {
         Function { agreement: Agreement::Always, ..self }
     }
 
-    /// See [`Agreement::InfinityIsMissing`].
+    /// Declares that the `f64` version of the function is valid for all numbers, and treats an
+    /// infinite argument as a missing value; see [`Agreement::InfinityIsMissing`].
     pub const fn infinity_is_missing(self) -> Function {
         Function { agreement: Agreement::InfinityIsMissing, ..self }
     }
@@ -220,7 +235,8 @@ impl Function {
         Function { primitive: Some(primitive), ..self }
     }
 
-    /// The quickest kernel for this many arguments.
+    /// Returns the quickest code on plain `f64`s for a call with `count` arguments, if there is
+    /// any.
     pub fn kernel_for(&self, count: usize) -> Option<Kernel> {
         match (self.primitive, count) {
             (Some(Kernel::Unary(_)), 1) | (Some(Kernel::Binary(_)), 2) => self.primitive,
@@ -303,8 +319,8 @@ impl Arity {
     }
 }
 
-/// A function that is made at run time: a host's, or a built-in specialised for a constant
-/// argument.
+/// A function that is created at run time. Either the host application supplies it, or the compiler
+/// makes it from a built-in function and a constant, such as a regular expression.
 pub(crate) struct Closure {
     pub name: String,
     pub arity: Arity,
@@ -317,11 +333,13 @@ pub(crate) type NumericClosure = dyn Fn(&[f64]) -> Result<f64> + Send + Sync;
 type GeneralClosure = dyn Fn(&[Value], &mut Meter) -> Result<Value> + Send + Sync;
 
 pub(crate) enum ClosureBody {
-    /// A built-in's kernel, with its parameter set.
+    /// The `f64` code of a built-in function with a constant filled in, such as the 3 of PSPP's
+    /// `MEAN.3(…)`, which is a mean that requires three valid arguments.
     Kernel(Kernel, Agreement),
-    /// A function on numbers, like a [`Kernel`] without a body, except that it may fail.
+    /// A function from `f64`s to an `f64`. Unlike a [`Kernel`], it may return an error.
     Numeric(Arc<NumericClosure>),
-    /// A function on values. The numeric executor never calls one.
+    /// A function on `Value`s of any type. The numeric executor, which handles only `f64`s, never
+    /// calls one.
     General(Box<GeneralClosure>),
 }
 
@@ -358,7 +376,8 @@ impl Callee {
         }
     }
 
-    /// Whether equal arguments always give the same result. Only such calls are folded.
+    /// Whether equal arguments always give the same result. Only then may the compiler evaluate a
+    /// call with constant arguments in advance.
     pub fn is_pure(&self) -> bool {
         match self {
             Callee::Builtin(_) => true,
@@ -373,7 +392,8 @@ impl Callee {
         }
     }
 
-    /// The work of a call with `count` numbers, in [`Meter`] steps.
+    /// How much a call with `count` arguments counts against the evaluation's work limit, which a
+    /// [`Meter`] enforces.
     pub fn cost(&self, count: usize) -> usize {
         match self {
             Callee::Builtin(function) => function.cost as usize + count,
@@ -381,7 +401,8 @@ impl Callee {
         }
     }
 
-    /// Fails with the signature unless the function takes `count` arguments.
+    /// Checks that the function accepts `count` arguments. The error shows the function's
+    /// signature.
     pub fn check_count(&self, count: usize, rules: &Rules) -> Result<()> {
         let arity = self.arity();
         if (arity.least..=arity.most).contains(&count) {
@@ -394,8 +415,8 @@ impl Callee {
         fail!(Arity, "`{written}` takes {}, but got {count}", arity.describe())
     }
 
-    /// Calls the function on values. This defines what a call means, and is what the general
-    /// executor and constant folding use.
+    /// Calls the function on `Value`s. The general executor and constant folding use this, and
+    /// every faster way to make a call must give the same result.
     pub fn call(&self, arguments: &[Value], rules: &Rules, meter: &mut Meter) -> Result<Value> {
         let cost = self.cost(arguments.len());
         meter.spend(cost)?;
@@ -413,8 +434,8 @@ impl Callee {
             Callee::Closure(closure) => match &closure.body {
                 ClosureBody::Kernel(kernel, _) => lift(&|numbers| kernel.call(numbers), meter),
                 ClosureBody::Numeric(function) => {
-                    // For a vector, `lift` calls the function once for each element. After the
-                    // first failure, the remaining calls are skipped.
+                    // `lift` needs a function that cannot fail, and for a vector calls it once for
+                    // each element. So the first error is saved here, and later calls are skipped.
                     let failure = OnceCell::new();
                     let call = |numbers: &[f64]| match failure.get() {
                         Some(_) => f64::NAN,

@@ -1,4 +1,5 @@
-//! Kernels: the functions on `f64`s that the fast executors call.
+//! Kernels: the code of built-in functions on plain `f64`s. The numeric and column executors call
+//! these, and so avoid building a `Value` for each argument.
 
 use super::lanes::{Isa, Lanes, Scalar, Simd, Tile, positions, scalar, with_isa};
 use super::primitive::{Binary, Unary};
@@ -6,26 +7,31 @@ use crate::error::Result;
 use crate::limits::Meter;
 use crate::value::Value;
 
-/// A function on values of any type. It defines the function's meaning, and a [`Kernel`] may be a
-/// short cut for it.
+/// The code of a built-in function on `Value`s of any type. If the function also has a [`Kernel`],
+/// which is faster code on plain `f64`s, this code defines the correct result.
 pub(crate) type Body = fn(&[Value], &mut Meter) -> Result<Value>;
 
-/// A function from `f64`s to an `f64`. It neither allocates nor takes long.
+/// The code of a built-in function that takes `f64`s and returns an `f64`. It must not allocate or
+/// run for long.
 #[derive(Clone, Copy)]
 pub(crate) enum Kernel {
-    /// A primitive, which the executors run in line.
+    /// A basic operation on one number, such as `abs`. The executors inline it instead of making a
+    /// call.
     Unary(Unary),
     Binary(Binary),
-    /// A function without branches, which runs over columns in SIMD lanes; see [`lanewise!`].
+    /// A function without branches, which can compute several rows at once with SIMD; see
+    /// [`lanewise!`].
     Lanewise(Vectorised),
-    /// A function that is called row by row, as are the next two variants.
+    /// An ordinary function of one number. Like `Two` and `Many`, it is called once for each row,
+    /// without SIMD.
     One(fn(f64) -> f64),
     Two(fn(f64, f64) -> f64),
     Many(fn(&[f64]) -> f64),
 }
 
 impl Kernel {
-    /// Calls the kernel for one row. A primitive that traps gives NaN.
+    /// Computes the function for one set of arguments. If a basic operation rejects them, as a
+    /// division may reject a zero divisor, the result is NaN.
     #[inline]
     pub fn call(self, arguments: &[f64]) -> f64 {
         match self {
@@ -38,8 +44,8 @@ impl Kernel {
         }
     }
 
-    /// Declares that for finite arguments this lanewise kernel gives the same result as
-    /// `reduction`, bit for bit.
+    /// Declares that, for finite arguments, this function gives exactly the same result as a simple
+    /// operation such as a sum. This has no effect on any variant but `Kernel::Lanewise`.
     pub const fn reducing(self, reduction: Reduction) -> Kernel {
         match self {
             Kernel::Lanewise(function) => {
@@ -49,7 +55,8 @@ impl Kernel {
         }
     }
 
-    /// The same kernel, with another parameter if it has one.
+    /// Sets the constant that a `Kernel::Lanewise` function receives besides its arguments, such as
+    /// the length of an hour in a function that converts times. Other variants are unchanged.
     pub const fn with_parameter(self, parameter: f64) -> Kernel {
         match self {
             Kernel::Lanewise(function) => Kernel::Lanewise(Vectorised { parameter, ..function }),
@@ -58,9 +65,9 @@ impl Kernel {
     }
 }
 
-/// The simple operation that a function of many arguments amounts to when none of them is missing.
-/// For a single row, the numeric executor computes the reduction in line, which takes a fraction of
-/// the time of the kernel.
+/// A simple operation, such as a sum, that can replace a function of many arguments when all of
+/// them are finite. The numeric executor inlines it, which is several times quicker than calling
+/// the function's own code, since that also has to handle missing values.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reduction {
     /// The sum, starting at 0 and adding the arguments from left to right.
@@ -69,7 +76,7 @@ pub(crate) enum Reduction {
     /// The least argument. Of equal ones, such as 0 and -0, the first is taken.
     Least,
     Greatest,
-    /// Whether the first argument equals another.
+    /// Tests whether the first argument equals any of the others.
     Among,
     /// Whether the first argument lies in one of the ranges given by the other arguments, which are
     /// pairs of a lower and an upper bound.
@@ -83,34 +90,40 @@ impl Reduction {
     };
 }
 
-/// For which arguments a kernel gives the same result as the function that it belongs to.
+/// Says for which arguments a function's fast code on `f64`s (its kernel) gives the correct result.
+/// The correct result is that of its general code on `Value`s (its body), if it has any.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Agreement {
-    /// For all arguments. If the function has a body, NaN stands for the undefined value in a
-    /// dialect that has one.
+    /// The `f64` code is correct for all arguments. If the function also has code on `Value`s, a
+    /// NaN in the `f64` code corresponds to `Value::Undefined`, in the dialects that have that
+    /// value.
     Always,
-    /// For all arguments, and the kernel treats an infinite argument as a missing one. If the
-    /// function has a body, an infinite result of the kernel stands for missing too.
+    /// The `f64` code is correct for all arguments, and treats an infinite argument as a missing
+    /// value. If the function also has code on `Value`s, an infinite result means missing too.
     InfinityIsMissing,
-    /// Only when the arguments and the kernel's result are all finite.
+    /// The `f64` code is correct only when all its arguments and its result are finite.
     WhereFinite,
 }
 
-/// Whether the kernel or the body computes a call that has an int among its arguments.
+/// Says which code computes a call that has an integer among its arguments: the function's fast
+/// code on `f64`s (its kernel), or its general code on `Value`s (its body).
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum OnInts {
     Kernel,
-    /// Only the body, as the kernel is for floats.
+    /// The code on `Value`s is used, because the `f64` code is correct only for floats.
     Body,
-    /// The kernel, wrapped to 32 bits, if all are ints; otherwise the body.
+    /// If all arguments are integers, the `f64` code is used and its result is wrapped to 32 bits,
+    /// as suits an integer sum. A mix of integers and floats uses the code on `Value`s.
     WrappedKernel,
-    /// The kernel. The result has the type of the first argument that equals it.
+    /// The function returns one of its arguments, as `max` does. The `f64` code is used, and the
+    /// result has the type (integer or float) of the first argument that equals it.
     PickedArgument,
 }
 
-/// A function that is written once for any number of lanes.
+/// A numeric function whose code serves both a single row and a SIMD register of several rows.
 pub(crate) trait Lanewise {
-    /// The parameter is a number that is known when compiling, such as the `n` of `MEAN.n`.
+    /// Computes the function. `parameter` is a constant that is fixed when the formula is compiled,
+    /// such as the 3 in PSPP's `MEAN.3(…)`, a mean that requires three valid arguments.
     fn apply<I: Isa>(arguments: impl Arguments<I>, parameter: Lanes<I>) -> Lanes<I>;
 }
 
@@ -152,7 +165,7 @@ impl<I: Isa> Arguments<I> for InTiles<'_, I> {
     }
 }
 
-/// A [`Lanewise`] function, compiled for a row and for a tile.
+/// A [`Lanewise`] function, compiled twice: for a single row, and as a SIMD loop over 128 rows.
 #[derive(Clone, Copy)]
 pub(crate) struct Vectorised {
     pub on_row: fn(&[f64], f64) -> f64,
@@ -177,8 +190,9 @@ impl Vectorised {
     }
 }
 
-/// Makes a [`Kernel`] of code on [`Lanes`]: `lanewise!(|x| x * 2.0)` for one argument, or
-/// `lanewise!(|arguments, parameter| …)` for any [`Arguments`].
+/// Makes a [`Kernel`] from code on [`Lanes`], which is compiled both for one number and for SIMD.
+/// Write `lanewise!(|x| x * 2.0)` for a function of one argument, or
+/// `lanewise!(|arguments, parameter| …)` for one that takes any number of [`Arguments`].
 macro_rules! lanewise {
     (|$x:ident| $body:expr) => {
         lanewise!(|arguments, _| {

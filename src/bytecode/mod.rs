@@ -1,7 +1,8 @@
-//! The bytecode, and everything that an instruction can point at.
+//! The bytecode, and the operators, functions and constants that its instructions refer to.
 //!
-//! A dialect describes itself here as data: its [`Operator`]s, its [`Function`]s and its [`Rules`].
-//! The compiler and the executors read those, and never ask which dialect they serve.
+//! Each of the supported languages, called *dialects*, is described by data of the types defined
+//! here: its [`Operator`]s, its [`Function`]s and its [`Rules`]. The compiler and the executors
+//! read that data, and have no code for any particular dialect.
 
 mod chunk;
 mod disassemble;

@@ -1,4 +1,5 @@
-//! What NaN stands for where a number is a plain `f64`.
+//! Says what NaN means in a plain `f64`. Depending on the dialect, it is an ordinary float or marks
+//! a value that is absent.
 
 use super::primitive::wrapped;
 use crate::value::Value;
@@ -16,7 +17,8 @@ pub(crate) enum Nan {
 }
 
 impl Nan {
-    /// The value that a float from the `f64` interface stands for.
+    /// Converts a plain `f64` to a `Value`. NaN becomes `Value::Undefined` in the dialects that use
+    /// it to mark an absent value.
     #[inline]
     pub fn value_of(self, number: f64) -> Value {
         if number.is_nan() && self != Nan::Itself { Value::Undefined } else { Value::Float(number) }

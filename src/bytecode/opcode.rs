@@ -1,11 +1,12 @@
-//! The instruction set.
+//! The instructions of the bytecode, which runs on a stack machine.
 //!
-//! In the stack effects below, the top of the stack is on the right. `…` stands for the operands of
-//! a place: first a pointer, if the place does not name a variable, and then the indexes.
+//! The table below shows the stack before and after each instruction, with the top on the right. A
+//! *place* is the target of an assignment, such as `a[i]`. `…` stands for the stack values that
+//! describe a place: first a pointer, unless the place starts with a variable, then the subscripts.
 
 use super::Typing;
 
-/// What an instruction's argument is.
+/// What the `argument` field of an instruction means, such as a constant's index or a jump target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Argument {
     None,
@@ -13,7 +14,8 @@ pub(crate) enum Argument {
     Variable,
     Count,
     Target,
-    /// The right operand, if [`Instruction::source`] says that it is not on the stack.
+    /// The argument is the index of a variable or a constant that is the right operand of a binary
+    /// operator. It is unused if [`Instruction::source`] says that the operand is on the stack.
     IntoLanes,
     Call,
     Place,
@@ -86,7 +88,7 @@ pub(crate) enum RightOperand {
 pub(crate) struct Instruction {
     pub opcode: Opcode,
     pub source: RightOperand,
-    /// An index into the chunk's unary or binary operators.
+    /// For an instruction that applies an operator, its index in `Chunk::unary` or `Chunk::binary`.
     pub operator: u8,
     pub typing: Typing,
     pub argument: u32,

@@ -1,4 +1,5 @@
-//! Operators: a dialect's function on values, and the primitives that do the same on numbers.
+//! Describes an operator of a dialect, such as `+`. Each has a function on `Value`s of any type,
+//! and may name *primitives*, which are faster operations that do the same on plain numbers.
 
 use super::Type;
 use super::elementwise::Elementwise;
@@ -8,54 +9,62 @@ use crate::error::Result;
 use crate::limits::Meter;
 use crate::value::Value;
 
-/// The left operand is owned, so that an operator can build its result in it.
+/// An operator with two operands. It receives the left one by value, so that it can reuse that
+/// operand's memory for the result.
 pub(crate) type BinaryOperator = Operator<Binary, fn(Value, &Value, &mut Meter) -> Result<Value>>;
 pub(crate) type UnaryOperator = Operator<Unary, fn(Value, &mut Meter) -> Result<Value>>;
 
-/// One operator of one dialect.
+/// One operator of one dialect, such as EDEN's `+`.
 ///
-/// `apply` defines what the operator means. If the operator names a primitive, the two must agree:
-/// for `Int`s and `Float`s on which the primitive does not trap, `apply` must give the primitive's
-/// result, as a value of type `returns`.
+/// `apply` works on any `Value`s and defines what the operator means. `floats` and `ints` may name
+/// *primitives*, which are faster operations on plain numbers. Whenever a primitive accepts its
+/// operands, `apply` must give the same result for them, as a value of type `returns`.
 pub(crate) struct Operator<Primitive, Apply> {
-    /// As the disassembly shows it, such as `eden.add`.
+    /// The operator's name in a listing of the bytecode, such as `eden.add`.
     pub name: &'static str,
     pub apply: Apply,
-    /// The primitive for numeric operands, except those that `ints` handles.
+    /// The fast operation to use when the operands are numbers. If they are all integers and `ints`
+    /// is set, that is used instead.
     pub floats: Option<Primitive>,
-    /// The primitive for operands that are all `Int`s.
+    /// The fast operation to use when all operands are integers.
     pub ints: Option<Primitive>,
-    /// What `apply` does to vectors, if it works element by element.
+    /// If the operator works on vectors element by element, this describes the operation, so that
+    /// an executor can run it in one loop with its neighbours.
     pub elementwise: Option<&'static Elementwise>,
-    /// The type of a primitive's result, where `Number` means `Int` from `ints` and `Float` from
-    /// `floats`. `Str` says that the result is a string whatever the operands are.
+    /// The type of the result when the operands are numbers. `Type::Number` means an integer if
+    /// `ints` computes the result, and a float if `floats` does. `Type::Str` means that the result
+    /// is a string even if the operands are not numbers.
     pub returns: Type,
     /// Whether the result is always 1, 0 or undefined.
     pub gives_truth: bool,
     pub on_undefined: OnUndefined<Primitive>,
-    /// A loop that does the work of `apply` for a tile of text. Without one, the column executor
-    /// builds `Value`s and calls `apply` for each row.
+    /// Code that applies the operator to strings for 128 rows at a time. If there is none, the
+    /// column executor builds `Value`s and calls `apply` for each row.
     pub on_text: Option<OnTile>,
 }
 
-/// How an operator treats an undefined operand, in a dialect where undefined is not the same as a
-/// float NaN.
+/// How the fast code on plain `f64`s handles an undefined operand, which it holds as NaN. This
+/// matters only in a dialect where undefined and a float NaN are different values.
 #[derive(Clone, Copy)]
 pub(crate) enum OnUndefined<Primitive> {
-    /// No primitive covers this case, so a plan deoptimises unless the operands are finite.
+    /// The fast code cannot handle an undefined operand. If an operand is NaN or infinite, the row
+    /// is evaluated again by the general executor, which works on `Value`s.
     Unknown,
-    /// The result is undefined. The operator's own primitives do this, as they give NaN for NaN.
+    /// An undefined operand gives an undefined result. This needs no extra code, because undefined
+    /// is held as NaN, and the operator's arithmetic gives NaN for a NaN operand.
     Propagates,
-    /// Plans use this primitive instead of `floats` and `ints`. It takes NaN for undefined.
+    /// The fast code uses this operation in place of the operator's `floats` and `ints`. It treats
+    /// a NaN operand as undefined.
     As(Primitive),
 }
 
-/// Which of an operator's meanings its operands' static types select.
+/// Which version of an operator applies, as far as the types of its operands are known at compile
+/// time: the one for floats, the one for integers, or one that is chosen at run time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Typing {
     Floats,
     Ints,
-    /// The operands are numbers, but only their values tell which primitive applies.
+    /// The operands are numbers, but whether they are integers or floats is known only at run time.
     Numbers,
     Dynamic,
 }
@@ -104,7 +113,8 @@ impl<Primitive: Copy, Apply: Copy> Operator<Primitive, Apply> {
         Operator { on_undefined, ..self }
     }
 
-    /// The meaning for operands of these types; a unary operator passes its one type twice.
+    /// Chooses the version of the operator for operands of these compile-time types. For a unary
+    /// operator, pass the type of its operand as both `left` and `right`.
     pub fn typing(&self, left: Type, right: Type) -> Typing {
         let may_be_ints = self.ints.is_some() && left != Type::Float && right != Type::Float;
         match (left, right) {

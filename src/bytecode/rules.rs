@@ -9,7 +9,8 @@ use crate::value::display::Style;
 use crate::value::names::Case;
 use crate::value::{Text, Value};
 
-/// The hidden variable that holds the scale for vectors that have none of their own.
+/// The name of the hidden variable that holds the default *scale*. In WRspice, a vector's scale is
+/// its x axis, such as the time of each sample. The default serves vectors that have none.
 pub(crate) const DEFAULT_SCALE: &str = "(scale)";
 
 pub(crate) struct Rules {
@@ -24,31 +25,37 @@ pub(crate) struct Rules {
     pub case: Case,
     /// Whether a call is written `{f x y}`.
     pub calls_in_braces: bool,
-    /// Whether an operator or function has its declared result type whatever its operands are.
+    /// Whether an operator or function always returns the type that it is declared with, whatever
+    /// its operands are. This is true of PSPP, which checks types at compile time.
     pub static_types: bool,
-    /// Whether every variable that a program names must exist. If not, an unset one reads as
-    /// undefined.
+    /// Whether it is an error to read a variable that has not been set. If not, such a variable has
+    /// the undefined value.
     pub requires_variables: bool,
-    /// What NaN stands for on the `f64` interface.
+    /// What NaN means when an input is passed as a plain `f64`: an ordinary float, or an absent
+    /// value.
     pub nan: Nan,
     pub truth: Truth,
-    /// For a value that is not a number: if the dialect has no values of that kind, returns a
-    /// description of it for the error message.
+    /// Checks whether the dialect supports a kind of value, such as a list. Returns `None` if it
+    /// does, and otherwise a description of the value for the error message. It is never called for
+    /// a number.
     pub refuses: fn(&Value) -> Option<&'static str>,
-    /// Applies a numeric function to values.
+    /// Calls a function that takes only `f64`s with arguments that are `Value`s. The dialect
+    /// decides how to convert them, and what to do with one that is not a number, such as a vector.
     pub lift: fn(&Lifted, &[Value], &mut Meter) -> Result<Value>,
-    /// The value of a built-in variable, such as `pi`, which applies as long as nobody sets the
-    /// name.
+    /// Looks up the value of a built-in variable, such as `pi`. That value is used only while no
+    /// variable of the same name has been set.
     pub predefined: fn(&[u8]) -> Option<Value>,
-    /// Other names to try when a variable is unset. They are tried before `predefined`.
+    /// Returns other names to try when a variable is not set, such as `v(out)` for `out` in
+    /// WRspice. They are tried before `predefined`.
     pub aliases: fn(&[u8]) -> Vec<Vec<u8>>,
-    /// The variable that holds what a data file calls by this name.
+    /// Converts a name in a data file to the name of the variable that will hold its data.
     #[cfg(feature = "data")]
     pub variable_for: fn(&str) -> String,
     /// Whether a string from a file keeps the blanks that fill it up to its column's width.
     #[cfg(feature = "data")]
     pub pads_strings: bool,
-    /// A better error than "unknown variable" for a name that was probably meant as something else.
+    /// Given the name of an unknown variable, returns a more helpful error if the name is a known
+    /// mistake, such as a command that this crate does not implement.
     pub misread: fn(&[u8]) -> Option<Error>,
     /// Whether a program may not assign to this name.
     pub is_read_only: fn(&[u8]) -> bool,
@@ -57,19 +64,20 @@ pub(crate) struct Rules {
 
 type StorePart = fn(&mut Value, &[Value], Value, &mut Meter) -> Result<Value>;
 
-/// How a dialect with assignment reads and writes the parts of a variable.
+/// How a dialect reads and writes an element of a variable, as in `a[i]` and `a[i] = x`.
 pub(crate) struct Parts {
-    /// Whether a part must exist before it is assigned to or pointed at.
+    /// Whether an element such as `a[i]` must already exist before a program assigns to it or takes
+    /// its address.
     pub must_exist: bool,
-    /// The part of a value at one index.
+    /// Returns `value[index]`, given the value and the index.
     pub index: fn(&Value, &Value) -> Result<Value>,
-    /// Writes the part at a path of indexes, or the whole value if the path is empty. Returns what
-    /// is now stored there.
+    /// Assigns to the element that a list of indexes selects, as in `a[i][j] = x`, or to the whole
+    /// variable if the list is empty. Returns the value that is now stored there.
     pub store: StorePart,
 }
 
 impl Rules {
-    /// Whether a value passes as a condition.
+    /// Whether a value counts as true when it is used as a condition.
     #[inline]
     pub fn is_true(&self, value: &Value, limits: &Limits) -> Result<bool> {
         match (value, value.as_f64()) {
@@ -82,7 +90,9 @@ impl Rules {
         }
     }
 
-    /// A value from the host, in the form that the dialect holds it.
+    /// Converts a value that the host application passed in to the dialect's own form. For example,
+    /// an integer becomes a float if the dialect has no integers. Fails if the dialect has no
+    /// values of that kind, or if the value is nested too deeply.
     pub fn admit(&self, value: Value, limits: &Limits) -> Result<Value> {
         limits.check_nesting(value.depth())?;
         match value {
@@ -98,7 +108,7 @@ impl Rules {
         }
     }
 
-    /// The error for a name that is none of the known ones.
+    /// Makes the error for an unknown variable. It suggests a similar name from `known`, if any.
     #[cold]
     pub fn unknown_variable<'a>(
         &self,
@@ -116,13 +126,15 @@ impl Rules {
         self.case != Case::Significant
     }
 
-    /// Whether an input can be missing. If not, a row with a null has no result.
+    /// Whether the dialect has a value that means "missing". If not, a row that has a null among
+    /// its inputs gets no result.
     #[inline]
     pub fn has_missing(&self) -> bool {
         self.nan != Nan::Itself
     }
 
-    /// Whether a string can be missing. With static types, the missing value is a number.
+    /// Whether a string can be missing. In a statically typed dialect it cannot, because the
+    /// missing value has the type of a number there.
     #[inline]
     pub fn has_missing_text(&self) -> bool {
         !self.static_types
@@ -179,10 +191,11 @@ impl Rules {
         self.takes(&crate::Vector::real(vec![0.0; 2]).into())
     }
 
-    /// The type with which to declare a variable that has this value.
+    /// Returns the type to declare for an input variable, so that it can hold this value.
     pub fn declared_type(&self, value: &Value) -> crate::Type {
         match value {
-            // Declared as a float, it would be an `f64` input, where NaN could stand for undefined.
+            // A variable declared as a float is passed as a plain `f64`, where this NaN could be
+            // mistaken for the undefined value.
             Value::Float(number) if number.is_nan() => crate::Type::Any,
             Value::Undefined if !self.has_missing() => crate::Type::Any,
             _ => crate::Type::of(value),
@@ -190,16 +203,17 @@ impl Rules {
     }
 }
 
-/// A numeric function that a dialect is asked to apply to values.
+/// A function on `f64`s, as it is passed to `Rules::lift`, which calls it on `Value`s.
 pub(crate) struct Lifted<'a> {
     pub name: &'a str,
     pub kernel: &'a dyn Fn(&[f64]) -> f64,
-    /// The work of one call. The meter has already been charged for the first call.
+    /// How much one call counts against the evaluation's work limit. The first call has already
+    /// been counted, so only further calls, such as those for a vector's elements, must be.
     pub cost: usize,
 }
 
 impl Lifted<'_> {
-    /// Calls the function on what `convert` makes of each argument.
+    /// Converts each argument to a number with `convert`, and calls the function on those numbers.
     pub fn call_with(
         &self,
         arguments: &[Value],

@@ -1,24 +1,25 @@
 //! What a formula may ask of a table besides the cells of the current row, such as the row's number
 //! or a cell of the row before.
 
-/// A value that the host works out for each row; see
+/// An extra input that the host application must supply for each row of a table; see
 /// [`Compiler::table_mode`](crate::Compiler::table_mode).
 ///
-/// A column is the position of a variable among those declared.
+/// A column is identified by the position of its variable among the declared variables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TableInput {
-    /// The number of the row, from 1: PSPP's `$CASENUM`.
+    /// The number of the current row, counted from 1. A PSPP formula reads it as `$CASENUM`.
     RowNumber,
-    /// The number in a column, even if it is a user-missing code: PSPP's `VALUE` and `SYSMIS`.
+    /// The number that is stored in a column, even if it is a code that the user has declared to
+    /// mean "missing", such as 99 for "no answer". PSPP's `VALUE` and `SYSMIS` functions need this.
     Stored {
-        /// The column.
+        /// The position of the column's variable among the declared variables.
         column: usize,
     },
-    /// The value that a column had in an earlier row: PSPP's `LAG`. Before there is such a row it
-    /// is missing, or the empty string.
+    /// The value that a column had in an earlier row, for PSPP's `LAG` function. If the table has
+    /// no such row, the value is missing, or the empty string for a column of text.
     Lag {
-        /// The column.
+        /// The position of the column's variable among the declared variables.
         column: usize,
         /// How many rows earlier; at least 1.
         rows: usize,

@@ -1,4 +1,4 @@
-//! What a dialect calls true.
+//! The rules by which each dialect decides whether a value counts as true in a condition.
 
 use super::primitive::Unary;
 use crate::error::{Result, fail};
@@ -8,7 +8,7 @@ use crate::value::Value;
 /// A dialect's rule for conditions. An undefined value is not true in any dialect.
 pub(crate) struct Truth {
     pub numbers: TrueNumbers,
-    /// Decides for a value that is neither undefined, an int nor a float.
+    /// Decides whether a value that is neither a number nor undefined, such as a string, is true.
     pub others: fn(&Value, &mut Meter) -> Result<bool>,
 }
 
@@ -16,13 +16,13 @@ pub(crate) struct Truth {
 #[derive(Clone, Copy)]
 pub(crate) enum TrueNumbers {
     NonZero,
-    /// Those that are not zero once their fraction is cut off.
+    /// A number is true if it is not zero after truncation, so 0.5 is false.
     NonZeroTruncated,
     OnlyOne,
 }
 
 impl Truth {
-    /// C's rule, for a dialect to override.
+    /// The default rule, which is C's: any number but zero is true. Other values are an error.
     pub const BASIC: Truth = Truth {
         numbers: TrueNumbers::NonZero,
         others: |value, _| fail!(Type, "{} is neither true nor false", value.kind()),

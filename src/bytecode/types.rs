@@ -8,15 +8,16 @@ use crate::value::Value;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Type {
-    /// A double, which may be PSPP's missing or EDEN's `@`.
+    /// A double. It may also be an absent value: "missing" in PSPP, or the undefined `@` in EDEN.
     Float,
-    /// A 32-bit integer of GENESIS or EDEN. In the other dialects it means `Float`.
+    /// A 32-bit integer. Only the GENESIS and EDEN dialects have integers; the others treat this
+    /// type as `Float`.
     Int,
     /// An `Int` or a `Float`, such as the value of EDEN's `c ? 1 : 0.5`.
     Number,
     /// A string.
     Str,
-    /// Nothing is known.
+    /// The value may have any type.
     Any,
 }
 

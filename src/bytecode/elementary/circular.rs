@@ -1,6 +1,9 @@
-//! Sines, cosines and tangents. An angle is k steps of π/16 and a rest r, and the formula for the
-//! sine of a sum joins a table of the steps to polynomials in r. The table goes round the whole
-//! circle, so no quadrant needs code of its own.
+//! Sines, cosines and tangents.
+//!
+//! An angle is split into a + r, where a is a whole number of *steps* of π/16 and r is a small
+//! remainder. Then sin(a + r) = sin a cos r + cos a sin r. The sine and cosine of a come from a
+//! table, and those of r from polynomials. The table covers the whole circle, so no quadrant needs
+//! code of its own.
 
 use std::f64::consts::FRAC_1_PI;
 
@@ -9,8 +12,9 @@ use super::dispatch::needs_fma;
 use super::precise::{Pair, ROUNDER, polynomial, two_to};
 use crate::bytecode::lanes::{Isa, Lanes, MOST_LANES, rarely};
 
-/// Up to this size, an angle has fewer than 2^23 steps of π/16, for which [`ANGLE_STEP`] is precise
-/// enough. A larger angle is called *huge*.
+/// The largest angle that is reduced by simply subtracting a multiple of π/16. The multiplier is
+/// then below 2^23, for which [`ANGLE_STEP`] is precise enough. A larger angle is called *huge*,
+/// and is reduced by a slower method.
 const ORDINARY_ANGLE: f64 = 1.5e6;
 
 /// The number of steps of π/16 in a right angle.
@@ -49,7 +53,8 @@ fn keeping_zero<I: Isa>(x: Lanes<I>, result: Lanes<I>) -> Lanes<I> {
 
 #[derive(Clone, Copy)]
 struct Angle<I: Isa> {
-    /// The nearest whole number of steps of π/16, plus [`ROUNDER`], which makes it a table index.
+    /// The angle divided by π/16 and rounded to a whole number. [`ROUNDER`] is added to it, which
+    /// moves that number into the lowest bits of the double, where a table look-up reads it.
     index: Lanes<I>,
     rest: Pair<I>,
 }
@@ -78,8 +83,8 @@ impl<I: Isa> Angle<I> {
         }
     }
 
-    /// Splits angles larger than `ORDINARY_ANGLE` into steps and a rest. The result is meaningless
-    /// in the other lanes.
+    /// Splits each angle larger than `ORDINARY_ANGLE` into a multiple of π/16 and a remainder. For
+    /// any smaller angle in `x`, the result is meaningless.
     #[inline(always)]
     fn of_huge(x: Lanes<I>) -> Self {
         let (mut angles, mut parts) = ([0.0; MOST_LANES], [[0.0; MOST_LANES]; 3]);
@@ -99,8 +104,9 @@ impl<I: Isa> Angle<I> {
         let (Angle { index, rest }, turned) = (self, self.index + QUARTER_TURN);
         let (sine, cosine) = (index.look_up(&SINES), turned.look_up(&SINES));
         let square = rest.head * rest.head;
-        // With S and C for the sine and cosine of the steps, the result is S cos r + C sin r, or
-        // (S + C r) + S (cos r - 1) + C (sin r - r). Only the first part is large.
+        // The angle is a + r, where a is a multiple of π/16 and r is small. With S = sin a and
+        // C = cos a, its sine is (S + C r) + S (cos r - 1) + C (sin r - r). Only the first term is
+        // large, so only that one needs extra precision.
         let large = Pair::product_plus(cosine, rest.head, sine);
         let tails = turned.look_up(&SINE_TAILS).mul_add(rest.head, index.look_up(&SINE_TAILS));
         let tails = cosine.mul_add(rest.tail, tails) + large.tail;
@@ -115,9 +121,9 @@ impl<I: Isa> Angle<I> {
     }
 }
 
-/// Divides each huge angle by the step of π/16, by the method of Payne and Hanek. `parts[0]`
-/// receives the number of whole steps, without whole turns. `parts[1]` and `parts[2]` receive the
-/// head and the tail of the fraction of a step that remains.
+/// Divides each angle larger than `ORDINARY_ANGLE` by π/16, by the method of Payne and Hanek.
+/// `parts[0]` receives the nearest whole quotient, modulo 32 (a full circle). The fraction that
+/// remains is stored as the sum of two doubles, in `parts[1]` and `parts[2]`.
 #[cold]
 #[inline(never)]
 fn count_steps(angles: &[f64], parts: &mut [[f64; MOST_LANES]; 3]) {
@@ -127,8 +133,8 @@ fn count_steps(angles: &[f64], parts: &mut [[f64; MOST_LANES]; 3]) {
         } else if angle.abs() > ORDINARY_ANGLE {
             let turn = fraction_of_turn(angle.abs());
             let turn = if angle < 0.0 { turn.wrapping_neg() } else { turn };
-            // The highest five bits of `turn` count the steps. The other bits, read as a signed
-            // number, are the distance from the nearest step.
+            // `turn` is a fraction of a full circle, so its highest five bits count steps of π/16.
+            // The other bits, read as a signed number, are the distance from the nearest step.
             let (steps, fraction) = (turn.wrapping_add(1 << 122) >> 123, (turn << 5) as i128);
             let head = fraction as f64;
             parts[0][lane] = f64::from(steps as u8);
@@ -138,10 +144,12 @@ fn count_steps(angles: &[f64], parts: &mut [[f64; MOST_LANES]; 3]) {
     }
 }
 
-/// The first 128 binary places of `angle` / 2π, for a huge positive angle.
+/// Returns the fractional part of `angle` / 2π as a 128-bit fixed-point number. The angle must be
+/// positive and larger than `ORDINARY_ANGLE`.
 fn fraction_of_turn(angle: f64) -> u128 {
-    // The angle is a whole significand times 2^e. The first e places of 1 / 2π give only whole turns,
-    // and those after the next 192 give too little to matter.
+    // The angle is an integer times 2^e, and is to be multiplied by 1 / 2π. The first e binary
+    // places of 1 / 2π add only whole turns, so they are skipped. The next 192 places are used, and
+    // later ones are too small to matter.
     let significand = u128::from(angle.to_bits() & (u64::MAX >> 12) | 1 << 52);
     let first_bit = (angle.to_bits() >> 52) as usize + 64 - 1075;
     let product = |word: usize| {

@@ -1,25 +1,26 @@
 //! The tables and coefficients of the elementary functions. `derive.py` writes this file.
 //!
-//! A *tail* is what its number leaves of the exact value. Coefficients start with the constant term.
+//! A constant that needs more precision than one double has is stored as a rounded value and a
+//! small correction, called its *tail*. A polynomial's coefficients start with the constant term.
 
 #![allow(clippy::approx_constant)]
 
 use crate::bytecode::lanes::LaneTable;
 
-/// ln 2 / 32, and its tail.
+/// ln(2) / 32 as the sum of two doubles: the rounded value and a small correction.
 #[rustfmt::skip]
 pub(super) const LN_2_STEP: [f64; 2] = [
     0.02166084939249829, 7.247021293269686e-19,
 ];
 
-/// ln 10, and its tail.
+/// ln 10 as the sum of two doubles: the rounded value and a small correction.
 #[rustfmt::skip]
 pub(super) const LN_10: [f64; 2] = [
     2.302585092994046, -2.1707562233822494e-16,
 ];
 
-/// 2^(j/32), with j << 47 taken from its bits. Adding k << 47 to them, for any k that leaves
-/// j when divided by 32, gives 2^(k/32).
+/// Entry j is 2^(j/32), with `j << 47` subtracted from its bit pattern. So for any integer k,
+/// adding `k << 47` to the bits of entry k mod 32 gives 2^(k/32), with the right exponent.
 #[rustfmt::skip]
 pub(super) static POWERS_OF_TWO: LaneTable = LaneTable([
     1.0, 0.9953235743270583, 0.9908868912137069, 0.9866952003384118,
@@ -32,7 +33,7 @@ pub(super) static POWERS_OF_TWO: LaneTable = LaneTable([
     0.9795040432046712, 0.98395881705515, 0.9888532806985737, 0.9941970620877001,
 ]);
 
-/// The tail of 2^(j/32), as a fraction of it.
+/// Entry j is the relative error of rounding 2^(j/32) to a double: exact / rounded - 1.
 #[rustfmt::skip]
 pub(super) static POWER_TAILS: LaneTable = LaneTable([
     0.0, 4.9997448722726326e-17, 8.189317638195515e-17, -7.402825309426177e-17,
@@ -45,26 +46,28 @@ pub(super) static POWER_TAILS: LaneTable = LaneTable([
     1.790126907604513e-17, -3.266924100901318e-17, -5.545065618639427e-17, 4.5784915277060095e-17,
 ]);
 
-/// (exp r - 1 - r) / r², for half a step on each side of 0.
+/// The coefficients of a polynomial in r that approximates (exp r - 1 - r) / r² for
+/// |r| ≤ ln(2) / 64.
 #[rustfmt::skip]
 pub(super) const EXP: [f64; 5] = [
     0.5, 0.16666666666581356, 0.04166666666656003, 0.00833336242517118,
     0.0013888925253674347,
 ];
 
-/// ln 2 to 42 binary places, and its tail.
+/// ln 2 as the sum of two doubles: its value rounded to 42 binary places, and a small correction.
 #[rustfmt::skip]
 pub(super) const LN_2: [f64; 2] = [
     0.6931471805598903, 5.497923018708371e-14,
 ];
 
-/// 1 / ln 10, and its tail.
+/// 1 / ln 10 as the sum of two doubles: the rounded value and a small correction.
 #[rustfmt::skip]
 pub(super) const LOG10_E: [f64; 2] = [
     0.4342944819032518, 1.098319650216765e-17,
 ];
 
-/// A number c near 1 / (1 + j/32), with so few bits that z * c - 1 is exact near 1 + j/32.
+/// Entry j is an approximation c of 1 / (1 + j/32). It has so few significant bits that, for any z
+/// near 1 + j/32, a fused multiply-add computes z * c - 1 without rounding.
 #[rustfmt::skip]
 pub(super) static RECIPROCALS: LaneTable = LaneTable([
     1.0, 0.96875, 0.9375, 0.9140625,
@@ -77,7 +80,7 @@ pub(super) static RECIPROCALS: LaneTable = LaneTable([
     0.53125, 0.5234375, 0.515625, 0.5078125,
 ]);
 
-/// ln(1/c), to 42 binary places.
+/// ln(1/c) for each entry c of `RECIPROCALS`, rounded to 42 binary places.
 #[rustfmt::skip]
 pub(super) static LOGARITHMS: LaneTable = LaneTable([
     0.0, 0.03174869831468641, 0.0645385211375924, 0.08985632912185793,
@@ -90,7 +93,7 @@ pub(super) static LOGARITHMS: LaneTable = LaneTable([
     0.6325225587434034, 0.6473376445287613, 0.6623755218931819, 0.6776429940239268,
 ]);
 
-/// The tail of ln(1/c).
+/// The rounding error of each entry of `LOGARITHMS`: the exact value minus the stored one.
 #[rustfmt::skip]
 pub(super) static LOGARITHM_TAILS: LaneTable = LaneTable([
     0.0, -1.0610652735224087e-13, -2.1225608044809997e-14, 3.1218748807418837e-15,
@@ -103,27 +106,29 @@ pub(super) static LOGARITHM_TAILS: LaneTable = LaneTable([
     1.0711543657844876e-13, -1.1019610326139043e-13, 9.681087609174425e-15, 5.32517734371131e-14,
 ]);
 
-/// (ln(1 + r) - r) / r², for r up to 0.0198 in size.
+/// The coefficients of a polynomial in r that approximates (ln(1 + r) - r) / r² for |r| ≤ 0.0198.
 #[rustfmt::skip]
 pub(super) const LN: [f64; 8] = [
     -0.5, 0.3333333333333333, -0.25000000000149614, 0.20000000000136012,
     -0.16666664753886365, 0.14285712546807408, -0.1250782482758344, 0.1111822463978298,
 ];
 
-/// (ln(1 + r) - r + r²/2) / r³, likewise.
+/// The coefficients of a polynomial in r that approximates (ln(1 + r) - r + r²/2) / r³ for
+/// |r| ≤ 0.0198.
 #[rustfmt::skip]
 pub(super) const LN_AFTER_SQUARE: [f64; 8] = [
     0.3333333333333333, -0.24999999999999997, 0.20000000000136012, -0.16666666666791347,
     0.14285712546807408, -0.12499998405989696, 0.1111822463978298, -0.10006520773156155,
 ];
 
-/// π/16 as a sum. The second part has 30 bits, so that its product with 23 bits is exact.
+/// π/16 as the sum of three doubles, the largest first. The second has only 30 significant bits, so
+/// that multiplying it by an integer of up to 23 bits is exact.
 #[rustfmt::skip]
 pub(super) const ANGLE_STEP: [f64; 3] = [
     0.19634954084936207, 7.654042492615175e-18, 2.0557821170405322e-27,
 ];
 
-/// sin(jπ/16).
+/// Entry j is sin(jπ/16).
 #[rustfmt::skip]
 pub(super) static SINES: LaneTable = LaneTable([
     0.0, 0.19509032201612828, 0.3826834323650898, 0.5555702330196022,
@@ -136,7 +141,7 @@ pub(super) static SINES: LaneTable = LaneTable([
     -0.7071067811865476, -0.5555702330196022, -0.3826834323650898, -0.19509032201612828,
 ]);
 
-/// The tail of sin(jπ/16).
+/// The rounding error of each entry of `SINES`: the exact value minus the stored one.
 #[rustfmt::skip]
 pub(super) static SINE_TAILS: LaneTable = LaneTable([
     0.0, -7.991079068461731e-18, -1.0050772696461588e-17, 4.709410940561677e-17,
@@ -149,19 +154,19 @@ pub(super) static SINE_TAILS: LaneTable = LaneTable([
     4.833646656726457e-17, -4.709410940561677e-17, 1.0050772696461588e-17, 7.991079068461731e-18,
 ]);
 
-/// (sin r - r) / r³ in r², up to π/32.
+/// The coefficients of a polynomial in r² that approximates (sin r - r) / r³ for |r| ≤ π/32.
 #[rustfmt::skip]
 pub(super) const SIN: [f64; 4] = [
     -0.16666666666666666, 0.008333333333327727, -0.0001984126955039539, 2.755249044673288e-06,
 ];
 
-/// (cos r - 1) / r² in r², up to π/32.
+/// The coefficients of a polynomial in r² that approximates (cos r - 1) / r² for |r| ≤ π/32.
 #[rustfmt::skip]
 pub(super) const COS: [f64; 4] = [
     -0.5, 0.04166666666660499, -0.0013888888568933464, 2.4796275728650728e-05,
 ];
 
-/// The binary digits of 1 / 2π, after a word for its whole part.
+/// The binary digits of 1 / 2π, 64 to a word. The first word is the integer part, which is 0.
 pub(super) static TURNS_PER_RADIAN: [u64; 20] = [
     0x0000000000000000,
     0x28be60db9391054a,
@@ -185,13 +190,14 @@ pub(super) static TURNS_PER_RADIAN: [u64; 20] = [
     0x1580cc11bf1edaea,
 ];
 
-/// π/2, which ends after 49 binary places, and its tail.
+/// π/2 as the sum of two doubles: the rounded value, which happens to need only 49 binary places,
+/// and a small correction.
 #[rustfmt::skip]
 pub(super) const RIGHT_ANGLE: [f64; 2] = [
     1.5707963267948966, 6.123233995736766e-17,
 ];
 
-/// atan(j/16), to 50 binary places.
+/// Entry j is atan(j/16), rounded to 50 binary places.
 #[rustfmt::skip]
 pub(super) static ARC_TANGENTS: LaneTable = LaneTable([
     0.0, 0.0624188099959575, 0.12435499454676169, 0.1853479499956947,
@@ -204,7 +210,7 @@ pub(super) static ARC_TANGENTS: LaneTable = LaneTable([
     1.051650212548374, 1.0666303653157438, 1.080839000541168, 1.0943289073211897,
 ]);
 
-/// The tail of atan(j/16).
+/// The rounding error of each entry of `ARC_TANGENTS`: the exact value minus the stored one.
 #[rustfmt::skip]
 pub(super) static ARC_TANGENT_TAILS: LaneTable = LaneTable([
     0.0, -1.5420474151678852e-16, -2.5292550468311415e-16, 5.969184350010091e-17,
@@ -217,13 +223,13 @@ pub(super) static ARC_TANGENT_TAILS: LaneTable = LaneTable([
     -3.1855025223970644e-16, -2.8161050129663505e-16, 2.0636828241367224e-16, 2.1655392877000894e-16,
 ]);
 
-/// (atan t - t) / t³ in t², up to 1/32.
+/// The coefficients of a polynomial in t² that approximates (atan t - t) / t³ for |t| ≤ 1/32.
 #[rustfmt::skip]
 pub(super) const ATAN: [f64; 4] = [
     -0.3333333333333327, 0.19999999997886797, -0.1428570346460735, 0.11093375583013043,
 ];
 
-/// (asin s - s) / s³ in s², up to 1/2.
+/// The coefficients of a polynomial in s² that approximates (asin s - s) / s³ for |s| ≤ 1/2.
 #[rustfmt::skip]
 pub(super) const ASIN: [f64; 13] = [
     0.16666666666666669, 0.07499999999998433, 0.04464285714635543, 0.030381944138531247,
@@ -232,14 +238,14 @@ pub(super) const ASIN: [f64; 13] = [
     0.028757851367421566,
 ];
 
-/// (sinh x - x) / x³ in x², up to 1/4.
+/// The coefficients of a polynomial in x² that approximates (sinh x - x) / x³ for |x| ≤ 1/4.
 #[rustfmt::skip]
 pub(super) const SINH: [f64; 5] = [
     0.16666666666666666, 0.008333333333333094, 0.00019841269844335027, 2.755730549290389e-06,
     2.507721278058295e-08,
 ];
 
-/// (tanh x - x) / x³ in x², up to 1/8.
+/// The coefficients of a polynomial in x² that approximates (tanh x - x) / x³ for |x| ≤ 1/8.
 #[rustfmt::skip]
 pub(super) const TANH: [f64; 6] = [
     -0.3333333333333333, 0.13333333333328656, -0.05396825393331211, 0.021869478985713266,

@@ -1,12 +1,13 @@
-//! How code that needs fused multiply-add is reached from code that was compiled without it.
+//! Checks at run time whether the CPU has the fused multiply-add instruction, which this crate's
+//! `exp`, `sin` and the like need, and falls back to the C library if it does not.
 
-/// Makes sure that an elementary function runs with fused multiply-add. It must be the function's
-/// first statement, as in `needs_fma!(exp(x), f64::exp)`.
+/// Makes sure that the rest of a function such as `exp` runs with the fused multiply-add (FMA)
+/// instruction. Put it at the top of the function, as in `needs_fma!(exp(x), f64::exp)`.
 ///
-/// With AVX2 and AVX-512 it does nothing, and the rest of the function runs in line. Code for one
-/// number is compiled for any CPU of the target, so there it calls a copy of the function that is
-/// compiled with fused multiply-add. On a CPU without that instruction, imitating it would take
-/// several times as long as the C library does, so the second argument is called instead.
+/// Code compiled for AVX2 or AVX-512 already has FMA, so there the macro does nothing. Code for a
+/// single number must run on any CPU, so there the macro checks the CPU, and returns the result of
+/// a copy of the function that is compiled with FMA. If the CPU lacks FMA, the macro calls its
+/// second argument instead, because emulating FMA would be several times slower than the C library.
 macro_rules! needs_fma {
     ($function:ident($x:ident $(, $y:ident)?), $otherwise:expr) => {
         if const { !I::HAS_FMA } {

@@ -1,4 +1,5 @@
-//! The exponential function: e^x = 2^(k/32) · e^r, where k is whole and r is at most ln 2 / 64.
+//! The exponential function, computed as e^x = 2^(k/32) · e^r, where k is an integer and
+//! |r| ≤ ln(2) / 64. The first factor comes from a table, and the second from a polynomial.
 
 use std::f64::consts::LOG2_E;
 
@@ -7,10 +8,10 @@ use super::dispatch::needs_fma;
 use super::precise::{Pair, ROUNDER, polynomial, two_to};
 use crate::bytecode::lanes::{Isa, Lanes, rarely};
 
-/// Up to this size of the exponent, a power of e is far from overflow and from the subnormal numbers.
+/// While |x| is at most this, e^x is far from overflowing and from becoming subnormal.
 pub(super) const ORDINARY_EXPONENT: f64 = 700.0;
 
-/// From this size of the exponent on, a power of e is infinite or 0.
+/// Once |x| exceeds this, e^x rounds to infinity or to 0.
 const HOPELESS_EXPONENT: f64 = 750.0;
 
 #[inline(always)]
@@ -27,12 +28,13 @@ pub(crate) fn exp10<I: Isa>(x: Lanes<I>) -> Lanes<I> {
         .times(1.0)
 }
 
-/// A power of e before it is rounded: `scale * (1 + excess)`.
+/// The value of e^`exponent` before its final rounding, held as `scale * (1 + excess)`.
 #[derive(Clone, Copy)]
 pub(super) struct Exponential<I: Isa> {
     exponent: Lanes<I>,
-    /// The factor 2^(k/32). If it is out of a double's range, its exponent bits have wrapped
-    /// around.
+    /// The power 2^(k/32), for the integer k that brings it closest to the result. If it is too
+    /// large or too small for a double, its exponent bits have wrapped around; `times` corrects
+    /// that.
     scale: Lanes<I>,
     excess: Lanes<I>,
 }
@@ -68,22 +70,23 @@ impl<I: Isa> Exponential<I> {
         Exponential { exponent, scale, excess: rest + higher_terms }
     }
 
-    /// The power to about 59 bits, for an [ordinary exponent](ORDINARY_EXPONENT).
+    /// Returns e^x as the sum of two doubles, accurate to about 59 bits. |x| must not exceed
+    /// [`ORDINARY_EXPONENT`].
     #[inline(always)]
     pub fn pair(self) -> Pair<I> {
         Pair::product_plus(self.scale, self.excess, self.scale)
     }
 
-    /// Adds 1 or -1 to the power, with the precision of `pair`. The exponent must be ordinary, and
-    /// the power at least 1.25.
+    /// Returns e^x + `addend` as the sum of two doubles, accurate to about 59 bits. `addend` must
+    /// be 1 or -1, e^x must be at least 1.25, and x must not exceed [`ORDINARY_EXPONENT`].
     #[inline(always)]
     pub fn plus(self, addend: f64) -> Pair<I> {
         let Pair { head, tail } = Pair::sum(self.scale, self.scale.splat(addend));
         Pair::product_plus(self.scale, self.excess, head).plus_small(tail)
     }
 
-    /// Rounds the power and multiplies it by `factor`, which is 1 or 1/2. The result overflows only
-    /// if that product does, even where the power alone would.
+    /// Returns e^x times `factor` as one double. `factor` must be 1 or 1/2. If e^x alone would
+    /// overflow but the product would not, the result is still right.
     #[inline(always)]
     pub fn times(self, factor: f64) -> Lanes<I> {
         let Exponential { exponent, scale, excess } = self;
@@ -92,8 +95,8 @@ impl<I: Isa> Exponential<I> {
             return scale.mul_add(excess, scale) * factor;
         }
         rarely();
-        // To bring the scale into a double's range, 2^512 or 2^-512 is divided out of it, and is
-        // multiplied back into the result.
+        // `scale` may be too large or too small for a double. So it is divided by 2^512 or 2^-512
+        // here, and the result is multiplied by the same number afterwards.
         let is_negative = exponent.less(0.0);
         let taken = is_extreme.select(is_negative.select(two_to(-512), two_to(512)), 1.0);
         let scale = scale.subtract_bits(taken).add_bits(1.0);

@@ -1,5 +1,6 @@
-//! The hyperbolic functions and their inverses, by the textbook formulas on pairs of doubles. Near 0,
-//! where those formulas cancel, a polynomial takes over.
+//! The hyperbolic functions and their inverses. They use the textbook formulas, with each number
+//! held as the sum of two doubles for extra precision. Near 0 the formulas for `sinh` and `tanh`
+//! lose digits by cancellation, so a polynomial is used there.
 
 use super::constants::{SINH, TANH};
 use super::dispatch::needs_fma;
@@ -38,7 +39,7 @@ pub(crate) fn tanh<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     if is_small.all() {
         return small.with_sign_of(x);
     }
-    // From 20 on, the result rounds to 1.
+    // The argument is capped at 20, because tanh of anything larger rounds to 1.
     let power = Exponential::of(x.splat(20.0).lesser(size) * 2.0);
     let (dividend, divisor) = (power.plus(-1.0), power.plus(1.0));
     is_small.select(small, dividend.over(divisor).rounded()).with_sign_of(x)
@@ -98,8 +99,8 @@ pub(crate) fn atanh<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     result.with_sign_of(x).nan_where(size.greater(1.0))
 }
 
-/// The logarithm of `sum`, which is `size` plus a root. For a huge size that sum may have overflowed,
-/// and twice the size stands in for it.
+/// Returns ln(`sum`), where `sum` is size + √(size² ± 1). If `size` exceeds `HUGE`, computing that
+/// sum may have overflowed, so ln(2 · size) is returned instead.
 #[inline(always)]
 fn ln_of_sum<I: Isa>(size: Lanes<I>, sum: Pair<I>) -> Lanes<I> {
     let is_huge = size.greater(HUGE);

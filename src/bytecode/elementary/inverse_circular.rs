@@ -1,4 +1,5 @@
-//! Arc sines, arc cosines and arc tangents. Each is some right angles, plus or minus a small angle.
+//! Arc sines, arc cosines and arc tangents. Each result is computed as a multiple of π/2, plus or
+//! minus a small angle that a polynomial can approximate.
 
 use super::constants::{ARC_TANGENT_TAILS, ARC_TANGENTS, ASIN, ATAN, RIGHT_ANGLE};
 use super::dispatch::needs_fma;
@@ -28,7 +29,7 @@ pub(crate) fn acos<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     from_right_angles(right_angles, is_large.select(2.0, -1.0) * sign, small_arc_sine(x.abs()))
 }
 
-/// The arc sine of `size` up to 1/2, and above that the arc sine of √((1 - size) / 2).
+/// Returns asin(size) if `size` is at most 1/2, and asin √((1 - size) / 2) otherwise.
 #[inline(always)]
 fn small_arc_sine<I: Isa>(size: Lanes<I>) -> Pair<I> {
     let (mut sine, mut square) = (Pair::from(size), size * size);
@@ -68,7 +69,8 @@ pub(crate) fn atan<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     if I::WIDTH == 1 && !is_steep.any() {
         return arc_tangent(size, size, one).rounded().with_sign_of(x);
     }
-    // With `size` as the second operand, both `lesser` and `larger` pass a NaN on.
+    // `lesser` and `larger` return their second operand if either is NaN. So `size` goes second,
+    // and a NaN argument gives a NaN result.
     let (short, long) = (one.lesser(size), one.larger(size));
     let angle = arc_tangent(short / long, short, long);
     from_right_angles(is_steep.truth(), is_steep.select(-1.0, 1.0), angle).with_sign_of(x)
@@ -86,7 +88,7 @@ pub(crate) fn atan2<I: Isa>(y: Lanes<I>, x: Lanes<I>) -> Lanes<I> {
     let (is_tiny, is_huge) = (long.less(two_to(-900)), long.greater(two_to(900)));
     if (is_tiny | is_huge).any() {
         rarely();
-        // C gives the origin the slope 0, and a point with two infinite coordinates the slope 1.
+        // C's `atan2` treats the slope 0 / 0 as 0, and the slope ∞ / ∞ as 1.
         let is_diagonal = short.equal(f64::INFINITY) & long.number_lanes();
         slope = is_diagonal.select(1.0, slope.zero_where(long.equal(0.0) & short.number_lanes()));
         let scale = is_tiny.select(two_to(200), is_huge.select(two_to(-200), 1.0));
@@ -99,9 +101,10 @@ pub(crate) fn atan2<I: Isa>(y: Lanes<I>, x: Lanes<I>) -> Lanes<I> {
     from_right_angles(right_angles, factor, arc_tangent(slope, short, long)).with_sign_of(y)
 }
 
-/// The arc tangent of `short / long`, which is at most 1 and rounds to `slope`.
+/// Returns atan(short / long). The quotient must be at most 1, and `slope` is its rounded value.
 ///
-/// With c for the nearest sixteenth, it is atan c + atan((short - c long) / (long + c short)).
+/// Let c be the multiple of 1/16 nearest to `slope`. The result is atan c, from a table, plus
+/// atan((short - c · long) / (long + c · short)), from a polynomial.
 #[inline(always)]
 fn arc_tangent<I: Isa>(slope: Lanes<I>, short: Lanes<I>, long: Lanes<I>) -> Pair<I> {
     let index = slope + ROUNDER / 16.0;

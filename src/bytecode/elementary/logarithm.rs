@@ -1,5 +1,8 @@
-//! Logarithms: ln x = k ln 2 + ln(1/c) + ln(1 + r), where x = 2^k · z, the table has a c near 1/z,
-//! and r = z · c - 1 is small and exact.
+//! Logarithms.
+//!
+//! The argument is split as x = 2^k · z, with z between about 1 and 2. A table gives a number c
+//! close to 1/z, so that r = z · c - 1 is small and has no rounding error. Then ln x = k ln
+//! 2 + ln(1/c) + ln(1 + r), where a polynomial gives the last term.
 
 use super::constants::{
     LN, LN_2, LN_AFTER_SQUARE, LOG10_E, LOGARITHM_TAILS, LOGARITHMS, RECIPROCALS,
@@ -34,8 +37,8 @@ pub(crate) fn log10<I: Isa>(x: Lanes<I>) -> Lanes<I> {
     decimal(Logarithm::of(x))
 }
 
-/// Whether any lane is negative, 0, subnormal or infinite. With a single lane NaN counts too,
-/// because one comparison of integers then covers all the cases.
+/// Whether any of the numbers is negative, 0, subnormal or infinite. When `x` is a single number,
+/// NaN counts too, because one integer comparison can then test for all these cases.
 #[inline(always)]
 pub(super) fn has_special<I: Isa>(x: Lanes<I>) -> bool {
     if I::WIDTH == 1 {
@@ -51,23 +54,27 @@ pub(super) fn unless_special<I: Isa>(x: Lanes<I>, logarithm: Lanes<I>) -> Lanes<
     x.equal(0.0).select(f64::NEG_INFINITY, logarithm).nan_where(!x.greater_equal(0.0))
 }
 
-/// A number x, split into the parts of ln x = k ln 2 + ln(1/c) + ln(1 + r).
+/// A number x, split up for taking its logarithm: x = 2^k · (1 + r) / c, where k is an integer, c
+/// comes from a table and r is small. So ln x = k ln 2 + ln(1/c) + ln(1 + r).
 #[derive(Clone, Copy)]
 pub(super) struct Logarithm<I: Isa> {
-    /// The exponent k in x = 2^k · z.
+    /// The integer k for which x = 2^k · z, with z between about 1 and 2.
     doublings: Lanes<I>,
-    /// The table index of c, which is an approximation of 1/z.
+    /// The index of the entry of `RECIPROCALS` that is closest to 1/z, where z is x's significand.
     index: Lanes<I>,
-    /// The small remainder r = z · c - 1.
+    /// The small remainder r = z · c - 1, where z is x's significand and c is the table's
+    /// approximation of 1/z.
     rest: Lanes<I>,
 }
 
 impl<I: Isa> Logarithm<I> {
-    /// Splits `x` into the parts of its logarithm. No lane may be [special](has_special).
+    /// Splits `x` into the parts of its logarithm. `x` must not be negative, 0, subnormal or
+    /// infinite; see [`has_special`].
     #[inline(always)]
     pub fn of(x: Lanes<I>) -> Self {
-        // Rounding to five bits of the fraction gives c = 1 to the numbers on both sides of 1. Their
-        // logarithm is then r and its powers alone, and nothing cancels.
+        // The table index is the top five bits of the fraction, rounded rather than truncated. So
+        // numbers just below 1 use the same entry as those just above it, whose logarithm is 0.
+        // Their result then comes from the polynomial alone, and loses no digits by cancellation.
         let rounded = x.add_bits(f64::from_bits(1 << 46));
         let index = rounded.shift_right(47);
         let doublings = (rounded.shift_right(52) | TWO_TO_52) - (TWO_TO_52 + 1023.0);
@@ -87,14 +94,15 @@ impl<I: Isa> Logarithm<I> {
             .doubled(x.splat(-54.0).zero_unless(is_subnormal))
     }
 
-    /// Returns the parts for the number multiplied by 2^`times`. `times` must be whole.
+    /// Turns the logarithm of x into that of x · 2^`times`. `times` must be a whole number.
     #[inline(always)]
     pub fn doubled(self, times: Lanes<I>) -> Self {
         Logarithm { doublings: self.doublings + times, ..self }
     }
 
-    /// Computes k ln 2 + ln(1/c) + r. The heads of the first two terms end after 42 binary places,
-    /// so their sum is exact.
+    /// Computes the large terms of the logarithm, k ln 2 + ln(1/c) + r. The constants ln 2 and
+    /// ln(1/c) are rounded to 42 binary places, so that `head` has no rounding error. `tail` adds
+    /// what that rounding of the constants left out.
     #[inline(always)]
     fn leading_terms(self) -> Pair<I> {
         let head = self.doublings.mul_add(LN_2[0], self.index.look_up(&LOGARITHMS));

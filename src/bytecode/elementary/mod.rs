@@ -1,14 +1,17 @@
-//! The elementary functions, written once on [`Lanes`](super::lanes::Lanes).
+//! The elementary functions (`exp`, `ln`, `sin` and so on). Each is written once, on
+//! [`Lanes`](super::lanes::Lanes), so the same code serves one number or a SIMD register of them.
 //!
 //! The C library's functions take one number at a time, and their last bits vary between platforms.
-//! These run in SIMD over columns, and give the same bits there as for a single row on any platform.
-//! `docs/numbers.md` states their accuracy.
+//! These functions give the same bits with and without SIMD, and on every platform that has fused
+//! multiply-add. `docs/numbers.md` states their accuracy.
 //!
-//! Most of the functions share one method. A table of 32 entries reduces the argument to a small
-//! remainder, a short polynomial gives the function of that, and the large terms are summed without
-//! error, so that only the last addition rounds by much. NaN, which is a missing value and so
-//! common in columns, takes the ordinary path. Other special numbers take a branch, whose result
-//! for the ordinary lanes is the same.
+//! Most of them share one method. A table of 32 entries reduces the argument to a small remainder,
+//! and a short polynomial gives the function of that remainder. The large terms are summed without
+//! error, so that only the last addition rounds by much.
+//!
+//! NaN marks a missing value and is common in data, so SIMD code handles it without a branch. Other
+//! special numbers, such as infinities, take a slower branch. That branch gives the usual results
+//! for the ordinary numbers in the same register.
 
 mod circular;
 mod constants;

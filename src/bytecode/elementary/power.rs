@@ -1,4 +1,4 @@
-//! Powers with any exponent: x^y = e^(y ln x), with a logarithm that has bits to spare.
+//! Powers with any exponent, computed as x^y = e^(y ln x) with an extra precise logarithm.
 
 use super::dispatch::needs_fma;
 use super::exponential::Exponential;
@@ -6,7 +6,8 @@ use super::logarithm::{Logarithm, has_special, unless_special};
 use super::precise::Pair;
 use crate::bytecode::lanes::{Isa, Lanes, rarely};
 
-/// C's `pow`, without the short cuts of [`pow`](super::pow).
+/// Raises `base` to `exponent` as C's `pow` does, always by way of the logarithm.
+/// [`pow`](super::pow) calls this for the exponents for which it has no quicker method.
 #[inline(always)]
 pub(super) fn any_power<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> {
     needs_fma!(any_power(base, exponent), f64::powf);

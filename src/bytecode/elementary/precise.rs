@@ -1,9 +1,11 @@
-//! Arithmetic with more than 53 bits, and polynomials. All of it needs fused multiply-add.
+//! Arithmetic that is more precise than a double's 53 bits, and the evaluation of polynomials. This
+//! code needs the fused multiply-add instruction.
 
 use crate::bytecode::lanes::{IntoLanes, Isa, Lanes, TWO_TO_52};
 
-/// Adding this rounds a number to a whole one, which is then in the lowest bits of the sum, ready to be
-/// the index of a table. Subtracting it again gives the whole number as a double.
+/// Adding this constant to a double rounds it to an integer, and leaves that integer in the lowest
+/// bits of the sum, where it can serve as a table index. Subtracting the constant again gives the
+/// integer as an ordinary double.
 pub(super) const ROUNDER: f64 = 1.5 * TWO_TO_52;
 
 /// 2 to the power of a whole number from -1022 to 1023.
@@ -28,7 +30,8 @@ pub(super) fn polynomial<I: Isa, const COUNT: usize>(
     sums[1].mul_add(x, sums[0])
 }
 
-/// A number that is the exact sum of two doubles, of which the tail is much the smaller.
+/// A number with extra precision, held as the unrounded sum of two doubles: `head`, and a much
+/// smaller correction, `tail`.
 #[derive(Clone, Copy)]
 pub(super) struct Pair<I: Isa> {
     pub head: Lanes<I>,
@@ -36,14 +39,15 @@ pub(super) struct Pair<I: Isa> {
 }
 
 impl<I: Isa> Pair<I> {
-    /// The exact sum, provided that `large` is 0 or has no lower exponent than `small`.
+    /// Adds two doubles and keeps the rounding error, so that the result is exact. `large` must be
+    /// 0, or have a binary exponent at least as high as that of `small`.
     #[inline(always)]
     pub fn sum(large: Lanes<I>, small: Lanes<I>) -> Self {
         let head = large + small;
         Pair { head, tail: large - head + small }
     }
 
-    /// The exact product.
+    /// Multiplies two doubles and keeps the rounding error, so that the result is exact.
     #[inline(always)]
     pub fn product(a: Lanes<I>, b: impl IntoLanes<I>) -> Self {
         let head = a * b;
@@ -58,13 +62,15 @@ impl<I: Isa> Pair<I> {
         Pair { head, tail: a.mul_add(b, large - head) }
     }
 
-    /// Adds a number that is too small for its rounding to matter.
+    /// Adds `small` to the low-order part only. It must be so small that the rounding error of this
+    /// addition does not matter.
     #[inline(always)]
     pub fn plus_small(self, small: Lanes<I>) -> Self {
         Pair { tail: self.tail + small, ..self }
     }
 
-    /// The same number, with a tail of at most half the last place of its head.
+    /// Returns the same number, split anew so that `head` is the nearest double and `tail` is only
+    /// its rounding error.
     #[inline(always)]
     pub fn normalised(self) -> Self {
         Pair::sum(self.head, self.tail)
@@ -90,7 +96,8 @@ impl<I: Isa> Pair<I> {
     pub fn sqrt(self) -> Self {
         let head = self.head.sqrt();
         let remainder = (-head).mul_add(head, self.head) + self.tail;
-        // The divisor is kept above 0, or the root of 0 would get the tail 0 / 0, which is NaN.
+        // The divisor is kept above 0. Otherwise the square root of 0 would compute 0 / 0, which is
+        // NaN.
         Pair { head, tail: remainder / (head + head).larger(f64::MIN_POSITIVE) }
     }
 
@@ -103,7 +110,8 @@ impl<I: Isa> Pair<I> {
 impl<I: Isa> From<Lanes<I>> for Pair<I> {
     #[inline(always)]
     fn from(head: Lanes<I>) -> Self {
-        // The tail is -0 because the compiler can optimise away an addition of -0, but not of 0.
+        // The correction term is -0 rather than 0, because the compiler can optimise away
+        // `x + -0.0`, but not `x + 0.0`.
         Pair { head, tail: head.splat(-0.0) }
     }
 }

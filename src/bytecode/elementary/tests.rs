@@ -1,4 +1,5 @@
-//! Accuracy, special values, and the same bits with every instruction set and on every platform.
+//! Tests of `exp`, `sin` and the other elementary functions: their accuracy, their special values,
+//! and that they give the same bits with every instruction set and on every platform.
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
@@ -71,7 +72,7 @@ fn bits(number: f64) -> u64 {
     if number.is_nan() { u64::MAX } else { number.to_bits() }
 }
 
-/// Each pair of the special numbers, with both signs.
+/// Returns every pair of edge cases, such as 0, 1, infinity and NaN, each with both signs.
 fn special_pairs() -> Vec<(f64, f64)> {
     let sizes = [0.0, 5e-324, f64::MIN_POSITIVE, 0.5, 1.0, 2.0, 2.5, 3.0, 9.0, 800.0, 1e22];
     let sizes = sizes.into_iter().chain([f64::MAX, f64::INFINITY, f64::NAN]);
@@ -79,8 +80,9 @@ fn special_pairs() -> Vec<(f64, f64)> {
     numbers.iter().flat_map(|&x| numbers.iter().map(move |&y| (x, y))).collect()
 }
 
-/// Ordinary numbers, short cuts of `pow` and any bits at all, mixed so that they share registers. The
-/// generator is spelled out, since the digest below depends on it.
+/// Returns pairs of test arguments. Ordinary numbers, exponents that `pow` treats specially and
+/// random bit patterns are interleaved, so that one SIMD register holds several kinds. The random
+/// generator is written out here, because a test compares a hash of the results with a fixed value.
 fn mixed_pairs() -> Vec<(f64, f64)> {
     let mut state = 1u64;
     let mut number = || {
@@ -144,7 +146,8 @@ fn results_that_a_double_holds_are_exact() {
     assert_eq!(angles, [FRAC_PI_4, FRAC_PI_2, PI]);
 }
 
-/// Zeros with their signs, infinities and NaN must be C's. Other results may differ in the last bits.
+/// Where the C library gives an infinity, NaN or a zero, our function must give the same, including
+/// the sign of the zero. Other results may differ in the last bits.
 #[test]
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 fn special_values_are_those_of_c() {
@@ -207,9 +210,9 @@ fn every_instruction_set_gives_the_bits_of_a_single_number() {
     }
 }
 
-/// Compares a digest of the results with one that was taken on x86-64. `.ci/platforms` runs this
-/// test on other platforms. Changing how a function is computed changes the digest. Without fused
-/// multiply-add, the results must be those of the library instead.
+/// Compares a hash of the results with one that was recorded on x86-64, so the hash must be updated
+/// when the method of a function changes. `.ci/platforms` runs this test on other platforms. On a
+/// CPU without fused multiply-add, the results must equal the C library's instead.
 #[test]
 fn every_platform_gives_the_same_bits() {
     if WithFma::detect().is_none() {

@@ -1,19 +1,21 @@
-//! The power function that every dialect, the folder and all executors share, and its short cuts for
-//! the exponents that formulas mostly have.
+//! The power function that the whole crate uses, with short cuts for the most common exponents: -1,
+//! 0.5 and the whole numbers from 1 to 8.
 
 use super::dispatch::needs_fma;
 use super::power::any_power;
 use super::precise::{ROUNDER, two_to};
 use crate::bytecode::lanes::{Isa, Lanes, Mask, scalar};
 
-/// Beyond this exponent [`whole_power`] is no quicker than the logarithm and the exponential.
+/// The highest exponent that [`whole_power`] computes by multiplying. For higher ones, that is no
+/// quicker than computing e^(y ln x).
 const HIGHEST_WHOLE: u32 = 8;
 
-/// C's `pow`. An exponent that has a short cut takes it whether it is a constant or not, so that the
-/// compiler changes no result when it picks the short cut in advance.
+/// Raises `base` to `exponent`, as C's `pow` does. Common exponents, such as 3, take a short cut.
+/// The optimiser picks the same short cut for a constant exponent, so `x^3` gives the same bits as
+/// `x^n` with n = 3.
 #[inline(always)]
 pub(crate) fn pow<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> {
-    // For a single row, a square takes less time than the call that would compute it.
+    // For a single number, `needs_fma!` below makes a call, which costs more than squaring here.
     if const { !I::HAS_FMA } && exponent.lane(0) == 2.0 {
         return base * base;
     }
@@ -23,7 +25,8 @@ pub(crate) fn pow<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> {
 
 #[inline(always)]
 fn by_quickest_way<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> {
-    // Each exponent that has a short cut has only zeros after the first two bits of its fraction.
+    // This is a quick first test. The exponents that have a short cut (-1, 0.5, and 1 to 8) use
+    // only the first two bits of a double's fraction, so all later bits must be 0.
     let mut has_short_cut = exponent.shift_left(14).same_bits(0.0);
     if has_short_cut.any() {
         let is_whole = exponent.greater_equal(1.0)
@@ -38,8 +41,9 @@ fn by_quickest_way<I: Isa>(base: Lanes<I>, exponent: Lanes<I>) -> Lanes<I> {
     if I::WIDTH == 1 || !has_short_cut.any() {
         return power;
     }
-    // The lanes have different exponents, so every short cut is computed, and each lane selects its
-    // own. The short cuts share so much work that this is quicker than branching.
+    // The numbers in this SIMD register have different exponents. So every short cut is computed,
+    // and each number keeps the result for its own exponent. The short cuts share so much work that
+    // this is quicker than branching.
     let mut whole = exponent.equal(3.0).select(ordinary_power(base, 3), power);
     whole = exponent.equal(4.0).select(ordinary_power(base, 4), whole);
     whole = exponent.equal(5.0).select(ordinary_power(base, 5), whole);
@@ -69,8 +73,8 @@ fn short_cut<I: Isa>(base: Lanes<I>, exponent: f64) -> Lanes<I> {
     }
 }
 
-/// The lanes whose base is so large or so small that a power of it, or that power's rounding error,
-/// might not be a normal number.
+/// Finds the bases that are so large or so small that multiplying them out, or computing the
+/// rounding error of doing so, might overflow or become subnormal.
 #[inline(always)]
 fn is_extreme<I: Isa>(base: Lanes<I>) -> Mask<I> {
     let size = base.abs();
@@ -96,7 +100,8 @@ pub(crate) fn whole_power<I: Isa>(base: Lanes<I>, exponent: u32) -> Lanes<I> {
 fn ordinary_power<I: Isa>(base: Lanes<I>, exponent: u32) -> Lanes<I> {
     let size = base.abs();
     let power = if exponent == 3 {
-        // The cube of the first 17 bits is exact, and the rest is too small for its rounding to show.
+        // `head` has 17 bits, so its cube fits a double exactly. The other terms of the cube are so
+        // small that their rounding errors do not show.
         let head = leading_bits(size, 17);
         head * head * head + (size - head) * (size * (size + head) + head * head)
     } else {

@@ -1,4 +1,4 @@
-//! Four lanes, through `pulp`'s safe wrappers of the AVX2 intrinsics.
+//! Arithmetic on four doubles at a time, through the `pulp` crate's safe wrappers of AVX2.
 
 use std::arch::x86_64::{
     __m128i, __m256d, _CMP_EQ_OQ, _CMP_LE_OQ, _CMP_LT_OQ, _CMP_NEQ_UQ, _CMP_ORD_Q, _CMP_UNORD_Q,

@@ -1,4 +1,4 @@
-//! Eight lanes, through `pulp`'s safe wrappers of the AVX-512 intrinsics.
+//! Arithmetic on eight doubles at a time, through the `pulp` crate's safe wrappers of AVX-512.
 
 use std::arch::x86_64::{
     __m256i, __m512d, _CMP_EQ_OQ, _CMP_LE_OQ, _CMP_LT_OQ, _CMP_NEQ_UQ, _CMP_ORD_Q, _CMP_UNORD_Q,
@@ -108,7 +108,8 @@ impl Isa for V4 {
 
     #[inline(always)]
     fn compare(self, how: Predicate, a: __m512d, b: __m512d) -> __m512d {
-        // The compiler takes the mask back into a mask register wherever that is quicker.
+        // An AVX-512 comparison gives one bit for each number, which is widened here to 64 bits.
+        // The compiler removes the widening wherever using the single bits is quicker.
         cast(self.avx512dq._mm512_movm_epi64(match how {
             Predicate::Less => self.avx512f._mm512_cmp_pd_mask::<_CMP_LT_OQ>(a, b),
             Predicate::LessEqual => self.avx512f._mm512_cmp_pd_mask::<_CMP_LE_OQ>(a, b),

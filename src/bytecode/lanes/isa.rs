@@ -1,9 +1,9 @@
-//! What an instruction set must supply. [`Lanes`](super::Lanes) documents the operations.
+//! The operations that each instruction set (AVX2, AVX-512 or plain scalar code) must implement.
+//! They are documented on [`Lanes`](super::Lanes).
 //!
-//! An implementation converts between arrays and registers with `bytemuck::cast`, never with
-//! `pulp::cast`. The latter copies through memory, and LLVM (its issue 208092) then may merge the
-//! array with the register's place on the stack, and read it with an aligned load although it is
-//! not aligned. `clippy.toml` forbids that function.
+//! An implementation must convert between arrays and registers with `bytemuck::cast`. It must not
+//! use `pulp::cast`, which copies through memory. That copy can trigger LLVM's bug 208092, where an
+//! unaligned array is read with an aligned load. `clippy.toml` forbids that function.
 
 #[derive(Clone, Copy)]
 pub(crate) enum Predicate {
@@ -16,30 +16,33 @@ pub(crate) enum Predicate {
     SameBits,
 }
 
-/// Numbers for [`Lanes::look_up`](super::Lanes::look_up). They are so few that AVX-512 holds them
-/// in four registers and picks from those, which is much quicker than a load for each lane.
+/// A table of 32 numbers for [`Lanes::look_up`](super::Lanes::look_up). It is so small that AVX-512
+/// can hold it in four registers and pick from those, which is much quicker than loading each entry
+/// from memory.
 #[repr(align(64))]
 pub(crate) struct LaneTable(pub [f64; LaneTable::LENGTH]);
 
 impl LaneTable {
     pub const LENGTH: usize = 32;
 
-    /// The entry that the lowest bits of the index name.
+    /// Returns the entry at `index` modulo the length of the table.
     #[inline(always)]
     pub(super) fn at(&self, index: u64) -> f64 {
         self.0[index as usize % LaneTable::LENGTH]
     }
 }
 
-/// A value of this type is proof that the CPU has the instructions.
+/// An instruction set, such as AVX2. A value of an implementing type can exist only if the CPU
+/// supports those instructions, which makes the methods safe to call.
 pub(crate) trait Isa: Copy {
     type Register: Copy;
     const WIDTH: usize;
-    /// Whether `mul_add` is one instruction. Otherwise it is correct, but too slow to use.
+    /// Whether `mul_add` is a single CPU instruction. If not, it is emulated, which is correct but
+    /// too slow to use.
     const HAS_FMA: bool;
 
     fn splat(self, number: f64) -> Self::Register;
-    /// The slices have `WIDTH` numbers.
+    /// Loads a register from a slice, which must hold exactly `WIDTH` numbers.
     fn load(self, numbers: &[f64]) -> Self::Register;
     fn store(self, a: Self::Register, numbers: &mut [f64]);
     fn zip(
@@ -84,8 +87,8 @@ pub(crate) trait Isa: Copy {
     fn i32_bits_value(self, a: Self::Register) -> Self::Register;
 }
 
-/// Calls a scalar function for each lane. Only rare cases need this, so it is not inlined into the
-/// kernels.
+/// Applies `function` to each pair of elements of `a` and `b`, without SIMD. Only rare cases need
+/// this, so it is not inlined into the SIMD code.
 #[cfg(target_arch = "x86_64")]
 #[cold]
 #[inline(never)]

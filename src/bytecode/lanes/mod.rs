@@ -1,7 +1,9 @@
-//! Arithmetic on one number or on a SIMD register of them, so that a rule is written once for both.
+//! Arithmetic that works alike on one number and on a SIMD register of numbers, so that each
+//! operation is written only once. A *lane* is one of the numbers in a register.
 //!
-//! Code that is generic over an [`Isa`] has no branch that depends on a single lane. It gives the
-//! same bits with every instruction set, because each operation here is exact or correctly rounded.
+//! Code that is generic over the instruction set ([`Isa`]) branches only for a whole register,
+//! never for one lane of it. It gives the same bits with every instruction set, because each
+//! operation here is exact or correctly rounded.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -41,18 +43,19 @@ pub(crate) const MOST_LANES: usize = 8;
 #[inline(always)]
 pub(crate) fn rarely() {}
 
-/// `I::WIDTH` numbers.
+/// The doubles in one register of the instruction set `I`: eight with AVX-512, four with AVX2, or
+/// just one without SIMD. Each of them is called a *lane*.
 #[derive(Clone, Copy)]
 pub(crate) struct Lanes<I: Isa> {
     isa: I,
     register: I::Register,
 }
 
-/// For each lane, all bits set or none.
+/// The result of a SIMD comparison. Each lane has all its bits set for true, or none for false.
 #[derive(Clone, Copy)]
 pub(crate) struct Mask<I: Isa>(Lanes<I>);
 
-/// Lanes, or one number for all of them.
+/// An operand of SIMD arithmetic: either a `Lanes`, or a plain `f64` that is copied to every lane.
 pub(crate) trait IntoLanes<I: Isa>: Copy {
     fn register(self, isa: I) -> I::Register;
 }
@@ -159,7 +162,7 @@ impl<I: Isa> Lanes<I> {
         Lanes { isa: self.isa, register }
     }
 
-    /// Makes lanes of the same width, each holding `number`.
+    /// Returns a register of the same width as `self`, with `number` in every lane.
     #[inline(always)]
     pub fn splat(self, number: f64) -> Self {
         Lanes::new(self.isa, number)
@@ -174,13 +177,14 @@ impl<I: Isa> Lanes<I> {
         /// The whole part of a number, which must be NaN or have a whole part that fits 32 bits.
         /// The result is never -0.
         small_trunc,
-        /// Rounded to single precision.
+        /// Rounds each number to the precision of an `f32`.
         single,
-        /// The square root in single precision.
+        /// Converts each number to an `f32`, and takes its square root in that precision.
         single_sqrt,
-        /// The whole part, which must fit, as the bits of a 32-bit integer.
+        /// Truncates each number to an `i32`, which it must fit. The register then holds the bits
+        /// of integers instead of doubles, ready for bitwise operators.
         into_i32_bits,
-        /// The reverse of `into_i32_bits`.
+        /// Converts the `i32`s that `into_i32_bits` produced back to doubles.
         i32_bits_value,
     }
 
@@ -218,8 +222,9 @@ impl<I: Isa> Lanes<I> {
         self.with(self.isa.larger(self.register, other.register(self.isa)))
     }
 
-    /// `self * factor + addend`, rounded once. It is only for the insides of the elementary
-    /// functions, and only where [`Isa::HAS_FMA`] holds: a user's arithmetic is never fused.
+    /// Computes `self * factor + addend` with a single rounding. Use it only inside functions such
+    /// as `exp` and `sin`, and only if [`Isa::HAS_FMA`] is true. A user's own `a * b + c` must be
+    /// rounded twice, so it never uses this.
     #[inline(always)]
     pub fn mul_add(self, factor: impl IntoLanes<I>, addend: impl IntoLanes<I>) -> Self {
         let isa = self.isa;
@@ -259,7 +264,8 @@ impl<I: Isa> Lanes<I> {
     /// 2 to the power of a whole number from -1022 to 1023.
     #[inline(always)]
     pub fn power_of_two(self) -> Self {
-        // The sum has the biased exponent in its lowest bits.
+        // Adding 2^52 puts the biased exponent, n + 1023, in the lowest bits of the sum. The shift
+        // then moves it into the exponent field.
         (self + (TWO_TO_52 + 1023.0)).shift_left(52)
     }
 
@@ -289,7 +295,7 @@ impl<I: Isa> Lanes<I> {
         self - self
     }
 
-    /// NaN in place of an infinity.
+    /// Replaces each infinity with NaN, and leaves the other numbers unchanged.
     #[inline(always)]
     pub fn finite_or_nan(self) -> Self {
         self - self.zero_if_finite()
@@ -315,7 +321,7 @@ impl<I: Isa> Lanes<I> {
         self.abs().equal(f64::INFINITY)
     }
 
-    /// A mask that holds in no lane.
+    /// Returns a mask that is false in every lane.
     #[inline(always)]
     pub fn no_lanes(self) -> Mask<I> {
         Mask(self.splat(0.0))
@@ -424,7 +430,7 @@ impl<I: Isa> Not for Mask<I> {
     }
 }
 
-/// One number, for code that is written for lanes.
+/// Wraps one number as a `Lanes`, so that it can be passed to code that is generic over SIMD width.
 #[inline(always)]
 pub(crate) fn scalar(number: f64) -> Lanes<Scalar> {
     Lanes::new(Scalar, number)

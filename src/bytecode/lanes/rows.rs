@@ -1,8 +1,9 @@
-//! Loops over the rows of a tile that a set of bits picks.
+//! Loops over selected rows of a tile (a block of 128 rows). A bit mask says which are selected.
 
 use super::{ROWS, RowMask, Tile};
 
-/// Computes the given rows one by one. Returns the rows for which `result` gave `None`.
+/// Calls `result` for each row whose bit is set in `rows`, and stores the number in `out`. Returns
+/// a mask of the rows for which it gave `None`.
 #[inline(always)]
 pub(crate) fn each_row(
     rows: RowMask,

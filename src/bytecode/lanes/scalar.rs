@@ -1,25 +1,27 @@
-//! One lane, on any CPU.
+//! Implements the SIMD operations for a single `f64`, so that generic code also runs without SIMD.
 
 use super::TWO_TO_52;
 use super::isa::{Isa, LaneTable, Predicate};
 
-/// One lane, for evaluating one row at a time. Where it can, it hides its comparisons from the
-/// compiler, which would otherwise turn some selects into branches that the CPU cannot predict.
+/// The "instruction set" for evaluating one row at a time, whose register is a single `f64`. On
+/// x86-64 it compares with intrinsics, which the Rust compiler cannot see through. The compiler
+/// would otherwise turn some branch-free code into branches that the CPU cannot predict.
 #[derive(Clone, Copy)]
 pub(crate) struct Scalar;
 
-/// One lane, for loops over rows, which the compiler is free to vectorise for the target.
+/// The "instruction set" for loops over rows on a CPU without AVX2. It is plain Rust on one `f64`
+/// at a time, which the Rust compiler is free to vectorise for the target.
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;
 
-/// One lane, on a CPU that has fused multiply-add. Code for it must be called through
-/// [`WithFma::run`], which compiles it with that instruction.
+/// The "instruction set" for a single `f64` on a CPU that has fused multiply-add. Code that uses it
+/// must be called through [`WithFma::run`], which compiles it with that instruction enabled.
 #[derive(Clone, Copy)]
 pub(crate) struct WithFma(#[cfg(target_arch = "x86_64")] Fma);
 
-// Only AVX and FMA are enabled, not the other extensions that came with AVX2. With BMI2, the
-// compiler clears a sign bit in a way that waits for the result of the previous call, which doubled
-// the time of `tanh`.
+// Only AVX and FMA are enabled, not the other extensions that came with AVX2. If BMI2 is enabled,
+// the compiler clears a sign bit with an instruction that needlessly waits for the result of the
+// previous call. That makes `tanh` take twice as long.
 #[cfg(target_arch = "x86_64")]
 pulp::simd_type! {
     struct Fma {
@@ -31,8 +33,8 @@ pulp::simd_type! {
 
 #[cfg(target_arch = "x86_64")]
 impl WithFma {
-    /// Asks whether the CPU has fused multiply-add. This ignores `DIALEX_SIMD`, so that setting
-    /// that variable never changes a result.
+    /// Checks whether the CPU has fused multiply-add. This ignores the environment variable
+    /// `DIALEX_SIMD`, which limits the use of SIMD, so that setting it never changes a result.
     #[inline(always)]
     pub fn detect() -> Option<WithFma> {
         Fma::try_new().map(WithFma)
@@ -128,7 +130,7 @@ impl OneLane for Scalar {
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     fn mask(how: Predicate, a: f64, b: f64) -> f64 {
-        // This test is settled when the crate is built.
+        // Every x86-64 CPU has SSE2, so this check is resolved at compile time and costs nothing.
         let Some(sse2) = pulp::core_arch::x86::Sse2::try_new() else {
             return Portable::mask(how, a, b);
         };
@@ -145,7 +147,8 @@ impl OneLane for Scalar {
     }
 }
 
-/// Without SSE4.1, x86 rounds by a call of the C library.
+/// Whether `floor` and `trunc` compile to one instruction. On x86-64 without SSE4.1 they call the C
+/// library instead, so this module then rounds with its own arithmetic.
 const ROUNDS_IN_HARDWARE: bool = !cfg!(target_arch = "x86_64") || cfg!(target_feature = "sse4.1");
 
 #[inline(always)]

@@ -1,5 +1,5 @@
-//! One run of the property tests reaches two instruction sets. These tests compare all that the CPU
-//! has.
+//! Checks that all instruction sets that this CPU has give the same results. One run of the
+//! property tests covers only two of them: the scalar code and one kind of SIMD.
 
 use super::*;
 
@@ -28,7 +28,8 @@ const ANY: &[f64] = &[
 const WITHIN_32_BITS: &[f64] = &[0.0, -0.0, -0.5, 1.9, -77.2, 2_147_483_647.0, -2_147_483_648.0];
 const EXPONENTS: &[f64] = &[-1022.0, -1.0, 0.0, 5.0, 1023.0];
 
-/// Runs the operation on each pair of the numbers.
+/// Asserts that each operation gives the same result with every instruction set as it does on
+/// single numbers, for every pair of the given numbers.
 macro_rules! assert_agree {
     ($numbers:expr, |$a:ident, $b:pat_param| $($operation:expr),+) => {$(
         for &right in $numbers {

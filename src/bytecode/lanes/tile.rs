@@ -1,20 +1,22 @@
-//! Tiles of rows, and the choice of an instruction set to run over them.
+//! Tiles, which are the blocks of 128 rows that columns are computed in, and the choice of the SIMD
+//! instruction set for the loops over them.
 
 use std::sync::LazyLock;
 
 use super::{Isa, Mask};
 
-/// The number of rows in a tile. It is large enough to spread the cost of starting a loop, and
-/// small enough that all tiles stay in the L1 cache.
+/// The number of rows that are computed together as one block, called a *tile*. It is large enough
+/// to spread the cost of starting a loop, and small enough that the intermediate results of a
+/// formula stay in the L1 cache.
 pub(crate) const ROWS: usize = RowMask::BITS as usize;
 
-/// A number for each of [`ROWS`] rows.
+/// One column's values for a block of [`ROWS`] consecutive rows.
 pub(crate) type Tile = [f64; ROWS];
 
 /// The size of a cache line, in bytes.
 pub(crate) const CACHE_LINE: usize = 64;
 
-/// A bit for each row of a tile.
+/// A set of rows within a block of 128, with one bit for each row.
 pub(crate) type RowMask = u128;
 
 #[derive(Clone, Copy)]
@@ -69,8 +71,9 @@ impl Simd {
     }
 }
 
-/// `with_isa!(simd, |isa| body)` compiles the body for each instruction set, and runs one. All that
-/// the body calls with `isa` must be `#[inline(always)]`, to be compiled for that set too.
+/// `with_isa!(simd, |isa| body)` compiles the body once for each instruction set, and runs the copy
+/// that `simd` selects. Every function to which the body passes `isa` must be `#[inline(always)]`,
+/// or it would be compiled without that instruction set.
 macro_rules! with_isa {
     ($simd:expr, |$isa:ident| $body:expr) => {
         match $simd {
@@ -97,8 +100,9 @@ macro_rules! with_isa {
 }
 pub(crate) use with_isa;
 
-/// Makes the compiler treat a closure as `FnOnce`. Any other closure is called through a shim, into
-/// which a large closure is not inlined, so its body would be compiled without the instruction set.
+/// Returns its argument, but makes the compiler infer `FnOnce` for the closure. An `Fn` or `FnMut`
+/// closure would be called through a generated wrapper. A large closure is not inlined into that
+/// wrapper, and would then be compiled without the SIMD instructions that its caller enables.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 pub(crate) fn once<R, Work: FnOnce() -> R>(work: Work) -> Work {
@@ -110,8 +114,8 @@ pub(crate) fn out_of_line<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 
-/// Asks the CPU to prefetch the memory that lies `ahead` arrays after `array`. It is harmless if no
-/// array is there.
+/// Treats `array` as one of many that lie side by side in memory, and asks the CPU to prefetch the
+/// one that is `ahead` positions later. It is harmless if that address is invalid.
 #[inline(always)]
 pub(crate) fn prefetch<T>(array: &T, ahead: usize) {
     #[cfg(target_arch = "x86_64")]
@@ -127,7 +131,8 @@ pub(crate) fn prefetch<T>(array: &T, ahead: usize) {
     let _ = (array, ahead);
 }
 
-/// The rows at which a loop over a tile loads its registers: 0, `WIDTH`, twice `WIDTH`, and so on.
+/// Yields the first row of each SIMD register in a block of 128 rows: 0, `WIDTH`, 2 × `WIDTH` and
+/// so on.
 #[inline(always)]
 pub(crate) fn positions<I: Isa>(_: I) -> impl Iterator<Item = usize> {
     (0..ROWS / I::WIDTH).map(|register| register * I::WIDTH)
@@ -138,15 +143,16 @@ pub(crate) fn positions<I: Isa>(_: I) -> impl Iterator<Item = usize> {
 #[inline(always)]
 pub(crate) fn word_where<I: Isa>(_: I, test: impl Fn(usize) -> Mask<I>) -> u64 {
     let (mut word, registers) = (0, u64::BITS as usize / I::WIDTH);
-    // Hiding the count from the compiler keeps it from unrolling the loop, which would copy the
-    // test's code for each register.
+    // `black_box` hides the count from the compiler, which would otherwise unroll the loop and copy
+    // the code of `test` for each register.
     for register in (0..std::hint::black_box(registers).min(registers)).rev() {
         word = word << I::WIDTH | test(register * I::WIDTH).bits();
     }
     word
 }
 
-/// Like `word_where`, for all the rows of a tile.
+/// Tests all 128 rows of a tile, and returns a bit for each row that passes. `test` is called with
+/// the first row of each SIMD register.
 #[inline(always)]
 pub(crate) fn rows_where<I: Isa>(isa: I, test: impl Fn(usize) -> Mask<I>) -> RowMask {
     let mut rows = 0;

@@ -1,4 +1,4 @@
-//! The primitives of two operands.
+//! The table of primitives (basic operations on numbers) that take two operands, such as `a + b`.
 
 use super::integer::{
     beyond_i32, bitwise_i32, bitwise_u52, is_least_by_minus_one, multiply_i32, remainder_i32,
@@ -13,7 +13,7 @@ use crate::bytecode::elementary::{atan2, pow};
 use crate::bytecode::lanes::{Isa, Lanes, Mask, Portable, scalar};
 
 primitives! {
-    /// A primitive of two operands.
+    /// A basic operation on two numbers.
     Binary (a, b) {
         Add                   "add.f64"            [ARITHMETIC] => a + b;
         Subtract              "sub.f64"            [ARITHMETIC] => a - b;
@@ -45,7 +45,7 @@ primitives! {
         LargerMissing         "max.missing"        []           => extreme_of_valid::<_, true>(a, b).nan_where(!(a.finite_lanes() | b.finite_lanes()));
         PowerMissing          "pow.missing"        [LIBRARY]    => power_or_missing(a, b);
 
-        // The arithmetic on ints gives NaN for NaN.
+        // These 32-bit integer operations work on doubles. A NaN operand gives a NaN result.
         AddI32                "add.i32"            [] => wrap_i32(a + b);
         SubtractI32           "sub.i32"            [] => wrap_i32(a - b);
         MultiplyI32           "mul.i32"            [] => multiply_i32(a, b);
@@ -103,14 +103,15 @@ impl Binary {
         self.function()(a, b)
     }
 
-    /// Applies the primitive, and gives NaN if it traps.
+    /// Applies the operation, and returns NaN in place of an error such as division by zero.
     #[inline]
     pub fn apply_or_nan(self, a: f64, b: f64) -> f64 {
         self.apply(a, b).unwrap_or(f64::NAN)
     }
 
-    /// The plain IEEE operation that corresponds to this primitive. The two give the same result
-    /// whenever the IEEE result is finite and, for a division, the divisor is finite too.
+    /// Returns the plain IEEE `+`, `-`, `*` or `/` of which this operation is a variant, if any.
+    /// The two give the same result whenever the IEEE result is finite and, for a division, the
+    /// divisor is finite too.
     #[inline]
     pub fn ieee(self) -> Option<Binary> {
         use Binary::*;
@@ -123,8 +124,9 @@ impl Binary {
         }
     }
 
-    /// Whether this comparison holds for operands, such as strings, that are in this order. A
-    /// primitive that is no comparison holds for none.
+    /// Whether this comparison is true of two operands, such as strings, that compare as `order`.
+    /// For example, `LessEqual` is true for `Ordering::Less` and `Ordering::Equal`. An operation
+    /// that is not a comparison always gives false.
     #[inline(always)]
     pub fn holds_for(self, order: std::cmp::Ordering) -> bool {
         use Binary::*;

@@ -1,4 +1,4 @@
-//! Helper functions for the primitives on integers. The integers are held in doubles.
+//! Helper functions for integer arithmetic. The integers are held in doubles.
 
 use super::{Trap, rarely};
 use crate::bytecode::lanes::{Isa, Lanes, Mask, TWO_TO_52, scalar};
@@ -8,8 +8,8 @@ const TWO_TO_31: f64 = (1u64 << 31) as f64;
 const TWO_TO_32: f64 = (1u64 << 32) as f64;
 const TWO_TO_63: f64 = (1u64 << 63) as f64;
 
-/// The low 32 bits of a whole number below 2^51. Adding 1.5·2^52 moves them to the end of the
-/// mantissa.
+/// Returns the low 32 bits of a whole number whose magnitude is below 2^51. Adding 1.5·2^52 moves
+/// those bits to the low end of the mantissa.
 #[inline]
 pub(crate) fn wrapped(whole: f64) -> i32 {
     (whole + 1.5 * TWO_TO_52).to_bits() as i32
@@ -28,7 +28,8 @@ pub(crate) fn as_int(number: f64) -> Option<i32> {
     (f64::from(int) == number).then_some(int)
 }
 
-/// Where a number is exactly what a 32-bit integer converts to, which -0 is not.
+/// Finds the numbers that are exactly equal to some `i32`. -0 does not count, because no integer
+/// converts to it.
 #[inline(always)]
 pub(crate) fn int_lanes<I: Isa>(number: Lanes<I>) -> Mask<I> {
     let in_range = number.larger(-TWO_TO_31).lesser(TWO_TO_31 - 1.0);
@@ -57,8 +58,9 @@ fn low_32_bits<I: Isa>(whole: Lanes<I>) -> Lanes<I> {
     whole - ((whole + TWO_TO_31) * TWO_TO_32.recip()).floor() * TWO_TO_32
 }
 
-/// Wraps a whole number of up to 52 bits to 32 bits. Overflow is rare, so the CPU predicts the
-/// branch, and later instructions need not wait for the test.
+/// Wraps a whole number of up to 52 bits into the range of an `i32`, as integer overflow does. The
+/// test for overflow is a branch on purpose: the CPU predicts it, so later instructions need not
+/// wait for the test.
 #[inline(always)]
 pub(super) fn wrap_i32<I: Isa>(whole: Lanes<I>) -> Lanes<I> {
     if !may_overflow(whole) {
@@ -86,8 +88,8 @@ pub(super) fn remainder_i32<I: Isa>(a: Lanes<I>, b: Lanes<I>) -> Lanes<I> {
     a - (a / b.abs()).small_trunc() * b.abs()
 }
 
-/// Truncates, and then adds 1 for a fraction of a half or more. So a negative number is only
-/// truncated.
+/// Truncates a number, and adds 1 if the fraction that was cut off is +0.5 or more. So 2.5 gives 3,
+/// but a negative number is only truncated: -2.7 gives -2.
 #[inline(always)]
 pub(super) fn half_up_i32<I: Isa>(number: Lanes<I>) -> Lanes<I> {
     let whole = number.small_trunc();
@@ -111,8 +113,9 @@ pub(super) fn whole_i64<I: Isa>(number: Lanes<I>) -> Lanes<I> {
     (bounded.trunc() + 0.0).zero_unless(number.number_lanes())
 }
 
-/// Whether the mask holds in all lanes, so that doubles can stand in for 64-bit integers. It is
-/// always false for a single lane, where integer instructions are quicker.
+/// Whether the SIMD path can be taken, which does 64-bit integer arithmetic in doubles. `lanes`
+/// marks the numbers that are small enough for that, and must mark them all. For a single number
+/// this is always false, because real integer instructions are quicker there.
 #[inline(always)]
 fn all_fit<I: Isa>(lanes: Mask<I>) -> bool {
     I::WIDTH > 1 && !(!lanes).any()
@@ -127,8 +130,8 @@ pub(super) fn remainder_i64<I: Isa>(a: Lanes<I>, b: Lanes<I>) -> Lanes<I> {
     a.zip(b, |a, b| (a as i64).checked_rem(b as i64).unwrap_or(0) as f64)
 }
 
-/// Takes the low 52 bits of the whole part, and adds 2^52. The mantissa of the sum is exactly those
-/// bits, so bitwise operators can work on the double itself.
+/// Truncates a number to an integer, keeps its low 52 bits, and adds 2^52. The mantissa of the sum
+/// is exactly those 52 bits, so bitwise operators can work on the double itself.
 #[inline(always)]
 pub(super) fn biased_u52<I: Isa>(number: Lanes<I>) -> Lanes<I> {
     if all_fit(number.greater(-1.0) & number.less(TWO_TO_52)) {

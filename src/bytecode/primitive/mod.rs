@@ -1,9 +1,10 @@
-//! The primitives: what operators do to numbers, each written once, for one number and for SIMD
-//! lanes.
+//! Primitives: the basic operations on numbers, such as addition or comparison, in each variant
+//! that some dialect needs. Each is written once, and compiled both for one number and for SIMD.
+//! The dialects' operators and all executors share this code.
 //!
-//! A primitive takes and gives `f64`s. A 32-bit integer is held exactly, and truth is 1 or 0. In
-//! the `.missing` primitives NaN stands for PSPP's missing value, and in the `.undefined` ones for
-//! EDEN's `@`. The dialects' operators call these for their scalars, and so do all executors.
+//! A primitive takes and returns `f64`s. A 32-bit integer is held exactly in one, and true and
+//! false are 1 and 0. In the primitives named `….missing`, NaN stands for the missing value of the
+//! PSPP language. In those named `….undefined`, it stands for EDEN's undefined value, `@`.
 
 mod binary;
 mod integer;
@@ -19,13 +20,14 @@ pub(crate) use unary::Unary;
 use super::lanes::{Isa, Lanes, Mask};
 use crate::error::{Error, ErrorKind};
 
-/// Why a primitive has no result.
+/// The reason why a basic operation rejects its operands. Such a rejection is called a *trap*.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Trap {
     ZeroDivisor,
     Beyond32Bits,
     FractionalPower,
-    /// Only a plan uses a primitive with this trap, and leaves the row to the general executor.
+    /// The divisor is infinite. Users never see this error: only optimised code raises it, to have
+    /// the row evaluated again by the general executor.
     InfiniteDivisor,
 }
 
@@ -45,7 +47,7 @@ impl From<Trap> for Error {
     }
 }
 
-/// The properties that a row in the tables of primitives can list, one bit for each.
+/// A set of facts about a primitive (a basic operation on numbers), with one bit for each fact.
 #[derive(Clone, Copy)]
 pub(crate) struct Properties(u8);
 
@@ -56,13 +58,15 @@ impl Properties {
     pub const PROPAGATES: Properties = Properties(1 << 1);
     /// An infinite operand gives the same result as a NaN operand.
     pub const FINITE_ONLY: Properties = Properties(1 << 2);
-    /// The primitive is an elementary function, such as `exp`. It is slow enough that a branch
-    /// around it stays lazy, and for a single number it is called rather than inlined.
+    /// The operation is an expensive function, such as `exp`. So in `c ? exp(x) : 0` it is computed
+    /// only if `c` holds, whereas a cheap one would be computed regardless to save the branch. For
+    /// a single number it is called rather than inlined.
     pub const LIBRARY: Properties = Properties(1 << 3);
-    /// The primitive is a form of `+`, `-`, `*` or `/`, which the executors can fuse with
-    /// neighbouring operations.
+    /// The operation is a variant of `+`, `-`, `*` or `/`. The executors can combine it with its
+    /// neighbours, and compute `a * b + c` in one step, for example.
     pub const ARITHMETIC: Properties = Properties(1 << 4);
-    /// The primitive may trap. The table sets this for each row that names a trap.
+    /// The operation may reject its operands, as a division may reject a zero divisor. The
+    /// `primitives!` macro sets this for each entry that names a [`Trap`].
     pub const TRAPS: Properties = Properties(1 << 5);
 
     const fn of(columns: &[Properties], trap_count: usize) -> Properties {
@@ -79,12 +83,13 @@ impl Properties {
     }
 }
 
-/// A primitive as a type, for code that is specialised for it. A unary primitive ignores `b`.
+/// A basic operation on numbers, represented as a type so that generic code can be compiled
+/// separately for each operation. An operation of one operand ignores `b`.
 pub(crate) trait Primitive {
     const PROPERTIES: Properties;
 
-    /// Computes the operation on several numbers at once. Where an operand is invalid, such as a zero
-    /// divisor, the result is garbage; `trapping_lanes` tells which of them those are.
+    /// Computes the operation on several numbers at once. The result is garbage for invalid
+    /// operands, such as a zero divisor. `trapping_lanes` finds those operands.
     fn value<I: Isa>(a: Lanes<I>, b: Lanes<I>) -> Lanes<I>;
 
     fn trapping_lanes<I: Isa>(a: Lanes<I>, b: Lanes<I>) -> Mask<I>;
@@ -97,14 +102,16 @@ pub(crate) trait Primitive {
     }
 }
 
-/// Turns a primitive that is known at run time into a type.
+/// A callback that is generic over the operation. `Unary::specialise` and `Binary::specialise`
+/// match on an enum value at run time, and call it with the type for that operation.
 pub(crate) trait Specialise {
     type Output;
 
     fn specialise<P: Primitive>(self) -> Self::Output;
 }
 
-/// Picks a primitive as a plain function, which gives NaN where the primitive traps.
+/// Pass this to `specialise` to get an operation as a plain function pointer. The function returns
+/// NaN in place of an error such as division by zero.
 pub(crate) struct WithoutTraps;
 
 impl Specialise for WithoutTraps {
@@ -115,7 +122,9 @@ impl Specialise for WithoutTraps {
     }
 }
 
-/// A row is: variant, mnemonic, properties, result, and each trap with the lanes that take it.
+/// Defines an enum of basic operations, and their code, from a table. Each entry gives the variant,
+/// its name in listings, its [`Properties`] and the expression for its result. Any errors follow,
+/// each with its condition, as in `ZeroDivisor if b.equal(0.0)`.
 macro_rules! primitives {
     ($(#[$doc:meta])* $family:ident ($a:ident, $b:ident) {
         $($variant:ident $name:literal [$($property:ident)*] => $value:expr $(, $trap:ident if $lanes:expr)*;)*
@@ -148,8 +157,9 @@ macro_rules! primitives {
             #[inline(always)]
             fn apply_inline($a: f64, $b: f64) -> Result<f64, Trap> {
                 let operands = (scalar($a), scalar($b));
-                // A trap is a branch, and the compiler makes the best branches from comparisons
-                // that it can see. `Scalar` hides its comparisons, so `Portable` is used here.
+                // The error checks below are branches, which the Rust compiler optimises best when
+                // it can see the comparisons. `Scalar` hides them in intrinsics, so the checks use
+                // `Portable`, which is plain Rust.
                 let ($a, $b) = (Lanes::new(Portable, $a), Lanes::new(Portable, $b));
                 $(if $lanes.any() {
                     return Err(Trap::$trap);
@@ -159,7 +169,7 @@ macro_rules! primitives {
         })*
 
         impl $family {
-            /// The mnemonic in a disassembly.
+            /// The operation's name in a listing of the bytecode, such as `add.f64`.
             pub fn name(self) -> &'static str {
                 match self {
                     $($family::$variant => $name,)*
@@ -178,7 +188,7 @@ macro_rules! primitives {
                 }
             }
 
-            /// The primitive as a function.
+            /// Returns a pointer to the function that computes this operation on single numbers.
             #[inline(always)]
             fn function(self) -> fn(f64, f64) -> Result<f64, Trap> {
                 const TABLE: &[fn(f64, f64) -> Result<f64, Trap>] = &[$(types::$variant::apply),*];

@@ -1,10 +1,11 @@
-//! Helper functions for the primitives on real numbers and missing values.
+//! Helper functions for the basic operations on real numbers, where NaN may mean a missing value.
 
 use super::rarely;
 use crate::bytecode::elementary::{exp, pow};
 use crate::bytecode::lanes::{IntoLanes, Isa, Lanes, Mask, TWO_TO_52};
 
-/// The default tolerance of PSPP's rounding functions, which is six bits: 2 to the power 6 - 53.
+/// The default tolerance of PSPP's rounding functions. They allow an error in the last 6 of a
+/// double's 53 bits, so the tolerance is 2^(6 - 53).
 pub(crate) const DEFAULT_FUZZ: f64 = 32.0 * f64::EPSILON;
 
 #[inline]
@@ -18,7 +19,7 @@ pub(super) fn unless_nan<I: Isa>(a: Lanes<I>, b: Lanes<I>, result: Lanes<I>) -> 
     result.nan_where(a.unordered(b))
 }
 
-/// The result, or NaN where an operand is not finite.
+/// Gives `result`, or NaN in the lanes where `a` or `b` is infinite or NaN.
 #[inline(always)]
 pub(super) fn unless_non_finite<I: Isa>(a: Lanes<I>, b: Lanes<I>, result: Lanes<I>) -> Lanes<I> {
     unless_nan(a.zero_if_finite(), b.zero_if_finite(), result)
@@ -38,8 +39,8 @@ pub(super) fn is_not_false<I: Isa>(number: Lanes<I>) -> Mask<I> {
     number.equal(1.0) | number.nan_lanes()
 }
 
-/// The greater or the lesser of two numbers, skipping one that is missing. Of equal ones it keeps
-/// the first, which matters for the zeros.
+/// Returns the greater of two numbers if `GREATER` is set, and otherwise the lesser. If one is
+/// missing (NaN), it returns the other. If they are equal, as 0 and -0 are, it returns the first.
 #[inline(always)]
 pub(crate) fn extreme_of_valid<I: Isa, const GREATER: bool>(
     first: Lanes<I>,
@@ -50,7 +51,8 @@ pub(crate) fn extreme_of_valid<I: Isa, const GREATER: bool>(
         .select(second, if GREATER { second.larger(first) } else { second.lesser(first) })
 }
 
-/// Rounds toward zero after moving away from it by `offset`.
+/// Adds `offset` to the number's magnitude, and then rounds toward zero. An offset of 0.5 rounds to
+/// the nearest whole number.
 #[inline(always)]
 pub(crate) fn round_from<I: Isa>(number: Lanes<I>, offset: impl IntoLanes<I>) -> Lanes<I> {
     (number.abs() + offset).trunc_positive().with_sign_of(number)

@@ -1,4 +1,4 @@
-//! The primitives of one operand.
+//! The table of primitives (basic operations on numbers) that take one operand, such as `-a`.
 
 use super::integer::{as_int, beyond_i32, complement_u52, half_up_i32, whole_i64, wrap_i32};
 use super::real::{DEFAULT_FUZZ, exp_or_missing, round_from, unless_nan};
@@ -10,12 +10,13 @@ use crate::bytecode::elementary::{
 use crate::bytecode::lanes::{Isa, Lanes, Mask, Portable, scalar};
 
 primitives! {
-    /// A primitive of one operand.
+    /// A basic operation on one number.
     Unary (a, unused) {
         Identity          "identity"        [PROPAGATES] => a;
         Negate            "neg.f64"         [PROPAGATES] => -a;
         NegateMissing     "neg.missing"     [PROPAGATES FINITE_ONLY] => -a.finite_or_nan();
-        // Adding 0 turns -0 into 0, so that the sign of a zero never shows.
+        // This turns an infinity into NaN (missing). For a finite number it adds 0, which turns -0
+        // into 0, so that the sign of a zero never shows.
         FiniteOrMissing   "finite"          [PROPAGATES FINITE_ONLY] => a + a.zero_if_finite();
 
         NegateI32         "neg.i32"         [] => wrap_i32(a.splat(0.0) - a);
@@ -94,7 +95,7 @@ impl Unary {
         self.function()(a, a)
     }
 
-    /// Applies the primitive, and gives NaN if it traps.
+    /// Applies the operation, and returns NaN in place of an error such as an integer overflow.
     #[inline]
     pub fn apply_or_nan(self, a: f64) -> f64 {
         self.apply(a).unwrap_or(f64::NAN)

@@ -1,9 +1,10 @@
-//! Functions and operators on text, each written once for single values and for columns.
+//! Functions and operators on text, each written once for single values and for whole columns.
 //!
-//! A *text kernel* reads its arguments as borrowed values, and answers with a number, with a part
-//! of an argument, or with bytes that it has written. The general executor makes a [`Value`] of
-//! that answer. The column executor runs the same code in a loop over a tile, where a string is a
-//! [`View`] into a buffer, and so allocates nothing for a row.
+//! The code of such a function is called a *text kernel*. It borrows its arguments, and returns a
+//! number, a slice of an argument, or a string that it has written to a buffer. The general
+//! executor turns that result into a [`Value`]. The column executor runs the same code in a loop
+//! over a *tile* of 128 rows. There each string is a [`View`] into a shared buffer, so no row needs
+//! an allocation.
 
 mod operands;
 mod order;
@@ -29,20 +30,21 @@ use crate::limits::Meter;
 use crate::value::cformat::Spelling;
 use crate::value::{Text, TextBytes, Value};
 
-/// What a text kernel gives.
+/// The result of a function on text. Unlike a `Value`, it never owns a string.
 #[derive(Clone, Copy)]
 pub(crate) enum Answer<'a> {
     Undefined,
     Int(i32),
     Float(f64),
-    /// A string that exists already. In a column, a part of an argument is not copied.
+    /// A borrowed string, usually a slice of an argument. When a whole column is computed, such a
+    /// slice is not copied.
     Part(&'a [u8]),
-    /// The string that the kernel has put in its [`Output`].
+    /// The result is the string that the function has written to its [`Output`].
     Written,
 }
 
 impl Answer<'_> {
-    /// A length or a position as an int. It fails if the number does not fit.
+    /// Makes an integer result from a length or a position. Fails if it does not fit an `i32`.
     #[inline(always)]
     pub fn int(count: usize) -> Result<Self> {
         Ok(Answer::Int(i32::try_from(count).or_else(|_| truncated(count as f64))?))
@@ -56,10 +58,10 @@ impl From<Option<f64>> for Answer<'_> {
     }
 }
 
-/// A buffer that grows at its end.
+/// A byte buffer to which a function on text can append its result.
 pub(crate) trait Growing {
     fn bytes(&mut self) -> &mut [u8];
-    /// Adds what `change` makes of each byte.
+    /// Appends `text`, passing each byte through `change`.
     fn add(&mut self, text: &[u8], change: impl Fn(u8) -> u8);
     fn add_copies(&mut self, byte: u8, count: usize);
 }
@@ -83,11 +85,13 @@ impl Growing for TextBytes {
     }
 }
 
-/// Where a text kernel writes its string, and the meter that it pays for its work.
+/// The buffer to which a function on text writes its result, together with the meter that enforces
+/// the limits on its work and memory.
 pub(crate) struct Output<'a, 'limits, Buffer> {
     pub meter: &'a mut Meter<'limits>,
     buffer: &'a mut Buffer,
-    /// Where the string of this call starts. In a column, those of the earlier rows lie before it.
+    /// The offset in `buffer` at which this call's result starts. When a column is computed, the
+    /// results of earlier rows come before it.
     start: usize,
 }
 
@@ -97,7 +101,8 @@ impl<Buffer: Growing> Output<'_, '_, Buffer> {
         self.write_changed(bytes, |byte| byte)
     }
 
-    /// Writes what `change` makes of each byte.
+    /// Appends `bytes` to the result, passing each through `change`, for example to make it upper
+    /// case.
     #[inline(always)]
     pub fn write_changed(&mut self, bytes: &[u8], change: impl Fn(u8) -> u8) -> Result<()> {
         self.meter.reserve(bytes.len())?;
@@ -112,14 +117,15 @@ impl<Buffer: Growing> Output<'_, '_, Buffer> {
         Ok(())
     }
 
-    /// The length of the string so far.
+    /// The number of bytes that this call has written so far.
     #[inline(always)]
     pub fn len(&mut self) -> usize {
         self.buffer.bytes().len() - self.start
     }
 
-    /// Answers with a range of the bytes of `whole`. A borrowed string is not copied. The spelling
-    /// of a number is temporary, so its bytes are written to the output.
+    /// Returns `whole[range]` as the function's result. If `whole` borrows a string, nothing is
+    /// copied. If it is a number that was formatted as text, it is temporary, so the bytes are
+    /// copied to the output.
     #[inline(always)]
     pub fn part_of<'a>(
         &mut self,
@@ -132,7 +138,7 @@ impl<Buffer: Growing> Output<'_, '_, Buffer> {
         }
     }
 
-    /// Writes the parts one after the other, as the whole answer.
+    /// Writes the concatenation of `parts`, and returns it as the function's result.
     #[inline(always)]
     pub fn joined<const N: usize>(&mut self, parts: [&[u8]; N]) -> Result<Answer<'static>> {
         for part in parts {
@@ -142,10 +148,10 @@ impl<Buffer: Growing> Output<'_, '_, Buffer> {
     }
 }
 
-/// A function on text; see [`text_kernel!`].
+/// The code of a function that takes or returns text. The [`text_kernel!`] macro implements this.
 pub(crate) trait OnText {
-    /// State that the function may keep from one row of a tile to the next, such as a parsed
-    /// format.
+    /// State that the function may keep from one row to the next within a block of 128 rows, such
+    /// as a parsed format.
     type Memo: Default;
 
     fn apply<'a>(
@@ -155,19 +161,22 @@ pub(crate) trait OnText {
     ) -> Result<Answer<'a>>;
 }
 
-/// Computes most rows of a tile at once, and writes NaN in the rows that it leaves to the kernel.
-/// It returns `None`, having written nothing of use, if it cannot take arguments of these types.
+/// A fast path that computes a function on text for 128 rows at once. It writes NaN for each row
+/// that it cannot handle, and the function's ordinary code then computes those rows. If it cannot
+/// handle these arguments at all, it returns `None`, and anything that it wrote is ignored.
 pub(crate) type Shortcut = fn(&TileCall, &mut Tile) -> Option<()>;
 
-/// The code of a text kernel for a tile.
+/// The code that computes a function on text for a tile, which is a block of 128 rows.
 #[derive(Clone, Copy)]
 pub(crate) struct OnTile {
     pub shortcut: Option<Shortcut>,
-    /// Computes the call's rows one by one, and returns those that must deoptimise.
+    /// Computes the requested rows one by one. Returns the rows that failed, which the general
+    /// executor must evaluate again.
     pub by_row: fn(&TileCall, &mut Vec<u8>, &mut Tile) -> RowMask,
 }
 
-/// An [`OnText`] function, compiled for values and for a tile.
+/// A function on text ([`OnText`]), compiled twice: for one call on `Value`s, and for a block of
+/// 128 rows.
 #[derive(Clone, Copy)]
 pub(crate) struct TextKernel {
     pub on_values: Body,
@@ -209,8 +218,10 @@ fn by_row<F: OnText>(call: &TileCall, written: &mut Vec<u8>, results: &mut Tile)
     )
 }
 
-/// Makes a [`TextKernel`] of code on [`Operands`] and an [`Output`]: `text_kernel!(|x, out| …)`, or
-/// `text_kernel!(|x, out, memo: Type| …)` with a [memo](OnText::Memo).
+/// Makes a [`TextKernel`] from a closure, as in `text_kernel!(|x, out| …)`. `x` is the arguments
+/// ([`Operands`]), and `out` is the [`Output`] for a new string. With
+/// `text_kernel!(|x, out, memo: Type| …)`, the code can also [keep state](OnText::Memo) between
+/// rows.
 macro_rules! text_kernel {
     (|$operands:ident, $out:pat_param| $body:expr) => {
         text_kernel!(|$operands, $out, _memo: ()| $body)

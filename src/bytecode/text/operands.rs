@@ -1,4 +1,4 @@
-//! The arguments of a text kernel, and searches in those that are strings.
+//! Gives a function on text access to its arguments, and searches in those that are strings.
 
 use memchr::memmem;
 
@@ -7,33 +7,37 @@ use super::short::Short;
 use crate::error::Result;
 use crate::value::{Value, ValueRef};
 
-/// The arguments of a text kernel: either plain values, or one row of a tile.
+/// The arguments of a function on text: either a slice of `Value`s, or one row of a set of columns.
 ///
-/// The searches here take any string. They are quickest on an argument in a tile, or a part of one.
+/// The search methods accept any string. They are quickest on a string from one of those columns,
+/// or a slice of it, because they can then read past its end with SIMD.
 pub(crate) trait Operands<'a>: Copy {
     fn count(self) -> usize;
     fn at(self, position: usize) -> ValueRef<'a>;
 
-    /// Whether more rows may follow, all of which differ from this one only in the first argument.
+    /// Whether this call is one of many rows in which all arguments but the first are the same, as
+    /// in `CHAR.SUBSTR(code, 1, 2)` over a column.
     #[inline(always)]
     fn has_fixed_options(self) -> bool {
         false
     }
 
-    /// The string as a [`Short`], if it qualifies.
+    /// Prepares the string for SIMD searches. Returns `None` unless it is [`Short`], which means
+    /// that it has at most 32 bytes and lies in a buffer where reading past its end is safe.
     #[inline(always)]
     fn short(self, _text: &[u8]) -> Option<Short<'a>> {
         None
     }
 
-    /// An argument that may be left out.
+    /// Returns the argument at `position`, or `None` if the call has too few arguments.
     #[inline(always)]
     fn optional(self, position: usize) -> Option<ValueRef<'a>> {
         if position < self.count() { Some(self.at(position)) } else { None }
     }
 
-    /// Calls `read`, which may look at any argument but the first. For `CHAR.SUBSTR(code, 1, 2)` over a
-    /// column, `memo` keeps the result, so that 1 and 2 are converted and checked once for a tile.
+    /// Calls `read`, which parses the arguments after the first. If those are the same in all rows,
+    /// the result is cached in `memo`. So for `CHAR.SUBSTR(code, 1, 2)` over a column, 1 and 2 are
+    /// converted and checked only once for every 128 rows.
     #[inline(always)]
     fn options<T: Copy>(self, memo: &mut Option<T>, read: impl FnOnce() -> Result<T>) -> Result<T> {
         if let Some(options) = *memo {
@@ -77,8 +81,8 @@ pub(crate) trait Operands<'a>: Copy {
     }
 
     /// Calls `found` with the offset of each occurrence of `needle` that does not overlap the one
-    /// before, until `found` returns false. An empty needle is found at offset 0 again and again, so
-    /// only `found` can end that search.
+    /// before, until `found` returns false. An empty needle is found at offset 0 again and again,
+    /// so only `found` can end that search.
     #[inline(always)]
     fn find_all(
         self,
@@ -111,7 +115,8 @@ pub(crate) trait Operands<'a>: Copy {
     #[inline(always)]
     fn trim_end<'t>(self, text: &'t [u8], blanks: &[u8]) -> &'t [u8] {
         let end = match (self.short(text), blanks) {
-            // The extra bit below the first byte's makes a text of blanks end at 0.
+            // The mask has a bit for each byte that is not blank, and the text ends after the
+            // highest. `2 * mask + 1` makes `ilog2` give that end, or 0 if all bytes are blank.
             (Some(short), _) => (2 * u64::from(short.offsets_without(blanks)) + 1).ilog2() as usize,
             (_, &[blank]) => return search::trim_end(text, blank),
             _ => text.iter().rposition(|byte| !blanks.contains(byte)).map_or(0, |last| last + 1),

@@ -1,7 +1,7 @@
-//! Orders the strings of two tiles in SIMD, by their first seven bytes.
+//! Compares two columns of strings with SIMD, 128 rows at a time, by their first seven bytes.
 //!
-//! Those bytes decide most comparisons. The rows that they leave open get NaN, and are then
-//! computed by the operator's own text kernel.
+//! Those bytes decide most comparisons. A row that they do not decide gets NaN as its result, and
+//! the operator's ordinary code then compares the whole strings.
 
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
@@ -14,29 +14,33 @@ use crate::bytecode::primitive::Binary;
 /// How strings of different lengths compare.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Padding {
-    /// A string that is the start of another comes before it.
+    /// A string sorts before any longer string that starts with it.
     None,
-    /// The shorter string counts as if spaces followed it.
+    /// The shorter string is compared as if it were padded with spaces.
     Spaces,
 }
 
-/// For each string of a tile, a float that sorts like it, or NaN for an undefined value.
+/// Sort keys for 128 strings. Each key is a float, so that SIMD comparisons of floats can order the
+/// strings. An undefined value has the key NaN.
 ///
-/// The bits of such a key are those of [`NORMAL`], then the string's first seven bytes, and then
-/// four bits for its length.
+/// From its high bits to its low ones, a key holds the bit [`NORMAL`], the string's first seven
+/// bytes, and four bits for the string's length.
 pub(crate) struct SortKeys {
     keys: Tile,
     simd: Simd,
 }
 
-/// This bit makes a key a positive, normal float. Such floats sort as their bits do.
+/// This bit is set in every sort key. It makes the key a positive, normal float, and such floats
+/// have the same order as their bit patterns.
 const NORMAL: u64 = 1 << 61;
 const LENGTH_BITS: u32 = 4;
-/// The length that a key has for any string of more than seven bytes. It is a single bit.
+/// The length that a sort key records for any string of more than seven bytes. It is a power of
+/// two, so testing one bit tells whether a string is that long.
 const LONG: u64 = 8;
 
 impl TileCall<'_> {
-    /// Returns `None` unless the argument is a string.
+    /// Computes a sort key for each row of the argument at `position`. Returns `None` if that
+    /// argument is not a string.
     #[inline]
     pub fn sort_keys(&self, position: usize, padding: Padding) -> Option<SortKeys> {
         let (views, Type::Str) = self.arguments[position] else { return None };
@@ -45,8 +49,9 @@ impl TileCall<'_> {
         Some(keys)
     }
 
-    /// The [shortcut](super::Shortcut) of an operator that compares two strings as `primitive`
-    /// compares numbers. It does nothing if the primitive is no comparison.
+    /// A [fast path](super::Shortcut) that compares two string arguments for 128 rows at once.
+    /// `primitive` says which comparison to make, such as `Binary::Less`. Returns `None` if it is
+    /// not a comparison, or if an argument is not a string.
     pub fn compare(&self, primitive: Binary, padding: Padding, results: &mut Tile) -> Option<()> {
         let holds = |order: Ordering| primitive.holds_for(order);
         [Less, Equal, Greater].into_iter().find(|&order| holds(order))?;
@@ -57,12 +62,15 @@ impl TileCall<'_> {
 
 impl SortKeys {
     fn fill(&mut self, views: &Tile, buffer: &[u8], padding: Padding) {
-        // Only an undefined value lacks these eight bytes, as the buffer ends in some spare ones.
+        // Reads eight bytes from the start of a string. That works even for a shorter string,
+        // because the buffer ends in spare bytes. It fails only for an undefined value.
         let first_word = |lane: f64| match View::of_lane(lane).bytes(buffer, 8) {
             Some(bytes) => u64::from_le_bytes(bytes.try_into().unwrap_or_default()),
             None => 0,
         };
-        // Padding with zeros leaves ties, such as of "a" with "a\0", which the lengths then settle.
+        // Padding with zeros makes "a" and "a\0" look equal, so the key includes the length to
+        // break the tie. With spaces, "a" and "a " really are equal, so only the `LONG` bit is
+        // kept.
         let (filling, kept_of_length) = match padding {
             Padding::None => (0, u64::MAX),
             Padding::Spaces => (u64::from_le_bytes([b' '; 8]), LONG),
@@ -71,7 +79,8 @@ impl SortKeys {
         if is_uniform(views) {
             return keys.fill(key(views[0], first_word(views[0]), filling, kept_of_length));
         }
-        // The loads have a loop of their own, so that the compiler can vectorise the rest.
+        // The strings' bytes are loaded in a separate loop, because those scattered loads would
+        // keep the compiler from vectorising the loop that computes the keys.
         keys.iter_mut().zip(views).for_each(|(key, &lane)| *key = f64::from_bits(first_word(lane)));
         with_isa!(self.simd, |_isa| {
             for (word, &lane) in keys.iter_mut().zip(views) {
@@ -80,8 +89,9 @@ impl SortKeys {
         });
     }
 
-    /// Writes 1 for each row whose order `holds` accepts, 0 for one whose order it rejects, and NaN
-    /// for one whose order the keys do not tell.
+    /// Compares each key with the one in the same row of `others`. Writes 1 if `holds` accepts
+    /// their order and 0 if not. Writes NaN if a value is undefined, or if the first seven bytes do
+    /// not decide the order.
     pub fn compare(&self, others: &SortKeys, holds: &dyn Fn(Ordering) -> bool, results: &mut Tile) {
         let [if_less, if_equal, if_greater] = [Less, Equal, Greater].map(holds).map(f64::from);
         let [length_bits, long] = [(1 << LENGTH_BITS) - 1, LONG].map(f64::from_bits);
@@ -97,8 +107,9 @@ impl SortKeys {
     }
 }
 
-/// Makes the key of the string whose view is `lane`, and which starts with the little-endian `word`.
-/// The bytes of `filling` replace those of the word that lie past the string's end.
+/// Makes the sort key of one string. `lane` is the string's [`View`], and `word` is the eight bytes
+/// at its start, in little-endian order. Any of those bytes that lie past the string's end are
+/// replaced by the bytes of `filling`.
 #[inline(always)]
 fn key(lane: f64, word: u64, filling: u64, kept_of_length: u64) -> f64 {
     let length = (View::of_lane(lane).len() as u64).min(LONG);

@@ -9,7 +9,8 @@ use memchr::memmem;
 
 use crate::value::scan::{first_place_of, first_word};
 
-/// Up to this length, a search tries each place where the needle's first byte occurs.
+/// In a text of up to this many bytes, a search simply tries each place where the needle's first
+/// byte occurs. A longer text is searched with `memmem`.
 const SHORT: usize = 64;
 const WORD: usize = size_of::<u64>();
 const ONES: u64 = u64::MAX / 0xff;
@@ -51,7 +52,7 @@ pub(super) fn trim_end(mut text: &[u8], byte: u8) -> &[u8] {
     &text[..WORD - differences.leading_zeros() as usize / 8]
 }
 
-/// The order of two strings, byte by byte. One that is the start of the other comes first.
+/// Compares two strings byte by byte. A string sorts before any longer one that starts with it.
 #[inline(always)]
 pub(crate) fn compare(left: &[u8], right: &[u8]) -> Ordering {
     let common = left.len().min(right.len());
@@ -101,14 +102,16 @@ pub(super) fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
     }
 }
 
-/// See [`Operands::find_all`](super::Operands::find_all).
+/// Calls `found` with the offset of each non-overlapping occurrence of `needle`, until it returns
+/// false. This is the general case of [`Operands::find_all`](super::Operands::find_all).
 #[inline(always)]
 pub(super) fn find_all<E>(
     text: &[u8],
     needle: &[u8],
     mut found: impl FnMut(usize) -> Result<bool, E>,
 ) -> Result<(), E> {
-    // Preparing the needle anew for each occurrence would make a long text slow.
+    // For a long text, the `memmem` searcher is built once here, because building it again for each
+    // occurrence would be slow.
     let finder = (text.len() > SHORT).then(|| prepared(needle));
     let mut start = 0;
     loop {

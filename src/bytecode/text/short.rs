@@ -1,13 +1,13 @@
-//! Searches in a short string that take no branch on its length or its contents.
+//! Searches in a short string, without branching on its length or its contents.
 //!
 //! In a column, the lengths of strings vary at random, so the CPU mispredicts the end of any loop
-//! over their bytes. But each string lies in a larger buffer. So 32 bytes are compared at once, in
-//! SIMD, and the results for the bytes past the string's end are masked off.
+//! over their bytes. But each string lies in a larger buffer, so it is safe to read past its end.
+//! The searches compare 32 bytes at once with SIMD, and mask off the results past the string's end.
 
 use super::CHUNK;
 use super::search::compare_equally_long;
 
-/// A bit for each byte of a short string, with the lowest bit for the first byte.
+/// A set of positions in a string of up to 32 bytes. Bit n stands for the byte at offset n.
 type Offsets = u32;
 
 /// A string of at most [`CHUNK`] bytes, with the bytes that follow it in its buffer.
@@ -26,7 +26,7 @@ impl<'a> Short<'a> {
         (text.len() <= CHUNK).then_some(Short { chunk, length: text.len() })
     }
 
-    /// The string's bytes, followed by whatever comes after it.
+    /// Returns 32 bytes: the string, and then whatever follows it in its buffer.
     #[inline(always)]
     pub fn chunk(self) -> [u8; CHUNK] {
         *self.chunk
@@ -42,10 +42,11 @@ impl<'a> Short<'a> {
         high_bits(self.chunk, Some(byte)) & self.all_offsets()
     }
 
-    /// The offsets at which `needle` starts. It must not be empty.
+    /// Returns the offsets of all occurrences of `needle`, which must not be empty.
     #[inline(always)]
     pub fn occurrences(self, needle: &[u8]) -> Offsets {
-        /// Once this many bytes match, so few offsets are left that it pays to check them one by one.
+        /// How many of the needle's first bytes are matched with SIMD. So few candidates remain
+        /// after that many that it is quicker to check them one by one.
         const FILTERED: usize = 4;
         let mut starts = self.offsets_of(needle[0]);
         for (position, &byte) in needle.iter().enumerate().take(FILTERED).skip(1) {
@@ -67,7 +68,7 @@ impl<'a> Short<'a> {
         high_bits(self.chunk, None) & self.all_offsets() == 0
     }
 
-    /// The offsets of the bytes that are none of `bytes`.
+    /// Returns the offsets of those bytes of the string that do not occur in `bytes`.
     #[inline(always)]
     pub fn offsets_without(self, bytes: &[u8]) -> Offsets {
         bytes.iter().fold(self.all_offsets(), |rest, &byte| rest & !self.offsets_of(byte))
@@ -81,7 +82,8 @@ pub(super) fn offset_in(buffer: &[u8], text: &[u8]) -> usize {
     text.as_ptr().addr().wrapping_sub(buffer.as_ptr().addr())
 }
 
-/// Collects a bit from each byte: whether it equals `wanted`, or without that its own highest bit.
+/// Returns a mask with one bit for each byte of `chunk`. If `wanted` is given, the bit says whether
+/// the byte equals it. Otherwise the bit is the byte's own highest bit.
 #[inline(always)]
 fn high_bits(chunk: &[u8; CHUNK], wanted: Option<u8>) -> Offsets {
     #[cfg(target_arch = "x86_64")]
@@ -103,7 +105,7 @@ fn high_bits(chunk: &[u8; CHUNK], wanted: Option<u8>) -> Offsets {
 #[inline(always)]
 fn high_bits_by_words(chunk: &[u8; CHUNK], wanted: Option<u8>) -> Offsets {
     const HIGH: u64 = u64::from_le_bytes([0x80; 8]);
-    /// Multiplying by this gathers the highest bit of each byte in the highest byte.
+    /// Multiplying by this moves the highest bits of a word's eight bytes into its top byte.
     const GATHER: u64 = 0x0002_0408_1020_4081;
     chunk.as_chunks().0.iter().rfold(0, |offsets, &bytes| {
         let mut word = u64::from_le_bytes(bytes);

@@ -1,4 +1,4 @@
-//! Runs a function on text over the rows of a tile.
+//! Runs a function on text for each row of a tile, which is a block of 128 rows.
 
 use super::short::{Short, offset_in};
 use super::view::{CHUNK, add_start_of};
@@ -9,20 +9,24 @@ use crate::error::Result;
 use crate::limits::{Limits, Meter};
 use crate::value::ValueRef;
 
-/// The tile of an argument, and whether its lanes are floats, ints or views of strings.
+/// The values of one argument for 128 rows, and their type. The type says whether each `f64` holds
+/// a float, an integer or the location of a string (a [`View`]).
 pub(crate) type TileArgument<'a> = (&'a Tile, Type);
 
-/// One call of a function, for some rows of a tile.
+/// Everything that is needed to call a function on text for selected rows of a block of 128.
 pub(crate) struct TileCall<'a> {
     pub arguments: &'a [TileArgument<'a>],
-    /// The bytes that the views refer to, followed by at least [`CHUNK`] spare ones.
+    /// The bytes of all the strings in the arguments. At least [`CHUNK`] spare bytes follow them,
+    /// so that SIMD code can read past the end of any string.
     pub buffer: &'a [u8],
     pub rows: RowMask,
-    /// A row whose answer has another type deoptimises.
+    /// The type that the function is expected to return. A row that gives another type is evaluated
+    /// again by the general executor.
     pub result: Type,
     pub nan: Nan,
-    /// The limits for all the rows together. Once a limit is used up, the rows that need more
-    /// deoptimise, and the general executor applies the program's own limits to each of them.
+    /// The limits on work and memory, which all rows of this call share. Once a limit is used up,
+    /// any row that needs more is evaluated again by the general executor, which applies the
+    /// program's limits to that row alone.
     pub limits: &'a Limits,
     pub simd: Simd,
 }
@@ -91,11 +95,11 @@ pub(super) fn is_uniform(tile: &Tile) -> bool {
         && tile.iter().fold(0, |all, lane| all | differences(lane)) == 0
 }
 
-/// The new strings of one pass.
+/// Collects the new strings that a function writes while it computes a block of 128 rows.
 pub(crate) struct Written<'a> {
     bytes: Vec<u8>,
-    /// The executor's buffer, from which most written bytes are copied. A short string inside it
-    /// can be copied as one chunk of a fixed size.
+    /// The buffer that holds the arguments' strings, from which most output is copied. A short
+    /// string in it can be copied as a block of fixed size, which is quicker than an exact copy.
     buffer: &'a [u8],
 }
 
@@ -126,7 +130,7 @@ impl Growing for Written<'_> {
 }
 
 impl<'a> TileCall<'a> {
-    /// The [shortcut](super::Shortcut) of a function that gives the length of a string in bytes.
+    /// A [fast path](super::Shortcut) that computes the length in bytes of 128 strings at once.
     pub fn lengths(&self, results: &mut Tile) -> Option<()> {
         let &[(views, Type::Str)] = self.arguments else { return None };
         with_isa!(self.simd, |_isa| for (result, &lane) in results.iter_mut().zip(views) {
@@ -136,8 +140,9 @@ impl<'a> TileCall<'a> {
         Some(())
     }
 
-    /// The [shortcut](super::Shortcut) of a function that gives a part of its first argument, if the
-    /// other arguments are the same in all rows. `section` reads them.
+    /// A [fast path](super::Shortcut) for a substring function, such as `CHAR.SUBSTR(code, 1, 2)`.
+    /// It applies only if the arguments after the string are the same in all rows. `section`
+    /// converts those arguments to the range of bytes to take.
     #[inline(always)]
     pub fn sections(
         &'a self,
@@ -162,10 +167,11 @@ impl<'a> TileCall<'a> {
         }
     }
 
-    /// Puts the function's answer for each row in `results`, and gives the rows that have none.
+    /// Calls `function` for each selected row, and stores its result in `results`. Returns the rows
+    /// for which it failed, or gave a result that the column cannot hold.
     ///
-    /// New strings go in `written`, which the caller is to add to the end of the buffer. They
-    /// cannot go there at once, as the arguments are borrowed from it.
+    /// New strings are collected in `written`, and the caller must then append them to the shared
+    /// string buffer. They cannot go there directly, because the arguments borrow from that buffer.
     #[inline(always)]
     pub fn run(
         &'a self,
@@ -197,7 +203,8 @@ impl<'a> TileCall<'a> {
         match (answer, result) {
             (Answer::Undefined, _) => (self.nan != Nan::Itself).then_some(f64::NAN),
             (Answer::Int(number), Type::Int) => Some(number.into()),
-            // Where NaN in a lane stands for an undefined value, it cannot also be a float.
+            // In a dialect where NaN in a column means "undefined", the column cannot hold a float
+            // NaN, so such a row fails.
             (Answer::Float(number), Type::Float) => {
                 (!number.is_nan() || self.nan != Nan::Undefined).then_some(number)
             }

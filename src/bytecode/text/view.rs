@@ -1,11 +1,11 @@
-//! Strings as the column executor holds them.
+//! How a string is represented while a formula is computed over whole columns.
 
-/// Where a string lies in the executor's buffer: an offset and a length, packed into the bits of a
-/// normal `f64`.
+/// The location of a string in a shared buffer: an offset and a length, packed into the bits of an
+/// `f64`.
 ///
-/// A string thus fits in one lane of a tile, like a number, so selects, lazy branches and the
-/// sharing of repeated terms need no special code for text. A lane that holds NaN instead of a view
-/// is an undefined value.
+/// A column of strings is thus an array of `f64`s, like a column of numbers. So conditionals and
+/// the reuse of common subexpressions need no special code for text. A NaN in such a column stands
+/// for an undefined value.
 #[derive(Clone, Copy)]
 pub(crate) struct View(u64);
 
@@ -21,8 +21,8 @@ const NORMAL: u64 = 1 << 61;
 pub(crate) const CHUNK: usize = 32;
 
 impl View {
-    /// The most bytes in a string that a view can describe. A longer string sends its row, or its
-    /// batch, to the general executor.
+    /// The greatest length, in bytes, that a `View` can hold. A row with a longer string, or its
+    /// whole batch of rows, is computed by the slower general executor.
     pub const LONGEST: usize = u16::MAX as usize;
 
     pub const EMPTY: View = View(NORMAL);
@@ -54,7 +54,7 @@ impl View {
         usize::from(self.0 as u16)
     }
 
-    /// A view of some bytes of this string, all of which it must have.
+    /// Returns a view of a substring. The range must lie within this string.
     #[inline(always)]
     pub fn part(self, bytes: std::ops::Range<usize>) -> View {
         View(
@@ -63,15 +63,16 @@ impl View {
         )
     }
 
-    /// Enough bytes for the strings of all these lanes. It is exact unless some lane is NaN.
+    /// Returns the total length of the strings whose views are in `lanes`. If some of them are NaN
+    /// (undefined), the total may be too large, but it is never too small.
     #[inline]
     pub fn room_for(lanes: &[f64]) -> usize {
         lanes.iter().map(|&lane| View::of_lane(lane).len()).sum()
     }
 
-    /// Returns `length` bytes from the start of the string, which may run past the string's end.
-    /// The bits of NaN give an offset beyond any buffer, so one bounds check catches both an
-    /// undefined value and the end of the buffer.
+    /// Returns `length` bytes of `buffer`, starting where this string starts. They may run past the
+    /// string's end. Returns `None` if they run past the buffer's end, or if the value is
+    /// undefined. One bounds check covers both, because the bits of NaN decode to a huge offset.
     #[inline(always)]
     pub fn bytes(self, buffer: &[u8], length: usize) -> Option<&[u8]> {
         let start = usize::try_from((self.0 ^ NORMAL) >> LENGTH_BITS).ok()?;
@@ -84,8 +85,8 @@ impl View {
         self.bytes(buffer, self.len())
     }
 
-    /// Copies the string to the start of `out`, which must have room for it and for a [`CHUNK`].
-    /// Gives `None` for an undefined value.
+    /// Copies the string to the start of `out`, or returns `None` for an undefined value. `out`
+    /// must be at least as long as the string, and at least [`CHUNK`] bytes long.
     #[inline(always)]
     pub fn copy(self, buffer: &[u8], out: &mut [u8]) -> Option<()> {
         match self.bytes(buffer, CHUNK).filter(|_| self.len() <= CHUNK) {
