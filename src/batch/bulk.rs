@@ -1,4 +1,4 @@
-//! Loops over a block of numbers, in the widest instructions that the CPU has.
+//! Simple loops over slices of numbers, which use the widest SIMD instructions that the CPU has.
 
 use crate::bytecode::lanes::{Simd, with_isa};
 

@@ -1,4 +1,4 @@
-//! The earlier rows that `LAG` reads.
+//! Remembers earlier rows for PSPP's function `LAG`: `LAG(x, 2)` is the value of `x` two rows ago.
 
 use std::collections::VecDeque;
 
@@ -17,8 +17,9 @@ impl History {
         History { rows, values: VecDeque::new(), bytes: 0 }
     }
 
-    /// Returns the value that `LAG` reads in an upcoming row: the next row if `ahead` is 0, the one
-    /// after that if it is 1, and so on. `ahead` must be less than `rows`.
+    /// Returns the value that `LAG` reads in an upcoming row, which is the column's value
+    /// `self.rows` rows before that row. `ahead` is 0 for the next row, 1 for the one after it, and
+    /// so on, and must be less than `self.rows`.
     #[inline]
     pub fn lagged(&self, ahead: usize) -> &Value {
         let position = (self.values.len() + ahead).checked_sub(self.rows);

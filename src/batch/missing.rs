@@ -1,19 +1,22 @@
-//! User-missing values: codes that a column holds, but that count as missing.
+//! User-missing values, as PSPP calls them: codes that are stored in a column but count as missing,
+//! such as -9 for "no answer".
 
 use std::ops::RangeInclusive;
 
 use crate::value::{Text, Value, ValueRef};
 
-/// The user-missing values of one column.
+/// The codes that count as missing in one column, such as -9 for "no answer". PSPP calls them
+/// user-missing values.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct MissingValues {
-    /// Single codes.
+    /// Individual numbers that count as missing.
     pub numbers: Vec<f64>,
-    /// Ranges of codes. PSPP's open ends, `LO` and `HI`, are stored as infinities.
+    /// Ranges of numbers that count as missing. An open end, which PSPP writes as `LO` or `HI`, is
+    /// stored as an infinity.
     pub ranges: Vec<RangeInclusive<f64>>,
-    /// Codes for a column of strings, which are compared without their trailing blanks. They have
-    /// no effect in a dialect whose strings are never missing.
+    /// Strings that count as missing. Trailing blanks are ignored when comparing them. They have no
+    /// effect in a dialect whose strings are never missing.
     pub texts: Vec<Text>,
 }
 

@@ -1,10 +1,12 @@
-//! The one way from typed columns into a program, for tables, Arrow batches and data frames alike.
+//! Evaluates a program over columns of data. Tables, Arrow batches and data frames all go through
+//! this module, so nulls, missing-value codes and PSPP's `LAG` mean the same for all of them.
 //!
-//! A [`Series`] is one column of a batch. A [`Runner`] evaluates one program over batch after
-//! batch, and keeps the state that later rows need, such as the history for `LAG`. The meaning of
-//! nulls, user-missing values and `LAG` is decided here.
+//! A [`Series`] is one column of a batch of rows. A [`Runner`] evaluates one program over batch
+//! after batch, and keeps the state that later rows need, such as the earlier values that `LAG`
+//! reads.
 //!
-//! `slices` and `arrow` are the public interfaces that feed a runner from a host's own memory.
+//! `slices` and `arrow` are the public interfaces, for callers whose data is in slices of floats or
+//! in Arrow arrays.
 
 #[cfg(feature = "arrow")]
 pub(crate) mod arrow;
@@ -25,6 +27,6 @@ pub use slices::Columns;
 
 pub(crate) use crate::vm::Truths;
 
-/// The number of rows in a block. A host's columns are converted and evaluated one block at a time,
-/// so that the converted data stays in the CPU's cache.
+/// The number of rows in a block. The caller's columns are converted and evaluated one block at a
+/// time, so that the converted data stays in the CPU's cache.
 pub(crate) const BLOCK_ROWS: usize = 4096;

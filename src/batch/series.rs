@@ -1,4 +1,4 @@
-//! A typed column.
+//! [`Series`], the in-memory form of one column of data.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use crate::value::{Texts, Value};
 pub(crate) enum Series<'a> {
     Numbers(Numbers<'a>),
     Texts(Texts<'a>),
-    /// Strings that are still in the host's memory, in Arrow's view layout.
+    /// Strings that are borrowed from an Arrow `Utf8View` or `BinaryView` array, in Arrow's layout.
     #[cfg(feature = "arrow")]
     Views(ArrowViews<'a>),
     /// Values of any types. A null is [`Value::Undefined`].
@@ -25,7 +25,7 @@ pub(crate) enum Series<'a> {
     },
 }
 
-/// Numbers as the column executor takes them, which may be borrowed from the host.
+/// A column of numbers, stored as `f64`s. They may be borrowed from the caller's own array.
 #[derive(Clone, Debug)]
 pub(crate) struct Numbers<'a> {
     pub values: Cow<'a, [f64]>,
@@ -174,8 +174,8 @@ impl<'a> Series<'a> {
         }
     }
 
-    /// Converts a series that is still in one of Arrow's layouts, so that rows can be moved or
-    /// changed. Any other series stays as it is.
+    /// Converts a series that still uses Arrow's representation of strings or of nulls to the
+    /// crate's own, so that its rows can be moved or changed. Any other series stays as it is.
     pub fn unpack(&mut self) {
         match self {
             #[cfg(feature = "arrow")]
@@ -188,7 +188,7 @@ impl<'a> Series<'a> {
         }
     }
 
-    /// A series that borrows nothing from the host.
+    /// Copies any borrowed data, so that the series can outlive the arrays that it was read from.
     #[cfg(feature = "arrow")]
     pub fn into_owned(self) -> Series<'static> {
         match self {
@@ -219,7 +219,7 @@ impl<'a> Series<'a> {
         }
     }
 
-    /// The column as numbers, in which anything else is null.
+    /// Converts the column to numbers. A value that is not a number becomes null.
     pub fn into_numbers(self) -> Numbers<'a> {
         if let Series::Numbers(numbers) = self {
             return numbers;
@@ -321,7 +321,8 @@ impl<'a> Series<'a> {
     }
 }
 
-/// Keeps the marked items, without a branch that would be mispredicted.
+/// Keeps the items for which `is_kept` is true. The loop has no branch on `is_kept`, because the
+/// CPU would often mispredict it.
 pub(crate) fn retain<T: Copy>(items: &mut Vec<T>, is_kept: &[bool]) {
     let mut length = 0;
     for (index, &is_kept) in is_kept.iter().enumerate().take(items.len()) {

@@ -20,7 +20,7 @@ type EvaluateSlice<'a> = dyn FnMut(&mut Runner, Rows, &mut Env, usize) -> Option
 /// batches.
 pub struct Columns {
     program: Program,
-    /// None for a program that needs the general executor.
+    /// The fast executor, or `None` for a program that does not compute purely on numbers.
     executor: Option<DeclaredColumns>,
     /// The number of the next row. Random numbers are derived from it, if the program draws any.
     next_row: u64,
@@ -33,7 +33,7 @@ impl Program {
     /// Each result is, bit for bit, what [`Numeric::eval`](crate::Numeric::eval) gives for its row.
     /// An error names the first row that fails, and the rows before it have their results.
     ///
-    /// A program that is not on the numeric path runs row by row, in one fresh environment.
+    /// A program that [`Program::numeric`] refuses runs row by row, in one fresh environment.
     ///
     /// ```
     /// use dialex::{Column, Compiler, Dialect};
@@ -81,7 +81,8 @@ impl Program {
         })
     }
 
-    /// Loads the program into the column executor.
+    /// Prepares the program to run over columns. The result can evaluate many batches without
+    /// preparing it again.
     pub fn columns(&self) -> Result<Columns> {
         let executor = match DeclaredColumns::new(&self.chunk) {
             Err(error) if error.kind() == ErrorKind::NotNumeric => None,
@@ -92,7 +93,8 @@ impl Program {
 
     /// Like [`Program::eval_columns`], on the threads of the current `rayon` pool.
     ///
-    /// A program with effects, or one that is not on the numeric path, runs on the calling thread.
+    /// A program that has side effects, or that [`Program::numeric`] refuses, runs on the calling
+    /// thread.
     #[cfg(feature = "parallel")]
     pub fn eval_columns_parallel<'a>(
         &self,
@@ -140,8 +142,9 @@ impl Program {
         let mut env = Env::with_limits(self.dialect, chunk.limits);
         let mut runner = Runner::over_inputs(self, &feeds, want, &mut env)?;
         runner.start_at(first_row);
-        // Slices are read in place, so their blocks need not fit the cache. A scalar is expanded
-        // into a temporary column, which should fit.
+        // Small blocks keep temporary columns in the CPU's cache. Only a scalar input needs such a
+        // column, which repeats its value. Slices are read in place, so without scalars the blocks
+        // can be larger.
         let has_scalars = inputs.iter().any(|input| matches!(input, Column::Scalar(_)));
         let block_rows = if has_scalars { BLOCK_ROWS } else { 16 * BLOCK_ROWS };
         for start in (0..count).step_by(block_rows) {
@@ -187,7 +190,8 @@ impl Program {
 }
 
 impl Columns {
-    /// Uses only the instructions that every CPU of the target has. The results are the same.
+    /// Restricts evaluation to the instructions that every CPU of the target architecture has, so
+    /// no AVX2 or AVX-512 is used. The results are the same.
     #[must_use]
     pub fn portable(mut self) -> Columns {
         self.executor.iter_mut().for_each(DeclaredColumns::make_portable);

@@ -1,4 +1,4 @@
-//! One program over a stream of record batches.
+//! Runs one program over a stream of Arrow record batches.
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -24,13 +24,14 @@ use crate::{Env, Program, Result, Type, Value};
 /// A program that runs over one batch after another, made by [`Program::batches`].
 ///
 /// Together the batches form one table. What the program assigns carries over to the next batch,
-/// and an error's row number counts from the first batch. In
-/// [table mode](crate::Compiler::table_mode), PSPP's `LAG` and `$CASENUM` also reach across
-/// batches. An error ends the table, so the results of later batches have no meaning.
+/// and an error's row number counts from the first batch. In [table
+/// mode](crate::Compiler::table_mode), PSPP's `LAG` (an earlier row's value) and `$CASENUM` (the
+/// row number) also reach across batches. An error ends the table, so the results of later batches
+/// have no meaning.
 ///
 /// Each column supplies the variable of the same name. A null or NaN is read as PSPP's missing
-/// value or EDEN's `@`. In the other dialects a row with a null in a column that the program names
-/// is not evaluated, and its result is null.
+/// value or as EDEN's undefined value, `@`. In the other dialects a row with a null in a column
+/// that the program names is not evaluated, and its result is null.
 ///
 /// | column | variable |
 /// | --- | --- |
@@ -58,18 +59,20 @@ use crate::{Env, Program, Result, Type, Value};
 pub struct Batches {
     program: Program,
     env: Env,
-    /// The user-missing values of each of the program's variables.
+    /// For each of the program's variables, the codes that count as missing in its column, such as
+    /// -9 for "no answer".
     missing: Vec<MissingValues>,
     nan_is_null: bool,
     /// The number of the next row, from 0.
     next_row: usize,
-    /// Ties the variables to columns. It is created when the first batch arrives.
+    /// Records which column supplies each variable. It is created when the first batch arrives.
     binding: Option<BatchBinding>,
-    /// `None` unless a table job has bound the program.
+    /// The columns to read, if the `table` module chose them in advance. If this is `None`, the
+    /// columns are looked up by name in each batch.
     prepared: Option<Arc<Prepared>>,
-    /// The warning that the table job's `Inspect` callback gave, if any. `still_inspects` says
-    /// whether blocks are still passed to that callback, which stops after the first warning.
+    /// A warning that ints have wrapped around, kept until the caller takes it.
     warning: Option<String>,
+    /// Whether rows are still checked for ints that wrap around. The first warning ends the check.
     still_inspects: bool,
 }
 
@@ -96,9 +99,9 @@ impl Batches {
         Batches { prepared: Some(prepared), ..program.batches() }
     }
 
-    /// Takes the warning that ints have wrapped around, if there is one. Only a
-    /// [bound expression](crate::table::BoundExpression) gives this warning, and at most once. This
-    /// method needs the feature `data`.
+    /// Takes the warning that 32-bit integer arithmetic has overflowed and wrapped around, if there
+    /// is one. Only a run that was started from a [bound expression](crate::table::BoundExpression)
+    /// checks for this, and it warns at most once. This method needs the feature `data`.
     pub fn take_warning(&mut self) -> Option<String> {
         self.warning.take()
     }
@@ -106,8 +109,9 @@ impl Batches {
 
 /// These settings take effect only if they are made before the first batch.
 impl Batches {
-    /// Makes some numbers of a column user-missing: they count as nulls, except to PSPP's `VALUE`
-    /// and `SYSMIS` in table mode.
+    /// Declares numbers that stand for a missing value in a column, such as -9 for "no answer".
+    /// PSPP calls them user-missing. The program reads them as nulls, except that in table mode
+    /// PSPP's functions `VALUE` and `SYSMIS` still see the stored number.
     #[must_use]
     pub fn missing(mut self, column: &str, codes: impl IntoIterator<Item = f64>) -> Batches {
         if let Some(missing) = self.missing_of(column) {
@@ -132,7 +136,8 @@ impl Batches {
         self
     }
 
-    /// Numbers the rows as if this many had come before, for a part of a larger table.
+    /// Makes the row numbers start at `row` instead of 0. Use this when the batches are a later
+    /// part of a larger table.
     #[must_use]
     pub fn starting_at(mut self, row: usize) -> Batches {
         if self.binding.is_none() {
@@ -141,8 +146,8 @@ impl Batches {
         self
     }
 
-    /// Sets the environment that supplies the variables that have no column. The program's
-    /// assignments go there too.
+    /// Sets the environment from which a variable is read if no column has its name. The program's
+    /// assignments are stored there too.
     #[must_use]
     pub fn with_env(mut self, env: Env) -> Batches {
         if self.binding.is_none() {
@@ -174,7 +179,7 @@ impl Batches {
     /// | of [`Type::Int`] | `Int32` |
     /// | of [`Type::Float`] or [`Type::Number`] | `Float64` |
     /// | of [`Type::Str`] | `Utf8`, with U+FFFD for a byte that is not UTF-8 |
-    /// | of [`Type::Any`] | whichever of the last three holds this batch's results; an error if none does |
+    /// | of [`Type::Any`] | whichever of those three fits this batch's results, or else an error |
     pub fn eval(&mut self, batch: &RecordBatch) -> Result<ArrayRef> {
         match self.program.result_type() {
             _ if self.program.is_condition() => {
@@ -220,8 +225,8 @@ impl Batches {
         Ok(valid.into_nulls())
     }
 
-    /// Like [`Batches::eval_into`], but builds no bitmap of nulls. It suits a host that treats NaN
-    /// as null.
+    /// Like [`Batches::eval_into`], but builds no bitmap of nulls. It suits a caller that treats
+    /// NaN as null.
     pub fn eval_nan_into(&mut self, batch: &RecordBatch, out: &mut [f64]) -> Result<()> {
         check_length(batch, out.len())?;
         self.run(batch, Want::Reals, &mut |runner, rows, env, start| {
@@ -250,9 +255,10 @@ impl Batches {
         Ok(valid.into_nulls())
     }
 
-    /// Like [`Batches::eval_into`], for a program of [`Type::Str`]. It writes the views of a `Utf8View`
-    /// array, and returns that array's data buffers and nulls. Together they are valid, with U+FFFD
-    /// for a byte that is not UTF-8.
+    /// Like [`Batches::eval_into`], for a program of [`Type::Str`]. It produces the parts of a
+    /// `Utf8View` array: each row's 16-byte Arrow view is written to `views`, and the data buffers
+    /// and nulls are returned. The parts always form a valid array, because any byte that is not
+    /// UTF-8 is replaced with U+FFFD.
     ///
     /// ```
     /// use std::sync::Arc;
@@ -280,7 +286,8 @@ impl Batches {
         self.run(batch, Want::Values, &mut |runner, rows, env, start| {
             let outcome = runner.eval_texts(Rows { most_bytes, ..rows }, &mut writer, env);
             let written = writer.rows() - start;
-            // The runner stops early, with no error, once the results outweigh the limit.
+            // The runner stops early, without an error, once the results exceed `most_bytes`. So
+            // the error is made here.
             if writer.bytes() > most_bytes || outcome.is_ok() && written < rows.count {
                 let error =
                     limits.check_retained(most_bytes + 1).err().unwrap_or_else(too_many_bytes);
@@ -305,8 +312,8 @@ impl Batches {
         Ok(values)
     }
 
-    /// Passes the results of each block to `take`. Fails once the results together exceed the limit
-    /// `retained_bytes`.
+    /// Evaluates the batch a block of rows at a time, and passes each block's results to `take`.
+    /// Fails once the results together exceed the memory limit `retained_bytes`.
     fn eval_series(&mut self, batch: &RecordBatch, take: &mut dyn FnMut(Series)) -> Result<()> {
         let (limits, mut bytes) = (self.program.chunk.limits, 0usize);
         self.run(batch, Want::Values, &mut |runner, rows, env, _| {
@@ -350,7 +357,8 @@ impl Batches {
         &mut self.env
     }
 
-    /// Ends the run, and gives the environment with what the program carried from row to row.
+    /// Ends the run and returns its environment, which holds the variables that the program carried
+    /// from row to row, such as a running total.
     pub fn into_env(self) -> Env {
         self.env
     }

@@ -1,8 +1,8 @@
-//! Ties a program's variables to the columns of a stream.
+//! Decides which column of the Arrow batches supplies each of a program's variables.
 //!
-//! There are two ways to do so. A program that the host compiled looks up its columns by name in
-//! each batch. A program that a table job bound comes with its columns already [`Prepared`], and
-//! its batches must have exactly the columns that it reads.
+//! There are two ways to do so. Usually the columns are looked up by name in each batch. But for an
+//! expression that the `table` module compiled, the columns were chosen in advance and are listed
+//! in a [`Prepared`]. Each batch must then have exactly those columns, in that order.
 
 use std::sync::Arc;
 
@@ -21,16 +21,17 @@ use crate::{Env, Program, Result, TableInput, Text, Type, Value};
 /// Its second argument is the number of the block's first row.
 pub(crate) type Inspect = dyn Fn(Rows, usize, &Env) -> Option<String> + Send + Sync;
 
-/// Where a program's variables come from.
+/// Lists the columns that a program reads, and says which variable each of them supplies.
 #[derive(Default)]
 pub(crate) struct Prepared {
-    /// For each variable of the program, the column that feeds it, as an index into `wanted`.
+    /// For each variable of the program, the column that supplies it, if any. The column is given
+    /// as an index into `wanted`.
     pub feeds: Vec<Option<Feed>>,
     /// The columns that the program does not mention, with their names. They are listed only if the
-    /// program computes names at run time, and so might reach them.
+    /// program builds variable names from strings at run time, and so might read any column.
     pub exposed: Vec<(String, Feed)>,
     pub wanted: Vec<WantedColumn>,
-    /// Variables to set in the environment, unless the host has already set them.
+    /// Variables to set in the environment, unless the caller has already set them.
     pub variables: Vec<(Text, Value)>,
     pub inspect: Option<Box<Inspect>>,
 }
@@ -38,24 +39,24 @@ pub(crate) struct Prepared {
 pub(super) struct BatchBinding {
     pub runner: Runner,
     pub reader: BlockReader,
-    /// The position in the batch of each wanted column.
+    /// For each column that `reader` reads, its position in the batch.
     pub positions: Vec<usize>,
-    /// What is needed to look the columns up again in each batch. It is `None` if a table job
-    /// prepared the program.
+    /// What is needed to look the columns up by name again in each batch. It is `None` if the
+    /// columns were chosen in advance, and so never move.
     by_name: Option<ByName>,
 }
 
 struct ByName {
     /// The schema of the latest batch.
     schema: SchemaRef,
-    /// The indices of the variables that have columns. Their columns come first among the wanted
-    /// columns, in this order.
+    /// The indices of the variables that are supplied by columns. The column of `variables[i]` is
+    /// at `BatchBinding::positions[i]`.
     variables: Vec<usize>,
 }
 
 impl BatchBinding {
-    /// Binds a program whose columns are already chosen. `missing` has, for each variable,
-    /// user-missing values to add to those of its column.
+    /// Sets up a run of a program whose columns are already chosen. `missing` lists, for each
+    /// variable, further codes that count as missing in its column.
     pub fn prepared(
         program: &Program,
         prepared: &Prepared,
@@ -112,7 +113,8 @@ impl BatchBinding {
                 prepared.feeds.push(None);
                 continue;
             };
-            // A column of nothing but nulls is typed as floats, but may feed a string variable.
+            // `ty` is `Float` for a column of Arrow's type `Null`, but such a column may also
+            // supply a string variable. So a declared string type wins.
             let ty = if variable.ty == Type::Str { Type::Str } else { ty };
             prepared.feeds.push(Some(Feed {
                 column: positions.len(),
@@ -156,8 +158,8 @@ impl BatchBinding {
         Ok(BatchBinding { positions, by_name: Some(ByName { schema, variables }), ..binding })
     }
 
-    /// Updates the column positions for the next batch, whose columns may be in another order. For
-    /// a prepared program, it only checks that the batch has the expected columns.
+    /// Updates the column positions for the next batch, whose columns may be in another order. If
+    /// the columns were chosen in advance, this only checks that the batch has them.
     pub fn follow(&mut self, program: &Program, batch: &RecordBatch) -> Result<()> {
         let Some(ByName { schema: earlier, variables }) = &mut self.by_name else {
             return self.reader.check(batch);
@@ -182,8 +184,11 @@ impl BatchBinding {
         Ok(())
     }
 
-    /// Returns how many rows to evaluate at a time. `Float64` columns that are read in place need not
-    /// fit the cache, so their blocks can be larger. A mask has no column of results to fit either.
+    /// Returns how many rows to evaluate at a time.
+    ///
+    /// Blocks are normally small, so that the converted copies of the columns stay in the CPU's
+    /// cache. If all columns are `Float64` and need no copy, blocks can be larger. They are largest
+    /// for a condition, whose results take only bits.
     pub fn block_rows(&self, batch: &RecordBatch) -> usize {
         let is_in_place = |&position: &usize| {
             let column = batch.column(position);

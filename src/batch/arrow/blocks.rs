@@ -1,4 +1,4 @@
-//! Reads the columns of a batch a block of rows at a time.
+//! Reads the columns of an Arrow batch in blocks of some thousands of rows.
 
 use std::ops::Range;
 
@@ -14,12 +14,13 @@ use crate::{Error, Result, Text};
 /// How to read one column.
 #[derive(Clone, Default)]
 pub(crate) struct WantedColumn {
-    /// The column's name in error messages. `span` is where the source mentions the column.
+    /// The column's name, for error messages.
     pub name: Text,
+    /// Where the expression's source text mentions the column.
     pub span: Option<Span>,
     pub missing: MissingValues,
-    /// Whether the program can reach the column only through a computed name. If so, a cell that
-    /// cannot be read becomes a null instead of an error.
+    /// Whether the program does not mention the column, and could only read it by building its name
+    /// at run time. If so, a cell that cannot be read becomes a null instead of an error.
     pub is_optional: bool,
     /// Whether trailing blanks are removed from the column's strings.
     pub is_trimmed: bool,
@@ -27,12 +28,14 @@ pub(crate) struct WantedColumn {
 
 pub(crate) struct BlockReader {
     columns: Vec<WantedColumn>,
-    /// Whether the runner skips each row that has a null input. An inexact integer in a skipped row
-    /// is not an error.
+    /// Whether rows with a null input will be skipped instead of evaluated. In such a row, an
+    /// integer that no `f64` can hold exactly is not an error.
     skips_gaps: bool,
-    /// Whether the columns go straight to a runner, which reads Arrow's string views as they lie.
+    /// Whether a `Utf8View` or `BinaryView` column is passed on in Arrow's own layout. Otherwise
+    /// its strings are copied into one buffer.
     keeps_views: bool,
-    /// Whether nulls that would become NaN are left as a bitmap.
+    /// Whether a column of numbers keeps Arrow's validity bitmap to mark its nulls. This saves
+    /// copying the column in order to write NaN into the null rows.
     pub(super) keeps_validity: bool,
     buffers: Buffers,
 }
@@ -42,7 +45,7 @@ pub(crate) struct Block<'a> {
     pub columns: Vec<Series<'a>>,
     /// The number of rows that were read: all of them, or those before the error.
     pub count: usize,
-    /// Why the next row cannot be read.
+    /// The error of the first row that could not be read, if there is such a row.
     pub error: Option<Error>,
 }
 
@@ -125,9 +128,9 @@ impl BlockReader {
         self.buffers.keep(most);
     }
 
-    /// Returns an error for the first row that would be evaluated with an integer that was rounded
-    /// to a float. `inexact` lists the columns that hold such integers, each with the rows and
-    /// their integers.
+    /// Returns an error for the first row whose evaluation would read an integer that no `f64`
+    /// holds exactly, such as 2^53 + 1. Each item of `inexact` is a column's position, with a
+    /// `(row, integer)` pair for each such integer in that column.
     fn first_inexact(
         &self,
         columns: &[Series],

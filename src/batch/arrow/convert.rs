@@ -1,11 +1,11 @@
-//! Loops that convert between Arrow's layout and blocks of floats. They use SIMD, so that
-//! conversion keeps up with the column executor.
+//! Loops that convert between Arrow's arrays and plain slices of floats. They use SIMD, so that
+//! converting a column does not take longer than evaluating a formula on it.
 
 use std::borrow::Cow;
 
 use crate::bytecode::lanes::{Lanes, Simd, with_isa, word_where};
 
-/// These loops take as many rows at a time as a word of a bitmap has bits.
+/// The loops in this file take 64 rows at a time, which is one word of a bitmap.
 const GROUP: usize = u64::BITS as usize;
 
 /// Adding this to an integer of up to 51 bits gives a float whose low bits are that integer.
@@ -26,8 +26,8 @@ pub(super) fn extend_bits(numbers: &[f64], words: &mut Vec<u64>) {
     });
 }
 
-/// A pool of float buffers for reuse. Filling a new buffer with zeros would take as long as
-/// evaluating many a formula.
+/// A pool of float buffers for reuse. Allocating and zeroing a new buffer would take as long as
+/// evaluating a simple formula.
 #[derive(Default)]
 pub(super) struct Buffers(Vec<Vec<f64>>);
 
@@ -62,7 +62,8 @@ impl Buffers {
         )
     }
 
-    /// Makes a float of each item, 64 at a time. `fill` must be `#[inline(always)]`.
+    /// Converts the items to floats, by calling `fill` for 64 items at a time. `fill` must be
+    /// `#[inline(always)]`, or it is compiled without the CPU's wider SIMD instructions.
     #[inline(always)]
     pub fn convert<T: Copy + Default>(
         &mut self,
@@ -86,7 +87,8 @@ impl Buffers {
 
 /// Converts floats that hold 32-bit integers to ints. NaN gives an unspecified int.
 pub(super) fn fill_ints(numbers: &[f64], ints: &mut [i32]) {
-    // This is quicker than `as i32`, which checks the range.
+    // Adding `SHIFT` leaves the integer in the float's low bits. This is quicker than a cast from
+    // `f64` to `i32`, which checks the range.
     with_isa!(Simd::detect(), |_isa| {
         for (int, number) in ints.iter_mut().zip(numbers) {
             *int = (number + SHIFT).to_bits() as i32;

@@ -15,7 +15,7 @@ mod write_views;
 pub use batches::Batches;
 pub(super) use views::ArrowViews;
 
-// What table jobs need to read and write Arrow.
+// The `table` module needs these items to read and write Arrow data.
 #[cfg(feature = "data")]
 pub(crate) use self::{
     binding::{Inspect, Prepared},
@@ -52,13 +52,14 @@ impl Program {
     /// Evaluates the program for each row of a batch. Each column supplies the variable of the same
     /// name.
     ///
-    /// A null is read as PSPP's missing value or EDEN's `@`, and a missing result is written as a
-    /// null. In those two dialects NaN counts as a null too, as it does on the `f64` interface. In
-    /// the other dialects, a null in a column that the program names makes the row's result null.
+    /// A null is read as PSPP's missing value or as EDEN's undefined value `@`, and a missing
+    /// result is written as a null. In those two dialects NaN counts as a null too, as it does in
+    /// [`Program::eval_columns`]. In the other dialects, a null in a column that the program names
+    /// makes the row's result null.
     ///
-    /// With the variables declared, as by [`Compiler::schema`], a numeric program runs on the
-    /// column executor and reads `Float64` columns without copying them. Any other program runs row
-    /// by row.
+    /// Most programs on numbers and strings are evaluated for many rows at once, and read `Float64`
+    /// columns that have no nulls without copying them. Other programs, such as those with side
+    /// effects, run row by row. [`Compiler::schema`] declares the variables to match a batch.
     ///
     /// ```
     /// use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! From Arrow arrays to series.
+//! Converts Arrow arrays to [`Series`], the crate's own type for a column.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -20,12 +20,13 @@ use crate::{Complex64, Result, Type, Value};
 pub(crate) const UNIX_EPOCH: i64 = 141_428 * SECONDS_IN_A_DAY;
 pub(crate) const SECONDS_IN_A_DAY: i64 = 86_400;
 
-/// An `f64` holds every integer up to this magnitude exactly, and every power of ten up to the
-/// exponent `MOST_EXACT_POWER`.
+/// An `f64` holds every integer up to this magnitude exactly.
 const EXACT_UP_TO: i64 = 1 << f64::MANTISSA_DIGITS;
+/// The largest `n` for which an `f64` holds `10^n` exactly.
 const MOST_EXACT_POWER: i8 = 22;
 
-/// The type of the variable that a column feeds, or `None` if it cannot be read.
+/// The type that a variable gets from a column of this Arrow type, or `None` if such a column
+/// cannot be read.
 pub(crate) fn type_of(data_type: &DataType) -> Option<Type> {
     use DataType::*;
     match data_type {
@@ -58,7 +59,7 @@ pub(crate) fn complex_fields() -> arrow_schema::Fields {
         .collect()
 }
 
-/// Some rows of a column.
+/// Some rows of an Arrow column, converted to the form that programs read.
 #[derive(Default)]
 pub(super) struct Converted<'a> {
     pub series: Series<'a>,
@@ -67,8 +68,8 @@ pub(super) struct Converted<'a> {
 }
 
 impl<'a> Converted<'a> {
-    /// Replaces each inexact integer with a null. This is for a column that the program may never
-    /// read, whose contents should therefore not cause an error.
+    /// Replaces each integer that no `f64` holds exactly with a null. This is for a column that the
+    /// program may never read, whose contents should therefore not cause an error.
     pub fn without_inexact(self) -> Converted<'a> {
         if self.inexact.is_empty() {
             return self;
@@ -79,18 +80,20 @@ impl<'a> Converted<'a> {
     }
 }
 
-/// The form in which a column of numbers gets its nulls.
+/// How the nulls of a column of numbers are represented once it has been read.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum NullsAs {
-    /// [`Nulls::Marked`], so that NaN stays an ordinary float.
+    /// A `bool` for each row says whether it is null, and NaN stays an ordinary float. See
+    /// [`Nulls::Marked`].
     Marks,
-    /// [`Nulls::Nan`], for which a column with nulls is copied.
+    /// A null becomes NaN, so a column that has nulls must be copied. See [`Nulls::Nan`].
     Nan,
-    /// [`Nulls::NanOrInvalid`], which means the same as `Nan` and needs no copy.
+    /// A row is null if it holds NaN or if Arrow's validity bitmap says so. The numbers need not be
+    /// copied. See [`Nulls::NanOrInvalid`].
     NanOrInvalid,
 }
 
-/// Reads rows of a column that has a [type](type_of).
+/// Reads some rows of an Arrow column, whose type must be one that [`type_of`] accepts.
 pub(super) fn read<'a>(
     column: &'a dyn Array,
     rows: Range<usize>,
@@ -155,7 +158,8 @@ fn read_dictionary(
 ) -> Result<Converted<'static>> {
     let dictionary = column.as_any_dictionary();
     let entries = dictionary.values();
-    // A null key is read as NaN, which `min` turns into the position after the last entry.
+    // A null key is read as NaN. Since `f64::min` ignores NaN, such a key gets the position just
+    // past the dictionary's last entry, which stands for null below.
     let keys =
         read(dictionary.keys(), rows.clone(), NullsAs::Nan, buffers)?.series.into_numbers().values;
     let positions = keys.iter().map(|key| key.min(entries.len() as f64) as usize);
@@ -262,8 +266,10 @@ fn integers<T: Copy + Default + Into<i128>>(
     inexact: &mut Vec<(usize, i128)>,
     buffers: &mut Buffers,
 ) -> Vec<f64> {
-    // Nearly all integers are within 2^51 of 0. Added to the bits of `SHIFT`, such a one gives a
-    // float that is larger by just that integer. Unlike a conversion, any CPU does this in SIMD.
+    // Before AVX-512, x86 has no SIMD instruction that converts a 64-bit integer to a float, so
+    // this uses a trick. For an integer within 2^51 of 0, adding it to the bits of `SHIFT` gives
+    // the float `SHIFT + integer`, from which `SHIFT` is subtracted. `lost_bits` becomes nonzero if
+    // some integer is too large for that.
     let mut lost_bits = 0;
     let narrow = buffers.convert(
         numbers,

@@ -22,8 +22,8 @@ pub(crate) fn filter_array(array: &dyn Array, mask: &BooleanArray) -> Result<Arr
     gather(array, mask.true_count(), false, &mut runs)
 }
 
-/// Concatenates ranges of the array's rows into a new array of `count` rows. A `None` among the
-/// runs adds one null, which is allowed only if `adds_nulls` is set.
+/// Concatenates ranges of the array's rows into a new array of `count` rows. `runs` yields the
+/// ranges. It may also yield `None` to add one null row, but only if `adds_nulls` is set.
 pub(super) fn gather(
     array: &dyn Array,
     count: usize,

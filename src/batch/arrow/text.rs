@@ -1,4 +1,5 @@
-//! Converts between Arrow's string layouts and [`Texts`], without allocating for each row.
+//! Converts between Arrow's string arrays and [`Texts`], the crate's own column of strings, without
+//! allocating for each row.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -64,8 +65,8 @@ impl Strings {
             self.bytes
                 .reserve(texts.bytes.len().saturating_mul(blocks).min(Self::MOST_BYTES) / 8 * 9);
         }
-        // The column executor stores its results back to back, unless there are nulls among them.
-        // Strings that are stored like that can be copied in one piece.
+        // If the strings lie back to back in their buffer and none is null, they can be copied in
+        // one piece. `jumps` is 0 in that case, which is the usual one for computed strings.
         let pairs = texts.extents.iter().zip(texts.extents.iter().skip(1));
         let jumps = pairs.fold(0, |jumps, (one, next)| {
             jumps | one.end ^ next.start | usize::from(next.is_null())

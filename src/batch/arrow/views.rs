@@ -1,7 +1,8 @@
-//! Reads strings in Arrow's view layout, which is the one that Polars uses.
+//! Reads `Utf8View` and `BinaryView` arrays, which is how Polars stores strings.
 //!
-//! Each row has 16 bytes, which start with the string's length. A string of up to 12 bytes follows
-//! inline. Of a longer one, the row gives the place in one of the array's data buffers.
+//! Each row of such an array is an *Arrow view*: 16 bytes that start with the string's length. A
+//! string of up to 12 bytes is stored inline, in the rest of those 16 bytes. For a longer string,
+//! the Arrow view says in which of the array's data buffers it lies, and at which offset.
 
 use std::borrow::Cow;
 use std::hint::select_unpredictable;
@@ -18,10 +19,11 @@ use crate::value::{Extent, Texts};
 const ROW_BYTES: usize = size_of::<u128>();
 const INLINE_OFFSET: usize = size_of::<u32>();
 
-/// So many rows are copied at a time, which keeps them in the L1 cache from one loop to the next.
+/// The number of rows that `copy_to` handles at a time. It is small, so that the rows stay in the
+/// L1 cache while several loops run over them.
 const ROWS_AT_ONCE: usize = 128;
 
-/// Some rows of an array in the view layout, borrowed as they lie.
+/// Some rows of a `Utf8View` or `BinaryView` array, borrowed without any conversion.
 #[derive(Clone, Debug)]
 pub(crate) struct ArrowViews<'a> {
     rows: &'a [u128],
@@ -30,7 +32,7 @@ pub(crate) struct ArrowViews<'a> {
 }
 
 impl<'a> ArrowViews<'a> {
-    /// `nulls` covers only the given rows.
+    /// Borrows the given rows of the array. `nulls` must already be sliced to those rows.
     pub(super) fn new<Kind: ByteViewType>(
         array: &'a GenericByteViewArray<Kind>,
         rows: Range<usize>,
@@ -63,9 +65,11 @@ impl<'a> ArrowViews<'a> {
         Texts { bytes: Cow::Owned(bytes), extents }
     }
 
-    /// Appends the strings to `bytes`, with gaps between them. Each item of `out` gets what `locate`
-    /// makes of the start and the length of that row's string there, or else `null`. Returns a
-    /// length that no string exceeds.
+    /// Appends all strings to `bytes`, possibly with unused bytes between them.
+    ///
+    /// For each row, `out` receives `locate(start, length)`, where `start` is the string's offset
+    /// in `bytes`. A null row receives `null` instead. Returns an upper bound on the strings'
+    /// lengths.
     #[inline]
     pub fn copy_to<T: Copy>(
         &self,
@@ -79,7 +83,9 @@ impl<'a> ArrowViews<'a> {
             let first = part * ROWS_AT_ONCE;
             let inline_start = bytes.len();
             let rows = self.rows[first..][..out.len()].to_byte_slice();
-            // Copying first brings the rows into the cache faster than any other loop would.
+            // Short strings lie inside the 16-byte Arrow views, so those are copied whole. The copy
+            // is undone below if it was not needed. It still comes first, because it is the fastest
+            // way to bring the rows into the cache.
             bytes.extend_from_slice(rows);
             prefetch_after(rows);
             let rows = rows.as_chunks().0;
@@ -119,8 +125,8 @@ impl<'a> ArrowViews<'a> {
     }
 }
 
-/// Starts to fetch the bytes that the next rows will probably need, so that waiting for memory
-/// overlaps with the work on these rows.
+/// Prefetches the memory that follows `bytes`, which the next rows will probably need. Waiting for
+/// that memory then overlaps with the work on the current rows.
 #[inline(always)]
 fn prefetch_after(bytes: &[u8]) {
     const MOST_LINES: usize = 64;
@@ -128,8 +134,9 @@ fn prefetch_after(bytes: &[u8]) {
     lines.iter().take(MOST_LINES).for_each(|line| prefetch(line, lines.len() + 1));
 }
 
-/// The length of a row's string, and its place if it is long. The upper half of a place is the index
-/// of a data buffer, and the lower half is an offset in that buffer.
+/// Decodes a 16-byte Arrow view into the string's length and its place. The place has the index of
+/// a data buffer in its upper 32 bits, and an offset in that buffer in its lower 32 bits. It is
+/// meaningless for a string of up to 12 bytes, which is stored inline.
 #[inline(always)]
 fn length_and_place(view: &[u8; ROW_BYTES]) -> (i64, i64) {
     let halves = view.as_chunks().0;
@@ -139,19 +146,23 @@ fn length_and_place(view: &[u8; ROW_BYTES]) -> (i64, i64) {
     )
 }
 
-/// The lengths of some rows' strings, and where the long ones lie.
+/// A summary of the strings in some rows: their range of lengths, and where the long ones lie. A
+/// string is long if it has more than 12 bytes, so that Arrow keeps it in a data buffer.
 struct Survey {
     shortest: i64,
     longest: i64,
-    /// The bytes of all long strings together.
+    /// The total length of the strings that are too long to be stored inline.
     long_bytes: i64,
-    /// The places at which the first long string starts and the last one ends.
+    /// The lowest place at which a string in a data buffer starts, as
+    /// `buffer_index << 32 | offset`.
     first: i64,
+    /// The highest place at which a string in a data buffer ends, encoded like `first`.
     end: i64,
 }
 
 impl Survey {
-    /// What is known without a look at the rows, if their array has no data buffer.
+    /// The summary for an array without data buffers. All its strings must be inline, and so at
+    /// most 12 bytes long, which saves looking at the rows.
     const ALL_INLINE: Survey = Survey {
         shortest: 0,
         longest: MAX_INLINE_VIEW_LEN as i64,
@@ -176,10 +187,12 @@ impl Survey {
         })
     }
 
-    /// The range of one data buffer that holds all the long strings. Returns `None` if they are
-    /// scattered, as they are in a table that has been sorted.
+    /// Returns one slice of a data buffer that contains all the strings that are not inline, so
+    /// that they can be copied in one piece. Returns `None` if they are too scattered for that, as
+    /// they are in a table that has been sorted.
     fn long_strings<'a>(&self, buffers: &'a [Buffer]) -> Option<&'a [u8]> {
-        /// Copying this many times the bytes in one piece is still quicker than copying each string.
+        /// The slice may be up to this many times as long as the strings in it. Up to there,
+        /// copying all of it is quicker than copying each string separately.
         const MOST_SPREAD: i64 = 4;
         if self.long_bytes == 0 {
             return Some(&[]);

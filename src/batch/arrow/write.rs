@@ -1,4 +1,4 @@
-//! From results to Arrow arrays.
+//! Converts a program's results to Arrow arrays.
 
 use std::sync::Arc;
 
@@ -61,9 +61,11 @@ pub(super) fn booleans(truths: Truths) -> BooleanArray {
 /// if all results are ints, and of floats otherwise.
 pub(super) struct ArrayWriter {
     program: Program,
-    /// The leading blocks, for as long as every block has been a `Series::Texts`.
+    /// The results so far, for as long as they have all arrived as columns of strings
+    /// (`Series::Texts`).
     strings: Strings,
-    /// The first block that could not be added to `strings`, and all blocks after it.
+    /// The first block of results that could not be added to `strings`, and all blocks after it.
+    /// They are kept until `finish` can choose the array's type.
     later: Vec<Series<'static>>,
 }
 

@@ -1,4 +1,5 @@
-//! Writes strings in [Arrow's view layout](super::views), as valid UTF-8.
+//! Writes strings as the parts of an Arrow `Utf8View` array, replacing any invalid UTF-8.
+//! [`super::views`] describes the layout.
 
 use std::hint::select_unpredictable;
 
@@ -10,12 +11,14 @@ use crate::vm::TextSink;
 
 const INLINE: usize = MAX_INLINE_VIEW_LEN as usize;
 
-/// Fills a slice with views. Its caller must fail once there are 2 GiB of strings, since offsets and
-/// lengths beyond that do not fit in a view.
+/// Builds a `Utf8View` array, writing each row's 16-byte Arrow view into a slice that the caller
+/// provides. The caller must report an error once the strings reach 2 GiB, because an Arrow view
+/// cannot hold larger offsets or lengths.
 pub(super) struct ViewWriter<'a> {
     views: &'a mut [u128],
     nulls: NullBufferBuilder,
-    /// The strings that are too long to be inline.
+    /// The array's only data buffer. It holds the strings of more than 12 bytes, which do not fit
+    /// inside their Arrow views.
     data: Vec<u8>,
     bytes: usize,
 }
@@ -26,15 +29,16 @@ impl<'a> ViewWriter<'a> {
         ViewWriter { views, nulls, data: Vec::new(), bytes: 0 }
     }
 
-    /// Returns the data buffers that the views refer to, and the nulls.
+    /// Returns the rest of the array: the data buffers that hold its long strings, and its nulls.
     pub fn finish(mut self) -> (Vec<Buffer>, Option<NullBuffer>) {
         self.data.shrink_to_fit();
         let data = (!self.data.is_empty()).then(|| self.data.into());
         (Vec::from_iter(data), self.nulls.finish())
     }
 
-    /// Writes the views of a tile, with no branch on whether a string is inline. Returns the new
-    /// length of the data, or `None` if some row is null or has a byte that is not ASCII.
+    /// The fast path of `add_tile`, for rows that are all ASCII and not null. Each item of `lanes`
+    /// locates one string in `buffer`. Long strings are written to `self.data` from `end` on.
+    /// Returns the offset at which they end, or `None` if the rows do not qualify.
     fn write_ascii(&mut self, lanes: &[f64], buffer: &[u8], mut end: usize) -> Option<usize> {
         const HIGH_BITS: u128 = u128::from_le_bytes([0x80; 16]);
         let (start, mut all_heads) = (end, 0);
@@ -42,7 +46,8 @@ impl<'a> ViewWriter<'a> {
         for (out, &lane) in self.views[self.nulls.len()..].iter_mut().zip(lanes) {
             let view = View::of_lane(lane);
             let head = kept_of(*view.bytes(buffer, 16)?.first_chunk()?, view.len());
-            // A short string is copied too, and the next one overwrites it.
+            // Only strings of more than 12 bytes belong in `data`, but copying every string avoids
+            // a branch. After a short one `end` does not advance, so the next string overwrites it.
             view.copy(buffer, &mut data[end..])?;
             *out = view_of(view.len(), head, end);
             end += select_unpredictable(view.len() > INLINE, view.len(), 0);
@@ -88,8 +93,9 @@ impl TextSink for ViewWriter<'_> {
     }
 }
 
-/// The bytes that a view holds of the string that starts with `head`: all of an inline string, and
-/// the first four of a longer one.
+/// Returns the part of a string that is stored inside its Arrow view, padded with zeros: the whole
+/// string if it has up to 12 bytes, and otherwise its first four bytes. `head` is the 16 bytes at
+/// the start of the string.
 #[inline(always)]
 fn kept_of(head: [u8; 16], length: usize) -> u128 {
     const MASKS: [u128; INLINE + 2] = {
@@ -102,7 +108,8 @@ fn kept_of(head: [u8; 16], length: usize) -> u128 {
     u128::from_le_bytes(head) & MASKS[length.min(INLINE + 1)]
 }
 
-/// Makes a view. `offset` is where a long string lies in the only data buffer.
+/// Assembles a 16-byte Arrow view. `kept` is the string's bytes that are stored inline. `offset` is
+/// the string's position in the data buffer, and is used only if it has more than 12 bytes.
 #[inline(always)]
 fn view_of(length: usize, kept: u128, offset: usize) -> u128 {
     let place = select_unpredictable(length > INLINE, (offset as u64) << 32, 0);

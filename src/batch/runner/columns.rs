@@ -1,4 +1,5 @@
-//! Evaluates a whole batch on the column executor.
+//! Evaluates a whole batch on the column executor, which applies each operation to many rows at
+//! once.
 
 use smallvec::SmallVec;
 
@@ -11,21 +12,24 @@ use crate::value::Texts;
 use crate::vm::{ColumnExecutor, Inputs, Wanted};
 use crate::{Column, Env, Type, Value};
 
-/// The column executor, with the input types and the form of result that it was loaded for.
+/// A cached column executor. It must be rebuilt if the types of the inputs or the wanted form of
+/// the results change, so those are stored with it.
 pub(super) struct Loaded {
     types: SmallVec<[Option<Type>; 16]>,
     want: Want,
-    /// Whether the program has a plan. If so, no row reads a value that an earlier row assigned.
+    /// Whether the program could be translated into a plan, the list of operations that the fast
+    /// executors run. If so, no row reads a value that an earlier row assigned.
     pub has_plan: bool,
     pub executor: Option<ColumnExecutor>,
 }
 
-/// A callback that evaluates one row of the current batch on its own, for a row that deoptimises.
+/// A callback that evaluates one row of the current batch on its own. The column executor calls it
+/// for each row that its loops cannot handle, such as one that divides by zero.
 type RedoValue<'a> = &'a mut dyn FnMut(usize) -> Result<Value>;
 
 /// The outcome of running a batch on the column executor.
 struct ColumnRun<T> {
-    /// The value that the `work` callback returned, without its error.
+    /// The results, as returned by the `work` callback that was passed to `Runner::run`.
     made: T,
     active: Option<Vec<bool>>,
     gaps: Vec<usize>,
@@ -33,7 +37,8 @@ struct ColumnRun<T> {
 }
 
 impl Runner {
-    /// Loads the program for inputs of these types, unless it is loaded for them.
+    /// Builds the column executor for inputs of these types and for this form of result, unless the
+    /// cached one already matches.
     pub(super) fn load(&mut self, types: SmallVec<[Option<Type>; 16]>, want: Want) -> Result<()> {
         if self.loaded.as_ref().is_some_and(|old| old.types == types && old.want == want) {
             return Ok(());
@@ -52,8 +57,10 @@ impl Runner {
         Ok(())
     }
 
-    /// Whether the next batch is quickest if its nulls come as [`Nulls::NanOrInvalid`]. The runner
-    /// judges by the batch before, so it says no until it has had one.
+    /// Whether the next batch should keep Arrow's validity bitmaps ([`Nulls::NanOrInvalid`])
+    /// instead of having NaN written into its null rows. That saves a copy for a simple condition
+    /// such as `age >= 18`. The answer depends on the executor that was built for the previous
+    /// batch, so it is false for the first one.
     #[cfg(feature = "arrow")]
     pub fn prefers_validity(&self) -> bool {
         let needs_copy = |binding: &super::Binding| match &binding.origin {
@@ -68,12 +75,15 @@ impl Runner {
             && !self.bindings.iter().any(needs_copy)
     }
 
-    /// Loads the column executor for the types of a batch, if the program can run on it.
+    /// Returns a column executor for the types of this batch's columns, building it if necessary.
+    /// Returns `None` if the program cannot run on one.
     fn executor_for(&mut self, rows: Rows, want: Want) -> Option<&ColumnExecutor> {
-        // A runner that carries a variable from row to row is never loaded.
+        // `loaded` is `None` if the program carries a variable from one row to the next, as a
+        // running total does. The column executor cannot do that.
         self.loaded.as_ref()?;
-        // A binding without a slot is a column that is reached through a computed name. Only the
-        // general executor can do that, so such a binding makes this function return `None`.
+        // A binding without a slot is a column that the program can only read by building its name
+        // at run time. The column executor cannot do that, so such a binding makes this function
+        // return `None`.
         let types = self
             .bindings
             .iter()
@@ -82,8 +92,8 @@ impl Runner {
         self.loaded.as_ref()?.executor.as_ref()
     }
 
-    /// Prepares the inputs and the executor, and passes them to `work`. Returns `None`, with
-    /// nothing evaluated, if the batch must go row by row.
+    /// Prepares the column executor and its inputs, and passes them to `work`. Returns `None`, with
+    /// nothing evaluated, if the batch must be evaluated row by row instead.
     fn run<T>(
         &mut self,
         rows: Rows,
@@ -139,8 +149,9 @@ impl Runner {
         Some(ColumnRun { made, active, gaps, error: outcome.err() })
     }
 
-    /// Finishes the rows that have results, which advances the row count and the history for `LAG`.
-    /// They are the rows before the error or, if there is no error, the first `most`.
+    /// Marks the rows that got results as done, which advances the row count and saves their values
+    /// for `LAG`. If the run failed, these are the rows before the error. Otherwise they are the
+    /// first `most` rows.
     fn finish<T>(&mut self, run: &mut ColumnRun<T>, rows: Rows, most: usize) -> Progress {
         let count = run.error.as_ref().map_or(most, |error| error.row().unwrap_or(0));
         run.gaps.retain(|&row| row < count);
@@ -148,7 +159,8 @@ impl Runner {
         Progress { count, gaps: std::mem::take(&mut run.gaps), error: run.error.take() }
     }
 
-    /// Which of the first `count` numbers that the executor wrote are nulls.
+    /// Says which of the executor's first `count` results are null. In a dialect with a missing
+    /// value, they are the NaNs. In any other, they are the rows that were not evaluated.
     fn nulls(&self, active: Option<Vec<bool>>, count: usize) -> Nulls {
         match (self.program.chunk.rules.nan, active) {
             (Nan::Missing | Nan::Undefined, _) => Nulls::Nan,
@@ -206,8 +218,9 @@ impl Runner {
 
     pub(super) fn values_by_columns(&mut self, rows: Rows, env: &mut Env) -> Option<Evaluated> {
         let nan = self.program.chunk.rules.nan;
-        // A row that deoptimises may give a result that does not fit the column's type, such as a
-        // complex root among floats. Such results are collected here and merged in at the end.
+        // A row that has to be evaluated on its own may give a result of another type than the
+        // rest, such as a complex square root among floats. Such results are collected here and
+        // merged in at the end.
         let mut misfits = Vec::new();
         let mut run = self.run(rows, Want::Values, env, |executor, inputs, redo| {
             let ty = executor.result_type();

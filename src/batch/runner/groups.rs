@@ -17,9 +17,10 @@ struct Groups {
 }
 
 impl Runner {
-    /// Evaluates the program only once for each group of rows with equal inputs, where that is faster
-    /// than evaluating all rows. It is faster if the program calls a slow text function, or if every
-    /// input column already numbers its distinct values, which makes the groups cheap to find.
+    /// Evaluates the program only once for each group of rows with equal inputs, if that is likely
+    /// to beat the column executor. It is so if the program calls a slow text function, or if all
+    /// input columns are dictionary-encoded, which makes the groups cheap to find. Returns `None`
+    /// otherwise.
     pub(super) fn values_by_few_groups(&mut self, rows: Rows, env: &mut Env) -> Option<Evaluated> {
         let mut series = self.bindings.iter().filter_map(|binding| match &binding.origin {
             Supply::Column(feed) => Some(&rows.columns[feed.column]),
@@ -55,7 +56,8 @@ impl Runner {
     }
 
     fn groups(&self, rows: Rows) -> Option<Groups> {
-        // With more groups than this, finding them costs about what it saves.
+        // The most groups that are worth having. With more, finding them costs about as much as
+        // evaluating fewer rows saves.
         let most = rows.count / 2;
         if most == 0 || !self.is_stateless() || self.numbering.is_some() {
             return None;
@@ -76,8 +78,9 @@ impl Runner {
 }
 
 impl Groups {
-    /// Splits each group so that its rows also agree in `codes`, which are all below `count`.
-    /// Returns `None` if that makes more than `most` groups, or needs too large a lookup table.
+    /// Splits the groups by one more column, so that rows stay together only if they have the same
+    /// entry in `codes`. All codes are below `count`. Returns `None` if that makes more than `most`
+    /// groups, or needs too large a lookup table.
     fn refine(&mut self, codes: &[u32], count: usize, most: usize) -> Option<()> {
         const UNSEEN: u32 = u32::MAX;
         let pairs = Some(self.first_rows.len() * count).filter(|&pairs| pairs <= 32 * most)?;

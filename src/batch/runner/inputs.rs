@@ -1,4 +1,4 @@
-//! Turns the series that feed a program into the inputs of the column executor.
+//! Converts a batch's columns to the slices of `f64` that the column executor reads.
 
 use std::borrow::Cow;
 
@@ -31,9 +31,11 @@ impl Input<'_> {
 }
 
 impl Runner {
-    /// Returns the type with which a variable enters the column executor, or `None` if the variable
-    /// is not an input, such as a temporary. A column without a declared type takes the type of its
-    /// series, or that of its feed if `columns` does not have the series.
+    /// Returns the type that the column executor is to assume for a variable, or `None` if the
+    /// variable is not an input, such as a temporary.
+    ///
+    /// A declared type is used if there is one. Otherwise the type is that of the data in `columns`
+    /// or, before there is any data, the type that the column was announced with.
     pub(super) fn input_type(&self, binding: &Binding, columns: &[Series]) -> Option<Type> {
         let chunk = &*self.program.chunk;
         let declared = binding.declaration(chunk).map(|(_, ty)| ty);
@@ -50,9 +52,11 @@ impl Runner {
         })
     }
 
-    /// Prepares one variable as an input of the column executor. Returns `None` if the batch must
-    /// go row by row instead. In a dialect that has no missing value, the rows with a null are
-    /// marked in `is_gap`, which stays empty until there is such a row.
+    /// Prepares one variable's values as an input of the column executor. Returns `None` if the
+    /// batch must be evaluated row by row instead.
+    ///
+    /// A dialect without a missing value cannot evaluate a row that has a null input. Such rows are
+    /// marked in `is_gap`, which may stay empty if there are none.
     pub(super) fn input<'a>(
         &self,
         binding: &Binding,
@@ -117,8 +121,9 @@ impl Runner {
     }
 }
 
-/// Copies a column's strings into the executor, and returns a view of each row's string, packed
-/// into an `f64`. Returns `None` if a string is too long for a view.
+/// Copies a column's strings into the executor's buffer. The input that is returned has, for each
+/// row, the string's offset and length packed into an `f64` (a [`View`]). Returns `None` if a
+/// string is too long for that.
 fn text_input(
     series: &Series,
     executor: &mut ColumnExecutor,
@@ -154,8 +159,8 @@ fn text_input(
     Some(Input::EachRow(lanes.into()))
 }
 
-/// Appends the strings to the buffer, and writes a view of each to `lanes`, or else `null`. Returns
-/// the greatest length.
+/// Appends the strings to `buffer`. For each row, `lanes` receives the string's offset and length
+/// packed into an `f64`, or `null` if the row is null. Returns the length of the longest string.
 fn copy_texts(texts: &Texts, buffer: &mut Vec<u8>, lanes: &mut [f64], null: f64) -> usize {
     let offset = append(buffer, &texts.bytes);
     with_isa!(Simd::detect(), |_isa| {
@@ -176,9 +181,9 @@ fn append(buffer: &mut Vec<u8>, bytes: &[u8]) -> usize {
     buffer.len() - bytes.len()
 }
 
-/// Returns the numbers with NaN for each null and user-missing value, as the `f64` interface
-/// expects in a dialect that has a missing value. Returns `None` if the column also holds a genuine
-/// NaN, which would be mistaken for the missing value.
+/// Returns the numbers with NaN in place of each null and each missing-value code, because the
+/// column executor represents a missing value as NaN. Returns `None` if the dialect tells NaN from
+/// its missing value, as EDEN does, and the column holds a real NaN.
 fn with_nan_for_missing<'a>(numbers: &'a Numbers, feed: &Feed, nan: Nan) -> Option<Cow<'a, [f64]>> {
     let is_genuine_nan = |row: usize| numbers.values[row].is_nan() && !numbers.is_null(row);
     if nan == Nan::Undefined
@@ -196,8 +201,8 @@ fn with_nan_for_missing<'a>(numbers: &'a Numbers, feed: &Feed, nan: Nan) -> Opti
     Some(values)
 }
 
-/// Marks the rows in which a column is null or user-missing. `marks` is left untouched, and so may
-/// stay empty, if the column has neither nulls nor user-missing codes.
+/// Sets `marks` for the rows in which a column is null or holds a missing-value code. If the column
+/// has no nulls and no such codes are declared, `marks` is left untouched, and so may stay empty.
 fn mark_missing(numbers: &Numbers, feed: &Feed, marks: &mut Vec<bool>) {
     let has_nulls = match &numbers.nulls {
         Nulls::None => false,

@@ -19,7 +19,8 @@ use crate::vm::{NumericExecutor, as_real, input_value};
 use crate::{Env, Handle, Program, TableInput, Type, Value};
 use columns::Loaded;
 
-/// The column that feeds a variable, or that a [`TableInput`] is about.
+/// Describes the column that supplies a variable's values. For a [`TableInput`] such as `LAG(x)`,
+/// it describes the column `x`.
 #[derive(Clone, Debug)]
 pub(crate) struct Feed {
     /// The column's position in the batch.
@@ -31,23 +32,26 @@ pub(crate) struct Feed {
 /// The form in which results are wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Want {
-    /// As values of whatever types the program gives.
+    /// Each result keeps whatever type the program gives it.
     Values,
-    /// As floats. Any result that is neither a real number nor undefined is an error.
+    /// Each result is converted to a float. One that is neither a real number nor undefined is an
+    /// error.
     Reals,
-    /// As the floats 1 and 0, by the dialect's rule for conditions. An undefined result is null.
+    /// Each result is converted to 1 for true or 0 for false, by the dialect's rule for conditions.
+    /// An undefined result becomes null.
     Truth,
 }
 
 /// The rows to evaluate.
 #[derive(Clone, Copy)]
 pub(crate) struct Rows<'a> {
-    /// The batch's columns. Those that feed the program must have `count` rows; the others may be
+    /// The batch's columns. Those that the program reads must have `count` rows; the others may be
     /// left empty.
     pub columns: &'a [Series<'a>],
     pub count: usize,
-    /// A mask of the rows to evaluate, or `None` for all. An inactive row is not evaluated, and its
-    /// result is null, but it still counts for `LAG` and `$CASENUM`.
+    /// A mask of the rows to evaluate, or `None` for all. A row that is masked out gets a null
+    /// result. It still counts as a row for PSPP's `LAG` (an earlier row's value) and `$CASENUM`
+    /// (the row number).
     pub active: Option<&'a [bool]>,
     /// Evaluation stops early once the results take more bytes than this.
     pub most_bytes: usize,
@@ -80,7 +84,7 @@ pub(crate) struct Filled {
     pub error: Option<Error>,
 }
 
-/// The outcome of a batch whose results are stored separately.
+/// Says how far the evaluation of a batch got. The results themselves are stored elsewhere.
 pub(crate) struct Progress {
     /// The number of rows that have results: all of them, or those before the error.
     pub count: usize,
@@ -91,17 +95,17 @@ pub(crate) struct Progress {
 /// Where a variable's value comes from.
 enum Supply {
     Column(Feed),
-    /// An earlier row of a column.
+    /// The value that a column had some rows earlier, for PSPP's `LAG`.
     Lag(Feed, History),
     RowNumber,
-    /// The environment, in which the host or an assignment has set the variable.
+    /// The value is read from the environment, where the caller or an assignment has set it.
     Env,
 }
 
 struct Binding {
     origin: Supply,
-    /// The variable's index in the chunk. It is `None` for a column that the program does not
-    /// mention, but may reach through a name that it computes at run time.
+    /// The variable's index among the program's variables. It is `None` for a column that the
+    /// program does not mention, but may read by building its name at run time.
     slot: Option<usize>,
     handle: Handle,
 }
@@ -110,15 +114,16 @@ pub(crate) struct Runner {
     program: Program,
     pub want: Want,
     bindings: Vec<Binding>,
-    /// The column executor's state. It is `None` if the program carries a declared variable from
-    /// row to row, which the column executor cannot do.
+    /// The cached column executor. It is `None` if the program carries a declared variable from row
+    /// to row, as a running total does, because the column executor cannot do that.
     loaded: Option<Loaded>,
-    /// The numeric executor, which is loaded when a row is first evaluated on its own. It is `None`
-    /// until then, and `Some(None)` if the program cannot use that executor.
+    /// The fast executor for single rows of numbers. It is `None` until a row is first evaluated on
+    /// its own, and `Some(None)` if the program cannot use that executor.
     numeric: Option<Option<NumericExecutor>>,
     /// The number of rows finished so far, over all batches.
     rows_seen: u64,
-    /// `None` unless the program draws random numbers.
+    /// The row numbers from which random numbers are derived. It is `None` if the program uses no
+    /// random numbers.
     numbering: Option<Numbering>,
 }
 
@@ -126,15 +131,15 @@ pub(crate) struct Runner {
 struct Numbering {
     offset: u64,
     numbers: Vec<f64>,
-    /// Whether the host supplies the numbers for each batch. Otherwise they follow from
-    /// `rows_seen`.
+    /// Whether the caller supplies the row numbers for each batch, through `number_rows`. Otherwise
+    /// the runner counts the rows itself.
     is_by_host: bool,
 }
 
 impl Runner {
-    /// Creates a runner. `feeds` has an entry for each variable of the program's chunk. A variable
-    /// without a feed is read from `env`, so every later call must be given the same environment.
-    /// `$CASENUM` needs no feed.
+    /// Creates a runner. `feeds` says, for each variable of the program, which column supplies it.
+    /// A variable without a column is read from `env`, so every later call must be given the same
+    /// environment. PSPP's `$CASENUM` needs no column, because the runner counts the rows itself.
     pub fn new(
         program: &Program,
         feeds: &[Option<Feed>],
@@ -159,7 +164,8 @@ impl Runner {
         Ok(runner)
     }
 
-    /// Like [`Runner::new`], for a host that works out each [`TableInput`] itself and feeds it in.
+    /// Like [`Runner::new`], but the runner does not compute values such as `LAG(x)` or the row
+    /// number. The caller supplies each such [`TableInput`] as an ordinary column.
     pub fn over_inputs(
         program: &Program,
         feeds: &[Option<Feed>],
@@ -172,8 +178,9 @@ impl Runner {
             let origin = feed.clone().map_or(Supply::Env, Supply::Column);
             bindings.push(Binding { origin, slot: Some(slot), handle: env.handle(&variable.name) });
         }
-        // If the program assigns to a declared variable that no column feeds, the next row must see
-        // the new value. Such a program has to run row by row.
+        // If the program assigns to a declared variable that is not a column, as in
+        // `total = total + x`, the next row must see the new value. Such a program has to run row
+        // by row.
         let mut variables = chunk.variables.iter().zip(feeds);
         let carries =
             variables.any(|(each, feed)| each.is_written && each.input.is_some() && feed.is_none());
@@ -193,14 +200,14 @@ impl Runner {
         Ok(runner)
     }
 
-    /// Numbers the rows as if this many had come before.
+    /// Makes the row numbers start at `row` instead of 0.
     pub fn start_at(&mut self, row: u64) {
         self.rows_seen = row;
     }
 
-    /// Sets the row numbers from which the next batch's random numbers are derived. A host that
-    /// calls this once must call it for every batch. A host that uses [`Runner::eval_row`] must
-    /// always call it.
+    /// Sets the row numbers from which the next batch's random numbers are derived. Once this has
+    /// been called, it must be called for every batch. It must also be called before
+    /// [`Runner::eval_row`] is used on a batch.
     #[cfg(feature = "data")]
     pub fn number_rows(&mut self, numbers: impl Iterator<Item = u64>) {
         if let Some(numbering) = &mut self.numbering {
@@ -209,14 +216,14 @@ impl Runner {
         }
     }
 
-    /// Binds a column to a variable that the program does not mention, but may reach through a name
-    /// that it computes at run time.
+    /// Makes a column available as the variable `name`. This is for a column that the program does
+    /// not mention, but may read by building its name at run time.
     pub fn expose(&mut self, name: &str, feed: Feed, env: &mut Env) {
         let (origin, handle) = (Supply::Column(feed), env.handle(name));
         self.bindings.push(Binding { origin, slot: None, handle });
     }
 
-    /// Whether no result depends on the rows before.
+    /// Whether each row's result is independent of all earlier rows.
     pub fn is_stateless(&self) -> bool {
         let is_of_row =
             |binding: &Binding| matches!(binding.origin, Supply::Column(_) | Supply::Env);
@@ -236,9 +243,11 @@ impl Runner {
         self.bindings.iter().map(bytes).sum()
     }
 
-    /// Evaluates the next batch. If the program assigns to a temporary or to a column's variable,
-    /// there is no guarantee that `env` holds the value afterwards. Use [`Runner::eval_row`] when
-    /// the value is needed there.
+    /// Evaluates the next batch.
+    ///
+    /// The program's assignments to temporaries and to variables that come from columns may not
+    /// reach `env`, because the fast executors do not store them. Use [`Runner::eval_row`] if they
+    /// are needed there.
     pub fn eval(&mut self, rows: Rows, env: &mut Env) -> Evaluated {
         let (results, Progress { gaps, error, .. }) = match self.want {
             Want::Values => {
@@ -275,8 +284,8 @@ impl Runner {
         })
     }
 
-    /// Like [`Runner::eval`] with [`Want::Truth`], but appends the results to a column of bits.
-    /// Gaps and inactive rows are appended as missing.
+    /// Like [`Runner::eval`] with [`Want::Truth`], but appends the results to a column of bits. A
+    /// row that is not evaluated is appended as missing.
     pub fn eval_truths(&mut self, rows: Rows, out: &mut Truths, env: &mut Env) -> Progress {
         self.number_next_rows(rows.count);
         self.truths_by_columns(rows, out, env).unwrap_or_else(|| {
@@ -286,8 +295,9 @@ impl Runner {
         })
     }
 
-    /// Like [`Runner::eval`] with [`Want::Values`], but appends the results to a column of strings.
-    /// Any other result is an error. The limit `most_bytes` applies to the whole of that column.
+    /// Like [`Runner::eval`] with [`Want::Values`], but appends the results to `out`, a column of
+    /// strings. A result that is neither text nor undefined is an error. The limit
+    /// `rows.most_bytes` also counts what `out` already holds.
     #[cfg(feature = "arrow")]
     pub fn eval_texts(
         &mut self,
@@ -314,8 +324,9 @@ impl Runner {
         error.map_or(Ok(()), Err)
     }
 
-    /// Numbers the next `count` rows if the program draws random numbers, unless the host supplies
-    /// the row numbers itself.
+    /// Works out the row numbers from which the next `count` rows derive their random numbers. It
+    /// does nothing if the program uses no random numbers, or if the caller supplies the row
+    /// numbers.
     fn number_next_rows(&mut self, count: usize) {
         if let Some(numbering) = self.numbering.as_mut().filter(|numbering| !numbering.is_by_host) {
             numbering.set((0..count as u64).map(|row| self.rows_seen.wrapping_add(row)));
@@ -366,8 +377,8 @@ impl Runner {
         Evaluated { results: Series::of_values(results), gaps, error }
     }
 
-    /// Evaluates one row. The caller must call [`Runner::finish_row`] afterwards. Returns `None`
-    /// for a gap, which is a row with a null input in a dialect that has no missing value.
+    /// Evaluates one row. The caller must call [`Runner::finish_row`] afterwards. Returns `None` if
+    /// the row is skipped, because an input is null and the dialect has no missing value.
     pub fn eval_row(
         &mut self,
         columns: &[Series],
@@ -377,8 +388,9 @@ impl Runner {
         self.eval_row_ahead(columns, row, 0, self.want, env)
     }
 
-    /// Evaluates a row while the `ahead` rows before it have not been through `finish_row` yet.
-    /// This happens when a row deoptimises in the middle of a batch on the column executor.
+    /// Evaluates one row, although the `ahead` rows before it have not been passed to `finish_row`
+    /// yet. This is needed when the column executor, in the middle of a batch, hands back a row
+    /// that it cannot compute.
     fn eval_row_ahead(
         &mut self,
         columns: &[Series],
@@ -468,16 +480,17 @@ impl Numbering {
 }
 
 impl Binding {
-    /// Returns the variable's position among the inputs of the `f64` interface, and its type, if
-    /// the variable was declared.
+    /// If the variable was declared to the compiler, returns its position among the program's
+    /// inputs, and its declared type.
     #[inline]
     fn declaration(&self, chunk: &Chunk) -> Option<(usize, Type)> {
         let variable = &chunk.variables[self.slot?];
         Some((variable.input? as usize, variable.ty))
     }
 
-    /// Whether this value makes its row a gap: the value is null, the program names the variable,
-    /// and the dialect has no missing value to stand for the null.
+    /// Whether this value of the variable means that the row must be skipped. That is so if the
+    /// value is null, the program mentions the variable, and the dialect has no missing value to
+    /// stand for the null.
     #[inline]
     fn is_gap(&self, chunk: &Chunk, value: Option<&Value>) -> bool {
         matches!(value, Some(Value::Undefined)) && self.slot.is_some() && !chunk.rules.has_missing()
@@ -518,7 +531,8 @@ impl Binding {
     }
 }
 
-/// The number that stands for a value on the `f64` interface, if there is one.
+/// Encodes a value as the `f64` that the fast executors expect for an input of type `ty`. A missing
+/// value becomes NaN. Returns `None` if the value has no such encoding.
 #[inline]
 fn as_input(value: &Value, ty: Type, chunk: &Chunk) -> Option<f64> {
     match (value, ty) {

@@ -5,16 +5,17 @@ use crate::bytecode::lanes::{Isa, Lanes, Mask, ROWS, Simd, Tile, with_isa};
 use crate::vm::instance::instance;
 use crate::vm::plan::{Comparison, Missing, Relation};
 
-/// Where a comparison writes its two bits for each row. The first says whether the relation holds,
-/// and the second whether the operands are such that the comparison is not missing.
+/// The two bitmaps that a comparison writes, each with one bit for each row. The first says whether
+/// the relation, such as `<`, holds. The second says whether the result is known; it is not if, for
+/// example, an operand is missing.
 pub(super) type Bitmaps<'a> = [&'a mut [u8]; 2];
 
 impl Comparison {
-    /// Compares two operands for as many rows as the bitmaps have. An operand with a single tile,
-    /// where the bitmaps have several, stands for a constant.
+    /// Compares two operands row by row, for as many rows as the bitmaps in `out` have. An operand
+    /// that has fewer rows than that is taken to be a constant.
     ///
-    /// The negation is not applied here, and the second bitmap is left alone if the comparison is
-    /// never missing. The caller sees to both, at a sixty-fourth of the cost.
+    /// Two things are left to the caller, who can do them for 64 rows at once: inverting the result
+    /// if `self.is_negated`, and filling the second bitmap if the comparison can never be missing.
     #[inline]
     pub(super) fn run(self, simd: Simd, operands: [&[Tile]; 2], out: Bitmaps) {
         instance!(self.relation as usize => RELATION in [0, 1, 2, 3];
@@ -32,7 +33,8 @@ fn compare<const RELATION: usize, const MISSING: usize>(
     let count = 8 * related.len();
     let [left, right] = [left, right].map(<[Tile]>::as_flattened);
     with_isa!(simd, |isa| {
-        // A constant stays in a register, so each combination has a loop of its own.
+        // Each operand is either a column or a constant. Each of the four combinations gets its own
+        // loop, so that a constant can stay in a register.
         macro_rules! for_each_row {
             (|$row:pat_param| $left:expr, $right:expr) => {
                 fill::<_, MISSING>(
@@ -67,7 +69,8 @@ fn masks<I: Isa, const RELATION: usize, const MISSING: usize>(
     [Relation::ALL[RELATION].holds(left, right), known]
 }
 
-/// Fills the bitmaps. `masks` is called with the first row of each SIMD register.
+/// Fills the two bitmaps. `masks(row)` must return their bits for as many rows, starting at `row`,
+/// as fit in one SIMD register.
 #[inline(always)]
 fn fill<I: Isa, const MISSING: usize>(
     _: I,
@@ -78,7 +81,8 @@ fn fill<I: Isa, const MISSING: usize>(
     if I::WIDTH == 1 {
         let tiles = related.as_chunks_mut().0.iter_mut().zip(known.as_chunks_mut().0);
         for (tile, (related, known)) in tiles.enumerate() {
-            // The compiler can vectorise a loop that writes bytes, but not one that gathers bits.
+            // The results go into arrays of `bool` first, and are packed into bits afterwards. The
+            // compiler can vectorise a loop that writes bytes, but not one that writes single bits.
             let [mut firsts, mut seconds] = [[false; ROWS]; 2];
             for (row, (first, second)) in firsts.iter_mut().zip(&mut seconds).enumerate() {
                 let masks = masks(tile * ROWS + row);

@@ -1,9 +1,9 @@
-//! Computes a condition in bits, from its comparisons to its result.
+//! Evaluates a condition, such as `age >= 18 AND income < 2000`, on bitmaps instead of floats.
 //!
-//! In a plan a truth value is the float 1, 0 or NaN. Where only the truth of the result is wanted,
-//! as for `age >= 18 AND income < 2000`, the comparisons and the logic at the end of the plan
-//! become *tests* in place of passes. A comparison then writes two bits for a row and not a float,
-//! and `AND` takes a few instructions for a whole tile.
+//! Normally a truth value is a float: 1, 0, or NaN for missing. But if the caller only wants to
+//! know which rows are true, the final comparisons and logical operators become *tests*. A test
+//! gives two bits for each row: whether it is true, and whether it is known. An `AND` of 128 rows
+//! then takes only a few instructions.
 
 use std::ops::Range;
 
@@ -13,10 +13,11 @@ use crate::bytecode::lanes::{ROWS, Simd, with_isa};
 use crate::bytecode::primitive::{Binary, Unary};
 use crate::vm::plan::{Comparison, Missing, Node, Op, Plan, Relation, Slot};
 
-/// The position of a test in its [`Condition`].
+/// An index into [`Condition::tests`].
 pub(super) type TestId = usize;
 
-/// The tests run in order, after all passes. The last one gives the result.
+/// The comparisons and logical operators of a condition, as a list of tests that work on bitmaps.
+/// They run in order, after any arithmetic that they need. The last one gives the result.
 #[derive(Default)]
 pub(super) struct Condition {
     pub tests: Vec<Test>,
@@ -32,24 +33,27 @@ pub(super) enum Test {
         table: Box<[[WordTruths; 3]; 3]>,
         operands: [TestId; 2],
     },
-    /// The second test where the first holds, and otherwise the third.
+    /// `a ? b : c` for the tests `[a, b, c]`: each row takes the result of `b` if `a` is true, and
+    /// otherwise that of `c`.
     Select([TestId; 3]),
 }
 
-/// What a node does, if a test can do it.
+/// Describes an operation of the program that can be done on bitmaps, and so can become a [`Test`].
+/// Its operands are still the program's values, not other tests.
 pub(super) enum TestForm {
-    /// An operand of `None` stands for 0.
+    /// A comparison of two numbers. If the right operand is `None`, the left one is compared with
+    /// 0.
     Compare(Comparison, Slot, Option<Slot>),
-    /// The node's primitive, applied to two truth values.
+    /// A logical operator, such as `AND`, on two truth values. `NOT` lists its operand twice.
     Logic([Slot; 2]),
-    /// A select whose condition is a truth value: the first arm where that is 1, otherwise the
-    /// second.
+    /// `c ? a : b`, given as `c` and `[a, b]`. It picks `a` where `c` is 1, and otherwise `b`.
     SelectByTruth(Slot, [Slot; 2]),
     SelectByRelation(Relation, [Slot; 2], [Slot; 2]),
 }
 
 impl TestForm {
-    /// The operands that are used only for their truth, and so may be tests themselves.
+    /// The operands of which only the truth matters, such as both sides of an `AND`. They may in
+    /// turn be computed on bitmaps. The operands of a comparison are not among them.
     fn tested_operands(&self) -> impl Iterator<Item = Slot> {
         let (condition, pair) = match *self {
             TestForm::Compare(..) => (None, None),
@@ -60,8 +64,9 @@ impl TestForm {
     }
 }
 
-/// For each node, its form if the node becomes a test. A node becomes one if a test can do its
-/// work, and its value is used only by other tests or as the result.
+/// Decides which operations of the plan are done on bitmaps, as tests, and returns `Some` for each
+/// of those. An operation qualifies if it is a comparison, a logical operator or a `?:`, and if its
+/// value is used only by other tests or as the result.
 pub(super) fn forms(plan: &Plan) -> Vec<Option<TestForm>> {
     let mut is_truth = Vec::with_capacity(plan.nodes.len());
     for node in &plan.nodes {
@@ -82,8 +87,8 @@ pub(super) fn forms(plan: &Plan) -> Vec<Option<TestForm>> {
     for (index, node) in plan.nodes.iter().enumerate().rev() {
         if node.is_live && !node.is_root && tested_uses[index] == node.uses {
             forms[index] = form(plan, node, is_truth);
-            // The form of a unary logical operator lists its operand twice, but that is only one
-            // use.
+            // `NOT x` lists its operand twice, but must count as only one use of `x`. Hence the
+            // `take` below.
             let operands = forms[index].iter().flat_map(TestForm::tested_operands);
             for operand in operands.take(node.operand_count.into()) {
                 plan.index_of(operand).into_iter().for_each(|operand| tested_uses[operand] += 1);
@@ -96,7 +101,8 @@ pub(super) fn forms(plan: &Plan) -> Vec<Option<TestForm>> {
 fn form(plan: &Plan, node: &Node, is_truth: impl Fn(Slot) -> bool) -> Option<TestForm> {
     let [left, right, then, otherwise] = node.operands;
     match node.op {
-        // PSPP's logic takes any number that is not 1 or missing for false, as a test does.
+        // PSPP's `NOT`, `AND` and `OR` treat every number other than 1 or missing as false. Tests
+        // do the same, so these operators qualify whatever their operands are.
         Op::Unary(Unary::NotMissing) => Some(TestForm::Logic([left; 2])),
         Op::Binary(Binary::AndMissing | Binary::OrMissing) => Some(TestForm::Logic([left, right])),
         Op::Unary(primitive) if primitive.gives_truth() && is_truth(left) => {
@@ -117,14 +123,15 @@ fn form(plan: &Plan, node: &Node, is_truth: impl Fn(Slot) -> bool) -> Option<Tes
     }
 }
 
-/// Converts a number to a truth value as tests do: only 1 is true, and NaN is missing.
+/// Converts a number to a truth value: 1 is true, NaN is missing (`None`), and anything else is
+/// false.
 pub(super) fn truth_of(number: f64) -> Option<bool> {
     (!number.is_nan()).then_some(number == 1.0)
 }
 
 impl Test {
-    /// Makes the test for a logical primitive. The truth table is computed by calling the
-    /// primitive, so that its meaning is written in only one place.
+    /// Makes the test for a logical operator, such as `AND`. Its truth table is found by calling
+    /// the operator on false, true and missing, so that its meaning is defined in only one place.
     pub fn logic(op: Op, operands: [TestId; 2]) -> Test {
         let (name, apply): (_, &dyn Fn(f64, f64) -> f64) = match op {
             Op::Unary(primitive) => {
@@ -142,8 +149,9 @@ impl Test {
 }
 
 impl Condition {
-    /// Makes all comparisons for some consecutive tiles, starting with the current one of `tiles`.
-    /// `in_strip` says which tiles of the strip these are. `results` has an item for each test.
+    /// Runs each of the condition's comparisons on `in_strip.len()` tiles of 128 rows, starting at
+    /// `tiles.position`. `results` has a pair of bitmaps for each test, and `in_strip` says which
+    /// part of them to write, counted in tiles.
     pub fn compare(
         &self,
         simd: Simd,
@@ -161,14 +169,16 @@ impl Condition {
         }
     }
 
-    /// Whether each comparison is missing if one of its operands is.
+    /// Whether every comparison in the condition gives a missing result when one of its operands is
+    /// missing.
     pub fn propagates_missing(&self) -> bool {
         let never =
             |test: &Test| matches!(test, Test::Compare(how, _) if how.missing == Missing::Never);
         !self.tests.iter().any(never)
     }
 
-    /// Makes the comparisons of `operand` missing in each row whose bit in `valid` is not set.
+    /// Applies an input column's nulls to the results. Each comparison that reads the column
+    /// `operand` becomes missing in the rows whose bit in `valid` is 0.
     pub fn hide_nulls(&self, operand: TileId, valid: &[u64], results: &mut [StripTruths]) {
         for (test, StripTruths { known, .. }) in self.tests.iter().zip(results) {
             if matches!(test, Test::Compare(_, operands) if operands.contains(&operand)) {
@@ -179,8 +189,9 @@ impl Condition {
         }
     }
 
-    /// Works out the other tests from the [comparisons](Condition::compare), for the first `words`
-    /// times 64 rows of the strip.
+    /// Computes the condition's logical operators and `?:` from the results of its comparisons,
+    /// which [`Condition::compare`] must have written to `results`. It covers the first
+    /// `64 * words` rows.
     pub fn combine(&self, simd: Simd, words: usize, results: &mut [StripTruths]) {
         with_isa!(simd, |_isa| {
             let words = words.min(StripTruths::WORDS);

@@ -1,4 +1,5 @@
-//! The text of the passes that a plan is scheduled into.
+//! Prints the loops that the column executor would run for a program, as
+//! `dialex disasm --stage passes` shows them.
 
 use std::fmt::Write;
 
@@ -7,8 +8,8 @@ use super::pass::{Affine, Pass, Purpose, TileId, Work};
 use super::schedule::Schedule;
 use crate::vm::plan::{ListedNames, Missing, Slot, Wanted, constant};
 
-/// Lists the passes, one on each line, and then the tests of a condition. The temporary tiles are
-/// `t0`, `t1` and so on.
+/// Returns a line of text for each pass (one loop over 128 rows), such as `t0 = exp t0`. Temporary
+/// values are named `t0`, `t1` and so on. For a condition, the tests on bitmaps follow the passes.
 pub(in crate::vm) fn listing(names: &ListedNames, wanted: Wanted) -> String {
     let schedule = Schedule::of(names.plan, wanted);
     let variables = (0..names.plan.first_node).map(|slot| names.of(slot).to_owned());

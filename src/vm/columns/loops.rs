@@ -1,4 +1,4 @@
-//! The loops of the passes, in SIMD lanes.
+//! The SIMD loops of the column executor. Each applies one operation to a tile of 128 rows.
 
 use super::pass::{Affine, Pass, PassLoop, Tiles};
 use crate::bytecode::lanes::{
@@ -8,8 +8,9 @@ use crate::bytecode::primitive::{Primitive, Properties, Specialise};
 use crate::vm::instance::instance;
 use crate::vm::plan::{Guard, Relation};
 
-/// Which of a pass's affine maps a loop applies. There are only three choices, because each is
-/// compiled separately and adds to the build time.
+/// A loop can also apply `x * factor + addend` to its operands and to its result. These constants
+/// say where it does: nowhere, to the result only, or to all three. There are no more choices,
+/// because each is compiled separately and adds to the build time.
 const NO_MAP: usize = 0;
 const RESULT_MAP: usize = 1;
 const ALL_MAPS: usize = 2;
@@ -54,8 +55,9 @@ fn primitive<P: Primitive, const MAPS: usize>(
     })
 }
 
-/// The loop of an elementary function, such as `exp`. Without SIMD, or in a branch that few rows
-/// take, it is quicker to compute the active rows alone.
+/// The loop of a costly function, such as `exp`. If only a few rows need the value, as in a rarely
+/// taken branch, or if there is no SIMD, it computes just those rows, one by one. Otherwise it
+/// computes all 128 rows with SIMD.
 fn elementary<P: Primitive>(simd: Simd, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> RowMask {
     let active = tiles.active[pass.depth as usize];
     if active.count_ones() as usize * simd.lanes() > ROWS {
@@ -65,7 +67,8 @@ fn elementary<P: Primitive>(simd: Simd, tiles: &Tiles, pass: &Pass, out: &mut Ti
     each_row(active, out, |row| P::apply_inline(left[row], right[row]).ok())
 }
 
-/// Picks the loop of a primitive, for a pass with these maps.
+/// Picks the compiled loop for an operation. The field says how the loop must scale and shift its
+/// left operand, its right operand and its result.
 pub(super) struct ForPrimitive(pub [Affine; 3]);
 
 impl Specialise for ForPrimitive {
@@ -86,8 +89,8 @@ impl Specialise for ForPrimitive {
     }
 }
 
-/// The loop of a pass that only applies an affine map, which it finds in the place of the
-/// result's map.
+/// A loop that only computes `x * factor + addend` for each row. It takes the two constants from
+/// `pass.affine[2]`.
 pub(super) fn affine(simd: Simd, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> RowMask {
     let source = tiles.get(pass.sources[0]);
     with_isa!(simd, |isa| {
@@ -124,7 +127,8 @@ pub(super) fn for_select(relation: Relation) -> PassLoop {
     instance!(relation as usize => RELATION in [0, 1, 2, 3]; select::<RELATION>)
 }
 
-/// The rows in which two tiles are in a relation.
+/// Returns a mask of the rows in which `left` and `right` satisfy the relation, such as
+/// `left < right`.
 pub(super) fn related_rows(simd: Simd, relation: Relation, left: &Tile, right: &Tile) -> RowMask {
     fn find<const RELATION: usize>(simd: Simd, left: &Tile, right: &Tile) -> RowMask {
         with_isa!(simd, |isa| rows_where(
@@ -158,7 +162,8 @@ pub(super) fn failing_rows<const GUARD: usize>(simd: Simd, tile: &Tile) -> RowMa
     })
 }
 
-/// Returns the loop that tests a guard, which must be one of [`Guard::PLAIN`].
+/// Returns a loop that finds the rows whose value fails a check, such as being finite. `kind` must
+/// be one of [`Guard::PLAIN`], the checks that need nothing but that value.
 pub(super) fn for_guard(kind: Guard) -> PassLoop {
     fn guard<const GUARD: usize>(simd: Simd, tiles: &Tiles, pass: &Pass, _: &mut Tile) -> RowMask {
         failing_rows::<GUARD>(simd, tiles.get(pass.sources[0]))

@@ -1,9 +1,12 @@
-//! The column executor: a plan over whole columns, a tile of rows at a time.
+//! The column executor, which evaluates a program for many rows at once.
 //!
-//! The [schedule](schedule) turns each node of the plan into a *pass*, a loop over the rows of a
-//! tile. Missing values and cheap branches need no jump inside such a loop. The results are
-//! numbers, bits or strings. A row that deoptimises is handed back to the caller, who evaluates
-//! that row by itself.
+//! It works on *tiles* of 128 rows. Its input is a plan, which is the program as a list of
+//! operations. The [schedule](schedule) turns each operation into a *pass*, a loop over one tile.
+//! Missing values and cheap branches need no jump inside such a loop. The results are numbers, bits
+//! or strings.
+//!
+//! A row that the loops cannot handle, such as one that gives an error or a complex number, is said
+//! to *deoptimise*. It is handed back to the caller, who evaluates that row by itself.
 
 mod compare;
 mod condition;
@@ -72,23 +75,26 @@ impl From<f64> for Column<'_> {
     }
 }
 
-/// Evaluates a row that has deoptimised. An error must name that row.
+/// A callback that evaluates one row on its own, for a row that the column executor cannot handle.
+/// An error that it returns must carry that row's number.
 type Redo<'a, T> = &'a mut dyn FnMut(usize) -> Result<T>;
 
 pub(crate) struct ColumnExecutor {
     runner: TileRunner,
-    /// A piece with fewer rows than this is left to the caller, who can compute it faster.
+    /// If a tile has fewer rows than this, `eval_numbers` hands them to the caller's `redo`
+    /// callback, since evaluating so few rows one by one is faster than computing all 128.
     fewest_in_tile: usize,
     result: Type,
     has_slow_text: bool,
 }
 
 impl ColumnExecutor {
-    /// Loads a chunk. `types` has the type of each variable, or `None` for a variable that is not
-    /// an input.
+    /// Builds the executor for a compiled program. `types` has the type of each variable, or `None`
+    /// for a variable that is not an input.
     ///
-    /// It fails, with the place and the reason, if the chunk has no plan. It gives `None` if the
-    /// plan cannot run over columns.
+    /// Fails if the program cannot be translated into a plan (a flat list of operations on numbers
+    /// and text); the error says where and why. Returns `None` if there is a plan, but it cannot
+    /// run over columns.
     pub fn load(
         chunk: &Chunk,
         types: &[Option<Type>],
@@ -101,9 +107,11 @@ impl ColumnExecutor {
         ))
     }
 
-    /// Makes the executor for a plan. Returns `None` in three cases: the plan has impure calls,
-    /// which must be made in the order of the rows; its tiles would take too much memory; or typed
-    /// values are wanted, and the result may be an int in some rows and a float in others.
+    /// Builds the executor for a plan. Returns `None` in any of these cases:
+    ///
+    /// - The plan calls functions with side effects, which must happen in row order.
+    /// - Its working space would take too much memory.
+    /// - The results must keep their types, but may be ints in some rows and floats in others.
     pub(super) fn new(plan: &Plan, chunk: &Chunk, wanted: Wanted) -> Option<ColumnExecutor> {
         let result = match (wanted, plan.result_kind) {
             _ if plan.has_effects => return None,
@@ -126,28 +134,29 @@ impl ColumnExecutor {
         self.result
     }
 
-    /// Whether the plan calls a function on text that has no kernel, and so has to build `Value`s
-    /// for each row.
+    /// Whether the program calls a text function that cannot work on borrowed bytes, such as a
+    /// pattern search. Such a call is slow, because it allocates `Value`s for each row.
     pub fn has_slow_text(&self) -> bool {
         self.has_slow_text
     }
 
-    /// Whether the nulls of a column may be given as a [bitmap](Inputs::validity). That is so if the
-    /// plan only compares its inputs, and each comparison is missing for a missing operand.
+    /// Whether the caller may mark an input's nulls with a [bitmap](Inputs::validity), instead of
+    /// writing NaN into those rows. That is so for a condition such as `a < b AND c > 0`, which
+    /// does no arithmetic, provided that a missing operand makes each comparison missing.
     pub fn takes_validity(&self) -> bool {
         self.runner.takes_validity()
     }
 
-    /// Forgets the strings of the last batch.
+    /// Discards the input strings of the previous batch.
     pub fn start_batch(&mut self) {
         self.runner.texts().start_batch();
     }
 
-    /// Lets `append` add strings of the next batch to the end of the executor's buffer. Views of
-    /// them are made from their offsets in that buffer.
+    /// Lets `append` add input strings of the next batch to the end of the executor's text buffer.
+    /// The caller then refers to each string by its offset and length in that buffer.
     ///
-    /// With all strings in one buffer, a view is no more than an offset and a length. That saves
-    /// more in each pass than the copy costs.
+    /// Copying the strings pays off: with all of them in one buffer, an offset and a length fit in
+    /// a single `f64`, which makes every operation on text faster.
     pub fn add_text<R>(&mut self, append: impl FnOnce(&mut Vec<u8>) -> R) -> R {
         self.runner.texts().add_input(append)
     }
@@ -160,8 +169,8 @@ impl ColumnExecutor {
         self.runner.simd = Simd::Portable;
     }
 
-    /// Writes a number for each row, and NaN for one that is not active. After an error, the rows
-    /// before that one have their results.
+    /// Writes each row's result to `out`, with NaN for a row that `inputs.active` masks out. After
+    /// an error, the rows before the failing one have their results.
     pub fn eval_numbers(&mut self, inputs: Inputs, out: &mut [f64], redo: Redo<f64>) -> Result<()> {
         let (runner, pieces) = (&mut self.runner, Pieces::new(inputs, Some(out)));
         pieces.set_scalars(runner);
@@ -195,8 +204,9 @@ impl ColumnExecutor {
         Ok(())
     }
 
-    /// Appends the truth of each row to `out`. After an error, `out` has the rows before the one
-    /// that failed. The executor must have been loaded with `Wanted::Truth`.
+    /// Evaluates a condition, and appends true, false or missing to `out` for each row. After an
+    /// error, `out` has the rows before the one that failed. The executor must have been built with
+    /// `Wanted::Truth`.
     pub fn eval_truths(
         &mut self,
         inputs: Inputs,
@@ -208,8 +218,9 @@ impl ColumnExecutor {
         let mut unused: Tile = [0.0; ROWS];
         for start in (0..inputs.count).step_by(StripTruths::ROWS) {
             let count = StripTruths::ROWS.min(inputs.count - start);
-            // Without passes no row can fail and no tile is overwritten, so a comparison can take
-            // all whole tiles at once.
+            // A condition such as `a < b` needs no passes (loops of arithmetic) before it compares.
+            // Then no row can fail and no temporary is reused, so each comparison can run over all
+            // full tiles of 128 rows in one go.
             let at_once = if runner.has_passes() { 0 } else { count / ROWS };
             if at_once > 0 {
                 let piece = pieces.piece(&(start..start + ROWS), runner);
@@ -239,9 +250,9 @@ impl ColumnExecutor {
         Ok(())
     }
 
-    /// Appends the string of each row to `out`, or a null for a row that is not active. After an
-    /// error, `out` has the rows before the one that failed. It stops early once `out` has more
-    /// than `most_bytes`.
+    /// Appends each row's string result to `out`, with a null for a row that `inputs.active` masks
+    /// out. After an error, `out` has the rows before the one that failed. Stops early, without an
+    /// error, once `out` holds more than `most_bytes`.
     pub fn eval_texts(
         &mut self,
         inputs: Inputs,

@@ -1,5 +1,5 @@
-//! A *pass* does one operation for all rows of a tile. It reads its operands from tiles in memory,
-//! and writes its result to another tile.
+//! A *pass* does one operation, such as an addition, for a *tile* of 128 rows. It reads its
+//! operands from tiles in memory, and writes its result to another tile.
 
 use std::ops::Range;
 
@@ -7,36 +7,40 @@ use crate::bytecode::kernel::Vectorised;
 use crate::bytecode::lanes::{Isa, Lanes, RowMask, Simd, Tile};
 use crate::vm::plan::Relation;
 
-/// Names a tile: the variables come first, by their slots, and then constants and temporaries.
+/// Identifies a tile, which holds one value for each of 128 rows. The program's variables have the
+/// lowest ids, in their order. Constants and temporaries follow.
 pub(super) type TileId = u32;
 
-/// The loop of a pass. It returns the rows that must deoptimise, of which the caller ignores those
-/// that are not active.
+/// A function that applies one operation to 128 rows. It returns a mask of the rows that it could
+/// not compute, such as those with a zero divisor. The mask may include rows that are not being
+/// evaluated, which the caller ignores.
 pub(super) type PassLoop = fn(Simd, &Tiles, &Pass, &mut Tile) -> RowMask;
 
 pub(super) struct Pass {
     pub purpose: Purpose,
     pub work: Work,
     pub sources: [TileId; 4],
-    /// The tile that the pass writes. It is `None` for a guard or a branch, which computes no
-    /// value, and for the pass that gives the result.
+    /// The temporary tile that receives the pass's values. It is `None` if the pass computes no
+    /// value, as for a check or a branch. It is also `None` for the final pass, which writes
+    /// straight to the output.
     pub target: Option<TileId>,
     pub gives_result: bool,
-    /// How many lazy branches enclose the pass.
+    /// The number of conditional branches that enclose this pass. It is 0 if the pass runs for all
+    /// rows.
     pub depth: u32,
-    /// The loop scales and shifts three things by constants: the left operand, the right operand and
-    /// the result, in this order. So `(2 * x + 1) * (5 * y + 3) * 4` takes only one loop.
+    /// The constants by which the loop scales and shifts its left operand, its right operand and
+    /// its result, in this order. Thanks to them, `(2 * x + 1) * (5 * y + 3) * 4` is only one loop.
     pub affine: [Affine; 3],
 }
 
-/// What a pass is for. Only the listing uses this, because the address of a loop would tell a
-/// reader nothing.
+/// Says what a pass computes, so that the disassembly can print it. The pass itself may hold only a
+/// function pointer, which would tell a reader nothing.
 #[derive(Clone, Copy)]
 pub(super) enum Purpose {
-    /// The pass computes the plan's node with this index.
+    /// The pass computes the operation at this index in `Plan::nodes`.
     Node(u32),
-    /// The pass applies an [`Affine`] map that could not be merged into another pass, or only
-    /// copies its source.
+    /// The pass only computes `x * factor + addend`, because no other pass could do that along the
+    /// way. A plain copy is also of this kind.
     Map,
     /// The pass checks that an operand or the result of another pass is finite.
     Check,
@@ -44,28 +48,32 @@ pub(super) enum Purpose {
 
 pub(super) enum Work {
     Loop(PassLoop),
-    /// Calls a function that has a SIMD form. The range locates its source tiles in
-    /// `Schedule::arguments`.
+    /// Calls a function that has a SIMD implementation, on all 128 rows at once. The range says
+    /// where its arguments are listed in `Schedule::arguments`.
     Lanewise(Vectorised, Range<usize>),
-    /// Finds the rows of a lazy branch. If there are none, the passes before `end` are skipped.
+    /// Starts a conditional branch, which is taken by the rows for which comparing the two sources
+    /// by `relation` gives `when`. If no row takes it, execution skips to the pass at index `end`.
     Branch {
         relation: Relation,
         when: bool,
         end: usize,
     },
-    /// Deoptimises the rows in which the source is NaN but none of the given variables is. Bit `n`
-    /// stands for the variable in slot `n`.
+    /// Checks that each NaN in the source comes from a NaN input, and so means "missing" and not a
+    /// failed computation. Other rows with a NaN are handed back to the caller. Bit `n` of the mask
+    /// is set if variable `n` is one of the inputs to look at.
     NanOnlyFrom(u64),
-    /// Calls a function for each active row in turn, as the next two variants also do.
+    /// Calls a function of one number, separately for each row that is being evaluated.
     Function(fn(f64) -> f64),
     FunctionOfTwo(fn(f64, f64) -> f64),
-    /// A call, given by its index in the plan's calls. The range locates its source tiles in
+    /// Makes any other call, such as one to a text function or to a caller's closure. The first
+    /// field is an index into `Plan::calls`. The range says where the arguments are listed in
     /// `Schedule::arguments`.
     Call(usize, Range<usize>),
 }
 
-/// The map `x * factor + addend`, in which each operation is rounded separately. A pass can apply
-/// one at almost no cost, since it spends its time waiting for loads and stores.
+/// The map `x * factor + addend`, with the product and the sum rounded separately. A loop over a
+/// tile can apply one along the way at almost no cost, since it spends its time waiting for loads
+/// and stores.
 #[derive(Clone, Copy)]
 pub(super) struct Affine {
     pub factor: f64,
@@ -98,18 +106,19 @@ impl Affine {
     }
 }
 
-/// A tile that starts at a cache line, so that no load straddles two lines.
+/// 128 numbers that start at a cache line, so that no SIMD load straddles two lines.
 #[repr(align(64))]
 pub(super) struct AlignedTile(pub Tile);
 
-/// What a pass can read.
+/// The data that a loop over 128 rows can read: the input columns, constants and temporaries.
 pub(super) struct Tiles<'a> {
-    /// For each variable, the whole tiles of its column. The slice is empty if the variable has one
-    /// value for all rows.
+    /// For each variable, its column cut into tiles of 128 rows, without the leftover rows. The
+    /// slice is empty if the variable has one value for all rows.
     pub columns: &'a [&'a [Tile]],
     pub position: usize,
     pub owned: &'a mut [Box<AlignedTile>],
-    /// The rows that are active at each depth of lazy branches.
+    /// `active[d]` is the mask of the rows that take all `d` enclosing conditional branches.
+    /// `active[0]` has all rows that are being evaluated.
     pub active: &'a mut [RowMask],
 }
 
@@ -120,8 +129,9 @@ impl Tiles<'_> {
         in_column.unwrap_or_else(|| &self.owned[id as usize].0)
     }
 
-    /// Returns `count` consecutive tiles of a column, starting at the current one. For a value that
-    /// has no such tiles, such as a constant, returns the single tile that stands for them all.
+    /// Returns `count` consecutive tiles of an input column, starting at `self.position`. If the
+    /// value is not read from a column, as for a constant or a temporary, returns its single tile
+    /// instead.
     #[inline(always)]
     pub fn run_of(&self, id: TileId, count: usize) -> &[Tile] {
         let column = self.columns.get(id as usize);

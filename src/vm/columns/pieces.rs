@@ -1,4 +1,4 @@
-//! Cuts a batch of rows into the pieces that are computed as one tile each.
+//! Cuts a batch into *pieces* of up to 128 rows, which the column executor computes one at a time.
 
 use std::ops::Range;
 
@@ -9,37 +9,42 @@ use super::tiles::{Piece, TileRunner};
 use super::truths::{first_rows, rows_of};
 use crate::bytecode::lanes::{CACHE_LINE, ROWS, Tile};
 
-/// With fewer rows, an extra piece at the start would cost more than aligned tiles save.
+/// The fewest rows for which it pays to align the tiles to cache lines. Aligning costs an extra,
+/// short tile at the start.
 const FEWEST_TO_ALIGN: usize = 32 * ROWS;
 
 /// The rows that the column executor is to compute.
 #[derive(Clone, Copy)]
 pub(crate) struct Inputs<'a> {
-    /// One column for each variable of the chunk, and then one with the numbers of the rows if the
-    /// program draws random numbers. A column of text holds [views](crate::bytecode::text::View) of
-    /// the bytes that were [added](super::ColumnExecutor::add_text) to the executor.
+    /// One column for each variable of the program. If the program uses random numbers, a column of
+    /// row numbers follows. In a column of text, each `f64` is a [packed offset and
+    /// length](crate::bytecode::text::View) of a string that was
+    /// [added](super::ColumnExecutor::add_text) to the executor.
     pub columns: &'a [Column<'a>],
     pub count: usize,
-    /// The slots of some columns, each with a bitmap in which the bit of a null row is not set. This
-    /// saves copying a column to put NaN in those rows. It must be empty unless the executor
-    /// [takes it](super::ColumnExecutor::takes_validity).
+    /// Validity bitmaps for some of the columns, each with its index in `columns`. A 0 bit marks a
+    /// null row, which saves copying the column to put NaN there. This list must be empty unless
+    /// [`takes_validity`](super::ColumnExecutor::takes_validity) is true.
     pub validity: &'a [(usize, &'a [u64])],
-    /// A row that is not active is not computed, and its result is missing.
+    /// A mask of the rows to compute, or `None` for all. The result of any other row is missing.
     pub active: Option<&'a [bool]>,
 }
 
 pub(super) struct Pieces<'a> {
     inputs: Inputs<'a>,
-    /// The rows before the first full tile.
+    /// The number of rows that are split off at the start, so that the tiles of 128 rows after them
+    /// begin at a cache line.
     head: usize,
-    /// Each column, seen as tiles of 128 rows. The odd rows at either end are left out.
+    /// Each column, cut into tiles of 128 rows. The leftover rows at either end are not included.
     tiles: SmallVec<[&'a [Tile]; 16]>,
 }
 
 impl<'a> Pieces<'a> {
-    /// Cuts the rows into pieces of 128. If the array `aligned` is given, the first piece is made
-    /// shorter, so that each later piece of that array starts at a cache line. Large arrays mostly
-    /// start at the same offset within a cache line, so this usually aligns the other columns too.
+    /// Cuts the rows into pieces of 128.
+    ///
+    /// `aligned` is usually the output array. If it is given and long enough, the first piece is
+    /// shortened, so that each later piece of that array starts at a cache line. Large arrays
+    /// mostly start at the same offset within a cache line, so this tends to align the inputs too.
     pub fn new(inputs: Inputs<'a>, aligned: Option<&[f64]>) -> Pieces<'a> {
         let to_align = |numbers: &[f64]| numbers.as_ptr().addr().wrapping_neg() % CACHE_LINE;
         let aligned = aligned.filter(|_| inputs.count >= FEWEST_TO_ALIGN);
@@ -65,7 +70,8 @@ impl<'a> Pieces<'a> {
         })
     }
 
-    /// Gives the runner the variables that have one value for all rows.
+    /// Fills in the inputs that have one value for all rows, by repeating that value in the
+    /// runner's tile for the variable.
     pub fn set_scalars(&self, runner: &mut TileRunner) {
         for (slot, &column) in self.inputs.columns.iter().enumerate() {
             if let Column::Scalar(value) = column {
@@ -74,8 +80,8 @@ impl<'a> Pieces<'a> {
         }
     }
 
-    /// Tells where the runner finds the inputs of a piece. A piece that is shorter than a tile is
-    /// first copied into the runner's own tiles.
+    /// Prepares a range of up to 128 rows for the runner. A full 128 rows are read in place. Fewer
+    /// are first copied into the runner's own storage, because its loops always read 128.
     #[inline(always)]
     pub fn piece(&self, rows: &Range<usize>, runner: &mut TileRunner) -> Piece<'_> {
         let wanted = match self.inputs.active {

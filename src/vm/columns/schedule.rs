@@ -1,4 +1,6 @@
-//! Turns a plan into passes, and gives each value a tile for as long as it is needed.
+//! Turns a plan, which is a program's list of operations, into passes: loops that each handle 128
+//! rows. It also assigns each intermediate value a tile to be stored in, much as a compiler
+//! allocates registers.
 
 use super::condition::{self, Condition, Test, TestForm, TestId};
 use super::loops::{self, ForPrimitive};
@@ -10,22 +12,27 @@ use crate::vm::plan::{Comparison, Guard, Missing, Node, Op, Plan, Relation, Slot
 #[derive(Default)]
 pub(super) struct Schedule {
     pub passes: Vec<Pass>,
-    /// The source tiles of all calls. Each call refers to a range of this list.
+    /// The arguments of all function calls, one call after another. Each call refers to its range
+    /// of this list.
     pub arguments: Vec<TileId>,
-    /// The number with which each tile is filled at the start.
+    /// For each tile of working space, the number with which all its 128 rows are filled at the
+    /// start. This is how constants get their values.
     pub tiles: Vec<f64>,
-    /// Each constant of the formula is repeated to fill a tile of 128 rows. A pair here has that tile,
-    /// and the index at which the constant is found among the program's values.
+    /// The tiles that hold the formula's constants, each with the constant's slot in the plan. The
+    /// disassembly uses this to print the constants.
     pub constants: Vec<(TileId, Slot)>,
     pub most_depth: usize,
-    /// Whether rows deoptimise unless their result is finite.
+    /// Whether the result must be checked at the end. A row whose result is infinite or NaN is then
+    /// handed back to the caller, to be evaluated on its own.
     pub checks_result: bool,
-    /// Empty unless only the truth of the result is wanted. Then no pass gives a result.
+    /// The comparisons and logic that give the result as bits, if the caller only wants to know
+    /// which rows are true. In that case no pass writes a result. Otherwise this is empty.
     pub condition: Condition,
 }
 
-/// Where a value is found: it is the content of `tile` after `affine` is applied. No pass has
-/// applied that map yet.
+/// Says how to get a value: read `tile`, and apply `affine` to it. For example, `2 * x + 1` can be
+/// the tile of `x` with a factor of 2 and an addend of 1, which the loop that uses the value
+/// applies as it reads.
 #[derive(Clone, Copy)]
 struct Location {
     tile: TileId,
@@ -35,25 +42,30 @@ struct Location {
 struct Scheduler<'a> {
     plan: &'a Plan,
     schedule: Schedule,
-    /// The location of each node's value, by the index of the node.
+    /// For each operation of the plan, where its value is stored. It is `None` until the operation
+    /// has been scheduled.
     locations: Vec<Option<Location>>,
-    /// For each tile, how many uses of its value are still to come. Only temporaries reach 0.
+    /// For each tile, how many reads of its value have yet to be scheduled. At 0 the tile is free
+    /// for reuse, which only happens to temporaries.
     pending_uses: Vec<u32>,
     free_tiles: Vec<TileId>,
-    /// For each open branch, the index of the pass that starts it, and the index of the node before
-    /// which it ends.
+    /// The conditional branches that enclose the operation being scheduled, innermost last. Each
+    /// has the index of the pass that starts it, and the index of the first operation after it.
     branches: Vec<(usize, usize)>,
-    /// Set if the last pass can still take on a map of its result. It holds the slot that the pass
-    /// computes, and the pass's primitive, or `None` if the pass only applies a map.
+    /// This is set if the latest pass could also scale and shift its result, as the loop for
+    /// `a * b` can absorb the `+ 1` in `a * b + 1`. It holds the value that the pass computes, and
+    /// the pass's operation. The operation is `None` if the pass does nothing but scale and shift.
     last_arithmetic: Option<(Slot, Option<Binary>)>,
-    /// For a condition, the test that gives each node's truth, once there is one.
+    /// For each operation of the plan, the test that computes it on bitmaps, if one has been added.
+    /// The list is empty unless the program is run as a condition.
     tests: Vec<Option<TestId>>,
-    /// A tile that is filled with 0 and a tile that is filled with 1, which stand for false and
-    /// true. Each is made when a comparison first needs it.
+    /// A tile of zeros and a tile of ones, for comparing a value with 0 or with 1. Each is made
+    /// when a comparison first needs it.
     truth_tiles: [Option<TileId>; 2],
 }
 
-/// A count of pending uses that never runs out, for a tile that must not be reused.
+/// A count of remaining reads that is too large ever to reach 0. It keeps the tile of a variable or
+/// a constant from being reused.
 const FOR_EVER: u32 = u32::MAX;
 
 impl Schedule {
@@ -124,7 +136,8 @@ impl Scheduler<'_> {
                 }
             }
         };
-        // A call that runs row by row makes its own check.
+        // Some operations require their operands and result to be finite, which takes extra passes
+        // to check. A `Work::Call` needs none, because it checks each row itself.
         let needs_check = node.is_checked && !matches!(work, Work::Call(..));
         let propagates =
             matches!(node.op, Op::Unary(primitive) if primitive.has(Properties::PROPAGATES));
@@ -183,8 +196,9 @@ impl Scheduler<'_> {
         }
     }
 
-    /// Merges the map into the last pass, if that pass computed the operand and nothing else uses
-    /// the operand. Returns whether it did.
+    /// Tries to make the latest pass also apply `affine` to its result, so that `a * b + 1` takes
+    /// one loop instead of two. That requires that the pass computed `operand`, and that nothing
+    /// else uses `operand`. Returns whether it succeeded.
     fn map_last_result(&mut self, slot: Slot, node: &Node, operand: Slot, affine: Affine) -> bool {
         let is_only_use = self.plan.node_at(operand).is_some_and(|operand| operand.uses == 1);
         let last = self.last_arithmetic.filter(|&(last, _)| last == operand && is_only_use);
@@ -203,23 +217,25 @@ impl Scheduler<'_> {
         true
     }
 
-    /// Leaves the map for the pass that uses the value to apply. A value with several uses gets a
-    /// pass of its own instead.
+    /// Records that this value is `operand * factor + addend`, without computing it. The loop that
+    /// later reads the value does the scaling and shifting. But a value that is read more than once
+    /// is computed right away, in a pass of its own.
     fn defer(&mut self, slot: Slot, node: &Node, operand: Slot, affine: Affine) {
         let location = self.location_of(operand);
         let location = match location.affine.then(affine) {
             Some(affine) => Location { affine, ..location },
             None => Location { tile: self.tile_of(operand), affine },
         };
-        // The operand's tile is not released, because this value now refers to the tile in the
-        // operand's place.
+        // The new value is read from the operand's tile, so that tile must not be freed for reuse
+        // yet.
         self.locations[(slot - self.plan.first_node) as usize] = Some(location);
         if node.uses != 1 {
             self.apply_map(slot, location, node.uses);
         }
     }
 
-    /// Adds an arithmetic pass that also applies the pending maps of its operands.
+    /// Adds a pass for a binary arithmetic operation. The same loop does any scaling and shifting
+    /// that was put off for its operands, so `(2 * x) * (y + 1)` takes only one pass.
     fn fused(&mut self, slot: Slot, node: &Node, primitive: Binary) {
         let [left, right] = [0, 1].map(|position| self.location_of(node.operands[position]));
         let affine = [left.affine, right.affine, Affine::IDENTITY];
@@ -239,15 +255,16 @@ impl Scheduler<'_> {
         if let Some(location) = self.locations[index] {
             return location;
         }
-        // Only a constant can be without a location here. It gets its tile at its first use.
+        // Every computed value already has a location, so this one is a constant that is used for
+        // the first time. It gets a tile of its own, which is never reused.
         let tile = self.new_tile(self.plan.constant(slot).unwrap_or(f64::NAN));
         self.place(slot, tile, FOR_EVER);
         self.schedule.constants.push((tile, slot));
         plain(tile)
     }
 
-    /// Returns a tile that holds the value itself. If a map is pending, a pass is added to apply
-    /// it.
+    /// Returns a tile from which the value can be read as it is. If scaling or shifting the value
+    /// was put off, as for `2 * x`, this adds a pass that does it now.
     fn tile_of(&mut self, slot: Slot) -> TileId {
         let location = self.location_of(slot);
         if location.affine.is_identity() {
@@ -280,7 +297,8 @@ impl Scheduler<'_> {
         self.schedule.tiles.len() as TileId - 1
     }
 
-    /// Gives the last pass a tile for its value. It may be one of the pass's sources.
+    /// Allocates the tile to which the latest pass writes its values, reusing a free one if
+    /// possible. That may be a tile which the same pass reads.
     fn give_target(&mut self, slot: Slot, uses: u32) -> TileId {
         let tile = self.free_tiles.pop().unwrap_or_else(|| self.new_tile(0.0));
         self.schedule.passes.last_mut().expect("a pass was just added").target = Some(tile);
@@ -315,8 +333,9 @@ impl Scheduler<'_> {
         }
     }
 
-    /// Makes the last pass write the result. If that pass does not compute the result for all rows,
-    /// a pass that only copies the result is added.
+    /// Makes the last pass write straight to the output. If that pass computes something other than
+    /// the result, or lies inside a conditional branch, a pass that copies the result is added
+    /// first.
     fn finish(mut self) -> Schedule {
         let tile = self.tile_of(self.plan.result);
         let is_computed_last = |pass: &Pass| pass.target == Some(tile) && pass.depth == 0;
@@ -329,7 +348,8 @@ impl Scheduler<'_> {
     }
 }
 
-/// The tests run after all passes, so they never release the tiles that they read.
+/// These methods schedule the tests, which are the comparisons and logic of a condition. Tests run
+/// after all arithmetic, so a tile that a test reads is never freed for reuse.
 impl Scheduler<'_> {
     fn add_test(&mut self, form: &TestForm, op: Op) -> TestId {
         let test = match *form {
@@ -356,8 +376,8 @@ impl Scheduler<'_> {
         self.push_test(test)
     }
 
-    /// Returns the test that gives the truth of a value. If a pass computes the value, a test is
-    /// added that compares it with 1.
+    /// Returns the test that says in which rows a value is true. If the value is an ordinary number
+    /// and has no test yet, one is added that compares it with 1.
     fn test_of(&mut self, slot: Slot) -> TestId {
         if let Some(test) = self.plan.index_of(slot).and_then(|index| self.tests[index]) {
             return test;
@@ -388,7 +408,8 @@ impl Scheduler<'_> {
     }
 
     fn finish_condition(mut self) -> Schedule {
-        // The result's test must be the last. It is, because every other test feeds into it.
+        // The executor takes the condition's result from the last test. The result's own test is
+        // always the last, because all the others are its operands, directly or indirectly.
         let result = self.test_of(self.plan.result);
         debug_assert_eq!(result + 1, self.schedule.condition.tests.len());
         self.schedule

@@ -3,14 +3,15 @@
 use crate::bytecode::text::{CHUNK, View};
 use crate::value::{Extent, Texts};
 
-/// A column of strings that grows by a row or by a tile at a time.
+/// A destination for string results, which can be appended one row or up to 128 rows at a time.
 pub(crate) trait TextSink {
-    /// Adds a row for each lane, which is a [`View`] into `buffer`, or NaN for a null. The buffer ends
-    /// in [`CHUNK`] spare bytes.
+    /// Appends a row for each item of `lanes`. An item is a [`View`], which packs a string's offset
+    /// and length in `buffer` into an `f64`, or is NaN for a null. The buffer must end in [`CHUNK`]
+    /// spare bytes, so that short strings can be copied in blocks of a fixed size.
     fn add_tile(&mut self, lanes: &[f64], buffer: &[u8]);
     fn add(&mut self, text: Option<&[u8]>);
     fn rows(&self) -> usize;
-    /// The bytes of all its strings together.
+    /// The total length of all strings appended so far, in bytes.
     fn bytes(&self) -> usize;
 }
 

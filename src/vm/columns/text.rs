@@ -1,4 +1,4 @@
-//! The passes that take or give text.
+//! Runs the column executor's operations that take or return strings, for 128 rows at a time.
 
 use std::hash::{BuildHasher, Hasher};
 
@@ -14,28 +14,32 @@ use crate::limits::{Limits, Meter};
 use crate::value::{Value, ValueRef};
 use crate::vm::plan::{Plan, Target, TextCall, TextOperation};
 
-/// The most bytes that the strings which are computed for one tile may take.
+/// The most memory that the strings computed for one tile of 128 rows may take.
 const MOST_BYTES: usize = 64 << 20;
 
 pub(super) struct TextPasses {
-    /// The buffer that all views refer to. It holds the plan's literals, then the strings of the
-    /// current batch, and then the strings computed for the current tile.
+    /// All strings live in this buffer, and are referred to by offset and length. It holds the
+    /// program's string literals, then the input strings of the current batch, and then the strings
+    /// computed for the current 128 rows.
     buffer: Vec<u8>,
-    /// Where the literals end, and where the strings of the batch end.
+    /// The offset in `buffer` at which the program's string literals end.
     literals_end: usize,
+    /// The offset in `buffer` at which the input strings of the current batch end.
     batch_end: usize,
-    /// The strings that the current pass writes. They are moved to `buffer` when the pass ends.
+    /// The strings that the current operation has produced. They are moved to `buffer` when it
+    /// ends, because it reads its arguments from there.
     written: Vec<u8>,
     rules: &'static Rules,
-    /// What one pass may use for all rows of a tile.
+    /// The work and memory that one text operation may use, for all 128 rows together.
     limits: Limits,
     recent: RecentCalls,
 }
 
 impl TextPasses {
     pub fn new(plan: &Plan, chunk: &Chunk) -> TextPasses {
-        // Half of each limit is divided among the passes on text. So a row that gets through all of
-        // them has stayed well within the limits.
+        // The limits on work and memory apply to one row's whole evaluation, but here each text
+        // operation is metered separately. So each gets an equal share of half the limit. A row
+        // that passes all of them has then stayed well within the limit.
         let passes = plan.calls.iter().filter(|call| matches!(call.target, Target::Text(_)));
         let shares = 2 * passes.count().max(1);
         let mut limits = chunk.limits;
@@ -63,13 +67,15 @@ impl TextPasses {
         self.buffer.truncate(self.batch_end);
     }
 
-    /// Adds spare bytes to the buffer, so that a whole chunk can be read at the start of any string.
+    /// Appends `CHUNK` spare bytes to the buffer and returns it. Short strings are copied in blocks
+    /// of that size, which could otherwise run past the buffer's end.
     pub fn padded_buffer(&mut self) -> &[u8] {
         self.buffer.extend_from_slice(&[0; CHUNK]);
         &self.buffer
     }
 
-    /// Makes a call on text for the given rows of a tile. Returns the rows that deoptimise.
+    /// Calls a text function for the rows in the mask `rows`. Returns the rows for which the call
+    /// failed, which must be evaluated again on their own.
     pub fn run<'a>(
         &mut self,
         simd: Simd,
@@ -106,13 +112,14 @@ impl TextPasses {
     }
 }
 
-/// The latest results of operations that have no text kernel, such as a search for a pattern.
+/// A cache of recent results of the text operations that cannot work on borrowed bytes, such as a
+/// search for a pattern.
 ///
 /// Such operations work on `Value`s, which take an allocation each, and are mostly slow themselves.
 /// Caching pays because they are pure, and a column of text often repeats a few strings.
 #[derive(Default)]
 struct RecentCalls {
-    /// Indexed by a hash of the operation and its arguments.
+    /// The cached calls, indexed by a hash of the operation and its arguments.
     entries: Vec<Option<RecentCall>>,
     hasher: RandomState,
 }
@@ -122,7 +129,7 @@ type RecentCall = (usize, SmallVec<[Value; 3]>, Value);
 
 impl RecentCalls {
     const ENTRIES: usize = 512;
-    /// A call with more text than this is not kept.
+    /// A call is not cached if its arguments and result together take more bytes than this.
     const MOST_BYTES: usize = 1024;
 
     fn call(

@@ -1,4 +1,4 @@
-//! Runs the passes of a schedule over one tile.
+//! Evaluates a program for one tile of 128 rows, by running its loops (passes) in order.
 
 use std::ops::Range;
 
@@ -13,11 +13,12 @@ use crate::bytecode::Chunk;
 use crate::bytecode::lanes::{ROWS, RowMask, Simd, Tile, each_row, prefetch, set_bits};
 use crate::vm::plan::{Call, Caller, Guard, Plan, Target, Wanted};
 
-/// The most memory for a program's tiles. A program that needs more would lose more time to cache
-/// misses than it gains from running on columns.
+/// The most working memory that a program may need for its constants and temporaries, at 128 rows
+/// each. A program that needs more would lose more time to cache misses than it gains from running
+/// on columns.
 const MOST_TILE_BYTES: usize = 8 << 20;
 
-/// How far ahead columns are fetched from memory.
+/// How far ahead of the current rows a column is prefetched, in tiles of 128 rows.
 pub(super) const TILES_AHEAD: usize = 4;
 
 pub(super) struct TileRunner {
@@ -28,36 +29,40 @@ pub(super) struct TileRunner {
         reason = "a tile changes places with the spare without being copied"
     )]
     tiles: Vec<Box<AlignedTile>>,
-    /// A pass writes into this tile, which is then swapped with the pass's target. The pass cannot
-    /// write to the target directly, since the target may also be one of its sources.
+    /// Each operation writes its 128 results here, and this box is then swapped with the real
+    /// destination. Writing there directly is not possible, since the destination may also be one
+    /// of the operands.
     spare: Box<AlignedTile>,
-    /// See [`Tiles::active`].
+    /// The mask of the rows being evaluated, for each depth of nested conditional branches.
     active: Vec<RowMask>,
-    /// The result of each test of the schedule's condition.
+    /// The result bitmaps of each comparison and logical operator, if the program is run as a
+    /// condition.
     tested: Vec<StripTruths>,
     calls: Calls,
 }
 
-/// What the passes that call functions work with.
+/// The state that is needed to call functions: the program's list of calls, and the working space
+/// for calls on numbers and on text.
 struct Calls {
     calls: Vec<Call>,
     caller: Caller,
     texts: TextPasses,
 }
 
-/// The tile to compute.
+/// Says which rows, at most 128, the runner is to compute next, and where their inputs are.
 #[derive(Clone, Copy)]
 pub(super) struct Piece<'a> {
-    /// See [`Tiles::columns`].
+    /// For each variable, its column cut into tiles of 128 rows. See [`Tiles::columns`].
     pub columns: &'a [&'a [Tile]],
     pub position: usize,
-    /// The rows to compute. The other rows of the tile cannot fail, and call no function of the
-    /// host.
+    /// A mask of the rows to compute. The other rows are never reported as failed, and no
+    /// user-supplied function is called for them.
     pub wanted: RowMask,
 }
 
 impl TileRunner {
-    /// Makes a runner for a plan, or returns `None` if its tiles would take too much memory.
+    /// Makes a runner for a plan, or returns `None` if its constants and temporaries, at 128 rows
+    /// each, would take too much memory.
     pub fn new(plan: &Plan, chunk: &Chunk, wanted: Wanted) -> Option<TileRunner> {
         let schedule = Schedule::of(plan, wanted);
         if schedule.tiles.len() * size_of::<Tile>() > chunk.limits.memory_bytes.min(MOST_TILE_BYTES)
@@ -80,8 +85,9 @@ impl TileRunner {
         })
     }
 
-    /// The runner's own tile for a variable. It is used when the variable's column has no whole
-    /// tile to read: for a scalar, or for a short piece.
+    /// The runner's own storage for 128 rows of a variable. It is used when the values cannot be
+    /// read from a column in place: for an input with one value for all rows, or when fewer than
+    /// 128 rows are left.
     pub fn own_tile(&mut self, slot: usize) -> &mut Tile {
         &mut self.tiles[slot].0
     }
@@ -90,8 +96,11 @@ impl TileRunner {
         &mut self.calls.texts
     }
 
-    /// Computes a tile, and returns the rows that deoptimise. The result is in `out`, except for a
-    /// condition, for which the caller must go on to [`TileRunner::compare`].
+    /// Computes up to 128 rows into `out`. Returns a mask of the rows that could not be computed,
+    /// which the caller must evaluate on their own.
+    ///
+    /// For a condition this only does the arithmetic, and writes nothing to `out`. The caller must
+    /// then call [`TileRunner::compare`].
     #[inline(always)]
     pub fn run(&mut self, piece: Piece, out: &mut Tile) -> RowMask {
         let TileRunner { simd, schedule, spare, calls, .. } = self;
@@ -101,7 +110,8 @@ impl TileRunner {
         tiles.active[0] = wanted;
         calls.texts.start_tile();
         let (mut failed, mut rest) = (0, passes.iter());
-        // Each pass prefetches one column, so that waiting for memory overlaps with computing.
+        // One input column is prefetched before each pass, so that waiting for memory overlaps with
+        // computing.
         let mut to_fetch = columns.iter().filter_map(|column| column.get(position));
         while let Some(pass) = rest.next() {
             if let Some(tile) = to_fetch.next() {
@@ -145,8 +155,11 @@ impl TileRunner {
         !self.schedule.passes.is_empty()
     }
 
-    /// Makes the condition's comparisons for some tiles of a strip, of which `piece` is the first.
-    /// If the schedule has passes, that must be the only one, and they must have just run on it.
+    /// Runs the condition's comparisons on `in_strip.len()` tiles of 128 rows, starting at the
+    /// given piece. `in_strip` says which part of the result bitmaps to write, counted in tiles.
+    ///
+    /// If the condition has arithmetic, as `a + b > 0` does, only one tile can be compared at a
+    /// time, and [`TileRunner::run`] must have just computed it.
     #[inline]
     pub fn compare(&mut self, Piece { columns, position, .. }: Piece, in_strip: Range<usize>) {
         let tiles = Tiles { columns, position, owned: &mut self.tiles, active: &mut self.active };
@@ -157,12 +170,14 @@ impl TileRunner {
         !self.has_passes() && self.schedule.condition.propagates_missing()
     }
 
-    /// Makes the comparisons of a variable missing in each row of the strip whose bit is not set.
+    /// Applies the nulls of the input variable `slot` to the results. Each comparison that reads
+    /// the variable becomes missing in the rows whose bit in `valid` is 0.
     pub fn hide_nulls(&mut self, slot: usize, valid: &[u64]) {
         self.schedule.condition.hide_nulls(slot as TileId, valid, &mut self.tested);
     }
 
-    /// The truth of the result in the first `count` rows of a strip, all of which were compared.
+    /// Combines the results of the comparisons by the condition's logical operators, and returns
+    /// the final truth values. [`TileRunner::compare`] must have covered the first `count` rows.
     pub fn truths(&mut self, count: usize) -> &mut StripTruths {
         self.schedule.condition.combine(self.simd, count.div_ceil(WORD), &mut self.tested);
         self.tested.last_mut().expect("a condition has a test")
@@ -172,15 +187,16 @@ impl TileRunner {
 #[derive(Clone, Copy)]
 struct CallSetting<'a> {
     simd: Simd,
-    /// See [`Schedule::arguments`].
+    /// The arguments of all function calls, one call after another. See [`Schedule::arguments`].
     arguments: &'a [TileId],
-    /// The rows that deoptimise already. They need no value, and their arguments may be
-    /// meaningless.
+    /// The rows for which an earlier operation has failed. They will be evaluated again on their
+    /// own, so they need no value, and their arguments may be meaningless.
     failed: RowMask,
 }
 
 impl Calls {
-    /// Runs a pass that is neither a plain loop nor a branch. Returns the rows that deoptimise.
+    /// Runs a pass that calls a function, or that checks where NaNs came from. Returns a mask of
+    /// the rows that failed, which must be evaluated again on their own.
     #[inline(never)]
     fn run(&mut self, context: CallSetting, tiles: &Tiles, pass: &Pass, out: &mut Tile) -> RowMask {
         let CallSetting { simd, arguments, failed } = context;

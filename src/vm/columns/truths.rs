@@ -1,4 +1,4 @@
-//! Truth values as bits.
+//! Truth values that may be true, false or missing, stored as two bits for each row.
 
 use crate::bytecode::lanes::{ROWS, RowMask};
 
@@ -8,7 +8,8 @@ pub(super) const WORD: usize = u64::BITS as usize;
 #[derive(Clone, Copy, Default)]
 pub(super) struct WordTruths {
     pub holds: u64,
-    /// The rows that are not missing. Every row in `holds` is also in here.
+    /// A bit for each row, which is set unless the row is missing. Every bit that is set in `holds`
+    /// is also set here.
     pub known: u64,
 }
 
@@ -29,8 +30,9 @@ impl WordTruths {
     }
 }
 
-/// The truth values of a *strip*, which is up to 24 consecutive tiles. The numbers of so many rows
-/// of a column fit in the L1 cache, where a second comparison of that column finds them.
+/// The truth values of a *strip*, which is up to 24 consecutive tiles of 128 rows. That many
+/// numbers fit in the L1 cache, so in `x > 0 AND x < 9` the second comparison finds `x` still
+/// cached.
 ///
 /// The bits are stored as bytes, because a comparison gives eight rows at a time, and storing each
 /// byte at once is twice as fast as collecting a word.
@@ -64,7 +66,7 @@ impl StripTruths {
         self.set_word(index, WordTruths::all(truth).merge(bit, self.word(index)));
     }
 
-    /// Makes each row missing that is not active.
+    /// Sets each row to missing if its flag in `active` is false.
     pub fn keep(&mut self, active: &[bool]) {
         for (index, flags) in active.chunks(WORD).enumerate() {
             let kept = self.word(index).merge(rows_of(flags) as u64, WordTruths::all(None));
@@ -94,7 +96,7 @@ impl Truths {
         self.len
     }
 
-    /// Forgets the rows, and keeps their memory.
+    /// Removes all rows, but keeps the allocated memory.
     pub fn clear(&mut self) {
         self.holds.clear();
         self.known.clear();
@@ -113,7 +115,7 @@ impl Truths {
         self.push_word(WordTruths::all(truth), 1);
     }
 
-    /// Appends the first `count` rows of a strip.
+    /// Appends the first `count` truth values of `strip`.
     pub(super) fn push_strip(&mut self, strip: &StripTruths, count: usize) {
         let whole_words = if self.len.is_multiple_of(WORD) { count / WORD } else { 0 };
         self.holds.extend(strip.holds[..whole_words].iter().copied().map(u64::from_le_bytes));
@@ -124,7 +126,7 @@ impl Truths {
         }
     }
 
-    /// Appends the first `count` rows of a word, of which there must be at least one.
+    /// Appends the first `count` of the 64 truth values in `truths`. `count` must be at least 1.
     #[inline(always)]
     fn push_word(&mut self, truths: WordTruths, count: usize) {
         let used = self.len % WORD;
@@ -142,13 +144,13 @@ impl Truths {
     }
 }
 
-/// The bits of the first `count` rows of a tile.
+/// Returns a mask in which the first `count` of a tile's 128 rows are set.
 #[inline(always)]
 pub(super) fn first_rows(count: usize) -> RowMask {
     RowMask::MAX.checked_shr((ROWS - count) as u32).unwrap_or(0)
 }
 
-/// Packs flags into bits, one for each row. There must be no more flags than a tile has rows.
+/// Packs up to 128 flags into a mask, with the first flag in the lowest bit.
 #[inline(always)]
 pub(super) fn rows_of(flags: &[bool]) -> RowMask {
     /// Multiplying by this gathers the lowest bit of each byte in the highest byte.

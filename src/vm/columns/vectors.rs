@@ -29,7 +29,8 @@ impl TileLoop {
         }
     }
 
-    /// Applies the primitive to a tile, and returns the rows that trap.
+    /// Applies the operation to 128 rows. Returns a mask of the rows whose operands it refuses,
+    /// such as a zero divisor.
     #[inline]
     pub fn run(&self, simd: Simd, left: &Tile, right: &Tile, out: &mut Tile) -> RowMask {
         let columns = &[left, right].map(std::slice::from_ref);

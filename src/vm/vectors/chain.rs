@@ -1,8 +1,9 @@
-//! Elementwise operations that run together, a tile of elements at a time.
+//! A *chain* is several elementwise operations on vectors that run together, 128 elements (one
+//! tile) at a time.
 //!
-//! For `db(a / b)` a chain has four nodes: the sources `a` and `b`, the quotient, and the decibels. Each
-//! node has a tile for its real parts and one for its imaginary parts, which all stay in the cache. Only
-//! the last node's are copied to a vector.
+//! For `db(a / b)` a chain has four nodes: the sources `a` and `b`, the quotient, and the decibels.
+//! Each node has one tile for its real parts and one for its imaginary parts, and all of these stay
+//! in the cache. Only the values of the last node are stored in a vector.
 
 use num_complex::Complex64;
 
@@ -15,7 +16,8 @@ use crate::error::{Result, fail};
 use crate::value::{Elements, Layout, Numbers, Value, Vector};
 use crate::vm::columns::{TileLoop, non_finite_rows};
 
-/// Operands come before the nodes that use them, and the last node is the result.
+/// An expression of elementwise operations on vectors, such as `db(a / b)`, that has not been
+/// computed yet. Operands come before the nodes that use them, and the last node is the result.
 pub(super) struct Chain {
     nodes: Vec<ChainNode>,
 }
@@ -57,7 +59,8 @@ impl Chain {
         self
     }
 
-    /// Computes a vector. The caller has accounted for its memory and its work.
+    /// Computes the chain's result as a vector of `length` elements. The caller must already have
+    /// counted its memory and work against the limits.
     pub fn run(&self, length: usize, layout: Layout) -> Result<Value> {
         let mut elements = if self.gives_complex() {
             Elements::Complex(Vec::with_capacity(length))
@@ -90,7 +93,8 @@ impl Chain {
         matches!(self.nodes.last(), Some(ChainNode::Operation(Form { gives_complex: true, .. }, _)))
     }
 
-    /// Calls `take` with the real and the imaginary parts of the result, a tile at a time.
+    /// Computes the result 128 elements at a time, and passes their real and imaginary parts to
+    /// `take`.
     fn for_each_tile(&self, length: usize, take: &mut dyn FnMut(&[f64], &[f64])) -> Result<()> {
         let (simd, mut running) = (Simd::detect(), Vec::with_capacity(self.nodes.len()));
         for node in &self.nodes {
@@ -112,8 +116,9 @@ impl Chain {
 }
 
 impl ChainNode {
-    /// If `primitive` is a power and this node is its scalar exponent, returns the quicker unary
-    /// primitive for that exponent, if there is one.
+    /// For `x ^ 2`, `x ^ 3` and other small constant exponents, returns a quicker unary operation,
+    /// such as squaring. `self` is the right operand of `primitive`. Returns `None` if `primitive`
+    /// is not a power, or if there is no such operation.
     fn as_exponent_of(&self, primitive: Binary) -> Option<Unary> {
         match *self {
             ChainNode::Source(Value::Float(exponent)) if primitive.is_power() => {
@@ -134,21 +139,23 @@ impl ChainNode {
     }
 }
 
-/// A node while its chain runs.
+/// The working state of one source or operation while a chain is being computed.
 #[repr(C, align(64))]
 struct RunningNode<'a> {
-    /// The real and the imaginary parts of the current tile. A real node's imaginary parts stay 0.
+    /// The real parts and the imaginary parts of the current 128 elements. If the node is real, its
+    /// imaginary parts stay 0.
     tiles: [Tile; 2],
-    /// The current tile, borrowed from a real source that still has a whole tile left. It is used
-    /// instead of `tiles[0]`, which saves a copy.
+    /// If the node reads a real vector that has at least 128 elements left, this borrows the
+    /// current 128 from it. They are used instead of `tiles[0]`, which saves a copy.
     in_source: Option<&'a Tile>,
-    /// Where the node's real and imaginary parts are. A node such as `im(z)` computes nothing, and
-    /// refers to a tile of its operand.
+    /// Where the node's real parts and its imaginary parts are stored. Usually that is its own
+    /// `tiles`. But a node such as `im(z)` computes nothing, and points to a tile of its operand.
     homes: [Home; 2],
     work: Task<'a>,
 }
 
-/// The index of a node, and then 0 for its tile of real parts or 1 for that of imaginary ones.
+/// Locates 128 numbers in a running chain: the index of a node, and then 0 for its real parts or 1
+/// for its imaginary parts.
 type Home = (usize, usize);
 
 #[inline]
@@ -161,7 +168,8 @@ fn components_at<'a>(running: &'a [RunningNode], homes: [Home; 2]) -> Components
 
 enum Task<'a> {
     Read(Operand<'a>),
-    /// The tiles stay as they are, as for a source that has ended and repeats its last element.
+    /// The node has nothing to compute. An example is a short vector that has run out of elements,
+    /// whose tiles already hold its last element, repeated.
     Nothing,
     Compute(&'static Form, [[Home; 2]; 2], Option<TileLoop>),
 }
@@ -197,7 +205,8 @@ impl<'a> RunningNode<'a> {
         Ok(RunningNode { tiles: [[0.0; ROWS]; 2], in_source: None, homes, work })
     }
 
-    /// Makes the tile that starts at the element `first`.
+    /// Computes this node's next 128 elements, starting at the index `first`. `earlier` has the
+    /// nodes before it, which include its operands.
     #[inline]
     fn run(&mut self, simd: Simd, first: usize, earlier: &[RunningNode]) -> Result<()> {
         let (form, [x, y], tile_loop) = match self.work {
@@ -234,8 +243,8 @@ impl<'a> RunningNode<'a> {
                 let tile = tile_at(all, first);
                 with_isa!(simd, |_isa| split(tile, re, im));
             }
-            // The last tile is padded with the vector's last element, so that the padding cannot
-            // cause an error that the vector itself would not.
+            // Fewer than 128 elements are left, so the tile is padded with the vector's last
+            // element. Such padding cannot cause an error that the vector itself would not.
             _ if first + 1 < source.len() => {
                 split(&std::array::from_fn(|row| source.at(first + row)), re, im);
             }
@@ -247,8 +256,8 @@ impl<'a> RunningNode<'a> {
     }
 }
 
-/// The tile that starts at the element `first`. No later tile is prefetched, because that was
-/// slower than relying on the CPU's own prefetcher.
+/// Returns the 128 elements that start at the index `first`. It does not prefetch later ones,
+/// because the CPU's own prefetcher does that faster.
 fn tile_at<T>(all: &[T], first: usize) -> &[T; ROWS] {
     &all[first..].as_chunks().0[0]
 }
@@ -260,14 +269,15 @@ fn split(elements: &[Complex64; ROWS], re: &mut Tile, im: &mut Tile) {
     }
 }
 
-/// Computes a tile one element at a time, without SIMD, and stops at the first element that fails.
+/// Computes 128 elements one at a time, without SIMD, and stops at the first that fails.
 #[inline(never)]
 fn one_by_one(form: &Form, x: Components, y: Components, out: &mut [Tile; 2]) -> Result<()> {
     for row in 0..ROWS {
         let [x, y] = [x, y].map(|[re, im]| Complex64::new(re[row], im[row]));
         if matches!(form.formula, Formula::GoingComplex(_, is_outside) if is_outside(x.re)) {
-            // `apply` picks the complex form if any result is complex. So only a fused run gets
-            // here, and this error makes it give up.
+            // The result is complex, as for `sqrt(-1)`, but the operation was set up to give reals.
+            // That only happens in `fused.rs`, which cannot see the operands in advance. This error
+            // makes it fall back to running one operation at a time.
             fail!(NotReal, "the result is complex");
         }
         let result = form.formula.of_elements(x, y)?;

@@ -1,13 +1,16 @@
-//! Runs a program on long vectors, and joins its elementwise operations into chains.
+//! Runs a program on long vectors without storing the vectors between elementwise operations.
 //!
-//! The stack holds values, and chains that have not run yet. An elementwise operation only extends a
-//! chain. Any other, such as `mean` or a subscript, runs the chains of its operands first. So
-//! `(x - mean(x)) / 2` reads `x` twice, and stores nothing but its result.
+//! Neighbouring elementwise operations are joined into a [`Chain`], which computes them in one
+//! sweep. The stack holds both values and chains that have not run yet. An elementwise operation
+//! only extends a chain. Any other, such as `mean` or a subscript, runs the chains of its operands
+//! first. So `(x - mean(x)) / 2` reads `x` twice, and stores nothing but its result.
 //!
-//! Joined operations meet their errors in another order, and one negative element can make the
-//! square root of a whole vector complex. So this executor reports no error. It gives up, and the
-//! general executor runs the program from the start, one operation at a time. This executor also
-//! gives up if the general one might reach a limit.
+//! This executor never reports an error. It gives up instead, and the general executor then runs
+//! the program from the start, one operation at a time. It gives up in three cases:
+//!
+//! - An operation fails. Joined operations might meet another error first than separate ones.
+//! - A result turns out complex, as one negative element makes a whole square root complex.
+//! - The general executor might reach a limit on work or memory.
 
 use super::chain::Chain;
 use super::operand::{Operand, Shape};
@@ -17,13 +20,16 @@ use crate::bytecode::{Callee, Chunk, Function, Instruction, Opcode, RightOperand
 use crate::limits::Meter;
 use crate::value::{HEADER_BYTES, Layout, Value};
 
-/// A chain with more nodes than this is run instead of being extended, since its tiles would outgrow
-/// the cache.
+/// A chain of operations with more nodes than this is computed instead of being extended further.
+/// Each node needs its own working space, and more would outgrow the CPU's cache.
 const MOST_NODES: usize = 32;
 
-/// Runs an optimised program that reads a long vector. Returns `None` for any other program, or if
-/// the run gives up. `variable` gives the value in a slot, or `None` if the value is not ready to
-/// be read.
+/// Tries to run a program with its elementwise operations joined, so that no vectors are stored
+/// between them. Returns `None` if the program is not optimised, reads no long vector, or cannot be
+/// finished this way. The caller then runs it normally.
+///
+/// `variable` returns the value of the variable at an index, or `None` if that variable is unset or
+/// would first have to be computed.
 #[inline]
 pub(in crate::vm) fn try_fused<'a>(
     chunk: &Chunk,
@@ -38,7 +44,8 @@ pub(in crate::vm) fn try_fused<'a>(
 
 #[inline(never)]
 fn run<'a>(chunk: &Chunk, variable: &dyn Fn(usize) -> Option<&'a Value>) -> Option<Value> {
-    // Impure calls are refused, because after giving up the general executor would repeat them.
+    // If this run gives up, the program is run again from the start. A call with side effects would
+    // then happen twice, so such programs are refused.
     if chunk.has_impure_call() {
         return None;
     }
@@ -74,7 +81,8 @@ struct FusedRun<'a, 'v> {
 
 struct StackEntry {
     state: Readiness,
-    /// The bytes that the entry holds in this executor or in the general one, whichever is more.
+    /// The memory that is counted for this entry. For operations that have not run yet, it includes
+    /// the vector that they would give, so it is never less than ordinary execution would hold.
     bytes: usize,
 }
 
@@ -128,8 +136,9 @@ impl FusedRun<'_, '_> {
         }
     }
 
-    /// Runs an instruction as the general executor does. The exception is a sum or a mean of a
-    /// pending chain, which adds up the chain's tiles without storing the vector.
+    /// Runs an instruction right away, after computing any operands that were put off. As a special
+    /// case, the sum or mean of such an operand is added up as its elements are computed, without
+    /// storing the vector.
     fn compute(
         &mut self,
         instruction: Instruction,
@@ -155,7 +164,8 @@ impl FusedRun<'_, '_> {
         result.ok().map(StackEntry::computed)
     }
 
-    /// Adds an operation to the chains of its operands, and charges the meter in advance for it.
+    /// Puts off an elementwise operation, by appending it to the chains of operations that give its
+    /// operands. Its work and memory are counted against the limits now, as if it had run.
     fn join(
         &mut self,
         operation: &'static Elementwise,
@@ -184,19 +194,21 @@ impl FusedRun<'_, '_> {
     }
 }
 
-/// Whether the operation gives a long vector, and has a formula for these operands.
+/// Whether an elementwise operation can be put off and run together with its neighbours. Its result
+/// must be a long vector, and it must be defined for these operands, real or complex.
 fn can_join(operation: &Elementwise, operands: &[StackEntry]) -> Option<bool> {
     let (first, last) = (operands.first()?.shape()?.length, operands.last()?.shape()?.length);
-    // An operation that cuts off a longer second operand is not joined. The elements that are cut
-    // off would never be computed, so an error in them would be missed.
+    // Some operations, such as `pow(x, y)`, ignore the elements of `y` beyond the length of `x`. If
+    // they were joined with the operations that give `y`, those elements would never be computed,
+    // and an error in them would be missed.
     let is_cut = operation.follows_first && last > first;
     let has_form = operation.form(operands.iter().all(StackEntry::is_real)).is_some();
     Some(first.max(last) >= FEWEST_FOR_TILES && !is_cut && has_form)
 }
 
 impl StackEntry {
-    /// Makes an entry of a variable's value or of a constant. The entry counts as 0 bytes, because it
-    /// shares the memory of that variable or constant.
+    /// Makes an entry of a variable's value or of a constant. The entry counts as 0 bytes, because
+    /// it shares the memory of that variable or constant.
     fn shared(value: &Value) -> StackEntry {
         StackEntry { state: Readiness::Ready(value.clone()), bytes: 0 }
     }
@@ -226,8 +238,8 @@ impl StackEntry {
         }
     }
 
-    /// Turns the entry into a chain that can be extended. Also returns the bytes of the input vectors
-    /// that nothing but the chain keeps alive.
+    /// Turns the entry into a chain to which more operations can be appended. Also returns the size
+    /// in bytes of the temporary vectors that the chain reads, and so keeps alive.
     fn into_chain(self) -> Option<(Chain, usize)> {
         match self.state {
             Readiness::Pending { chain, source_bytes, .. } if chain.node_count() <= MOST_NODES => {

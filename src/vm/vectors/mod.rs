@@ -1,8 +1,9 @@
 //! Arithmetic on whole vectors, real and complex.
 //!
-//! [`apply`] is the meaning of one [elementwise](crate::bytecode::elementwise) operation. A long vector
-//! goes through a [`Chain`] of that one operation, a tile at a time. For an optimised program, `fused`
-//! joins neighbouring operations into one chain, so that no vector is stored between them.
+//! [`apply`] defines what one [elementwise](crate::bytecode::elementwise) operation does. For a
+//! long vector it uses a [`Chain`], which computes 128 elements at a time with SIMD. In an
+//! optimised program, `fused` joins neighbouring operations into one chain, so that no vector is
+//! stored between them.
 
 mod chain;
 mod fused;
@@ -20,10 +21,12 @@ use chain::Chain;
 use operand::{Shape, pay_for};
 use sum::Sum;
 
-/// With fewer elements than this, computing them one by one is quicker than computing a tile.
+/// The shortest vector that is computed with SIMD loops, which always handle 128 elements. A
+/// shorter one is quicker to compute element by element.
 const FEWEST_FOR_TILES: usize = 32;
 
-/// Applies an operation to one value or two.
+/// Applies an elementwise operation to `x` or, if it is binary, to `x` and `y`. Each may be a
+/// scalar or a vector.
 pub(crate) fn apply(
     operation: &'static Elementwise,
     x: &Value,
@@ -58,7 +61,7 @@ pub(crate) fn apply(
     }
 }
 
-/// Adds up the elements of a value.
+/// Returns the sum or the mean of the elements of `x`, as `total` selects.
 pub(crate) fn add_up(total: Total, x: &Value, meter: &mut Meter) -> Result<Value> {
     let x = Operand::of(x)?;
     meter.spend(x.len())?;
@@ -82,7 +85,7 @@ fn result_shape(operation: &Elementwise, x: Shape, y: Option<Shape>) -> (usize, 
     }
 }
 
-/// Charges the meter for the memory and the work of a result.
+/// Counts the memory and the work for a result of `length` elements against the limits.
 fn pay(form: &Form, length: usize, meter: &mut Meter) -> Result<()> {
     pay_for(length, element_bytes(form), form.cost, meter)
 }

@@ -1,4 +1,5 @@
-//! One view of scalars and vectors, and the loops that make results of them.
+//! [`Operand`] lets code treat scalars and vectors alike. This file also has the loops that build a
+//! result element by element.
 
 use num_complex::Complex64;
 use smallvec::SmallVec;
@@ -9,7 +10,7 @@ use crate::value::{Elements, Layout, Numbers, Value, Vector};
 
 static PLAIN: Layout = Layout { scale: None, dims: None };
 
-/// A scalar or a vector, viewed as a slice of numbers. It has at least one element.
+/// A scalar or a vector, borrowed as a slice of numbers. It has at least one element.
 #[derive(Clone, Copy)]
 pub(crate) struct Operand<'a> {
     pub numbers: Numbers<'a>,
@@ -35,7 +36,8 @@ impl<'a> Operand<'a> {
         Shape { length: self.len(), layout: self.layout }
     }
 
-    /// Whether the operand is one number, with neither a scale nor dimensions.
+    /// Whether the operand is just one number. A vector of one element does not count if it has
+    /// dimensions or a scale (the x-axis values, such as times, that go with its elements).
     #[inline]
     pub(super) fn is_scalar(self) -> bool {
         self.len() == 1 && self.layout.scale.is_none() && self.layout.dims.is_none()
@@ -54,8 +56,8 @@ impl<'a> Operand<'a> {
         }
     }
 
-    /// Builds a result with this operand's length, scale and dimensions, by calling `element` for
-    /// each index.
+    /// Builds a result of the same length and layout as this operand, by calling `element` for each
+    /// index.
     pub fn like<T: Element>(
         self,
         cost: usize,
@@ -81,7 +83,8 @@ fn padded<T: Copy>(elements: &[T], index: usize) -> T {
     elements[index.min(elements.len() - 1)]
 }
 
-/// All that a result takes from an operand besides the elements.
+/// The length and the layout of an operand, without its elements. They decide the length and the
+/// layout of a result.
 #[derive(Clone, Copy)]
 pub(super) struct Shape<'a> {
     pub length: usize,
@@ -89,26 +92,29 @@ pub(super) struct Shape<'a> {
 }
 
 impl Shape<'_> {
-    /// Does what [`combined`] does, given only the shapes of the operands.
+    /// Returns the length and the layout of an elementwise result, like [`combined`], but from the
+    /// operands' shapes alone.
     pub fn combined(shapes: &[Shape]) -> (usize, Layout) {
         let length = shapes.iter().map(|shape| shape.length).max().unwrap_or(1);
         let rank = |shape: &&Shape| shape.layout.dims.as_ref().map_or(1, |dims| dims.len());
         let is_whole = |shape: &&Shape| shape.length == length;
         let scale = shapes.iter().filter(is_whole).find_map(|shape| shape.layout.scale.clone());
-        // `max_by_key` returns the last of equal ranks, so reversing makes the first operand win.
+        // The result takes its dimensions from the operand that has the most of them. In a tie
+        // `max_by_key` returns the last, so reversing makes the first operand win.
         let shaped = shapes.iter().rev().max_by_key(rank).filter(is_whole);
         (length, Layout { scale, dims: shaped.and_then(|shape| shape.layout.dims.clone()) })
     }
 }
 
-/// The length and the layout of a result that is made of these operands element by element.
+/// Returns the length and the layout of the result of an elementwise operation on these operands.
+/// The result is as long as the longest operand.
 pub(crate) fn combined(operands: &[Operand]) -> (usize, Layout) {
     let shapes: SmallVec<[Shape; 4]> = operands.iter().map(|operand| operand.shape()).collect();
     Shape::combined(&shapes)
 }
 
-/// Charges the meter for a result of `length` elements. Each element takes `bytes` of memory and
-/// `cost` further steps of work.
+/// Counts a result of `length` elements against the limits on memory and work. Each element takes
+/// `bytes` of memory and `cost` further steps of work.
 pub(super) fn pay_for(length: usize, bytes: usize, cost: usize, meter: &mut Meter) -> Result<()> {
     meter.reserve(length.saturating_mul(bytes))?;
     meter.spend(length.saturating_mul(cost))
@@ -131,8 +137,8 @@ impl Element for Complex64 {
     }
 }
 
-/// Builds a result by calling `element` for each index below `length`, at `cost` steps each. A real
-/// scalar allocates nothing.
+/// Builds a result by calling `element` for each index below `length`. Each call counts as `cost`
+/// steps against the work limit. If the result is a single real number, nothing is allocated.
 #[inline]
 pub(crate) fn tabulate<T: Element>(
     length: usize,

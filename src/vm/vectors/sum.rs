@@ -1,10 +1,10 @@
-//! Adds up numbers in order, with the very roundings of a plain loop, but mostly in SIMD.
+//! Adds up numbers with SIMD, yet gives bit for bit the result of a plain loop from left to right.
 //!
 //! A plain loop is slow because each addition waits for the one before. But while the sum stays
-//! between two neighbouring powers of two, it is a multiple of one fixed unit, its last place. Adding
-//! `x` then just adds the multiple of that unit that is nearest to `x`. Those multiples do not depend
-//! on each other, and can be added exactly in any order. The exception is an `x` that lies halfway
-//! between two multiples, for which the rounding depends on the sum so far.
+//! between two neighbouring powers of two, it is always a multiple of the same unit, the value of
+//! its last bit. Adding `x` then just adds the multiple of that unit that is nearest to `x`. Those
+//! multiples do not depend on each other, and can be added exactly in any order. The exception is a
+//! *tie*: an `x` that lies halfway between two multiples, whose rounding depends on the sum so far.
 
 use crate::bytecode::lanes::{Isa, Lanes, Simd, Tile, positions, with_isa};
 
@@ -32,16 +32,20 @@ impl Sum {
     }
 }
 
-/// Returns `None` if the sum might pass a power of two within this tile, or if there is a tie.
+/// Adds 128 numbers to `total` with SIMD, giving exactly the result of adding them in order.
+/// Returns `None` if that cannot be guaranteed, mainly because the sum might cross a power of two,
+/// or because a number lies exactly halfway between two possible roundings.
 #[inline(always)]
 fn add_at_once<I: Isa>(isa: I, total: f64, tile: &Tile) -> Option<f64> {
-    // Within this range, nothing below overflows or loses bits to underflow.
+    // Without SIMD there is nothing to gain. A very large or very small total is also refused, so
+    // that the arithmetic below neither overflows nor loses bits to underflow.
     if I::WIDTH == 1 || !(1e-250..1e250).contains(&total.abs()) {
         return None;
     }
     let power = f64::from_bits(total.to_bits() & f64::INFINITY.to_bits());
-    // The numbers from `power` to twice that have the same last place as the sum. So adding
-    // `shift` and taking it away again rounds a small number to that place.
+    // `power` is the largest power of two that does not exceed `total.abs()`. All floats from there
+    // to `2 * power` have the same spacing, and `shift` lies in the middle of them. So
+    // `(x + shift) - shift` rounds a small `x` just as adding it to the total would.
     let (shift, half_unit) = (1.5 * power, power * (f64::EPSILON / 2.0));
     let zero = Lanes::new(isa, 0.0);
     let (mut rounded_sums, mut sizes, mut ties) = (zero, zero, zero.no_lanes());
@@ -55,7 +59,8 @@ fn add_at_once<I: Isa>(isa: I, total: f64, tile: &Tile) -> Option<f64> {
     for lane in 0..I::WIDTH {
         (rounded_sum, size) = (rounded_sum + rounded_sums.lane(lane), size + sizes.lane(lane));
     }
-    // The margin covers the roundings in `size`, and those of the sum itself.
+    // `reach` bounds how far the running sum can move from `total`. The small extra term covers the
+    // rounding errors in `size` and in the running sum.
     let reach = size + power * 1e-9;
     let stays = total.abs() - reach > power && total.abs() + reach < 2.0 * power;
     (stays && !ties.any()).then_some(total + rounded_sum)
@@ -67,7 +72,9 @@ fn it_gives_the_bits_of_a_plain_loop() {
     for simd in Simd::available() {
         let mut tiles_at_once = 0;
         for _ in 0..600 {
-            // Numbers with few bits make ties, and an offset of 0 keeps the sum near a power of two.
+            // Both hard cases must occur. Numbers with few bits often lie halfway between two
+            // roundings, and numbers centred on 0 keep the sum small, so that it often crosses a
+            // power of two.
             let (bits, offset) = (rng.i32(30..60), [0.0, 0.3, -2.0][rng.usize(..3)]);
             let scale = [1.0, 1e-260, 1e-9, 1e247, 1e305][rng.usize(..5) >> rng.u32(..2)];
             let mut number = || match rng.u32(..20_000) {
