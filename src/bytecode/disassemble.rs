@@ -45,11 +45,11 @@ impl Chunk {
     fn argument(&self, instruction: Instruction) -> String {
         let index = instruction.index();
         match (instruction.opcode.argument(), instruction.source) {
-            (Argument::None, _) | (Argument::IntoLanes, RightOperand::Stack) => String::new(),
-            (Argument::Constant, _) | (Argument::IntoLanes, RightOperand::Constant) => {
+            (Argument::None, _) | (Argument::Operand, RightOperand::Stack) => String::new(),
+            (Argument::Constant, _) | (Argument::Operand, RightOperand::Constant) => {
                 Style::NEUTRAL.literal(&self.constants[index]).to_string()
             }
-            (Argument::Variable, _) | (Argument::IntoLanes, RightOperand::Variable) => {
+            (Argument::Variable, _) | (Argument::Operand, RightOperand::Variable) => {
                 self.variable_name(instruction.argument)
             }
             (Argument::Count, _) => index.to_string(),

@@ -63,8 +63,9 @@ pub(crate) enum Formula {
     /// function with the operand and that result, to get a replacement or an error.
     WhereFinite(Unary, fn(f64, f64) -> Result<f64>),
     /// A real operation that has a complex result for some operands, such as the square root of a
-    /// negative number. The function detects those operands, for which the real operation's result
-    /// is not finite. If a vector has one, the whole vector is computed with complex arithmetic.
+    /// negative number. The second field tells whether an operand is one of those. If any element of
+    /// a vector is, the whole vector is computed with complex arithmetic. The real operation must
+    /// give NaN or an infinity for such an operand.
     GoingComplex(Unary, fn(f64) -> bool),
     /// An ordinary function, which is called once for each element, without SIMD.
     ByElement(OfElements),

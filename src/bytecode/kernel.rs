@@ -101,7 +101,8 @@ pub(crate) enum Agreement {
     /// The `f64` code is correct for all arguments, and treats an infinite argument as a missing
     /// value. If the function also has code on `Value`s, an infinite result means missing too.
     InfinityIsMissing,
-    /// The `f64` code is correct only when all its arguments and its result are finite.
+    /// The function's fast code on `f64`s is correct only when all its arguments and its result are
+    /// finite. Otherwise the call is made again with its general code on `Value`s.
     WhereFinite,
 }
 

@@ -16,7 +16,7 @@ pub(crate) enum Argument {
     Target,
     /// The argument is the index of a variable or a constant that is the right operand of a binary
     /// operator. It is unused if [`Instruction::source`] says that the operand is on the stack.
-    IntoLanes,
+    Operand,
     Call,
     Place,
     Definition,
@@ -54,7 +54,7 @@ opcodes! {
     Nip         "nip"         Count      "a1 … an b → b",
 
     Unary       "unary"       None       "a → op a",
-    Binary      "binary"      IntoLanes    "a b → a op b",
+    Binary      "binary"      Operand    "a b → a op b",
     Call        "call"        Call       "a1 … an → f(a1, …, an)",
 
     Jump        "jump"        Target     "→",

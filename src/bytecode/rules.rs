@@ -207,8 +207,8 @@ impl Rules {
 pub(crate) struct Lifted<'a> {
     pub name: &'a str,
     pub kernel: &'a dyn Fn(&[f64]) -> f64,
-    /// How much one call counts against the evaluation's work limit. The first call has already
-    /// been counted, so only further calls, such as those for a vector's elements, must be.
+    /// How much one call counts against the evaluation's work limit. The caller has paid for one
+    /// call. A dialect that calls the function for each element of a vector must pay for the others.
     pub cost: usize,
 }
 

@@ -12,7 +12,9 @@ mod plan;
 pub(crate) mod vectors;
 
 pub use columns::Column;
-pub(crate) use columns::{ColumnExecutor, Inputs, TextSink, Truths};
+#[cfg(feature = "arrow")]
+pub(crate) use columns::TextSink;
+pub(crate) use columns::{ColumnExecutor, Inputs, Truths};
 pub(crate) use declared::{NumericExecutor, as_real, input_value};
 pub(crate) use declared_columns::DeclaredColumns;
 pub(crate) use general::Machine;

@@ -63,9 +63,11 @@ impl Runner {
     /// batch, so it is false for the first one.
     #[cfg(feature = "arrow")]
     pub fn prefers_validity(&self) -> bool {
-        let needs_copy = |binding: &super::Binding| match &binding.origin {
-            super::Supply::Column(feed) => feed.missing.has_numbers(),
-            origin => matches!(origin, super::Supply::Lag(..)),
+        use super::{Binding, Supply};
+
+        let needs_copy = |binding: &Binding| match &binding.supply {
+            Supply::Column(feed) => feed.missing.has_numbers(),
+            supply => matches!(supply, Supply::Lag(..)),
         };
         let loaded = self.loaded.as_ref().filter(|loaded| loaded.want == self.want);
         self.program.chunk.rules.has_missing()

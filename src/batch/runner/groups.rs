@@ -22,7 +22,7 @@ impl Runner {
     /// input columns are dictionary-encoded, which makes the groups cheap to find. Returns `None`
     /// otherwise.
     pub(super) fn values_by_few_groups(&mut self, rows: Rows, env: &mut Env) -> Option<Evaluated> {
-        let mut series = self.bindings.iter().filter_map(|binding| match &binding.origin {
+        let mut series = self.bindings.iter().filter_map(|binding| match &binding.supply {
             Supply::Column(feed) => Some(&rows.columns[feed.column]),
             _ => None,
         });
@@ -68,7 +68,7 @@ impl Runner {
             groups.refine(&codes, 2, most)?;
         }
         for binding in &self.bindings {
-            if let Supply::Column(feed) = &binding.origin {
+            if let Supply::Column(feed) = &binding.supply {
                 let (codes, count) = codes(&rows.columns[feed.column], most)?;
                 groups.refine(&codes, count, most)?;
             }

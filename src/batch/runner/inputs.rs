@@ -39,7 +39,7 @@ impl Runner {
     pub(super) fn input_type(&self, binding: &Binding, columns: &[Series]) -> Option<Type> {
         let chunk = &*self.program.chunk;
         let declared = binding.declaration(chunk).map(|(_, ty)| ty);
-        let (Supply::Column(feed) | Supply::Lag(feed, _)) = &binding.origin else {
+        let (Supply::Column(feed) | Supply::Lag(feed, _)) = &binding.supply else {
             return declared;
         };
         Some(match (declared, columns.get(feed.column)) {
@@ -69,7 +69,7 @@ impl Runner {
         let Some(ty) = self.input_type(binding, rows.columns) else {
             return Some(Input::AllRows(0.0));
         };
-        let (feed, history) = match &binding.origin {
+        let (feed, history) = match &binding.supply {
             Supply::Column(feed) => (feed, None),
             Supply::Lag(feed, history) => (feed, Some(history)),
             Supply::RowNumber => {

@@ -4,43 +4,28 @@
 //! a whole batch: `columns` uses the column executor, for which `inputs` prepares the data, and
 //! `groups` evaluates each distinct row only once.
 
+mod binding;
 mod columns;
 mod groups;
 mod inputs;
+mod results;
+
+pub(crate) use binding::Feed;
+#[cfg(feature = "arrow")]
+pub(super) use results::text_of;
+pub(crate) use results::{Evaluated, Filled, Progress, Want};
 
 use std::ops::Range;
 
 use super::history::History;
-use super::{MissingValues, Nulls, Numbers, Series, Truths};
+use super::{MissingValues, Numbers, Series, Truths};
 use crate::bytecode::draws::row_number;
-use crate::bytecode::{Chunk, Nan};
-use crate::error::{Error, ErrorKind, Result, fail, quoted};
-use crate::vm::{NumericExecutor, as_real, input_value};
-use crate::{Env, Handle, Program, TableInput, Type, Value};
+use crate::error::{Result, fail, quoted};
+use crate::vm::NumericExecutor;
+use crate::{Env, Program, TableInput, Value};
+use binding::{Binding, Supply, as_input};
 use columns::Loaded;
-
-/// Describes the column that supplies a variable's values. For a [`TableInput`] such as `LAG(x)`,
-/// it describes the column `x`.
-#[derive(Clone, Debug)]
-pub(crate) struct Feed {
-    /// The column's position in the batch.
-    pub column: usize,
-    pub ty: Type,
-    pub missing: MissingValues,
-}
-
-/// The form in which results are wanted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Want {
-    /// Each result keeps whatever type the program gives it.
-    Values,
-    /// Each result is converted to a float. One that is neither a real number nor undefined is an
-    /// error.
-    Reals,
-    /// Each result is converted to 1 for true or 0 for false, by the dialect's rule for conditions.
-    /// An undefined result becomes null.
-    Truth,
-}
+use results::truth_of;
 
 /// The rows to evaluate.
 #[derive(Clone, Copy)]
@@ -61,53 +46,6 @@ impl<'a> Rows<'a> {
     pub fn all(columns: &'a [Series<'a>], count: usize) -> Self {
         Rows { columns, count, active: None, most_bytes: usize::MAX }
     }
-}
-
-/// The results of evaluating a batch.
-pub(crate) struct Evaluated {
-    /// One result for each row, up to the row that failed or at which evaluation stopped early.
-    pub results: Series<'static>,
-    /// The gaps: rows that were not evaluated because an input is null and the dialect has no
-    /// missing value to stand for the null.
-    pub gaps: Vec<usize>,
-    /// The error that stopped evaluation. Its row number is relative to the start of the batch.
-    pub error: Option<Error>,
-}
-
-/// The outcome of a batch whose results were written as floats into the caller's slice. A null
-/// result is written as NaN.
-pub(crate) struct Filled {
-    /// The number of rows that have results: all of them, or those before the error.
-    pub count: usize,
-    pub nulls: Nulls,
-    pub gaps: Vec<usize>,
-    pub error: Option<Error>,
-}
-
-/// Says how far the evaluation of a batch got. The results themselves are stored elsewhere.
-pub(crate) struct Progress {
-    /// The number of rows that have results: all of them, or those before the error.
-    pub count: usize,
-    pub gaps: Vec<usize>,
-    pub error: Option<Error>,
-}
-
-/// Where a variable's value comes from.
-enum Supply {
-    Column(Feed),
-    /// The value that a column had some rows earlier, for PSPP's `LAG`.
-    Lag(Feed, History),
-    RowNumber,
-    /// The value is read from the environment, where the caller or an assignment has set it.
-    Env,
-}
-
-struct Binding {
-    origin: Supply,
-    /// The variable's index among the program's variables. It is `None` for a column that the
-    /// program does not mention, but may read by building its name at run time.
-    slot: Option<usize>,
-    handle: Handle,
 }
 
 pub(crate) struct Runner {
@@ -150,7 +88,7 @@ impl Runner {
         let (chunk, bindings) = (&program.chunk, &mut runner.bindings);
         for &(slot, input) in &chunk.table_inputs {
             let slot = slot as usize;
-            bindings[slot].origin = match (input, feeds[slot].clone()) {
+            bindings[slot].supply = match (input, feeds[slot].clone()) {
                 (TableInput::RowNumber, _) => Supply::RowNumber,
                 (TableInput::Stored { .. }, Some(feed)) => {
                     Supply::Column(Feed { missing: MissingValues::default(), ..feed })
@@ -175,8 +113,8 @@ impl Runner {
         let chunk = &program.chunk;
         let mut bindings = Vec::new();
         for (slot, (variable, feed)) in chunk.variables.iter().zip(feeds).enumerate() {
-            let origin = feed.clone().map_or(Supply::Env, Supply::Column);
-            bindings.push(Binding { origin, slot: Some(slot), handle: env.handle(&variable.name) });
+            let supply = feed.clone().map_or(Supply::Env, Supply::Column);
+            bindings.push(Binding { supply, slot: Some(slot), handle: env.handle(&variable.name) });
         }
         // If the program assigns to a declared variable that is not a column, as in
         // `total = total + x`, the next row must see the new value. Such a program has to run row
@@ -219,14 +157,14 @@ impl Runner {
     /// Makes a column available as the variable `name`. This is for a column that the program does
     /// not mention, but may read by building its name at run time.
     pub fn expose(&mut self, name: &str, feed: Feed, env: &mut Env) {
-        let (origin, handle) = (Supply::Column(feed), env.handle(name));
-        self.bindings.push(Binding { origin, slot: None, handle });
+        let (supply, handle) = (Supply::Column(feed), env.handle(name));
+        self.bindings.push(Binding { supply, slot: None, handle });
     }
 
     /// Whether each row's result is independent of all earlier rows.
     pub fn is_stateless(&self) -> bool {
         let is_of_row =
-            |binding: &Binding| matches!(binding.origin, Supply::Column(_) | Supply::Env);
+            |binding: &Binding| matches!(binding.supply, Supply::Column(_) | Supply::Env);
         let chunk = &self.program.chunk;
         self.bindings.iter().all(is_of_row)
             && !chunk.has_impure_call()
@@ -236,7 +174,7 @@ impl Runner {
 
     /// The bytes of earlier rows that the runner keeps for `LAG`.
     pub fn history_bytes(&self) -> usize {
-        let bytes = |binding: &Binding| match &binding.origin {
+        let bytes = |binding: &Binding| match &binding.supply {
             Supply::Lag(_, history) => history.bytes,
             _ => 0,
         };
@@ -447,7 +385,7 @@ impl Runner {
     fn finish_rows(&mut self, columns: &[Series], rows: Range<usize>) {
         self.rows_seen = self.rows_seen.wrapping_add(rows.len() as u64);
         for binding in &mut self.bindings {
-            if let Supply::Lag(feed, history) = &mut binding.origin {
+            if let Supply::Lag(feed, history) = &mut binding.supply {
                 for row in rows.start.max(rows.end.saturating_sub(history.rows))..rows.end {
                     history.push(columns[feed.column].value(row));
                 }
@@ -456,110 +394,9 @@ impl Runner {
     }
 }
 
-/// Converts a result of `Want::Truth`, which is 1, 0 or undefined, to a `bool` or `None`.
-fn truth_of(result: &Value) -> Option<bool> {
-    result.as_f64().map(|truth| truth == 1.0)
-}
-
-/// Converts a result for a column of strings, in which `None` is a null.
-#[cfg(feature = "arrow")]
-pub(super) fn text_of(result: Value) -> Result<Option<crate::Text>> {
-    Ok(match result {
-        Value::Undefined => None,
-        Value::Str(text) => Some(text),
-        Value::Char(code) => Some([code][..].into()),
-        _ => fail!(Type, "the result is {}, but another row's is a string", result.kind()),
-    })
-}
-
 impl Numbering {
     fn set(&mut self, rows: impl Iterator<Item = u64>) {
         self.numbers.clear();
         self.numbers.extend(rows.map(|row| row_number(row, self.offset)));
-    }
-}
-
-impl Binding {
-    /// If the variable was declared to the compiler, returns its position among the program's
-    /// inputs, and its declared type.
-    #[inline]
-    fn declaration(&self, chunk: &Chunk) -> Option<(usize, Type)> {
-        let variable = &chunk.variables[self.slot?];
-        Some((variable.input? as usize, variable.ty))
-    }
-
-    /// Whether this value of the variable means that the row must be skipped. That is so if the
-    /// value is null, the program mentions the variable, and the dialect has no missing value to
-    /// stand for the null.
-    #[inline]
-    fn is_gap(&self, chunk: &Chunk, value: Option<&Value>) -> bool {
-        matches!(value, Some(Value::Undefined)) && self.slot.is_some() && !chunk.rules.has_missing()
-    }
-
-    /// The variable's value in a row, or `None` if the variable is read from the environment.
-    #[inline]
-    fn value(
-        &self,
-        chunk: &Chunk,
-        columns: &[Series],
-        row: usize,
-        ahead: usize,
-        rows_seen: u64,
-    ) -> Result<Option<Value>> {
-        let (feed, value) = match &self.origin {
-            Supply::Column(feed) => (feed, columns[feed.column].value(row)),
-            Supply::Lag(feed, history) if ahead < history.rows => {
-                (feed, history.lagged(ahead).clone())
-            }
-            Supply::Lag(feed, history) => (feed, columns[feed.column].value(row - history.rows)),
-            Supply::RowNumber => {
-                return Ok(Some(Value::Float((rows_seen + ahead as u64 + 1) as f64)));
-            }
-            Supply::Env => return Ok(None),
-        };
-        let declared = self.slot.map(|slot| (slot, chunk.variables[slot].ty));
-        Ok(Some(match (value, declared) {
-            (value, _) if feed.ty == Type::Str && !chunk.rules.has_missing_text() => match value {
-                Value::Undefined => "".into(),
-                text => text,
-            },
-            (value, _) if feed.missing.contains(&value) => Value::Undefined,
-            (Value::Int(number), Some((_, Type::Float))) => Value::Float(number.into()),
-            (Value::Float(number), Some((slot, Type::Int))) => input_value(chunk, slot, number)?,
-            (value, _) => value,
-        }))
-    }
-}
-
-/// Encodes a value as the `f64` that the fast executors expect for an input of type `ty`. A missing
-/// value becomes NaN. Returns `None` if the value has no such encoding.
-#[inline]
-fn as_input(value: &Value, ty: Type, chunk: &Chunk) -> Option<f64> {
-    match (value, ty) {
-        (&Value::Float(number), Type::Float) => {
-            (!number.is_nan() || chunk.rules.nan != Nan::Undefined).then_some(number)
-        }
-        (&Value::Int(number), Type::Int) => Some(number.into()),
-        (Value::Undefined, Type::Float | Type::Int) if chunk.rules.has_missing() => Some(f64::NAN),
-        _ => None,
-    }
-}
-
-impl Want {
-    #[inline]
-    fn convert(self, value: Value, program: &Program) -> Result<Value> {
-        let chunk = &program.chunk;
-        match self {
-            Want::Values => Ok(value),
-            Want::Reals => Ok(chunk.rules.nan.value_of(as_real(&value, chunk)?)),
-            Want::Truth if matches!(value, Value::Undefined) => Ok(value),
-            Want::Truth => match chunk.rules.is_true(&value, &chunk.limits) {
-                Err(error) if error.kind() == ErrorKind::Type => {
-                    let shown = quoted(program.dialect().display(&value).to_string());
-                    fail!(Type, "the expression gives {shown}, which is neither true nor false")
-                }
-                truth => Ok(Value::Float(truth?.into())),
-            },
-        }
     }
 }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use dialex::{Program, Value};
 
-use crate::execution;
+use crate::execution::Executions;
 use crate::failure::{Failure, Outcome};
 use crate::options::{ExpressionOptions, LanguageOptions};
 use crate::session::Session;
@@ -71,7 +71,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let compiling = compiling.map_err(fail)?;
 
     let path = if is_numeric { "numeric" } else { "general" };
-    let columns_path = program.execution_of_columns().executor();
+    let executions = Executions::of(&program);
+    let columns_path = executions.columns.executor();
     let report = if arguments.json {
         let per_row =
             in_columns.map(|time| format!(r#","ns_per_row":{time:.3}"#)).unwrap_or_default();
@@ -88,7 +89,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     };
     writeln!(io::stdout(), "{report}")?;
     if !arguments.json {
-        execution::print_slow_parts(&program, &source)?;
+        executions.print_slow_parts(&source)?;
     }
     Ok(())
 }

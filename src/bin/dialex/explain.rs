@@ -2,7 +2,7 @@
 
 use dialex::{Dialect, Explanation, Program, Type, Value};
 
-use crate::execution;
+use crate::execution::{Executions, NEEDS_TYPES};
 use crate::failure::{Failure, Outcome, Source};
 use crate::options::{
     EqualityOption, ExpressionOptions, FixedOptions, MemoryOption, dialect_parser,
@@ -55,11 +55,12 @@ pub fn explain(source: &Source, session: Session) -> Outcome {
     let Reading { explanation, typed, ty, value, lazy } = Reading::new(source, session)?;
     let (program, text) = (explanation.program(), explanation.parenthesized().trim());
     source.print_warnings(program);
-    let runs = typed.as_ref().map_or(execution::NEEDS_TYPES.to_owned(), execution::summary);
+    let executions = typed.as_ref().map(Executions::of);
+    let runs = executions.as_ref().map_or(NEEDS_TYPES.to_owned(), Executions::summary);
     terminal::print(&format!(
         "reads as  {text}\ntype      {ty}\nvalue     {value}\nlazy      {lazy}\nexecutor  {runs}\n"
     ))?;
-    Ok(typed.map_or(Ok(()), |typed| execution::print_slow_parts(&typed, source))?)
+    Ok(executions.map_or(Ok(()), |executions| executions.print_slow_parts(source))?)
 }
 
 /// One row for each dialect. It fails only if none of them can read the source.

@@ -19,11 +19,12 @@ Real: TypeAlias = mp.mpf
 lines = [
     "//! The tables and coefficients of the elementary functions. `derive.py` writes this file.",
     "//!",
-    "//! A *tail* is what its number leaves of the exact value. Coefficients start with the constant term.",
+    "//! A constant that needs more precision than one double has is stored as a rounded value and a",
+    "//! small correction, called its *tail*. A polynomial's coefficients start with the constant term.",
     "",
     "#![allow(clippy::approx_constant)]",
     "",
-    "use crate::bytecode::lanes::Table;",
+    "use crate::bytecode::lanes::LaneTable;",
 ]
 
 
@@ -44,7 +45,7 @@ def array(name: str, doc: str, numbers: list[Real]) -> None:
 
 
 def table(name: str, doc: str, numbers: list[Real]) -> None:
-    emit(doc, f"#[rustfmt::skip]\npub(super) static {name}: Table = Table({spelled(numbers)});")
+    emit(doc, f"#[rustfmt::skip]\npub(super) static {name}: LaneTable = LaneTable({spelled(numbers)});")
 
 
 def double(number: Real) -> Real:
@@ -77,8 +78,8 @@ def series(name: str, doc: str, function: Callable[[Real], Real], power: int, li
 
 def exponential() -> None:
     step = mp.ln2 / STEPS
-    array("LN_2_STEP", "ln 2 / 32, and its tail.", with_tail(step))
-    array("LN_10", "ln 10, and its tail.", with_tail(mp.ln10))
+    array("LN_2_STEP", "ln(2) / 32 as the sum of two doubles: the rounded value and a small correction.", with_tail(step))
+    array("LN_10", "ln 10 as the sum of two doubles: the rounded value and a small correction.", with_tail(mp.ln10))
     powers = [mp.exp(step * index) for index in range(STEPS)]
 
     def less_index(power: Real, index: int) -> Real:
@@ -87,14 +88,15 @@ def exponential() -> None:
 
     table(
         "POWERS_OF_TWO",
-        "2^(j/32), with j << 47 taken from its bits. Adding k << 47 to them, for any k that leaves\n"
-        "j when divided by 32, gives 2^(k/32).",
+        "Entry j is 2^(j/32), with `j << 47` subtracted from its bit pattern. So for any integer k,\n"
+        "adding `k << 47` to the bits of entry k mod 32 gives 2^(k/32), with the right exponent.",
         [less_index(power, index) for index, power in enumerate(powers)],
     )
     tails = [power / double(power) - 1 for power in powers]
-    table("POWER_TAILS", "The tail of 2^(j/32), as a fraction of it.", tails)
+    table("POWER_TAILS", "Entry j is the relative error of rounding 2^(j/32) to a double: exact / rounded - 1.", tails)
     coefficients = fit(lambda r: (mp.expm1(r) - r) / r**2, -step / 2, step / 2, 5)
-    array("EXP", "(exp r - 1 - r) / r², for half a step on each side of 0.", coefficients)
+    array("EXP", "The coefficients of a polynomial in r that approximates (exp r - 1 - r) / r² for\n"
+        "|r| ≤ ln(2) / 64.", coefficients)
 
 
 def best_reciprocal(index: int) -> tuple[Real, Real]:
@@ -117,25 +119,27 @@ def logarithm() -> None:
     logarithms = [-mp.log(reciprocal) for reciprocal in reciprocals]
     heads = [multiple_of(logarithm, -42) for logarithm in logarithms]
     ln_2 = multiple_of(mp.ln2, -42)
-    array("LN_2", "ln 2 to 42 binary places, and its tail.", [ln_2, mp.ln2 - ln_2])
-    array("LOG10_E", "1 / ln 10, and its tail.", with_tail(1 / mp.ln10))
+    array("LN_2", "ln 2 as the sum of two doubles: its value rounded to 42 binary places, and a small correction.", [ln_2, mp.ln2 - ln_2])
+    array("LOG10_E", "1 / ln 10 as the sum of two doubles: the rounded value and a small correction.", with_tail(1 / mp.ln10))
     table(
         "RECIPROCALS",
-        "A number c near 1 / (1 + j/32), with so few bits that z * c - 1 is exact near 1 + j/32.",
+        "Entry j is an approximation c of 1 / (1 + j/32). It has so few significant bits that, for any z\n"
+        "near 1 + j/32, a fused multiply-add computes z * c - 1 without rounding.",
         list(reciprocals),
     )
-    table("LOGARITHMS", "ln(1/c), to 42 binary places.", heads)
+    table("LOGARITHMS", "ln(1/c) for each entry c of `RECIPROCALS`, rounded to 42 binary places.", heads)
     tails = [logarithm - head for logarithm, head in zip(logarithms, heads, strict=True)]
-    table("LOGARITHM_TAILS", "The tail of ln(1/c).", tails)
+    table("LOGARITHM_TAILS", "The rounding error of each entry of `LOGARITHMS`: the exact value minus the stored one.", tails)
     size = max(sizes)
     array(
         "LN",
-        f"(ln(1 + r) - r) / r², for r up to {float(size):.4f} in size.",
+        f"The coefficients of a polynomial in r that approximates (ln(1 + r) - r) / r² for |r| ≤ {float(size):.4f}.",
         fit(lambda r: (mp.log1p(r) - r) / r**2, -size, size, 8),
     )
     array(
         "LN_AFTER_SQUARE",
-        "(ln(1 + r) - r + r²/2) / r³, likewise.",
+        "The coefficients of a polynomial in r that approximates (ln(1 + r) - r + r²/2) / r³ for\n"
+        f"|r| ≤ {float(size):.4f}.",
         fit(lambda r: (mp.log1p(r) - r + r**2 / 2) / r**3, -size, size, 8),
     )
 
@@ -146,35 +150,37 @@ def circular() -> None:
     middle = multiple_of(tail, -86)
     array(
         "ANGLE_STEP",
-        "π/16 as a sum. The second part has 30 bits, so that its product with 23 bits is exact.",
+        "π/16 as the sum of three doubles, the largest first. The second has only 30 significant bits, so\n"
+        "that multiplying it by an integer of up to 23 bits is exact.",
         [head, middle, tail - middle],
     )
     sines = [mp.sinpi(Real(2 * index) / STEPS) for index in range(STEPS)]
-    table("SINES", "sin(jπ/16).", sines)
-    table("SINE_TAILS", "The tail of sin(jπ/16).", [with_tail(sine)[1] for sine in sines])
+    table("SINES", "Entry j is sin(jπ/16).", sines)
+    table("SINE_TAILS", "The rounding error of each entry of `SINES`: the exact value minus the stored one.", [with_tail(sine)[1] for sine in sines])
     limit = step / 2
-    series("SIN", "(sin r - r) / r³ in r², up to π/32.", lambda r: mp.sin(r) - r, 3, limit, 4)
-    series("COS", "(cos r - 1) / r² in r², up to π/32.", lambda r: mp.cos(r) - 1, 2, limit, 4)
+    series("SIN", "The coefficients of a polynomial in r² that approximates (sin r - r) / r³ for |r| ≤ π/32.", lambda r: mp.sin(r) - r, 3, limit, 4)
+    series("COS", "The coefficients of a polynomial in r² that approximates (cos r - 1) / r² for |r| ≤ π/32.", lambda r: mp.cos(r) - 1, 2, limit, 4)
     words = [int(mp.ldexp(1 / (2 * mp.pi), 64 * index)) % 2**64 for index in range(20)]
     emit(
-        "The binary digits of 1 / 2π, after a word for its whole part.",
+        "The binary digits of 1 / 2π, 64 to a word. The first word is the integer part, which is 0.",
         f"pub(super) static TURNS_PER_RADIAN: [u64; {len(words)}] = [{', '.join(f'{word:#018x}' for word in words)}];",
     )
 
 
 def inverse_circular() -> None:
-    array("RIGHT_ANGLE", "π/2, which ends after 49 binary places, and its tail.", with_tail(mp.pi / 2))
+    array("RIGHT_ANGLE", "π/2 as the sum of two doubles: the rounded value, which happens to need only 49 binary places,\n"
+        "and a small correction.", with_tail(mp.pi / 2))
     angles = [mp.atan(Real(index) / 16) for index in range(STEPS)]
-    table("ARC_TANGENTS", "atan(j/16), to 50 binary places.", [multiple_of(a, -50) for a in angles])
-    table("ARC_TANGENT_TAILS", "The tail of atan(j/16).", [a - multiple_of(a, -50) for a in angles])
-    series("ATAN", "(atan t - t) / t³ in t², up to 1/32.", lambda t: mp.atan(t) - t, 3, Real(1) / 32, 4)
-    series("ASIN", "(asin s - s) / s³ in s², up to 1/2.", lambda s: mp.asin(s) - s, 3, Real(1) / 2, 13)
+    table("ARC_TANGENTS", "Entry j is atan(j/16), rounded to 50 binary places.", [multiple_of(a, -50) for a in angles])
+    table("ARC_TANGENT_TAILS", "The rounding error of each entry of `ARC_TANGENTS`: the exact value minus the stored one.", [a - multiple_of(a, -50) for a in angles])
+    series("ATAN", "The coefficients of a polynomial in t² that approximates (atan t - t) / t³ for |t| ≤ 1/32.", lambda t: mp.atan(t) - t, 3, Real(1) / 32, 4)
+    series("ASIN", "The coefficients of a polynomial in s² that approximates (asin s - s) / s³ for |s| ≤ 1/2.", lambda s: mp.asin(s) - s, 3, Real(1) / 2, 13)
 
 
 def hyperbolic() -> None:
     limit = Real(1) / 4
-    series("SINH", "(sinh x - x) / x³ in x², up to 1/4.", lambda x: mp.sinh(x) - x, 3, limit, 5)
-    series("TANH", "(tanh x - x) / x³ in x², up to 1/8.", lambda x: mp.tanh(x) - x, 3, limit / 2, 6)
+    series("SINH", "The coefficients of a polynomial in x² that approximates (sinh x - x) / x³ for |x| ≤ 1/4.", lambda x: mp.sinh(x) - x, 3, limit, 5)
+    series("TANH", "The coefficients of a polynomial in x² that approximates (tanh x - x) / x³ for |x| ≤ 1/8.", lambda x: mp.tanh(x) - x, 3, limit / 2, 6)
 
 
 if __name__ == "__main__":

@@ -86,7 +86,7 @@ pub struct ArrowOutput<R, W> {
 }
 
 impl<R: RecordBatchReader, W: FnMut(Warning)> ArrowOutput<R, W> {
-    /// The dictionary of the output.
+    /// Describes the columns of the output: their names, types, labels and missing values.
     pub fn dictionary(&self) -> &Dictionary {
         self.plan.dictionary()
     }

@@ -55,8 +55,9 @@ impl PipelineBuilder<'_, '_> {
     /// Retries after a type error, treating some columns of still unknown type as text instead of
     /// numbers. Combinations with fewer text columns are tried first.
     fn with_open_columns_as_text(&mut self, source: &Source) -> Option<Program> {
-        /// With more columns of unknown type than this, trying every subset as text takes too long.
-        /// Then only each column alone and all columns together are tried.
+        /// The expression is compiled once for each way to choose which columns are text. With more
+        /// columns than this there are too many ways, so only each column alone and all of them
+        /// together are tried as text.
         const MOST_COMBINED: usize = 8;
         let lower = source.text().to_lowercase();
         let is_named = |column_id: usize| {

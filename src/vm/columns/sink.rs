@@ -10,6 +10,7 @@ pub(crate) trait TextSink {
     /// spare bytes, so that short strings can be copied in blocks of a fixed size.
     fn add_tile(&mut self, lanes: &[f64], buffer: &[u8]);
     fn add(&mut self, text: Option<&[u8]>);
+    #[cfg(feature = "arrow")]
     fn rows(&self) -> usize;
     /// The total length of all strings appended so far, in bytes.
     fn bytes(&self) -> usize;
@@ -36,6 +37,7 @@ impl TextSink for Texts<'_> {
         self.push(text);
     }
 
+    #[cfg(feature = "arrow")]
     fn rows(&self) -> usize {
         self.len()
     }

@@ -25,7 +25,7 @@ pub(super) const FIRST: usize = 2;
 pub(super) const MOST_ARGUMENTS: usize = threaded::OPERANDS - 1;
 /// The most values that one step can check, for example for being finite.
 pub(super) const MOST_GUARDED: usize = 4;
-/// The most nested conditionals of the form `a < b ? x : y` that one step can compute.
+/// One step can compute up to this many conditionals, as in `a < 1 ? x : (b < 2 ? y : z)`.
 pub(super) const MOST_SELECTS: usize = 2;
 /// The most values that one step can copy to variables.
 pub(super) const MOST_ASSIGNED: usize = 3;

@@ -40,9 +40,9 @@ pub(super) fn most_steps(plan: &Plan) -> usize {
 pub(super) struct Exit {
     /// The index of the value that the last step returns.
     result: Slot,
-    /// A zero that is added to every result. PSPP's results must not be -0, and adding +0 turns -0
-    /// into +0. Where that is not wanted this is -0, since adding -0 changes no number. Always
-    /// adding is cheaper than testing which case applies.
+    /// A zero that is added to every result. It is +0 for PSPP, whose results must not be -0, because
+    /// -0 + 0 is +0. For the other dialects it is -0, which changes no number. Always adding is
+    /// cheaper than testing which dialect it is.
     pub zero: f64,
     /// The threshold by which `accepts` tells which NaNs to reject. It is 0 to reject none. It is
     /// `ALL_NANS` if the result was computed on the assumption that all values are finite, since a
