@@ -82,6 +82,40 @@ impl Spelling<'_> {
         if is_small && number.fract() == 0.0 {
             return Spelling::whole(number as i64);
         }
+        Spelling::of_moderate(number, digits).unwrap_or_else(|| Spelling::of_finite(number, digits))
+    }
+
+    /// `%.{digits}g` for most numbers that need no exponent, several times as fast as formatting them.
+    /// For 2.5 and 6 digits, it rounds 2.5 × 10^5 to an integer and puts the point back in.
+    fn of_moderate(number: f64, digits: usize) -> Option<Self> {
+        let least = 10u64.pow((digits <= 15).then_some(digits as u32 - 1)?);
+        // These powers of ten are exact. A smaller number than they reach is written with an exponent.
+        let powers = std::iter::successors(Some(1.0), |power| Some(power * 10.0)).take(digits + 4);
+        let mut products = powers.map(|power| number.abs() * power).enumerate();
+        let (mut decimals, scaled) = products.find(|&(_, scaled)| scaled > least as f64)?;
+        // Rounding the product can bring it to a half, but never past one. So only a half is in doubt.
+        let fraction = scaled - (scaled as u64) as f64;
+        let mut whole = (scaled as u64).saturating_add((fraction > 0.5).into());
+        if fraction == 0.5 || whole >= 10 * least {
+            return None;
+        }
+        while decimals > 0 && whole.is_multiple_of(10) {
+            (whole, decimals) = (whole / 10, decimals - 1);
+        }
+        let (sign, point) = (usize::from(number < 0.0), usize::from(decimals > 0));
+        let length = sign + (whole.ilog10() as usize).max(decimals) + 1 + point;
+        let mut bytes = [b'-'; _];
+        for (place, byte) in bytes[sign..length].iter_mut().rev().enumerate() {
+            (*byte, whole) = match decimals > 0 && place == decimals {
+                true => (b'.', whole),
+                false => (b'0' + (whole % 10) as u8, whole / 10),
+            };
+        }
+        Some(Spelling::Number(SmallVec::from_buf_and_len(bytes, length)))
+    }
+
+    /// `%.{digits}g` for any finite number.
+    fn of_finite(number: f64, digits: usize) -> Self {
         let (mut text, exponent) = scientific(number, digits - 1);
         let decimals = decimals_in_general(exponent, digits);
         if let Some(decimals) = decimals {
@@ -288,4 +322,26 @@ fn whole_numbers_are_spelt_as_rust_spells_them() {
     for number in [0, 7, -7, 10, -100, 1_234_567_890, i64::MAX, i64::MIN] {
         assert_eq!(*Spelling::whole(number), *number.to_string().as_bytes());
     }
+}
+
+#[test]
+fn moderate_numbers_are_spelt_as_any_other() {
+    let (mut rng, mut moderate) = (fastrand::Rng::with_seed(1), 0);
+    for _ in 0..100_000 {
+        // Short decimals and their neighbours lie at or next to the places where rounding changes.
+        let short = (rng.u64(1..u64::MAX) % 10u64.pow(rng.u32(1..17))) as f64;
+        let short = [short, short + 0.5, 1.0, 9.9999995, 0.99999999995][rng.usize(..5)];
+        let number = short * 10f64.powi(rng.i32(-18..4)) * [1.0, -1.0][rng.usize(..2)];
+        let number = [number, number.next_up(), number.next_down()][rng.usize(..3)];
+        let digits = [6, 10, rng.usize(1..18)][rng.usize(..3)];
+        if let Some(text) = Spelling::of_moderate(number, digits) {
+            assert_eq!(
+                *text,
+                *Spelling::of_finite(number, digits),
+                "{number:e} to {digits} digits"
+            );
+            moderate += 1;
+        }
+    }
+    assert!(moderate > 20_000, "{moderate}");
 }
