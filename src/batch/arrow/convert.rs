@@ -3,10 +3,14 @@
 
 use std::borrow::Cow;
 
-use crate::bytecode::lanes::{Lanes, Simd, with_isa, word_where};
+use crate::bytecode::lanes::{Lanes, Simd, prefetch, with_isa, word_where};
 
 /// The loops in this file take 64 rows at a time, which is one word of a bitmap.
 const GROUP: usize = u64::BITS as usize;
+
+/// How far ahead a column is prefetched. A formula with many columns reads only a short stretch of
+/// each at a time, and the CPU's own prefetcher then leaves it up to a fifth slower.
+const GROUPS_AHEAD: usize = 8;
 
 /// Adding this to an integer of up to 51 bits gives a float whose low bits are that integer.
 pub(super) const SHIFT: f64 = (3u64 << 51) as f64;
@@ -77,6 +81,7 @@ impl Buffers {
         let (targets, _) = floats.as_chunks_mut();
         with_isa!(Simd::detect(), |_isa| {
             for (from, to) in groups.iter().chain(&last).zip(targets) {
+                prefetch(from, GROUPS_AHEAD);
                 fill(from, to);
             }
         });
