@@ -114,4 +114,7 @@ fn the_cause_of_a_slow_executor_has_its_place() {
 
     let error = compile(Eden, "[x]").listing(Stage::Steps).unwrap_err();
     assert_eq!((error.kind(), error.span()), (ErrorKind::NotNumeric, Some(0..3)));
+    let reason = |dialect, source| compile(dialect, source).listing(Stage::Steps).unwrap_err();
+    assert!(reason(Pspp, "s = 'a'").message().ends_with("passes over columns take text"));
+    assert!(reason(Dialect::Wrspice, "sum(out)").message().ends_with("long ones in SIMD"));
 }

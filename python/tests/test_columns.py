@@ -216,3 +216,15 @@ def test_all_rows_see_one_time():
 def test_a_computed_name_reaches_any_column():
     frame = pandas.DataFrame({"which": ["a", "b"], "a": [1, 2], "b": [3, 4]})
     assert dialex.evaluate("@which", frame, "spec").tolist() == [1, 4]
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_text_for_polars_is_a_valid_array_that_outlives_its_input(threads):
+    cells = [("é" if row % 5000 == 1 else "x") * (row % 40) if row % 7001 else None for row in range(50_000)]
+    frame = polars.DataFrame({"s": cells}).reverse()
+    result = dialex.compile('s "!"', "spec").eval(frame, threads=threads)
+    del frame
+    pyarrow.chunked_array(result).validate(full=True)
+    assert result.to_list() == [None if cell is None else cell + "!" for cell in reversed(cells)]
+    cut = dialex.compile("SUBSTR(s, 1, 3)", "pspp").eval(polars.DataFrame({"s": ["éé", "abcd"]}), threads=threads)
+    assert cut.to_list() == ["é\ufffd", "abc"]

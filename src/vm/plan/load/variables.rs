@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::{Loader, Term};
 use crate::bytecode::primitive::Unary;
-use crate::bytecode::{Instruction, Opcode, Root, Type, Variable};
+use crate::bytecode::{Instruction, Opcode, Root, Rules, Type, Variable};
 use crate::error::{Error, ErrorKind, Result, fail, quoted};
 use crate::value::Value;
 use crate::vm::plan::{Guard, Interface, Node, Op, Slot};
@@ -58,7 +58,7 @@ impl Loader<'_> {
                 Some((_, Type::Str)) if self.takes_text() => {}
                 Some((_, ty)) if ty.is_numeric() => {}
                 None if variable.is_written || is_predefined => {}
-                _ => return Err(not_declared(variable)),
+                _ => return Err(not_declared(variable, self.chunk.rules)),
             }
         }
         Ok(())
@@ -79,7 +79,7 @@ impl Loader<'_> {
     #[inline]
     pub(super) fn read(&mut self, variable: usize) -> Result<Term> {
         let term = self.term_of(variable, self.variables.states[variable].content);
-        term.ok_or_else(|| not_declared(&self.chunk.variables[variable]))
+        term.ok_or_else(|| not_declared(&self.chunk.variables[variable], self.chunk.rules))
     }
 
     #[inline]
@@ -213,7 +213,14 @@ impl Loader<'_> {
 }
 
 #[cold]
-fn not_declared(variable: &Variable) -> Error {
-    let message = format!("{} is not declared as a number", quoted(&variable.name));
+fn not_declared(variable: &Variable, rules: &Rules) -> Error {
+    let remark = match variable.ty {
+        Type::Str => "; of the fast executors, only the passes over columns take text",
+        _ if rules.has_vectors() => {
+            "; vectors stay on the general executor, which computes long ones in SIMD"
+        }
+        _ => "",
+    };
+    let message = format!("{} is not declared as a number{remark}", quoted(&variable.name));
     ErrorKind::NotNumeric.error(message).at(variable.span)
 }
