@@ -227,11 +227,7 @@ fn columns_agree(dialect: Dialect) {
             }
         }
     }
-    // A few cases prove nothing about the generator.
-    assert!(
-        count < 100 || whole > count / 2,
-        "only {whole} of {count} programs of {dialect} ran on all rows"
-    );
+    assert!(whole > count / 2, "only {whole} of {count} programs of {dialect} ran on all rows");
 }
 
 #[test]
