@@ -3,12 +3,10 @@
 use smallvec::SmallVec;
 
 use super::{Setting, Spelling};
+use crate::value::scan::{POWERS_OF_TEN, decimal_in_word};
 
 /// Up to this many digits, a whole number is exact as a double.
 pub const EXACT_DIGITS: usize = 15;
-
-const POWERS_OF_TEN: [f64; EXACT_DIGITS] =
-    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14];
 
 /// The marks in a file's numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -138,34 +136,18 @@ pub fn parse_short(text: &[u8], decimal: Option<u8>) -> Option<Number> {
 /// its digits at once. It leaves other spellings to that, such as a plus sign.
 #[inline]
 pub fn parse_word(word: [u8; 8], length: usize, decimal: Option<u8>) -> Option<f64> {
-    const ONES: u64 = u64::MAX / 255;
     let sign = usize::from(word[0] == b'-');
     let count = length.wrapping_sub(sign);
     if length > 8 || count.wrapping_sub(1) >= 8 {
         return None;
     }
-    // The digits' values, with the last in the highest byte.
-    let first = (u64::from_le_bytes(word) >> (8 * sign)) ^ (ONES * u64::from(b'0'));
-    let mut digits = first << (64 - 8 * count);
-    let is_zero_padded = (count > 1) & (first as u8 == 0) & (((first >> 8) as u8) < 10);
-    if is_zero_padded | (first as u8 > 9) {
+    let digits = u64::from_le_bytes(word) >> (8 * sign);
+    let [first, second, ..] = digits.to_le_bytes();
+    let is_zero_padded = (count > 1) & (first == b'0') & second.is_ascii_digit();
+    if is_zero_padded | !first.is_ascii_digit() {
         return None;
     }
-    let others = (digits.wrapping_add(ONES * (0x80 - 10)) | digits) & (ONES * 0x80);
-    let mut decimals = 0;
-    if others != 0 {
-        let at = others.trailing_zeros() - 7;
-        if !others.is_power_of_two() || Some((digits >> at) as u8 ^ b'0') != decimal {
-            return None;
-        }
-        let before = (1 << at) - 1;
-        digits = (digits & before) << 8 | digits & !(before << 8 | 0xff);
-        decimals = 7 - at as usize / 8;
-    }
-    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
-    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
-    let size =
-        f64::from((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as u32) / POWERS_OF_TEN[decimals];
+    let size = decimal_in_word(digits, count, decimal)?;
     Some(if sign == 1 { -size } else { size })
 }
 

@@ -67,50 +67,61 @@ pub(crate) fn first_word(text: &[u8]) -> u64 {
     }
 }
 
-const POWERS: [f64; 16] =
+/// All of these are exact.
+pub(crate) const POWERS_OF_TEN: [f64; 16] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
-const ONES: u64 = u64::from_le_bytes([1; 8]);
+/// A word with a 1 in each byte. Multiplying by it repeats a byte eight times.
+pub(crate) const ONES: u64 = u64::from_le_bytes([1; 8]);
 
-/// The offset of the first copy of `byte` in a little-endian word, or 8 if it has none.
+/// Looks for a byte in a little-endian word. The result has the high bit of the first matching byte
+/// set, and no bit below that. It is 0 if no byte matches.
 #[inline(always)]
-pub(crate) fn first_place_of(byte: u8, word: u64) -> usize {
-    // A byte of `differences` is 0 where the word matches. The expression below sets the high bit
-    // of the lowest such byte, and of no byte below it.
+pub(crate) fn first_match(byte: u8, word: u64) -> u64 {
     let differences = word ^ (ONES * u64::from(byte));
-    (differences.wrapping_sub(ONES) & !differences & ONES << 7).trailing_zeros() as usize / 8
+    differences.wrapping_sub(ONES) & !differences & ONES << 7
 }
 
-/// Reads a text of up to eight bytes that has only digits and at most one point, without a loop
-/// whose end the CPU would mispredict.
+/// Reads the first `count` bytes of a little-endian word, of which there must be 1 to 8, without a
+/// loop whose end the CPU would mispredict. Returns `None` unless they are all digits, apart from at
+/// most one decimal `mark`.
 #[inline(always)]
-fn decimal_in_word(text: &[u8]) -> Option<f64> {
-    let word = (text.len() <= 8).then(|| first_word(text))?;
-    let point = first_place_of(b'.', word);
-    let from_point = u64::MAX.checked_shl(8 * point as u32).unwrap_or(0);
-    let count = text.len() - usize::from(point < 8);
-    // The point is taken out. Then the digits move to the end of the word, with zeros before them.
-    let digits = (word & !from_point | word >> 8 & from_point) ^ (ONES * u64::from(b'0'));
-    let digits = digits.checked_shl(8 * (8 - count) as u32)?;
-    if (digits.wrapping_add(ONES * (0x80 - 10)) | digits) & ONES << 7 != 0 {
-        return None;
+pub(crate) fn decimal_in_word(word: u64, count: usize, mark: Option<u8>) -> Option<f64> {
+    // The digits' values, with the last in the highest byte.
+    let mut digits = (word ^ (ONES * u64::from(b'0'))) << (64 - 8 * count);
+    let others = (digits.wrapping_add(ONES * (0x80 - 10)) | digits) & (ONES * 0x80);
+    let mut decimals = 0;
+    if others != 0 {
+        let at = others.trailing_zeros() - 7;
+        if !others.is_power_of_two() || Some((digits >> at) as u8 ^ b'0') != mark {
+            return None;
+        }
+        let before = (1 << at) - 1;
+        digits = (digits & before) << 8 | digits & !(before << 8 | 0xff);
+        decimals = 7 - at as usize / 8;
     }
-    // Each step joins neighbouring numbers: of one digit, of two, and then of four.
-    let pairs = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-    let whole = (fours * 10_000 + (fours >> 32)) as u32;
-    Some(f64::from(whole) / POWERS[count.saturating_sub(point)])
+    // Each product joins neighbouring numbers: of one digit, of two, and then of four.
+    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
+    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
+    Some(f64::from((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as u32) / POWERS_OF_TEN[decimals])
+}
+
+/// Reads a whole text as a decimal number, if it is one that fits in a word.
+#[inline(always)]
+fn whole_text_in_word(text: &[u8]) -> Option<f64> {
+    let fits = (1..=8).contains(&text.len()) && text != b".";
+    fits.then(|| decimal_in_word(first_word(text), text.len(), Some(b'.')))?
 }
 
 /// Reads `12`, `1.`, `1.5` or `.5`, if it is as short as most are. Its digits and the power of ten
 /// are then both exact in a float, so that their quotient is correctly rounded.
 #[inline]
 pub(crate) fn short_decimal(text: &[u8]) -> Option<(f64, usize)> {
-    if let Some(number) = decimal_in_word(text) {
+    if let Some(number) = whole_text_in_word(text) {
         return Some((number, text.len()));
     }
     let (mut digits, mut point, mut length) = (0, None, 0);
-    for &byte in text.iter().take(POWERS.len()) {
+    for &byte in text.iter().take(POWERS_OF_TEN.len()) {
         match byte {
             b'0'..=b'9' => digits = 10 * digits + i64::from(byte - b'0'),
             b'.' if point.is_none() => point = Some(length),
@@ -120,7 +131,8 @@ pub(crate) fn short_decimal(text: &[u8]) -> Option<(f64, usize)> {
     }
     let has_digit = length > usize::from(point.is_some());
     let decimals = point.map_or(0, |point| length - point - 1);
-    (has_digit && length < POWERS.len()).then(|| (digits as f64 / POWERS[decimals], length))
+    (has_digit && length < POWERS_OF_TEN.len())
+        .then(|| (digits as f64 / POWERS_OF_TEN[decimals], length))
 }
 
 /// Reads an unsigned decimal number with an optional exponent, correctly rounded.
@@ -184,7 +196,7 @@ pub(crate) fn whole_in_radix(text: &[u8], radix: Option<u32>) -> Option<(f64, us
 #[inline]
 pub(crate) fn strtod(text: &[u8]) -> Option<(f64, usize)> {
     // Most texts are a few digits and nothing else.
-    match decimal_in_word(text) {
+    match whole_text_in_word(text) {
         Some(number) => Some((number, text.len())),
         None => any_float(text),
     }

@@ -7,13 +7,12 @@ use std::cmp::Ordering;
 
 use memchr::memmem;
 
-use crate::value::scan::{first_place_of, first_word};
+use crate::value::scan::{ONES, first_match, first_word};
 
 /// In a text of up to this many bytes, a search simply tries each place where the needle's first
 /// byte occurs. A longer text is searched with `memmem`.
 const SHORT: usize = 64;
 const WORD: usize = size_of::<u64>();
-const ONES: u64 = u64::MAX / 0xff;
 
 #[inline(always)]
 pub(super) fn is_ascii(text: &[u8]) -> bool {
@@ -70,7 +69,7 @@ pub(crate) fn compare_equally_long(left: &[u8], right: &[u8]) -> Ordering {
 /// The offset of the first copy of a byte.
 #[inline(always)]
 fn find_byte(text: &[u8], byte: u8) -> Option<usize> {
-    let first_in = |word: u64| first_place_of(byte, word);
+    let first_in = |word: u64| first_match(byte, word).trailing_zeros() as usize / 8;
     let offset = match (text.first_chunk(), text.last_chunk()) {
         _ if text.len() >= 2 * WORD => return memchr::memchr(byte, text),
         (Some(&first), Some(&last)) => {

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::data::Separator;
+use crate::value::scan::first_match;
 
 pub const MOST_COLUMNS: usize = 100_000;
 
@@ -181,15 +182,11 @@ fn quote_end(text: &[u8], open: usize) -> Option<usize> {
 /// Cells are short, so testing eight bytes in a register beats a call of `memchr`.
 #[inline(always)]
 fn cell_end(text: &[u8], mut at: usize, separator: Separator) -> usize {
-    const ONES: u64 = u64::MAX / 255;
     let [first, second] = separator.0;
     let enders = [first, second, b'\n', b'\r'];
     while let Some(&bytes) = text[at..].first_chunk() {
         let word = u64::from_le_bytes(bytes);
-        let found = enders.iter().fold(0, |found, &ender| {
-            let difference = word ^ (ONES * u64::from(ender));
-            found | (difference.wrapping_sub(ONES) & !difference)
-        }) & (ONES << 7);
+        let found = enders.iter().fold(0, |found, &ender| found | first_match(ender, word));
         if found != 0 {
             return at + found.trailing_zeros() as usize / 8;
         }

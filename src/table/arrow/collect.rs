@@ -6,7 +6,7 @@ use arrow_array::{ArrayRef, Float64Array, Int32Array, StructArray};
 use arrow_buffer::{NullBuffer, NullBufferBuilder};
 
 use crate::batch::arrow::{Bits, Strings, complex_fields};
-use crate::batch::{Nulls, Numbers, Series};
+use crate::batch::{Numbers, Series};
 use crate::{Complex64, Dialect, Result, Type, Value};
 
 /// Builds one output column. A column of ints gives `Int32`, one of other real numbers `Float64`,
@@ -105,14 +105,8 @@ fn is_number(value: &Value) -> bool {
 }
 
 fn add_numbers(values: &mut Vec<f64>, nulls: &mut NullBufferBuilder, numbers: &Numbers) {
-    let start = values.len();
-    values.extend_from_slice(&numbers.values);
-    if let Nulls::Marked(marks) = &numbers.nulls {
-        // Write NaN in each null row, because NumPy and pandas see only the numbers and treat NaN
-        // as null.
-        let rows = values[start..].iter_mut().zip(marks);
-        rows.for_each(|(number, &is_null)| *number = if is_null { f64::NAN } else { *number });
-    }
+    // NumPy and pandas see only the numbers, and treat NaN as null.
+    values.extend_from_slice(&numbers.with_nan_for_null());
     let mut valid = Bits::default();
     valid.add_valid(&numbers.values, &numbers.nulls);
     match valid.into_nulls() {
