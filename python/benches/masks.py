@@ -3,7 +3,7 @@
     python python/benches/masks.py [--further]
 
 All run on one thread, and their time includes allocating the mask. In the second half of the Arrow runs, one cell
-in 20 is null. `--further` runs a second set of conditions, on which nothing was tuned.
+in 20 is null. `--further` runs a second set of conditions.
 """
 
 import argparse

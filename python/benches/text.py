@@ -3,7 +3,7 @@
     python python/benches/text.py [--further]
 
 Both get a Polars frame and give a Polars series, whose allocation is timed. `--further` runs a second set of
-formulas, on which nothing was tuned.
+formulas.
 """
 
 import argparse
